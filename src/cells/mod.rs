@@ -1,0 +1,19 @@
+//! Memories, synchronisers and clock logic: the only blocks whose Verilog is written by hand.
+//!
+//! Each cell gives the body of its module. The export writes the header, in which every port is
+//! a wire and a bundle is one packed vector.
+
+mod block_ram;
+mod clock_gate;
+pub mod kernel;
+mod lut_ram;
+mod reset_bridge;
+mod rom;
+mod synchronizer;
+
+pub use block_ram::BlockRam;
+pub use clock_gate::ClockGate;
+pub use lut_ram::LutRam;
+pub use reset_bridge::ResetBridge;
+pub use rom::Rom;
+pub use synchronizer::Synchronizer;

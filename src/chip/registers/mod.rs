@@ -1,0 +1,9 @@
+//! The one table of addresses, bits and reset values, and the two buses that reach the registers.
+
+mod bus;
+pub mod reg;
+pub mod sfr;
+mod table;
+
+pub use bus::{RegisterBus, SfrBus};
+pub use table::{Field, Kind, Register};

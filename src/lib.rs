@@ -1,0 +1,12 @@
+//! The Cypress EZ-USB FX2 as FPGA logic behind a ULPI PHY.
+
+mod cells;
+mod chip;
+pub mod testbench;
+
+/// What the project's own tests need beyond the API. Any release may change it.
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::cells::*;
+    pub use crate::chip::*;
+}

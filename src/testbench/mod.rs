@@ -1,0 +1,3 @@
+//! A simulated chip on a simulated USB port.
+
+mod engine;
