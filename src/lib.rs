@@ -2,6 +2,7 @@
 
 mod cells;
 mod chip;
+pub mod firmware;
 pub mod testbench;
 
 /// What the project's own tests need beyond the API. Any release may change it.
