@@ -1,1 +1,4 @@
 //! The test suite.
+
+mod firmware;
+pub mod support;

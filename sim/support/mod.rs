@@ -1,0 +1,8 @@
+//! What tests of all areas share.
+
+pub mod assembler;
+mod assembler_tests;
+pub mod random;
+pub mod reference;
+pub mod sdcc;
+pub mod tools;
