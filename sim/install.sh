@@ -1,0 +1,28 @@
+# shellcheck shell=bash
+# Installs what is missing, and nothing else. Sourced by sim/run and .ci/run in the project's root.
+
+# debian_install PACKAGE...
+debian_install() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian. Tests will fail unless these are installed: $*" >&2
+        return
+    fi
+    local package missing=() as_root=()
+    for package; do
+        if [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) != installed* ]]; then
+            missing+=("$package")
+        fi
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || as_root=(sudo)
+    echo "Installing ${missing[*]}" >&2
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+# python_install REQUIREMENTS_FILE
+python_install() {
+    .venv/bin/python3 -m pip --version &>/dev/null || python3 -m venv .venv
+    .venv/bin/python3 -m pip install --quiet --disable-pip-version-check --requirement "$1"
+}
