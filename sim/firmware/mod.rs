@@ -1,6 +1,7 @@
 //! Firmware files, and the bundled example.
 
 mod eeprom;
+mod example;
 mod files;
 mod intel_hex;
 

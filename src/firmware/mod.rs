@@ -95,6 +95,12 @@ impl Firmware {
         image.into_firmware()
     }
 
+    /// The bundled example. It renumerates as 1209:0001, "softfx2" / "EP1 echo", and returns each
+    /// bulk packet of up to 64 bytes from EP1 OUT on EP1 IN.
+    pub fn example() -> Self {
+        Self::from_bytes(include_bytes!("example/echo.ihx")).expect("the example is valid")
+    }
+
     /// What to load, by ascending address. Segments neither touch nor overlap.
     pub fn segments(&self) -> &[Segment] {
         &self.segments
