@@ -1,7 +1,9 @@
 //! The Cypress EZ-USB FX2 as FPGA logic behind a ULPI PHY.
 
+mod board;
 mod cells;
 mod chip;
+mod export;
 pub mod firmware;
 pub mod testbench;
 
@@ -10,4 +12,5 @@ pub mod testbench;
 pub mod internals {
     pub use crate::cells::*;
     pub use crate::chip::*;
+    pub use crate::export::{chip_verilog, file, modules};
 }

@@ -50,6 +50,64 @@ pub fn bits_of<const M: usize>(value: impl Resize) -> Bits<M> {
     value.resize()
 }
 
+/// Lets a kernel read a clock's level, as `clock.val().clk`.
+///
+/// `#[hdl_gen]` takes that for a bundle's field, and asks for its place by these names.
+pub trait ClockLevel {
+    /// One bit.
+    fn get_my_width_clk(&self) -> usize {
+        1
+    }
+
+    /// Bit 0.
+    fn get_my_offset_clk(&self) -> usize {
+        0
+    }
+}
+
+impl ClockLevel for Clock {}
+
+/// A constant of one instance, which the Verilog has as a `parameter`.
+///
+/// It is rust-hdl's `Constant` with a default, so that constructors need not list every field.
+pub struct Parameter<T: Synth>(Constant<T>);
+
+impl<T: Synth> Parameter<T> {
+    /// The parameter `value`.
+    pub fn new(value: T) -> Self {
+        Self(Constant::new(value))
+    }
+
+    /// Its value.
+    pub fn val(&self) -> T {
+        self.0.val()
+    }
+}
+
+impl<T: Synth> Default for Parameter<T> {
+    fn default() -> Self {
+        Self::new(T::default())
+    }
+}
+
+impl<T: Synth> Logic for Parameter<T> {
+    fn update(&mut self) {}
+}
+
+impl<T: Synth> Block for Parameter<T> {
+    fn connect_all(&mut self) {}
+
+    fn update_all(&mut self) {}
+
+    fn has_changed(&self) -> bool {
+        false
+    }
+
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        self.0.accept(name, probe);
+    }
+}
+
 /// A value that kernels name, and that the Verilog declares as a `localparam`.
 #[derive(Clone, Copy, Debug)]
 pub struct NamedConstant {

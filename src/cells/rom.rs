@@ -31,6 +31,12 @@ impl<T: Synth, const A: usize> Rom<T, A> {
     }
 }
 
+impl<T: Synth, const A: usize> Default for Rom<T, A> {
+    fn default() -> Self {
+        Self::new(Vec::new())
+    }
+}
+
 impl<T: Synth, const A: usize> Logic for Rom<T, A> {
     fn update(&mut self) {
         if self.clock.pos_edge() && self.enable.val() {

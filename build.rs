@@ -1,0 +1,59 @@
+//! Collects the names and doc comments of the logic's structs, for the exported Verilog.
+//!
+//! rust-hdl's probe gives a block's fields, but neither its type's name nor its comments.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+const LOGIC_FOLDERS: [&str; 3] = ["src/board", "src/cells", "src/chip"];
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let mut files = Vec::new();
+    for folder in LOGIC_FOLDERS {
+        println!("cargo::rerun-if-changed={folder}");
+        find_sources(Path::new(folder), &mut files)?;
+    }
+    files.sort();
+
+    let mut table = String::from("&[\n");
+    for path in files {
+        // A file that does not parse is left to the compiler, whose message is better.
+        let Ok(file) = syn::parse_file(&fs::read_to_string(path)?) else { continue };
+        for item in file.items {
+            let syn::Item::Struct(item) = item else { continue };
+            let fields: Vec<(String, String)> = (item.fields.iter())
+                .filter_map(|field| Some((field.ident.as_ref()?.to_string(), doc(&field.attrs))))
+                .filter(|(name, _)| !name.starts_with('_'))
+                .collect();
+            let (name, doc) = (item.ident.to_string(), doc(&item.attrs));
+            writeln!(table, "Documented {{ name: {name:?}, doc: {doc:?}, fields: &{fields:?} }},")?;
+        }
+    }
+    fs::write(Path::new(&env::var("OUT_DIR")?).join("documented.rs"), table + "]\n")?;
+    Ok(())
+}
+
+fn find_sources(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        if path.is_dir() {
+            find_sources(&path, files)?;
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            files.push(path);
+        }
+    }
+    Ok(())
+}
+
+fn doc(attributes: &[syn::Attribute]) -> String {
+    let lines = attributes.iter().filter(|attribute| attribute.path().is_ident("doc"));
+    let lines =
+        lines.filter_map(|attribute| match &attribute.meta.require_name_value().ok()?.value {
+            syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(line), .. }) => {
+                Some(line.value().trim().to_owned())
+            }
+            _ => None,
+        });
+    lines.collect::<Vec<_>>().join("\n")
+}

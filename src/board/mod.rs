@@ -1,0 +1,1 @@
+//! From a board file to a shell, constraints and a bitstream.

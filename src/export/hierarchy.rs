@@ -1,0 +1,99 @@
+//! The tree of blocks, as rust-hdl's probe shows it.
+
+use rust_hdl::prelude::{Atom, AtomKind, Block, Probe, TypeDescriptor, Verilog, VerilogLiteral};
+
+use super::documentation::Documented;
+
+/// A signal or a constant.
+pub struct Member {
+    /// As kernels spell it, with `$` between the parts.
+    pub path: String,
+    pub kind: AtomKind,
+    pub descriptor: TypeDescriptor,
+    pub value: VerilogLiteral,
+}
+
+/// One instance of a block.
+#[derive(Default)]
+pub struct Scope {
+    pub name: String,
+    pub members: Vec<Member>,
+    pub children: Vec<Scope>,
+    pub hdl: Verilog,
+    pub documented: Option<&'static Documented>,
+    fields: Vec<String>,
+    /// The interfaces that the probe is inside.
+    namespace: Vec<String>,
+}
+
+impl Scope {
+    pub fn of(block: &dyn Block, name: &str) -> Self {
+        let mut walk = Walk(vec![Self::default()]);
+        block.accept(name, &mut walk);
+        walk.0.swap_remove(0).children.pop().unwrap_or_default()
+    }
+
+    /// Is this rust-hdl's `DFF`?
+    pub fn is_flip_flop(&self) -> bool {
+        self.fields == ["d", "q", "clock"]
+            && matches!(&self.hdl, Verilog::Custom(body) if body.contains("q <= d;"))
+    }
+
+    /// Has a kernel, rather than Verilog of its own.
+    pub fn is_translated(&self) -> bool {
+        matches!(self.hdl, Verilog::Combinatorial(_))
+    }
+
+    /// The comment on the field that `path` begins with. An array has it on its first element.
+    pub fn doc(&self, path: &str) -> &'static str {
+        let field = path.strip_suffix("$0").unwrap_or(path);
+        self.documented.map_or("", |documented| documented.field(field))
+    }
+
+    /// Notes a field, and returns its path.
+    fn enter(&mut self, name: &str) -> String {
+        let field = name.split('$').next().unwrap_or(name);
+        if self.namespace.is_empty() && self.fields.last().is_none_or(|last| last != field) {
+            self.fields.push(field.to_owned());
+        }
+        [&self.namespace[..], &[name.to_owned()]].concat().join("$")
+    }
+}
+
+/// The scopes that the probe is inside, below one that receives the result.
+struct Walk(Vec<Scope>);
+
+impl Walk {
+    fn current(&mut self) -> &mut Scope {
+        self.0.last_mut().expect("the outermost scope is never left")
+    }
+}
+
+impl Probe for Walk {
+    fn visit_start_scope(&mut self, name: &str, node: &dyn Block) {
+        let name = self.current().enter(name);
+        self.0.push(Scope { name, hdl: node.hdl(), ..Scope::default() });
+    }
+
+    fn visit_start_namespace(&mut self, name: &str, _: &dyn Block) {
+        self.current().enter(name);
+        self.current().namespace.push(name.to_owned());
+    }
+
+    fn visit_atom(&mut self, name: &str, signal: &dyn Atom) {
+        let path = self.current().enter(name);
+        let (kind, descriptor, value) = (signal.kind(), signal.descriptor(), signal.verilog());
+        self.current().members.push(Member { path, kind, descriptor, value });
+    }
+
+    fn visit_end_namespace(&mut self, _: &str, _: &dyn Block) {
+        self.current().namespace.pop();
+    }
+
+    fn visit_end_scope(&mut self, _: &str, _: &dyn Block) {
+        if let Some(mut scope) = self.0.pop() {
+            scope.documented = Documented::with_fields(&scope.fields);
+            self.current().children.push(scope);
+        }
+    }
+}

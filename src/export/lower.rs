@@ -1,0 +1,214 @@
+//! rust-hdl's statements to assignments of whole nets.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, bail, ensure};
+use rust_hdl::prelude::ast::{
+    VerilogBlockOrConditional, VerilogExpression, VerilogLink, VerilogMatch, VerilogStatement,
+};
+use rust_hdl::prelude::{TypeDescriptor, TypeKind};
+
+use super::expression::{Operand, parse_number};
+use super::hierarchy::Scope;
+use super::nets::{NetId, Nets};
+use super::statement::Statement;
+use super::value::Value;
+use crate::cells::kernel::NamedConstant;
+
+/// The Rust constants and the enum variants, as kernels spell them.
+#[derive(Default)]
+pub struct Constants(pub HashMap<String, usize>);
+
+impl Constants {
+    pub fn new(named: &[NamedConstant], top: &Scope) -> Self {
+        let named = named.iter().map(|constant| (constant.path.replace("::", "$"), constant.value));
+        let mut constants = Self(named.collect());
+        constants.add_scope(top);
+        constants
+    }
+
+    fn add_scope(&mut self, scope: &Scope) {
+        scope.members.iter().for_each(|member| self.add_type(&member.descriptor));
+        scope.children.iter().for_each(|child| self.add_scope(child));
+    }
+
+    fn add_type(&mut self, descriptor: &TypeDescriptor) {
+        match &descriptor.kind {
+            TypeKind::Enum(variants) => {
+                self.0.extend(variants.iter().map(|variant| variant.replace("::", "$")).zip(0..));
+            }
+            TypeKind::Composite(fields) => {
+                fields.iter().for_each(|field| self.add_type(&field.kind))
+            }
+            TypeKind::Bits(_) | TypeKind::Signed(_) => {}
+        }
+    }
+}
+
+pub fn kernel(
+    kernel: &[VerilogStatement],
+    nets: &mut Nets,
+    constants: &Constants,
+) -> Result<Vec<Statement>> {
+    let mut lowering =
+        Lowering { nets, constants, loop_indices: Vec::new(), temporaries: Vec::new(), target: 0 };
+    let mut body = lowering.block(kernel)?;
+    // At the end they see only final values, so a read from the middle of the kernel is refused.
+    body.append(&mut lowering.temporaries);
+    Ok(body)
+}
+
+pub struct Lowering<'a> {
+    pub nets: &'a mut Nets,
+    pub constants: &'a Constants,
+    pub loop_indices: Vec<(String, usize)>,
+    pub temporaries: Vec<Statement>,
+    /// The net being assigned, after which temporaries are named.
+    pub target: NetId,
+}
+
+impl Lowering<'_> {
+    fn block(&mut self, block: &[VerilogStatement]) -> Result<Vec<Statement>> {
+        let mut lowered = Vec::new();
+        for statement in block {
+            lowered.append(&mut self.statement(statement)?);
+        }
+        Ok(lowered)
+    }
+
+    fn statement(&mut self, statement: &VerilogStatement) -> Result<Vec<Statement>> {
+        match statement {
+            VerilogStatement::Assignment(target, value) => self.assign(target, None, value),
+            VerilogStatement::SliceAssignment { base, width, offset, replacement } => {
+                let Operand::Number(offset) = self.operand(offset, None)? else {
+                    bail!("an assignment to bits at a variable position");
+                };
+                self.assign(base, Some((offset.value as usize, *width)), replacement)
+            }
+            VerilogStatement::If(conditional) => {
+                let test = self.operand(&conditional.test, Some(1)).context("in a condition")?;
+                let then = self.block(&conditional.then)?;
+                let otherwise = match &conditional.otherwise {
+                    VerilogBlockOrConditional::Block(block) => self.block(block)?,
+                    VerilogBlockOrConditional::Conditional(next) => self.statement(next)?,
+                    VerilogBlockOrConditional::None => Vec::new(),
+                };
+                Ok(match test {
+                    Operand::Number(test) if test.value == 0 => otherwise,
+                    Operand::Number(_) => then,
+                    Operand::Sized(test) => vec![Statement::If { test, then, otherwise }],
+                })
+            }
+            VerilogStatement::Match(choice) => self.choice(choice),
+            VerilogStatement::Loop(repeat) => {
+                let mut lowered = Vec::new();
+                for index in repeat.from.as_usize()..repeat.to.as_usize() {
+                    self.loop_indices.push((repeat.index.clone(), index));
+                    lowered.append(&mut self.block(&repeat.block)?);
+                    self.loop_indices.pop();
+                }
+                Ok(lowered)
+            }
+            VerilogStatement::Link(links) => {
+                let links: Result<Vec<_>> = links.iter().map(|link| self.link(link)).collect();
+                Ok(links?.concat())
+            }
+            VerilogStatement::Macro(block) => self.block(block),
+            VerilogStatement::Comment(_) => Ok(Vec::new()),
+        }
+    }
+
+    fn link(&mut self, link: &VerilogLink) -> Result<Vec<Statement>> {
+        let (VerilogLink::Forward(ends)
+        | VerilogLink::Backward(ends)
+        | VerilogLink::Bidirectional(ends)) = link;
+        let [owner, other] = [&ends.owner_name, &ends.other_name].map(|end| {
+            VerilogExpression::Signal(format!("{end}{}", ends.my_name.replace('.', "$")))
+        });
+        match link {
+            VerilogLink::Backward(_) => self.assign(&owner, None, &other),
+            _ => self.assign(&other, None, &owner),
+        }
+    }
+
+    /// Assigns a signal, or the field of it at `(offset, width)`.
+    fn assign(
+        &mut self,
+        target: &VerilogExpression,
+        field: Option<(usize, usize)>,
+        value: &VerilogExpression,
+    ) -> Result<Vec<Statement>> {
+        let VerilogExpression::Signal(path) = target else { bail!("an assignment to no signal") };
+        let path = self.resolve(path.strip_suffix("$next").unwrap_or(path))?;
+        let name = path.replace('$', ".");
+        let all = self.nets.signal(&path).with_context(|| format!("`{name}` is no signal"))?;
+        let (from, to) = field.map_or((0, usize::MAX), |(offset, width)| (offset, offset + width));
+        let (mut targets, mut start, mut width) = (Vec::new(), 0, 0);
+        for &net in all {
+            if (from..to).contains(&start) {
+                targets.push((net, start - from));
+                width += self.nets[net].width;
+                ensure!(self.nets[net].role.is_assigned(), "`{name}` is driven from elsewhere");
+            }
+            start += self.nets[net].width;
+        }
+        ensure!(field.is_none_or(|field| field.1 == width), "an assignment to part of `{name}`");
+
+        self.target = targets[0].0;
+        let value =
+            self.sized(value, width).with_context(|| format!("in the value of `{name}`"))?;
+        let assignment = |(net, lowest): (NetId, usize)| {
+            Statement::Assign(net, self.slice(value.clone(), lowest, self.nets[net].width))
+        };
+        Ok(targets.into_iter().map(assignment).collect())
+    }
+
+    fn choice(&mut self, choice: &VerilogMatch) -> Result<Vec<Statement>> {
+        let test = self.operand(&choice.test, None).context("in a match")?;
+        let mut arms: Vec<(Value, Vec<Statement>)> = Vec::new();
+        let (mut seen, mut otherwise, mut last) = (Vec::new(), Vec::new(), String::new());
+        // Rust has checked that the arms cover every value, so the last takes all that are left.
+        for (index, case) in choice.cases.iter().enumerate() {
+            let block = self.block(&case.block)?;
+            if case.condition == "default" {
+                otherwise = block;
+                break;
+            }
+            let label = match parse_number(&case.condition) {
+                Some(number) => number,
+                None => self.named_number(&case.condition)?,
+            };
+            match &test {
+                Operand::Number(test) if test.value == label.value => return Ok(block),
+                Operand::Number(_) => {}
+                Operand::Sized(_) if index + 1 == choice.cases.len() => {
+                    (otherwise, last) = (block, label.name.unwrap_or_default());
+                }
+                Operand::Sized(_) if seen.contains(&label.value) => {}
+                Operand::Sized(test) => {
+                    seen.push(label.value);
+                    arms.push((label.sized(test.width).context("in a match")?, block));
+                }
+            }
+        }
+        Ok(match test {
+            Operand::Number(_) => otherwise,
+            Operand::Sized(test) => vec![Statement::Case { test, arms, otherwise, last }],
+        })
+    }
+
+    /// `lanes[3-i]$data` as `lanes$2$data`.
+    pub fn resolve(&self, path: &str) -> Result<String> {
+        let path = path.replace('\n', "");
+        let Some((before, rest)) = path.split_once('[') else { return Ok(path) };
+        let (index, after) = rest.split_once(']').unwrap_or((rest, ""));
+        let mut sum = 0;
+        for term in index.replace('-', "+-").split('+') {
+            let (sign, term) = term.strip_prefix('-').map_or((1, term), |term| (-1, term));
+            let number = parse_number(term).map_or_else(|| self.named_number(term), Ok);
+            sum +=
+                sign * number.with_context(|| format!("in the index of `{before}`"))?.value as i128;
+        }
+        Ok(format!("{before}${sum}{}", self.resolve(after)?))
+    }
+}

@@ -1,0 +1,200 @@
+//! The nets of one module: its own signals, its flip-flops and its children's ports.
+
+use std::collections::{HashMap, HashSet};
+
+use anyhow::{Result, bail, ensure};
+use rust_hdl::prelude::{AtomKind, TypeDescriptor, TypeKind};
+
+use super::documentation::Documented;
+use super::hierarchy::{Member, Scope};
+use super::names;
+
+pub type NetId = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Input,
+    Output,
+    /// A pin that is only passed on to a child.
+    Bidirectional,
+    Local,
+    Parameter,
+    Register,
+    /// What `register` takes at the next edge of `clock`.
+    Next {
+        register: NetId,
+        clock: NetId,
+    },
+    /// The clock input of a flip-flop.
+    Clock,
+    ChildInput,
+    ChildOutput,
+}
+
+impl Role {
+    /// The kernel must assign it.
+    pub fn is_assigned(self) -> bool {
+        matches!(
+            self,
+            Self::Output | Self::Local | Self::Next { .. } | Self::Clock | Self::ChildInput
+        )
+    }
+}
+
+pub struct Net {
+    pub name: String,
+    /// As the Rust spells it, for messages.
+    pub path: String,
+    pub width: usize,
+    pub role: Role,
+    pub doc: String,
+}
+
+/// A bundle is one net for each field, so that no tool sees a loop through unrelated bits.
+#[derive(Default)]
+pub struct Nets {
+    pub all: Vec<Net>,
+    /// The nets of each signal, lowest bits first.
+    signals: HashMap<String, Vec<NetId>>,
+    taken: HashSet<String>,
+}
+
+/// A field that is not itself a bundle.
+pub struct Leaf {
+    /// To append to the signal's path.
+    pub suffix: String,
+    pub width: usize,
+    doc: &'static str,
+}
+
+pub fn leaves(descriptor: &TypeDescriptor) -> Result<Vec<Leaf>> {
+    let width = match &descriptor.kind {
+        TypeKind::Bits(width) => *width,
+        TypeKind::Enum(variants) => rust_hdl::prelude::clog2(variants.len()),
+        TypeKind::Signed(_) => bail!("signed values are not supported"),
+        TypeKind::Composite(fields) => {
+            let documented = Documented::named(&descriptor.name);
+            let mut all = Vec::new();
+            for field in fields {
+                let doc = documented.map_or("", |bundle| bundle.field(&field.fieldname));
+                for Leaf { suffix, width, .. } in leaves(&field.kind)? {
+                    all.push(Leaf { suffix: format!("${}{suffix}", field.fieldname), width, doc });
+                }
+            }
+            return Ok(all);
+        }
+    };
+    ensure!(width > 0, "it has no bits");
+    Ok(vec![Leaf { suffix: String::new(), width, doc: "" }])
+}
+
+impl Nets {
+    pub fn of(scope: &Scope) -> Result<Self> {
+        let mut nets = Self::default();
+        let instances = scope.children.iter().filter(|child| !child.is_flip_flop());
+        nets.taken.extend(instances.map(|child| instance_name(&child.name)));
+
+        let (ports, others): (Vec<_>, Vec<_>) =
+            scope.members.iter().partition(|member| member.kind.is_parameter());
+        for member in ports.into_iter().chain(others) {
+            let role = match member.kind {
+                AtomKind::InputParameter => Role::Input,
+                AtomKind::OutputParameter => Role::Output,
+                AtomKind::InOutParameter => Role::Bidirectional,
+                AtomKind::Constant => Role::Parameter,
+                _ => Role::Local,
+            };
+            nets.declare(&member.path, &member.path, member, role, scope.doc(&member.path))?;
+        }
+        for child in scope.children.iter().filter(|child| child.is_flip_flop()) {
+            nets.declare_flip_flop(child, scope.doc(&child.name))?;
+        }
+        for child in scope.children.iter().filter(|child| !child.is_flip_flop()) {
+            for port in child.members.iter().filter(|member| member.kind.is_parameter()) {
+                let is_output = port.kind == AtomKind::OutputParameter;
+                let role = if is_output { Role::ChildOutput } else { Role::ChildInput };
+                let path = format!("{}${}", child.name, port.path);
+                nets.declare(&path, &path, port, role, "")?;
+            }
+        }
+        Ok(nets)
+    }
+
+    pub fn signal(&self, path: &str) -> Option<&[NetId]> {
+        self.signals.get(path).map(Vec::as_slice)
+    }
+
+    /// A net for an intermediate result, which Verilog-2005 cannot slice without one.
+    pub fn temporary(&mut self, beside: NetId, width: usize) -> NetId {
+        let (name, path) = (format!("{}_whole", self[beside].name), self[beside].path.clone());
+        let name = self.unique(name);
+        self.all.push(Net { name, path, width, role: Role::Local, doc: String::new() });
+        self.all.len() - 1
+    }
+
+    fn declare_flip_flop(&mut self, flip_flop: &Scope, doc: &str) -> Result<()> {
+        let [d, q, clock] = &flip_flop.members[..] else { bail!("a flip-flop has three ports") };
+        let path = |port: &Member| format!("{}${}", flip_flop.name, port.path);
+        let registers = self.declare(&path(q), &flip_flop.name, q, Role::Register, doc)?;
+        let clock = self.declare(&path(clock), &path(clock), clock, Role::Clock, "")?[0];
+        let inputs = self.declare(&path(d), &path(d), d, Role::Local, "")?;
+        for (input, register) in inputs.into_iter().zip(registers) {
+            self.all[input].role = Role::Next { register, clock };
+        }
+        Ok(())
+    }
+
+    fn declare(
+        &mut self,
+        path: &str,
+        name: &str,
+        member: &Member,
+        role: Role,
+        doc: &str,
+    ) -> Result<Vec<NetId>> {
+        let spelled = |suffix: &str| format!("{path}{suffix}").replace('$', ".");
+        let leaves = leaves(&member.descriptor);
+        let leaves = leaves.map_err(|error| error.context(format!("signal `{}`", spelled(""))))?;
+        let mut ids = Vec::new();
+        for Leaf { suffix, width, doc: field_doc } in leaves {
+            let wanted = match role {
+                Role::Parameter => names::constant(&format!("{name}{suffix}")),
+                _ => names::identifier(&format!("{name}{suffix}")),
+            };
+            let is_port = matches!(role, Role::Input | Role::Output | Role::Bidirectional);
+            let name = self.unique(wanted.clone());
+            ensure!(name == wanted || !is_port, "two ports would be called `{wanted}`");
+            // A bundle's fields are explained where they are made.
+            let field_doc = if role == Role::Output { field_doc } else { "" };
+            let docs = [if ids.is_empty() { doc } else { "" }, field_doc];
+            let doc = docs.join("\n").trim().to_owned();
+            ids.push(self.all.len());
+            self.all.push(Net { name, path: spelled(&suffix), width, role, doc });
+        }
+        self.signals.insert(path.to_owned(), ids.clone());
+        Ok(ids)
+    }
+
+    fn unique(&mut self, wanted: String) -> String {
+        let mut name = wanted.clone();
+        let mut count = 1;
+        while !self.taken.insert(name.clone()) {
+            count += 1;
+            name = format!("{wanted}_{count}");
+        }
+        name
+    }
+}
+
+/// The prefix keeps an instance from hiding a signal of the same name inside it.
+pub fn instance_name(field: &str) -> String {
+    names::identifier(&format!("u_{field}"))
+}
+
+impl std::ops::Index<NetId> for Nets {
+    type Output = Net;
+
+    fn index(&self, id: NetId) -> &Net {
+        &self.all[id]
+    }
+}
