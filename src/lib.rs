@@ -3,8 +3,11 @@
 mod board;
 mod cells;
 mod chip;
+#[doc(hidden)]
+pub mod cli;
 mod export;
 pub mod firmware;
+mod output;
 pub mod testbench;
 
 /// What the project's own tests need beyond the API. Any release may change it.

@@ -1,0 +1,63 @@
+//! The command line: one file per command, and what they share.
+//!
+//! Results go to standard output through [`print`], and messages to standard error through
+//! [`note`]. Unlike `println!`, neither panics when its reader has gone.
+
+mod generate;
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+
+/// The Cypress EZ-USB FX2 as FPGA logic behind a ULPI PHY.
+#[derive(Parser)]
+#[command(name = "softfx2", version)]
+enum Command {
+    Generate(generate::Generate),
+}
+
+impl Command {
+    fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Generate(command) => command.run(),
+        }
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    Command::parse().run().unwrap_or_else(|error| {
+        note(format_args!("error: {error:#}"));
+        ExitCode::FAILURE
+    })
+}
+
+/// Writes a line of results. A reader that has had enough, such as `head`, is no error.
+fn print(line: impl Display) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    match writeln!(stdout, "{line}").and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+/// Writes a line of progress or a warning.
+fn note(line: impl Display) {
+    // There is nowhere left to report that standard error has failed.
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Parses the value of `--usb-id`.
+fn usb_id(text: &str) -> Result<(u16, u16), &'static str> {
+    let number = |part: &str| {
+        let digits = part.strip_prefix("0x").or(part.strip_prefix("0X")).unwrap_or(part);
+        let is_hex = digits.len() <= 4 && digits.chars().all(|digit| digit.is_ascii_hexdigit());
+        u16::from_str_radix(digits, 16).ok().filter(|_| is_hex)
+    };
+    (text.trim().split_once(':'))
+        .and_then(|(vendor, product)| number(vendor).zip(number(product)))
+        .ok_or("expected two hexadecimal numbers of up to four digits, as in 04b4:8613")
+}
