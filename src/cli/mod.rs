@@ -4,6 +4,8 @@
 //! [`note`]. Unlike `println!`, neither panics when its reader has gone.
 
 mod generate;
+mod sim;
+mod simulation;
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
@@ -17,12 +19,14 @@ use clap::Parser;
 #[command(name = "softfx2", version)]
 enum Command {
     Generate(generate::Generate),
+    Sim(sim::Sim),
 }
 
 impl Command {
     fn run(self) -> Result<ExitCode> {
         match self {
             Self::Generate(command) => command.run(),
+            Self::Sim(command) => command.run(),
         }
     }
 }

@@ -1,76 +1,98 @@
 //! The ports of the Verilog module `softfx2`, under the same names.
 
-/// The levels on the chip's inputs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(C)]
-pub struct Inputs {
-    pub clk: bool,
-    pub clk48: bool,
-    pub reset_n: bool,
-    pub ulpi_data_in: u8,
-    pub ulpi_dir: bool,
-    pub ulpi_nxt: bool,
-    pub phy_setup_address: u8,
-    pub phy_setup_value: u8,
-    pub pa_in: u8,
-    pub pb_in: u8,
-    pub pc_in: u8,
-    pub pd_in: u8,
-    pub pe_in: u8,
-    pub ifclk_in: bool,
-    pub rdy: u8,
-    pub scl_in: bool,
-    pub sda_in: bool,
-    pub rxd0: bool,
-    pub rxd1: bool,
-    pub t0: bool,
-    pub t1: bool,
-    pub t2: bool,
-    pub int4: bool,
-    pub int5_n: bool,
-    pub wakeup: bool,
-    pub ea: bool,
-    pub data_in: u8,
+/// Declares a struct of ports, with the list from which its C++ twin is written.
+macro_rules! ports {
+    ($(#[$doc:meta])* $name:ident { $($port:ident: $type:ty,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[repr(C)]
+        pub struct $name {
+            $(pub $port: $type,)*
+        }
+
+        impl $name {
+            /// Each port's name, and its size in bytes.
+            pub const PORTS: &[(&str, usize)] = &[$((stringify!($port), size_of::<$type>()),)*];
+
+            /// Each port's name and level.
+            pub fn levels(&self) -> impl Iterator<Item = (&'static str, u16)> {
+                [$((stringify!($port), u16::from(self.$port)),)*].into_iter()
+            }
+        }
+    };
 }
 
-/// The levels on the chip's outputs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(C)]
-pub struct Outputs {
-    pub clk48_needed: bool,
-    pub ulpi_data_out: u8,
-    pub ulpi_data_oe: bool,
-    pub ulpi_stp: bool,
-    pub pa_out: u8,
-    pub pa_oe: u8,
-    pub pb_out: u8,
-    pub pb_oe: u8,
-    pub pc_out: u8,
-    pub pc_oe: u8,
-    pub pd_out: u8,
-    pub pd_oe: u8,
-    pub pe_out: u8,
-    pub pe_oe: u8,
-    pub ifclk_out: bool,
-    pub ifclk_oe: bool,
-    pub ctl_out: u8,
-    pub ctl_oe: u8,
-    pub clkout: bool,
-    pub clkout_oe: bool,
-    pub scl_oe: bool,
-    pub sda_oe: bool,
-    pub txd0: bool,
-    pub txd1: bool,
-    pub bkpt: bool,
-    pub addr: u16,
-    pub data_out: u8,
-    pub data_oe: bool,
-    pub psen_n: bool,
-    pub rd_n: bool,
-    pub wr_n: bool,
-    pub oe_n: bool,
-    pub cs_n: bool,
-    pub status_addressed: bool,
-    pub status_high_speed: bool,
-    pub status_running: bool,
+ports! {
+    /// The levels on the chip's inputs.
+    Inputs {
+        clk: bool,
+        clk48: bool,
+        reset_n: bool,
+        ulpi_data_in: u8,
+        ulpi_dir: bool,
+        ulpi_nxt: bool,
+        phy_setup_address: u8,
+        phy_setup_value: u8,
+        pa_in: u8,
+        pb_in: u8,
+        pc_in: u8,
+        pd_in: u8,
+        pe_in: u8,
+        ifclk_in: bool,
+        rdy: u8,
+        scl_in: bool,
+        sda_in: bool,
+        rxd0: bool,
+        rxd1: bool,
+        t0: bool,
+        t1: bool,
+        t2: bool,
+        int4: bool,
+        int5_n: bool,
+        wakeup: bool,
+        ea: bool,
+        data_in: u8,
+    }
+}
+
+ports! {
+    /// The levels on the chip's outputs.
+    Outputs {
+        clk48_needed: bool,
+        ulpi_data_out: u8,
+        ulpi_data_oe: bool,
+        ulpi_stp: bool,
+        pa_out: u8,
+        pa_oe: u8,
+        pb_out: u8,
+        pb_oe: u8,
+        pc_out: u8,
+        pc_oe: u8,
+        pd_out: u8,
+        pd_oe: u8,
+        pe_out: u8,
+        pe_oe: u8,
+        ifclk_out: bool,
+        ifclk_oe: bool,
+        ctl_out: u8,
+        ctl_oe: u8,
+        clkout: bool,
+        clkout_oe: bool,
+        scl_oe: bool,
+        sda_oe: bool,
+        txd0: bool,
+        txd1: bool,
+        bkpt: bool,
+        addr: u16,
+        data_out: u8,
+        data_oe: bool,
+        psen_n: bool,
+        rd_n: bool,
+        wr_n: bool,
+        oe_n: bool,
+        cs_n: bool,
+        status_addressed: bool,
+        status_high_speed: bool,
+        status_running: bool,
+    }
 }

@@ -1,0 +1,225 @@
+//! The bench: a chip, its PHY, a host and the pin models, running together.
+
+mod boot;
+mod builder;
+mod transactions;
+mod transfers;
+
+use std::marker::PhantomData;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, ensure};
+
+use super::circuit::Circuit;
+use super::engine::{EngineKind, Outputs};
+use super::host::{Host, HostTiming};
+use super::model::{Handle, PinModel, Pins};
+use super::phy::Phy;
+use super::pins::{Bus, Levels, Pin};
+use super::time::{ExternalClock, clocks, duration};
+pub use builder::Builder;
+
+/// Clocks between two calls of the observer. A power of two.
+const OBSERVER_INTERVAL: u64 = 2048;
+
+type Observer = dyn FnMut(Duration) -> Result<()>;
+
+/// A simulated chip on a simulated USB port.
+///
+/// Time passes only within the calls that say so or that use the bus. Any of those fails if the
+/// chip breaks a rule of ULPI or USB, or if a pin model fails, and so do all later ones.
+pub struct Bench {
+    circuit: Circuit,
+    phy: Phy,
+    host: Host,
+    engine: EngineKind,
+    timing: &'static HostTiming,
+    timeout: Duration,
+    observer: Option<Box<Observer>>,
+    failure: Option<String>,
+}
+
+impl Bench {
+    /// A chip at power-on, with short timers and a high-speed host, on the best engine there is.
+    pub fn new() -> Result<Self> {
+        Self::builder().build()
+    }
+
+    /// The way to any other bench.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
+
+    /// The engine that is in use.
+    pub fn engine(&self) -> EngineKind {
+        self.engine
+    }
+
+    /// The host, for what does not wait.
+    pub fn host(&mut self) -> &mut Host {
+        &mut self.host
+    }
+
+    /// The chip's time since power-on.
+    pub fn now(&self) -> Duration {
+        duration(self.clocks())
+    }
+
+    /// The same in periods of the 60 MHz core clock.
+    pub fn clocks(&self) -> u64 {
+        self.phy.now()
+    }
+
+    /// Lets `time` pass, rounded up to whole core clocks.
+    pub fn run_for(&mut self, time: Duration) -> Result<()> {
+        self.run_clocks(clocks(time))
+    }
+
+    /// Lets `count` core clocks pass.
+    pub fn run_clocks(&mut self, count: u64) -> Result<()> {
+        self.run_up_to(count, |_| false).map(drop)
+    }
+
+    /// Runs until `condition` holds. It is tested before each core clock.
+    ///
+    /// # Errors
+    ///
+    /// Also if it still does not hold after `limit`.
+    pub fn run_until(
+        &mut self,
+        limit: Duration,
+        condition: impl FnMut(&mut Self) -> bool,
+    ) -> Result<()> {
+        let holds = self.run_up_to(clocks(limit), condition)?;
+        ensure!(holds, "the condition did not come true within {limit:?}");
+        Ok(())
+    }
+
+    /// Completes the traces and finishes the pin models. Dropping the bench does the same, but
+    /// cannot report an error.
+    pub fn finish(mut self) -> Result<()> {
+        self.close()
+    }
+
+    /// Puts a model on the pins.
+    pub fn attach<M: PinModel>(&mut self, model: M) -> Result<Handle<M>> {
+        Ok(Handle { index: self.circuit.attach(Box::new(model))?, model: PhantomData })
+    }
+
+    /// A model that was attached.
+    ///
+    /// # Panics
+    ///
+    /// If `handle` is from another bench.
+    pub fn model<M: PinModel>(&self, handle: Handle<M>) -> &M {
+        self.circuit.model(handle.index).downcast_ref().expect("the handle is from this bench")
+    }
+
+    /// The same, to be changed.
+    pub fn model_mut<M: PinModel>(&mut self, handle: Handle<M>) -> &mut M {
+        self.circuit.model_mut(handle.index).downcast_mut().expect("the handle is from this bench")
+    }
+
+    /// Whether `pin` is high.
+    pub fn get(&self, pin: Pin) -> bool {
+        self.circuit.view().levels.get(pin)
+    }
+
+    /// The number on `bus`.
+    pub fn read(&self, bus: Bus) -> u16 {
+        self.circuit.view().levels.read(bus)
+    }
+
+    /// A mask of those of `pins` that the chip drives.
+    pub fn driven_by_chip(&self, pins: impl Into<Bus>) -> u16 {
+        Levels(self.circuit.view().driven_by_chip).read(pins.into())
+    }
+
+    /// Drives `pin` from now on.
+    pub fn set(&mut self, pin: Pin, high: bool) -> Result<()> {
+        self.with_pins(|pins| pins.set(pin, high))
+    }
+
+    /// Drives `bus` from now on.
+    pub fn write(&mut self, bus: Bus, value: u16) -> Result<()> {
+        self.with_pins(|pins| pins.write(bus, value))
+    }
+
+    /// Starts or changes the clock on the IFCLK pin. `None` stops it at its present level.
+    pub fn set_ifclk(&mut self, clock: Option<ExternalClock>) -> Result<()> {
+        self.with_pins(|pins| pins.set_ifclk(clock))
+    }
+
+    /// Does to the pins, in one instant, whatever a model can.
+    pub fn with_pins<T>(&mut self, action: impl FnOnce(&mut Pins) -> T) -> Result<T> {
+        self.circuit.with_pins(action)
+    }
+
+    /// Asserts RESET# for 10 us.
+    pub fn pulse_reset(&mut self) -> Result<()> {
+        self.set(Pin::RESET, false)?;
+        self.run_for(Duration::from_micros(10))?;
+        self.with_pins(|pins| pins.release(Pin::RESET))
+    }
+
+    #[doc(hidden)]
+    pub fn phy(&mut self) -> &mut Phy {
+        &mut self.phy
+    }
+
+    #[doc(hidden)]
+    pub fn outputs(&self) -> &Outputs {
+        self.circuit.outputs()
+    }
+
+    /// Runs for at most `count` clocks, and returns whether `condition` has come true.
+    fn run_up_to(
+        &mut self,
+        count: u64,
+        mut condition: impl FnMut(&mut Self) -> bool,
+    ) -> Result<bool> {
+        if let Some(failure) = &self.failure {
+            return Err(anyhow!("{failure}"));
+        }
+        for _ in 0..count {
+            if condition(self) {
+                return Ok(true);
+            }
+            if let Err(error) = self.clock() {
+                return Err(self.fail(error));
+            }
+        }
+        Ok(condition(self))
+    }
+
+    #[inline]
+    fn clock(&mut self) -> Result<()> {
+        self.host.clock(&mut self.phy, self.circuit.outputs().status_running)?;
+        let pins = self.phy.clock(self.circuit.link())?;
+        self.circuit.clock(pins)?;
+        if self.clocks().is_multiple_of(OBSERVER_INTERVAL)
+            && let Some(observer) = &mut self.observer
+        {
+            observer(duration(self.phy.now()))?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn fail(&mut self, error: anyhow::Error) -> anyhow::Error {
+        let error = error.context(format!("at {:?} of chip time", self.now()));
+        self.failure = Some(format!("{error:#}"));
+        error
+    }
+
+    fn close(&mut self) -> Result<()> {
+        self.host.finish().and(self.circuit.finish()).context("cannot finish the simulation")
+    }
+}
+
+impl Drop for Bench {
+    fn drop(&mut self) {
+        // Whoever wants to know calls `finish`.
+        let _ = self.close();
+    }
+}

@@ -1,0 +1,43 @@
+//! Ready-made things to put on the chip's pins.
+
+mod closure;
+mod wiring;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::PinModel;
+pub use closure::Closure;
+pub use wiring::{Jumper, Level};
+
+/// Makes a model from what follows the colon in its description.
+type Constructor = fn(&str) -> Result<Box<dyn PinModel>>;
+
+/// The models that have a name: an example of each one's description, and its constructor.
+const NAMED: &[(&str, Constructor)] = &[
+    ("jumper:PC0=PC1", |pins| Ok(Box::new(pins.parse::<Jumper>()?))),
+    ("level:PA3=0", |setting| Ok(Box::new(setting.parse::<Level>()?))),
+];
+
+/// The model that `--attach` makes of `description`, such as `level:PA3=0`.
+///
+/// # Errors
+///
+/// If there is no such model, or its argument is wrong.
+pub fn from_description(description: &str) -> Result<Box<dyn PinModel>> {
+    let (name, argument) = split(description);
+    let Some((example, construct)) = NAMED.iter().find(|(example, _)| split(example).0 == name)
+    else {
+        bail!("no pin model is called `{name}`; there are {}", examples());
+    };
+    ensure!(argument.is_empty() || example.contains(':'), "`{name}` takes no argument");
+    construct(argument).with_context(|| format!("`{description}` should be like `{example}`"))
+}
+
+/// A description of each named model, as a list for people.
+pub(crate) fn examples() -> String {
+    NAMED.iter().map(|(example, _)| *example).collect::<Vec<_>>().join(", ")
+}
+
+fn split(description: &str) -> (&str, &str) {
+    description.split_once(':').unwrap_or((description, ""))
+}
