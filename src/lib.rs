@@ -1,6 +1,7 @@
 //! The Cypress EZ-USB FX2 as FPGA logic behind a ULPI PHY.
 
 mod board;
+mod cache;
 mod cells;
 mod chip;
 #[doc(hidden)]
@@ -13,6 +14,7 @@ pub mod testbench;
 /// What the project's own tests need beyond the API. Any release may change it.
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::board::{Board, pinouts};
     pub use crate::cells::*;
     pub use crate::chip::*;
     pub use crate::export::{chip_verilog, file, modules};

@@ -1,1 +1,88 @@
 //! From a board file to a shell, constraints and a bitstream.
+
+mod clocking;
+mod constraints;
+mod file;
+pub mod flow;
+mod fx2_pins;
+mod part;
+mod pinout;
+mod ports;
+mod shell;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use crate::chip::ChipOptions;
+use crate::export;
+pub use file::Board;
+pub use pinout::pinouts;
+
+const BUILT_IN: [&str; 5] = [
+    include_str!("../../boards/cynthion.toml"),
+    include_str!("../../boards/butterstick.toml"),
+    include_str!("../../boards/ecpix5.toml"),
+    include_str!("../../boards/orbtrace-mini.toml"),
+    include_str!("../../boards/genesys2.toml"),
+];
+
+const CHIP_FILE: &str = "rtl-out/softfx2.v";
+
+impl Board {
+    /// The boards that the command knows by name.
+    pub fn built_in() -> Vec<Self> {
+        let parse = |text: &str| Self::parse(text.as_bytes()).expect("built-in boards are valid");
+        BUILT_IN.map(parse).into()
+    }
+
+    /// The built-in board of that name, or else the board file at that path.
+    ///
+    /// # Errors
+    ///
+    /// If it is neither, or the file is faulty. The message has the file, the line and the cause.
+    pub fn find(name_or_path: &Path) -> Result<Self> {
+        let plain = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
+        let wanted = plain(&name_or_path.to_string_lossy());
+        let mut names = Vec::new();
+        for board in Self::built_in() {
+            if plain(&board.name) == wanted {
+                return Ok(board);
+            }
+            names.push(board.name.to_string());
+        }
+        ensure!(
+            name_or_path.exists(),
+            "{} is neither a file nor a built-in board ({})",
+            name_or_path.display(),
+            names.join(", ")
+        );
+        Self::read(name_or_path)
+    }
+
+    /// The shell's Verilog module. `board` keeps it apart from the chip's own modules.
+    fn top_module(&self) -> String {
+        format!("softfx2_board_{}", self.name.replace('-', "_"))
+    }
+
+    fn shell_file(&self) -> String {
+        format!("rtl-out/{}.v", self.top_module())
+    }
+
+    fn constraints_file(&self) -> String {
+        format!("constraints/{}.{}", &*self.name, constraints::extension(self))
+    }
+}
+
+/// The chip and what each of `boards` adds to it, as files to write below one folder.
+pub fn sources(options: &ChipOptions, boards: &[Board]) -> Result<Vec<(PathBuf, String)>> {
+    let mut files = vec![
+        (CHIP_FILE.into(), export::chip_verilog(options)?),
+        ("constraints/softfx2.sdc".into(), constraints::chip_sdc()),
+    ];
+    for board in boards {
+        files.push((board.shell_file().into(), shell::verilog(board)?));
+        files.push((board.constraints_file().into(), constraints::text(board)));
+    }
+    Ok(files)
+}

@@ -6,14 +6,19 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::Args;
 
+use crate::board::{self, Board};
 use crate::chip::{ChipOptions, RamContent};
-use crate::export;
 use crate::firmware::Firmware;
 use crate::output::OutputFiles;
 
-/// Write the chip as Verilog, with board shells and constraints
+pub const BOARD_HELP: &str =
+    "cynthion, butterstick, ecpix5, orbtrace-mini, genesys2, or your own board file";
+
+/// Write the chip as Verilog, with the shell and constraints of one board or of all
 #[derive(Args)]
 pub struct Generate {
+    #[arg(long, value_name = "NAME|FILE", help = BOARD_HELP)]
+    board: Option<PathBuf>,
     #[command(flatten)]
     chip: ChipArguments,
     /// Where rtl-out/ and constraints/ go
@@ -23,11 +28,19 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self) -> Result<ExitCode> {
-        let path = self.out.join("rtl-out/softfx2.v");
+        let boards = match &self.board {
+            Some(board) => vec![Board::find(board)?],
+            None => Board::built_in(),
+        };
+        let sources = board::sources(&self.chip.options()?, &boards)?;
         let mut files = OutputFiles::default();
-        files.write(&path, export::chip_verilog(&self.chip.options()?)?)?;
+        for (path, text) in &sources {
+            files.write(&self.out.join(path), text)?;
+        }
         files.commit()?;
-        super::print(path.display())?;
+        for (path, _) in &sources {
+            super::print(self.out.join(path).display())?;
+        }
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -3,6 +3,7 @@
 //! Results go to standard output through [`print`], and messages to standard error through
 //! [`note`]. Unlike `println!`, neither panics when its reader has gone.
 
+mod build;
 mod generate;
 mod sim;
 mod simulation;
@@ -20,6 +21,7 @@ use clap::Parser;
 enum Command {
     Generate(generate::Generate),
     Sim(sim::Sim),
+    Build(build::Build),
 }
 
 impl Command {
@@ -27,6 +29,7 @@ impl Command {
         match self {
             Self::Generate(command) => command.run(),
             Self::Sim(command) => command.run(),
+            Self::Build(command) => command.run(),
         }
     }
 }

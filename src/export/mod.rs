@@ -110,6 +110,8 @@ impl Library {
                     print::kernel(scope, &nets, &body, &children)
                 }
                 Verilog::Custom(body) => Ok(print::cell(scope, &nets, body)),
+                // The vendor's library declares the primitive, so the wrapper's own stub is left out.
+                Verilog::Wrapper(wrapper) => Ok(print::cell(scope, &nets, wrapper.code.trim())),
                 _ => bail!("it has neither a kernel nor a body of Verilog"),
             }
         };

@@ -12,7 +12,7 @@ mod detect;
 mod eeprom;
 mod intel_hex;
 mod ram;
-mod text;
+pub(crate) mod text;
 
 use std::fs::File;
 use std::io::Read;

@@ -1,0 +1,198 @@
+//! The keys of a board file. `docs/boards.md` explains them.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use toml::Spanned;
+
+use super::values::{IoStandard, Line, Name, Pin};
+use crate::board::clocking::PllSetting;
+use crate::board::fx2_pins::Fx2Pin;
+use crate::board::part::Part;
+
+/// An FPGA board with a ULPI PHY, as a board file that has passed every check describes it.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Board {
+    #[serde(rename = "format")]
+    _format: IgnoredAny,
+    pub(crate) name: Name,
+    #[serde(default)]
+    pub(crate) description: Line,
+    pub(crate) part: Part,
+    /// The words of a command, which is printed and never run.
+    #[serde(default)]
+    pub(crate) program: Vec<Line>,
+    /// For every pin whose table names none.
+    #[serde(default)]
+    pub(crate) io_standard: IoStandard,
+    pub(crate) oscillator: Oscillator,
+    pub(crate) phy: Phy,
+    pub(crate) regulators: Option<Regulators>,
+    pub(crate) leds: Option<Leds>,
+    #[serde(default, rename = "hold")]
+    pub(crate) holds: Vec<Hold>,
+    #[serde(default, rename = "connector")]
+    pub(crate) connectors: Vec<Connector>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Oscillator {
+    pub pin: Spanned<Pin>,
+    /// The other half of a differential pair.
+    pub negative_pin: Option<Spanned<Pin>>,
+    pub mhz: Spanned<f64>,
+    pub io_standard: Option<IoStandard>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Phy {
+    pub data: Spanned<Vec<Spanned<Pin>>>,
+    pub clock: Spanned<Pin>,
+    pub clock_from: ClockSource,
+    pub dir: Spanned<Pin>,
+    pub nxt: Spanned<Pin>,
+    pub stp: Spanned<Pin>,
+    pub reset: Spanned<Pin>,
+    pub reset_active: Active,
+    pub setup: Option<PhySetup>,
+    pub io_standard: Option<IoStandard>,
+}
+
+/// Who drives the 60 MHz.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum ClockSource {
+    Fpga,
+    Phy,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum Active {
+    High,
+    Low,
+}
+
+/// A register to write after each reset of the PHY.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PhySetup {
+    pub register: Spanned<u8>,
+    pub value: u8,
+}
+
+/// I/O supplies that the FPGA itself must start.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Regulators {
+    /// Active high.
+    pub enable: Spanned<Pin>,
+    /// From the start of the controls to `enable`.
+    pub settle_ms: Spanned<u64>,
+    #[serde(default)]
+    pub controls: Vec<Control>,
+    pub io_standard: Option<IoStandard>,
+}
+
+/// A pin whose pulse density sets a voltage.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Control {
+    pub pin: Spanned<Pin>,
+    pub duty: Spanned<f64>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Leds {
+    pub active: Active,
+    ready: Option<Spanned<Pin>>,
+    addressed: Option<Spanned<Pin>>,
+    high_speed: Option<Spanned<Pin>>,
+    running: Option<Spanned<Pin>>,
+    pub io_standard: Option<IoStandard>,
+}
+
+impl Leds {
+    /// What each LED shows, and its pin.
+    pub fn wired(&self) -> impl Iterator<Item = (&'static str, &Spanned<Pin>)> {
+        let all = [
+            ("ready", &self.ready),
+            ("addressed", &self.addressed),
+            ("high_speed", &self.high_speed),
+            ("running", &self.running),
+        ];
+        all.into_iter().filter_map(|(meaning, pin)| Some((meaning, pin.as_ref()?)))
+    }
+}
+
+/// Pins at a fixed level.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Hold {
+    #[serde(default)]
+    pub high: Vec<Spanned<Pin>>,
+    #[serde(default)]
+    pub low: Vec<Spanned<Pin>>,
+    pub io_standard: Option<IoStandard>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Connector {
+    pub name: Line,
+    /// By name as written, so that two names for one FX2 pin stay two entries.
+    pins: BTreeMap<Spanned<Signal>, Contact>,
+    pub io_standard: Option<IoStandard>,
+}
+
+#[derive(Debug, Deserialize, PartialEq, Eq, PartialOrd, Ord)]
+#[serde(try_from = "String")]
+struct Signal(String, Fx2Pin);
+
+impl TryFrom<String> for Signal {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        Ok(Self(text.clone(), text.try_into()?))
+    }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Contact {
+    pub pin: Spanned<Pin>,
+    /// Its number or name on the connector.
+    #[serde(default)]
+    pub label: Line,
+}
+
+impl Connector {
+    /// Each FX2 pin and where it goes, in the file's order.
+    pub fn contacts(&self) -> Vec<(&Fx2Pin, &Contact)> {
+        let mut contacts: Vec<_> =
+            self.pins.iter().map(|(signal, contact)| (&signal.get_ref().1, contact)).collect();
+        contacts.sort_by_key(|(_, contact)| contact.pin.span().start);
+        contacts
+    }
+}
+
+impl Board {
+    /// The FX2 pins that the board brings out.
+    pub(crate) fn wired(&self) -> impl Iterator<Item = &Fx2Pin> {
+        self.connectors.iter().flat_map(Connector::contacts).map(|(pin, _)| pin)
+    }
+
+    pub(crate) fn has(&self, fx2_pin: &str) -> bool {
+        self.wired().any(|pin| pin.name == fx2_pin)
+    }
+
+    pub(crate) fn pll(&self) -> PllSetting {
+        PllSetting::find(&self.part.family, *self.oscillator.mhz.get_ref())
+            .expect("the oscillator was checked")
+    }
+}

@@ -1,0 +1,224 @@
+//! The top module for a board: the chip with its clocks, resets and pins.
+
+mod pad;
+mod primitives;
+mod regulators;
+mod start_up;
+pub mod wiring;
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use anyhow::Result;
+use rust_hdl_fpga_support::lattice::ecp5::oddr::OutputDDR;
+
+use super::file::{Active, Board, ClockSource, Regulators};
+use super::fx2_pins::{Fx2Pin, PortBit, RESET};
+use super::part::Family;
+use super::ports::{self, Direction};
+use crate::cells::Synchronizer;
+use crate::chip::{ChipOptions, Softfx2};
+use crate::export;
+use pad::Pad;
+use primitives::{ClockOutput, DifferentialInput, Pll};
+pub use regulators::LONGEST_SETTLING_MS;
+use regulators::{PulseDensity, RegulatorTimer};
+use start_up::StartUp;
+use wiring::{Terminal, Wire, Wiring, constant, wire};
+
+/// The text of the shell's file.
+pub fn verilog(board: &Board) -> Result<String> {
+    let mut shell = Shell { board, top: Wiring::new(ports::of(board).iter().map(Terminal::from)) };
+    shell.clocks();
+    shell.resets();
+    shell.chip();
+    shell.ulpi();
+    shell.fx2_outputs();
+    shell.fx2_inputs();
+    shell.leds();
+    for (port, is_high) in ports::held(board) {
+        shell.top.drive(&port.name, if is_high { !constant(false) } else { constant(false) });
+    }
+    let comment = format!(
+        "softfx2 on the board `{name}` ({part}). The top module is `{top}`.\n\n\
+         Written by `softfx2 generate` from the board file. Change that, not this file.\n\
+         It needs softfx2.v and {constraints}.\n\n\
+         SPDX-License-Identifier: MIT OR Apache-2.0",
+        name = &*board.name,
+        part = board.part.number,
+        top = board.top_module(),
+        constraints = board.constraints_file(),
+    );
+    Ok(export::file(&comment, &export::modules(&shell.top, &board.top_module(), &[])?))
+}
+
+struct Shell<'a> {
+    board: &'a Board,
+    top: Wiring,
+}
+
+impl Shell<'_> {
+    fn core_clock(&self) -> Wire {
+        match self.board.phy.clock_from {
+            ClockSource::Fpga => wire("pll.clk60"),
+            ClockSource::Phy => wire("ulpi_clk"),
+        }
+    }
+
+    fn clocks(&mut self) {
+        let (board, top) = (self.board, &mut self.top);
+        let mut oscillator = wire("oscillator");
+        if ports::has_negative_oscillator(board) {
+            top.add("oscillator_pair", DifferentialInput::default());
+            top.drive("oscillator_pair.positive", oscillator);
+            top.drive("oscillator_pair.negative", wire("oscillator_n"));
+            oscillator = wire("oscillator_pair.single");
+        }
+        top.add("pll", Pll::new(&board.part.family, board.pll()));
+        top.drive("pll.oscillator", oscillator);
+
+        if board.phy.clock_from == ClockSource::Fpga {
+            match board.part.family {
+                Family::Ecp5(_) => {
+                    top.add("phy_clock", OutputDDR::default());
+                    top.drive("phy_clock.d", constant(0b01_u8));
+                    top.drive("phy_clock.reset", constant(false));
+                }
+                Family::Xilinx7 => top.add("phy_clock", ClockOutput::default()),
+            }
+            top.drive("phy_clock.clock", wire("pll.clk60_early"));
+            top.drive("ulpi_clk", wire("phy_clock.q"));
+        }
+    }
+
+    fn resets(&mut self) {
+        let mut allowed = wire("pll.locked");
+        if let Some(regulators) = &self.board.regulators {
+            self.regulators(regulators);
+            allowed = wire("supplies.up");
+        }
+        if self.board.has(RESET) {
+            allowed = allowed & wire("reset_n");
+        }
+        self.top.add("start_up", StartUp::default());
+        self.top.drive("start_up.clock", wire("pll.clk48"));
+        self.top.drive("start_up.allowed", allowed);
+        let in_reset = at_level(!wire("start_up.phy_runs"), self.board.phy.reset_active);
+        self.top.drive(ports::phy_reset(self.board), in_reset);
+    }
+
+    fn regulators(&mut self, regulators: &Regulators) {
+        let top = &mut self.top;
+        for (index, control) in regulators.controls.iter().enumerate() {
+            let name = format!("modulator_{index}");
+            top.add(&name, PulseDensity::new(*control.duty.get_ref()));
+            top.drive(&format!("{name}.clock"), wire("pll.clk48"));
+            top.drive(&format!("regulator_control_{index}"), wire(&format!("{name}.pulses")));
+        }
+        let settling = Duration::from_millis(*regulators.settle_ms.get_ref());
+        top.add("supplies", RegulatorTimer::new(settling));
+        top.drive("supplies.clock", wire("pll.clk48"));
+        top.drive("supplies.locked", wire("pll.locked"));
+        top.drive("regulator_enable", wire("supplies.enable"));
+    }
+
+    fn chip(&mut self) {
+        let chip = Box::new(Softfx2::new(&ChipOptions::default()));
+        self.top.add("chip", Wiring::external(&*chip, "softfx2"));
+        self.top.drive("chip.clk", self.core_clock());
+        self.top.drive("chip.clk48", wire("pll.clk48"));
+        self.top.drive("chip.reset_n", wire("start_up.chip_runs"));
+        let setup = self.board.phy.setup.as_ref();
+        let (address, value) = setup.map_or((0, 0), |it| (*it.register.get_ref(), it.value));
+        self.top.drive("chip.phy_setup_address", constant(address));
+        self.top.drive("chip.phy_setup_value", constant(value));
+    }
+
+    fn ulpi(&mut self) {
+        let top = &mut self.top;
+        top.add("ulpi_pad", Pad::<8>::default());
+        top.drive("ulpi_pad.pin", wire("ulpi_data"));
+        top.drive("ulpi_pad.drive", wire("chip.ulpi_data_out"));
+        top.drive("ulpi_pad.enable", wire("chip.ulpi_data_oe"));
+        top.drive("chip.ulpi_data_in", wire("ulpi_pad.level"));
+        top.drive("chip.ulpi_dir", wire("ulpi_dir"));
+        top.drive("chip.ulpi_nxt", wire("ulpi_nxt"));
+        top.drive("ulpi_stp", wire("chip.ulpi_stp"));
+    }
+
+    fn fx2_outputs(&mut self) {
+        for pin in self.board.wired() {
+            let port = pin.port_name();
+            if let Some(enable) = &pin.enable {
+                self.top.add(&format!("{port}_pad"), Pad::<1>::default());
+                self.top.drive(&format!("{port}_pad.pin"), wire(&port));
+                self.top.drive(&format!("{port}_pad.drive"), driven_level(pin));
+                self.top.drive(&format!("{port}_pad.enable"), of_chip(enable));
+            } else if pin.output.is_some() {
+                self.top.drive(&port, driven_level(pin));
+            }
+        }
+    }
+
+    fn fx2_inputs(&mut self) {
+        let mut ports: BTreeMap<String, Wire> = BTreeMap::new();
+        for pin in Fx2Pin::all() {
+            let Some(PortBit { port, bit }) = pin.input.clone() else { continue };
+            let others = ports.remove(&port).unwrap_or(constant(false));
+            ports.insert(port, others.with_bit(bit, self.level_on(&pin)));
+        }
+        for (port, value) in ports {
+            self.top.drive(&format!("chip.{port}"), value);
+        }
+    }
+
+    /// What the chip reads from a pin, whether or not the board has it.
+    fn level_on(&self, pin: &Fx2Pin) -> Wire {
+        if self.board.has(&pin.name) {
+            return match ports::direction(pin) {
+                Direction::Bidirectional => wire(&format!("{}_pad.level", pin.port_name())),
+                _ => wire(&pin.port_name()),
+            };
+        }
+        match (&pin.output, &pin.enable) {
+            (Some(output), Some(enable)) if pin.reads_back => of_chip(output) | !of_chip(enable),
+            (None, Some(enable)) if pin.reads_back => !of_chip(enable),
+            _ => constant(!pin.idles_low),
+        }
+    }
+
+    fn leds(&mut self) {
+        let Some(leds) = &self.board.leds else { return };
+        for (meaning, _) in leds.wired() {
+            let lit = match meaning {
+                "ready" => self.ready(),
+                _ => wire(&format!("chip.status_{meaning}")),
+            };
+            self.top.drive(&format!("led_{meaning}"), at_level(lit, leds.active));
+        }
+    }
+
+    /// The end of the reset as the core's clock sees it, which shows that this clock runs.
+    fn ready(&mut self) -> Wire {
+        self.top.add("ready", Synchronizer::<bool>::default());
+        self.top.drive("ready.clock", self.core_clock());
+        self.top.drive("ready.raw", wire("start_up.chip_runs"));
+        wire("ready.synced") & wire("start_up.chip_runs")
+    }
+}
+
+fn of_chip(PortBit { port, bit }: &PortBit) -> Wire {
+    wire(&format!("chip.{port}")).bit(*bit)
+}
+
+/// An open-drain pin drives 0.
+fn driven_level(pin: &Fx2Pin) -> Wire {
+    pin.output.as_ref().map_or(constant(false), of_chip)
+}
+
+fn at_level(asserted: Wire, active: Active) -> Wire {
+    match active {
+        Active::High => asserted,
+        Active::Low => !asserted,
+    }
+}
