@@ -1,12 +1,22 @@
-//! The area of each block, from the names in a flattened netlist.
+//! The area of each block, from a flattened netlist.
 //!
-//! Yosys names a cell after a net that it touches, so logic on the border of two blocks may count
-//! for either.
+//! Flattening mixes the blocks' logic and scrambles their names, but a flip-flop still knows its
+//! line of Verilog. So each register is placed by that line, and each LUT with the nearest
+//! register that it feeds.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::ops::RangeInclusive;
 
-/// The chip's parts, and theirs.
+use serde_json::Value;
+
+/// The chip, its parts and theirs.
 const DEPTH: usize = 3;
+
+/// The types of cell that are logic alone.
+const LOGIC: [&str; 4] = ["LUT4", "CCU2C", "PFUMX", "L6MUX21"];
+
+/// An instance's name and a cell of Yosys's JSON.
+type Cell<'a> = (&'a String, &'a Value);
 
 #[derive(Default)]
 struct Area {
@@ -30,26 +40,17 @@ impl Area {
 }
 
 /// A table in which each block includes the ones indented below it.
-pub fn table<'a>(cells: impl Iterator<Item = (&'a str, &'a str)>) -> String {
-    let cells: Vec<_> = cells.map(|(name, kind)| (split(name), kind)).collect();
-    let instances: BTreeSet<&[&str]> = (cells.iter())
-        .flat_map(|((path, _), _)| (1..=path.len()).map(|depth| &path[..depth]))
-        .collect();
-
-    let mut areas: BTreeMap<&[&str], Area> = BTreeMap::new();
-    for ((path, net), kind) in &cells {
-        // The net on a child's port is named after that child.
-        let children = instances.iter().filter(|child| child[..child.len() - 1] == path[..]);
-        let owner = children.filter(|child| net.starts_with(&format!("{}_", child[path.len()])));
-        let block = owner.max().copied().unwrap_or(path);
-        for depth in 0..=block.len().min(DEPTH) {
-            areas.entry(&block[..depth]).or_default().add(kind);
+pub fn table(cells: &[Cell]) -> String {
+    let mut areas: BTreeMap<Vec<&str>, Area> = BTreeMap::new();
+    for (cell, owner) in cells.iter().zip(owners(cells)) {
+        let path: Vec<_> = owner.split('.').filter_map(|name| name.strip_prefix("u_")).collect();
+        for depth in 0..=path.len().min(DEPTH) {
+            areas.entry(path[..depth].into()).or_default().add(kind(cell));
         }
     }
-
     let mut text = String::from(
-        "After synthesis. Logic between two blocks may count for either, and nextpnr adds a few\n\
-         LUTs at the ends of carry chains.\n\n",
+        "After synthesis. A LUT counts for the block of the nearest register or memory that it\n\
+         feeds. nextpnr adds some LUTs at the ends of carry chains.\n\n",
     );
     text += &format!("{:<32}{:>6}{:>6}{:>6}\n", "block", "LUT4", "FF", "BRAM");
     for (path, Area { lut4, flip_flops, block_rams }) in areas {
@@ -61,12 +62,74 @@ pub fn table<'a>(cells: impl Iterator<Item = (&'a str, &'a str)>) -> String {
     text
 }
 
-/// `u_chip.u_cpu.sum_LUT4_Z` as the instances `chip` and `cpu`, and the rest.
-fn split(mut name: &str) -> (Vec<&str>, &str) {
-    let mut path = Vec::new();
-    while let Some((instance, rest)) = name.strip_prefix("u_").and_then(|it| it.split_once('.')) {
-        path.push(instance);
-        name = rest;
+/// For each cell, the path of its instance. That of the top module is empty.
+fn owners<'a>(cells: &[Cell<'a>]) -> Vec<&'a str> {
+    let instances: Vec<_> = cells.iter().filter_map(Instance::of).collect();
+    let mut owners: Vec<_> = (cells.iter())
+        .map(|cell| (!LOGIC.contains(&kind(cell))).then(|| home(cell, &instances)))
+        .collect();
+
+    let drivers: HashMap<u64, usize> = (cells.iter().enumerate())
+        .flat_map(|(index, cell)| nets(cell, "output").map(move |net| (net, index)))
+        .collect();
+    let mut placed: VecDeque<usize> = (0..cells.len()).filter(|&it| owners[it].is_some()).collect();
+    while let Some(reader) = placed.pop_front() {
+        for &driver in nets(&cells[reader], "input").filter_map(|net| drivers.get(&net)) {
+            if owners[driver].is_none() {
+                owners[driver] = owners[reader];
+                placed.push_back(driver);
+            }
+        }
     }
-    (path, name)
+    owners.into_iter().map(Option::unwrap_or_default).collect()
+}
+
+/// The instance whose Verilog made `cell`. Among several of one module, the cell's name decides.
+fn home<'a>(cell: &Cell, instances: &[Instance<'a>]) -> &'a str {
+    let (name, json) = cell;
+    let source = json["attributes"]["src"].as_str().and_then(place);
+    let by_source = instances.iter().filter(|instance| {
+        source.as_ref().is_some_and(|(file, lines)| {
+            *file == instance.file && instance.lines.contains(lines.start())
+        })
+    });
+    let likeness = |instance: &&Instance| {
+        instance.path.bytes().zip(name.bytes()).take_while(|(one, other)| one == other).count()
+    };
+    // A memory has lost its line, but has kept its name.
+    let by_name = instances.iter().filter(|it| name.starts_with(&format!("{}.", it.path)));
+    let found = by_source.max_by_key(likeness).or_else(|| by_name.max_by_key(likeness));
+    found.map_or("", |instance| instance.path)
+}
+
+/// What Yosys remembers of an instance that it has flattened.
+struct Instance<'a> {
+    path: &'a str,
+    file: &'a str,
+    lines: RangeInclusive<usize>,
+}
+
+impl<'a> Instance<'a> {
+    fn of((path, json): &Cell<'a>) -> Option<Self> {
+        let (file, lines) = place(json["attributes"]["module_src"].as_str()?)?;
+        Some(Self { path, file, lines })
+    }
+}
+
+/// The first place of a list such as `softfx2.v:217.5-236.8|cells_map.v:88.1-88.9`.
+fn place(source: &str) -> Option<(&str, RangeInclusive<usize>)> {
+    let (file, span) = source.split('|').next()?.rsplit_once(':')?;
+    let (first, last) = span.split_once('-')?;
+    let line = |position: &str| position.split('.').next()?.parse().ok();
+    Some((file, line(first)?..=line(last)?))
+}
+
+fn kind<'a>((_, json): &Cell<'a>) -> &'a str {
+    json["type"].as_str().unwrap_or_default()
+}
+
+fn nets<'a>(&(_, json): &Cell<'a>, direction: &'a str) -> impl Iterator<Item = u64> + use<'a> {
+    let ports = json["connections"].as_object().into_iter().flatten();
+    let ports = ports.filter(move |(port, _)| json["port_directions"][port] == direction);
+    ports.filter_map(|(_, bits)| bits.as_array()).flatten().filter_map(Value::as_u64)
 }

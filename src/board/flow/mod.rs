@@ -51,7 +51,7 @@ impl Flow<'_> {
         let path = self.folder.join(NETLIST_FILE);
         let mut netlist = Netlist::read(&path, &top)?;
         let mut files = OutputFiles::default();
-        files.write(&self.folder.join(AREA_FILE), area::table(netlist.cells()))?;
+        files.write(&self.folder.join(AREA_FILE), area::table(&netlist.cells()))?;
         netlist.register_outputs(&["ulpi_data", "ulpi_stp"])?;
         files.write(&path, netlist.to_string())?;
         files.commit()

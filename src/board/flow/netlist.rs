@@ -26,10 +26,9 @@ impl Netlist {
         read().with_context(|| format!("cannot read the netlist {}", path.display()))
     }
 
-    /// The name and the type of each cell.
-    pub fn cells(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.entries("cells")
-            .map(|(name, cell)| (name.as_str(), cell["type"].as_str().unwrap_or("")))
+    /// Each cell of the top module, after its name.
+    pub fn cells(&self) -> Vec<(&String, &Value)> {
+        self.entries("cells").collect()
     }
 
     /// Gives each bit of `ports` a flip-flop of its own, marked for the I/O cell.
