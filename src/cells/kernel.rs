@@ -125,6 +125,9 @@ macro_rules! constants {
     ) => {
         $(#[$module_doc])*
         $visibility mod $module {
+            #[allow(unused_imports, reason = "only some values are computed")]
+            use super::*;
+
             $($(#[$doc])* pub const $name: usize = $value;)*
 
             pub const ALL: &[$crate::cells::kernel::NamedConstant] = &[$(

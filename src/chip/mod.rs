@@ -1,11 +1,22 @@
 //! The chip, as synthesizable rust-hdl blocks.
 
+mod boot;
+mod cpu;
+mod endpoints;
+mod gpif;
+mod interface;
+mod memory;
 mod options;
+mod peripherals;
 pub mod registers;
+mod slave_fifo;
 mod tick;
 mod timers;
 mod top;
+mod usb;
 
+pub use cpu::Cpu;
+pub use endpoints::{Endpoints, Ring};
 pub use options::{ChipOptions, RamContent};
 pub use timers::{CORE_HZ, UsbTimers, clocks};
 pub use top::Softfx2;
@@ -14,5 +25,17 @@ use crate::cells::kernel::NamedConstant;
 
 /// Every constant that a kernel of the chip names.
 pub fn constants() -> Vec<NamedConstant> {
-    [registers::reg::ALL, registers::sfr::ALL].concat()
+    let parts = [
+        &[registers::reg::ALL, registers::sfr::ALL],
+        boot::CONSTANTS,
+        cpu::CONSTANTS,
+        endpoints::CONSTANTS,
+        gpif::CONSTANTS,
+        interface::CONSTANTS,
+        memory::CONSTANTS,
+        peripherals::CONSTANTS,
+        slave_fifo::CONSTANTS,
+        usb::CONSTANTS,
+    ];
+    parts.concat().concat()
 }

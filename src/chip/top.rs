@@ -1,7 +1,19 @@
 //! The chip: its pins, and the wiring between its parts.
 
 use super::ChipOptions;
-use super::tick::CycleTimer;
+use super::boot::BootLoader;
+use super::cpu::Cpu;
+use super::endpoints::Endpoints;
+use super::interface::ParallelInterface;
+use super::memory::Memory;
+use super::peripherals::{
+    Breakpoint, ClockOutput, CpuControl, I2c, PortStrobes, Ports, Power, StandardPeripherals,
+    event_pin,
+};
+use super::registers::{RegisterBus, SfrBus, reg};
+use super::tick::{CycleTimer, Tick};
+use super::usb::Usb;
+use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
 
 /// The Cypress EZ-USB FX2LP behind a ULPI PHY.
@@ -130,55 +142,299 @@ pub struct Softfx2 {
     /// For an LED: the CPU is out of reset.
     pub status_running: Signal<Out, Bit>,
 
+    /// RESET# has ended, and the register shadow has been filled.
+    has_started: DFF<Bit>,
+
+    /// Zero at power-on, which is therefore a reset too.
+    reset_pin: Synchronizer<Bit>,
+    ea_pin: Synchronizer<Bit>,
+    wakeup_pin: Synchronizer<Bit>,
     cycle_timer: CycleTimer,
+    cpu_control: CpuControl,
+    cpu: Cpu,
+    memory: Memory,
+    boot: BootLoader,
+    usb: Usb,
+    endpoints: Endpoints,
+    parallel: ParallelInterface,
+    ports: Ports,
+    port_strobes: PortStrobes,
+    standard: StandardPeripherals,
+    i2c: I2c,
+    power: Power,
+    breakpoint: Breakpoint,
+    clock_output: ClockOutput,
+
+    reset: Signal<Local, Bit>,
+    cpu_reset: Signal<Local, Bit>,
+    tick: Signal<Local, Tick>,
+    bus: Signal<Local, RegisterBus>,
+    sfr_bus: Signal<Local, SfrBus>,
+    cpucs: Signal<Local, Bits<8>>,
 }
 
 impl Softfx2 {
-    pub fn new(_options: &ChipOptions) -> Self {
-        Self::default()
+    pub fn new(options: &ChipOptions) -> Self {
+        Self {
+            cpu: Cpu::new(),
+            memory: Memory::new(options),
+            boot: BootLoader::new(options),
+            usb: Usb::new(&options.timers),
+            endpoints: Endpoints::new(),
+            ports: Ports::new(),
+            standard: StandardPeripherals::new(),
+            ..Self::default()
+        }
     }
 }
 
 impl Logic for Softfx2 {
     #[hdl_gen]
     fn update(&mut self) {
-        self.cycle_timer.clock.next = self.clk.val();
-        self.cycle_timer.speed.next = 0.into();
-        self.status_running.next = self.cycle_timer.tick.val().cycle;
-        self.clk48_needed.next = false;
-        self.ulpi_data_out.next = 0.into();
-        self.ulpi_data_oe.next = false;
-        self.ulpi_stp.next = false;
-        self.pa_out.next = 0.into();
-        self.pa_oe.next = 0.into();
-        self.pb_out.next = 0.into();
-        self.pb_oe.next = 0.into();
-        self.pc_out.next = 0.into();
-        self.pc_oe.next = 0.into();
-        self.pd_out.next = 0.into();
-        self.pd_oe.next = 0.into();
-        self.pe_out.next = 0.into();
-        self.pe_oe.next = 0.into();
-        self.ifclk_out.next = false;
-        self.ifclk_oe.next = false;
-        self.ctl_out.next = 0.into();
-        self.ctl_oe.next = 0.into();
-        self.clkout.next = false;
-        self.clkout_oe.next = false;
-        self.scl_oe.next = false;
-        self.sda_oe.next = false;
-        self.txd0.next = false;
-        self.txd1.next = false;
-        self.bkpt.next = false;
-        self.addr.next = 0.into();
-        self.data_out.next = 0.into();
-        self.data_oe.next = false;
-        self.psen_n.next = false;
-        self.rd_n.next = false;
-        self.wr_n.next = false;
-        self.oe_n.next = false;
-        self.cs_n.next = false;
-        self.status_addressed.next = false;
-        self.status_high_speed.next = false;
+        dff_setup!(self, clk, has_started);
+        clock!(
+            self,
+            clk,
+            reset_pin,
+            ea_pin,
+            wakeup_pin,
+            cycle_timer,
+            cpu_control,
+            cpu,
+            memory,
+            boot
+        );
+        clock!(self, clk, usb, endpoints, parallel, ports, port_strobes, standard, i2c, power);
+        clock!(self, clk, breakpoint);
+        clock!(self, clk48, clock_output);
+        self.reset_pin.raw.next = self.reset_n.val();
+        self.ea_pin.raw.next = self.ea.val();
+        self.wakeup_pin.raw.next = self.wakeup.val();
+        self.has_started.d.next = self.reset_pin.synced.val() && self.memory.ready.val();
+        self.reset.next = !self.has_started.q.val();
+        self.cpu_reset.next = self.cpu_control.cpu_reset.val();
+        self.tick.next = self.cycle_timer.tick.val();
+        self.bus.next = self.memory.register_bus.val();
+        self.sfr_bus.next = self.cpu.sfr_bus.val();
+        self.cpucs.next = self.cpu_control.cpucs.val();
+
+        // The CPU and its memories
+        self.cycle_timer.speed.next = self.cpucs.val().get_bits::<2>(reg::CPUCS::CLKSPD);
+        self.cpu_control.reset.next = self.reset.val();
+        self.cpu_control.tick.next = self.tick.val();
+        self.cpu_control.bus.next = self.bus.val();
+        self.cpu_control.halt.next = self.usb.halt_cpu.val();
+        self.cpu_control.run.next = self.usb.run_cpu.val() || self.boot.run_cpu.val();
+        self.status_running.next = !self.cpu_reset.val();
+
+        self.cpu.reset.next = self.cpu_reset.val();
+        self.cpu.tick.next = self.tick.val();
+        self.cpu.idle.next = self.power.idle.val();
+        self.cpu.hold.next = self.endpoints.hold.val() || self.power.asleep.val();
+        self.cpu.code.next = self.memory.code.val();
+        self.cpu.code_valid.next = self.memory.code_valid.val();
+        self.cpu.read_data.next = self.memory.read_data.val();
+        self.cpu.sfr_answer.next = self.memory.sfr_answer.val()
+            | self.usb.sfr_answer.val()
+            | self.endpoints.sfr_answer.val()
+            | self.parallel.sfr_answer.val()
+            | self.ports.sfr_answer.val()
+            | self.standard.sfr_answer.val()
+            | self.power.sfr_answer.val();
+        self.cpu.interrupt_flags.next = self.standard.interrupt_flags.val();
+        self.cpu.interrupt_events.next.usb = self.usb.interrupt.val();
+        self.cpu.interrupt_events.next.i2c = self.i2c.interrupt.val();
+        self.cpu.interrupt_events.next.int4 = self.standard.int4_rises.val();
+        if self.memory.int4_is_internal.val() {
+            self.cpu.interrupt_events.next.int4 = self.endpoints.interrupt.val();
+        }
+        self.cpu.interrupt_events.next.int5 = self.standard.int5_falls.val();
+        self.cpu.interrupt_events.next.int6 = self.standard.int6_rises.val();
+        self.cpu.interrupt_events.next.resume = self.power.resume.val();
+
+        self.memory.reset.next = !self.reset_pin.synced.val();
+        self.memory.cpu_reset.next = self.cpu_reset.val();
+        self.memory.tick.next = self.tick.val();
+        self.memory.code_address.next = self.cpu.code_address.val();
+        self.memory.data_request.next = self.cpu.data_request.val();
+        self.memory.data_cycle.next = self.cpu.data_cycle.val();
+        self.memory.sfr_bus.next = self.sfr_bus.val();
+        self.memory.register_answer.next = self.cpu_control.answer.val()
+            | self.usb.answer.val()
+            | self.endpoints.answer.val()
+            | self.parallel.answer.val()
+            | self.i2c.answer.val()
+            | self.power.answer.val()
+            | self.breakpoint.answer.val();
+        self.memory.late_answer.next = self.endpoints.late_answer.val();
+        self.memory.window_data.next = self.endpoints.window_data.val();
+        self.memory.int2ivec.next = self.usb.vector.val();
+        self.memory.int4ivec.next = self.endpoints.vector.val();
+        self.memory.all_code_external.next = self.ea_pin.synced.val();
+        self.memory.data_in.next = self.data_in.val();
+        self.memory.direct.next = self.boot.direct.val();
+        if self.boot.result.val().finished {
+            self.memory.direct.next = self.usb.direct.val();
+        }
+
+        // The external bus. The silicon drives its data lines low while it sleeps.
+        self.addr.next = self.memory.address.val();
+        self.data_out.next = self.memory.access.val().data;
+        if self.power.asleep.val() {
+            self.data_out.next = 0.into();
+        }
+        self.data_oe.next = self.memory.strobes.val().drive
+            || (self.power.asleep.val() && !self.memory.strobes.val().oe);
+        self.psen_n.next = !self.memory.strobes.val().psen;
+        self.rd_n.next = !self.memory.strobes.val().rd && !self.port_strobes.rd.val();
+        self.wr_n.next = !self.memory.strobes.val().wr && !self.port_strobes.wr.val();
+        self.oe_n.next = !self.memory.strobes.val().oe;
+        self.cs_n.next = !self.memory.strobes.val().cs;
+
+        // Booting, and USB
+        self.boot.reset.next = self.reset.val();
+        self.boot.all_code_external.next = self.ea_pin.synced.val();
+        self.boot.i2c_status.next = self.i2c.status.val();
+
+        self.usb.reset.next = self.reset.val();
+        self.usb.cpu_reset.next = self.cpu_reset.val();
+        self.usb.boot.next = self.boot.result.val();
+        self.usb.ulpi.data_in.next = self.ulpi_data_in.val();
+        self.usb.ulpi.dir.next = self.ulpi_dir.val();
+        self.usb.ulpi.nxt.next = self.ulpi_nxt.val();
+        self.usb.ulpi.setup_address.next = self.phy_setup_address.val();
+        self.usb.ulpi.setup_value.next = self.phy_setup_value.val();
+        self.usb.bus.next = self.bus.val();
+        self.usb.sfr_bus.next = self.sfr_bus.val();
+        self.usb.vector_fetched.next = self.memory.int2_fetched.val();
+        self.usb.direct_byte.next = self.memory.direct_byte.val();
+        self.usb.cpucs.next = self.cpucs.val();
+        self.usb.fifo_offer.next = self.endpoints.offer.val();
+        self.usb.fifo_committed.next = self.endpoints.committed.val();
+        self.usb.fifo_data.next = self.endpoints.usb_byte.val();
+        self.usb.nak_all.next = self.endpoints.nak_all.val();
+        self.ulpi_data_out.next = self.usb.ulpi.data_out.val();
+        self.ulpi_data_oe.next = self.usb.ulpi.data_oe.val();
+        self.ulpi_stp.next = self.usb.ulpi.stp.val();
+        self.status_addressed.next = self.usb.addressed.val();
+        self.status_high_speed.next = self.usb.status.val().high_speed;
+
+        // The large endpoints and the parallel interface
+        self.endpoints.reset.next = self.reset.val();
+        self.endpoints.bus.next = self.bus.val();
+        self.endpoints.sfr_bus.next = self.sfr_bus.val();
+        self.endpoints.movx.next = self.memory.access.val();
+        self.endpoints.in_window.next = self.memory.in_window.val();
+        self.endpoints.high_speed.next = self.usb.status.val().high_speed;
+        self.endpoints.transfer.next = self.usb.transfer.val();
+        self.endpoints.gpif_requests.next = self.parallel.gpif_requests.val();
+        self.endpoints.interface_clock.next = self.parallel.interface_clock.val();
+        self.endpoints.access.next = self.parallel.access.val();
+        self.endpoints.engine_events.next = self.parallel.engine_events.val();
+
+        self.parallel.clk48.next = self.clk48.val();
+        self.parallel.reset.next = self.reset.val();
+        self.parallel.bus.next = self.bus.val();
+        self.parallel.command.next = self.endpoints.command.val();
+        self.parallel.sfr_bus.next = self.sfr_bus.val();
+        self.parallel.any_wide.next = self.endpoints.any_wide.val();
+        self.parallel.gpif_progress.next = self.endpoints.gpif_progress.val();
+        self.parallel.gpif_events.next = self.endpoints.gpif_events.val();
+        self.parallel.ifclk_in.next = self.ifclk_in.val();
+        self.parallel.port_a.next = self.pa_in.val();
+        self.parallel.data_in.next =
+            (bits_of::<16>(self.pd_in.val()) << 8) | bits_of::<16>(self.pb_in.val());
+        self.parallel.rdy.next = self.rdy.val();
+        self.parallel.next_word.next = self.endpoints.next_word.val();
+        self.parallel.ready.next = self.endpoints.ready.val();
+        self.parallel.moves.next = self.endpoints.moves.val();
+        self.parallel.engine_message.next = self.endpoints.engine_message.val();
+        self.parallel.engine_reset.next = self.endpoints.engine_reset.val();
+        for i in 0..4 {
+            self.parallel.flags[i].next = self.endpoints.flags[i].val();
+        }
+        self.clk48_needed.next = self.parallel.needs_clk48.val();
+        self.ifclk_out.next = self.parallel.ifclk_out.val();
+        self.ifclk_oe.next = self.parallel.ifclk_oe.val();
+        self.ctl_out.next = self.parallel.ctl_out.val();
+        self.ctl_oe.next = self.parallel.ctl_oe.val();
+
+        // The peripherals
+        self.ports.reset.next = self.reset.val();
+        self.ports.bus.next = self.bus.val();
+        self.ports.sfr_bus.next = self.sfr_bus.val();
+        self.ports.parallel.next = self.parallel.pins.val();
+        self.ports.timer_outputs.next = self.standard.timer_outputs.val();
+        self.ports.serial_outputs.next = self.standard.rxd_out.val();
+        self.ports.pins.a_in.next = self.pa_in.val();
+        self.pa_out.next = self.ports.pins.a_out.val();
+        self.pa_oe.next = self.ports.pins.a_oe.val();
+        self.ports.pins.b_in.next = self.pb_in.val();
+        self.pb_out.next = self.ports.pins.b_out.val();
+        self.pb_oe.next = self.ports.pins.b_oe.val();
+        self.ports.pins.c_in.next = self.pc_in.val();
+        self.pc_out.next = self.ports.pins.c_out.val();
+        self.pc_oe.next = self.ports.pins.c_oe.val();
+        self.ports.pins.d_in.next = self.pd_in.val();
+        self.pd_out.next = self.ports.pins.d_out.val();
+        self.pd_oe.next = self.ports.pins.d_oe.val();
+        self.ports.pins.e_in.next = self.pe_in.val();
+        self.pe_out.next = self.ports.pins.e_out.val();
+        self.pe_oe.next = self.ports.pins.e_oe.val();
+        self.port_strobes.tick.next = self.tick.val();
+        self.port_strobes.bus.next = self.sfr_bus.val();
+        self.port_strobes.enable.next = self.cpucs.val().get_bit(reg::CPUCS::PORTCSTB);
+
+        self.standard.reset.next = self.reset.val();
+        self.standard.cpu_reset.next = self.cpu_reset.val();
+        self.standard.tick.next = self.tick.val();
+        self.standard.asleep.next = self.power.asleep.val();
+        self.standard.bus.next = self.bus.val();
+        self.standard.sfr_bus.next = self.sfr_bus.val();
+        self.standard.ckcon.next = self.cpu.ckcon.val();
+        self.standard.smod.next =
+            bits_of::<2>(self.power.smod0.val()).replace_bit(1, self.cpu.smod1.val());
+        self.standard.event_pins.next = bits::<5>(0)
+            .replace_bit(event_pin::T0, self.t0.val())
+            .replace_bit(event_pin::T1, self.t1.val())
+            .replace_bit(event_pin::T2, self.t2.val())
+            .replace_bit(event_pin::INT4, self.int4.val())
+            .replace_bit(event_pin::INT5, self.int5_n.val());
+        self.standard.port_a.next = self.ports.a_levels.val();
+        self.standard.port_e.next = self.ports.e_levels.val();
+        self.standard.rxd.next = bits_of::<2>(self.rxd0.val()).replace_bit(1, self.rxd1.val());
+        self.standard.interrupt_served.next = self.cpu.interrupt_served.val();
+        self.txd0.next = self.standard.txd.val().get_bit(0);
+        self.txd1.next = self.standard.txd.val().get_bit(1);
+
+        self.i2c.reset.next = self.boot.i2c_reset.val();
+        self.i2c.bus.next = self.bus.val();
+        self.i2c.boot.next = self.boot.result.val();
+        self.i2c.boot_orders.next = self.boot.i2c_orders.val();
+        self.i2c.scl_in.next = self.scl_in.val();
+        self.i2c.sda_in.next = self.sda_in.val();
+        self.scl_oe.next = self.i2c.scl_low.val();
+        self.sda_oe.next = self.i2c.sda_low.val();
+
+        self.power.reset.next = self.reset.val();
+        self.power.cpu_reset.next = self.cpu_reset.val();
+        self.power.bus.next = self.bus.val();
+        self.power.sfr_bus.next = self.sfr_bus.val();
+        self.power.usb.next = self.usb.status.val();
+        self.power.wakeup.next = self.wakeup_pin.synced.val();
+        self.power.wu2.next = self.ports.a_levels.val().get_bit(3);
+        self.power.interrupt_entered.next = self.cpu.interrupt_entered.val();
+
+        self.breakpoint.reset.next = self.reset.val();
+        self.breakpoint.cpu_reset.next = self.cpu_reset.val();
+        self.breakpoint.tick.next = self.tick.val();
+        self.breakpoint.bus.next = self.bus.val();
+        self.breakpoint.address.next = self.memory.address.val();
+        self.bkpt.next = self.breakpoint.bkpt.val();
+
+        self.clock_output.speed.next = self.cpucs.val().get_bits::<2>(reg::CPUCS::CLKSPD);
+        self.clock_output.invert.next = self.cpucs.val().get_bit(reg::CPUCS::CLKINV);
+        self.clkout.next = self.clock_output.clkout.val();
+        self.clkout_oe.next = self.cpucs.val().get_bit(reg::CPUCS::CLKOE);
     }
 }

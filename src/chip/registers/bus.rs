@@ -5,7 +5,7 @@
 
 use crate::cells::kernel::*;
 
-/// MOVX accesses to 0xE600-0xE6FF.
+/// MOVX accesses to the waveforms and the registers, 0xE400-0xE6FF.
 ///
 /// A block answers combinationally, and only for registers that the table marks `Live`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]

@@ -2,8 +2,10 @@
 
 mod bus;
 pub mod reg;
+mod requests;
 pub mod sfr;
 mod table;
 
 pub use bus::{RegisterBus, SfrBus};
+pub use requests::RequestRegister;
 pub use table::{Field, Kind, Register};

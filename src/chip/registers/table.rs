@@ -36,16 +36,17 @@ pub struct Register {
 }
 
 impl Register {
-    /// The bits that read back what was written.
-    pub fn writable(&self) -> u8 {
-        self.access.bytes().fold(0, |mask, letter| mask << 1 | u8::from(letter == b'b'))
+    /// The bits whose access is `letter`.
+    pub fn bits_with(&self, letter: u8) -> u8 {
+        self.access.bytes().fold(0, |mask, access| mask << 1 | u8::from(access == letter))
     }
 }
 
 /// Declares an address space. Each row reads
 /// `NAME[size] @ address = reset, Kind "access" {FIELD lowest+width, ...}`.
 ///
-/// `reg::USBCS` is then an address, `reg::USBCS::DISCON` a bit number, and `reg::TABLE` the rows.
+/// `reg::USBCS` is then an address, `reg::USBCS::DISCON` a bit number, `reg::USBCS::RESET` a
+/// value and `reg::TABLE` the rows.
 macro_rules! registers {
     ($space:ident: $(
         $(#[doc = $summary:literal])*
@@ -58,6 +59,7 @@ macro_rules! registers {
 
             #[allow(non_snake_case, reason = "registers keep the names that Cypress gave them")]
             pub mod $name {
+                pub const RESET: usize = $reset;
                 $(pub const $field: usize = $lowest;)*
             }
         )*
@@ -68,7 +70,7 @@ macro_rules! registers {
             summary: concat!($($summary),*),
             address: $name,
             size: [$($size,)? 1][0],
-            reset: $reset,
+            reset: $name::RESET as u8,
             kind: super::Kind::$kind,
             access: $access,
             fields: &[$(super::Field {
@@ -78,11 +80,20 @@ macro_rules! registers {
             }),*],
         }),*];
 
+        /// The row for one of the addresses above.
+        pub fn at(address: usize) -> &'static super::Register {
+            TABLE.iter().find(|row| row.address == address).expect("an address from the table")
+        }
+
         /// Every address and bit number, as kernels name them.
         pub const ALL: &[crate::cells::kernel::NamedConstant] = &[$(
             crate::cells::kernel::NamedConstant {
                 path: concat!(stringify!($space), "::", stringify!($name)),
                 value: $name,
+            },
+            crate::cells::kernel::NamedConstant {
+                path: concat!(stringify!($space), "::", stringify!($name), "::RESET"),
+                value: $name::RESET,
             },
             $(crate::cells::kernel::NamedConstant {
                 path: concat!(stringify!($space), "::", stringify!($name), "::", stringify!($field)),

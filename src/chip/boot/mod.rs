@@ -1,0 +1,114 @@
+//! The boot loader, which runs once after each RESET#.
+
+mod image;
+mod reader;
+
+use image::ImageLoader;
+use reader::EepromReader;
+
+use super::ChipOptions;
+use super::memory::DirectAccess;
+use super::peripherals::{I2cOrders, I2cStatus};
+use crate::cells::kernel::*;
+
+constants! {
+    /// Bits of an EEPROM's configuration byte.
+    pub mod configuration {
+        KHZ400 = 0,
+        DISCON = 6,
+        NO_CHIRP = 7,
+    }
+}
+
+/// The constants that this part's kernels name.
+pub const CONSTANTS: &[&[NamedConstant]] =
+    &[configuration::ALL, image::header::ALL, reader::eeprom::ALL];
+
+/// How the chip starts. Final from the clock before `finished`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct BootResult {
+    pub finished: Bit,
+    /// The default device has an EEPROM's IDs.
+    pub ids: Bit,
+    /// There is firmware, which starts at once with RENUM set.
+    pub firmware: Bit,
+    pub disconnected: Bit,
+    pub no_chirp: Bit,
+    /// I2C runs at 400 kHz.
+    pub fast: Bit,
+    /// I2CS.ID.
+    pub address_bytes: Bits<2>,
+}
+
+/// Reads the EEPROM, if there is one, and decides what runs.
+///
+/// A C2 image that never releases the CPU counts as no image, and only firmware may start
+/// disconnected. So whatever a damaged EEPROM holds, the host can still reach the chip.
+#[derive(LogicBlock, Default)]
+pub struct BootLoader {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    /// The EA pin, synchronised.
+    pub all_code_external: Signal<In, Bit>,
+    pub i2c_reset: Signal<Out, Bit>,
+    pub i2c_orders: Signal<Out, I2cOrders>,
+    pub i2c_status: Signal<In, I2cStatus>,
+    pub direct: Signal<Out, DirectAccess>,
+    pub result: Signal<Out, BootResult>,
+    /// One clock, to release the CPU.
+    pub run_cpu: Signal<Out, Bit>,
+
+    finished: DFF<Bit>,
+
+    has_built_in_firmware: Parameter<Bit>,
+    reader: EepromReader,
+    image: ImageLoader,
+    finishes: Signal<Local, Bit>,
+    loaded: Signal<Local, Bit>,
+}
+
+impl BootLoader {
+    pub fn new(options: &ChipOptions) -> Self {
+        Self {
+            has_built_in_firmware: Parameter::new(options.firmware.is_some()),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for BootLoader {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, finished);
+        clock!(self, clock, reader, image);
+        self.finished.d.next = self.reader.finished.val() && !self.reset.val();
+        self.finishes.next = self.reader.finished.val() && !self.finished.q.val();
+        self.i2c_reset.next = self.reset.val() || self.finishes.val();
+        self.i2c_orders.next = self.reader.orders.val();
+        self.direct.next = self.image.direct.val();
+        self.run_cpu.next = self.finishes.val() && self.result.val().firmware;
+
+        self.loaded.next = self.image.content.val().releases_cpu && self.image.enough.val();
+        self.result.next.finished = self.finished.q.val();
+        self.result.next.ids = self.loaded.val()
+            || (self.image.content.val().has_header && !self.image.content.val().is_c2);
+        self.result.next.firmware = self.loaded.val()
+            || (self.has_built_in_firmware.val() && !self.image.content.val().is_c2)
+            || (self.all_code_external.val() && !self.image.content.val().has_header);
+        self.result.next.disconnected = self.loaded.val()
+            && self.image.content.val().configuration.get_bit(configuration::DISCON);
+        self.result.next.no_chirp =
+            self.image.content.val().configuration.get_bit(configuration::NO_CHIRP)
+                && (self.loaded.val() || !self.image.content.val().is_c2);
+        self.result.next.fast =
+            self.image.content.val().configuration.get_bit(configuration::KHZ400);
+        self.result.next.address_bytes = self.reader.address_bytes.val();
+
+        self.reader.reset.next = self.reset.val();
+        self.reader.status.next = self.i2c_status.val();
+        self.reader.enough.next = self.image.enough.val();
+        self.image.reset.next = self.reset.val();
+        self.image.valid.next = self.reader.valid.val();
+        self.image.data.next = self.i2c_status.val().data;
+    }
+}

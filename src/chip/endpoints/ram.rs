@@ -1,0 +1,161 @@
+//! The 4 KB that the four endpoints share.
+//!
+//! The SIE, the CPU and the interface all need it at once, and block RAM has two ports. So it is
+//! two lanes, of even and of odd bytes. The SIE takes the lanes in turn, which leaves each free for
+//! the CPU at least every other clock.
+//!
+//! The interface must show a buffer's first word without a clock to fetch it in, so that word is
+//! kept a second time, in a RAM that reads combinationally.
+
+use crate::cells::kernel::*;
+use crate::cells::{BlockRam, LutRam};
+
+/// An access to one byte, in the core domain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct ByteAccess {
+    pub read: Bit,
+    pub write: Bit,
+    pub address: Bits<12>,
+    pub data: Bits<8>,
+}
+
+/// An access to one word, in the interface domain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct WordAccess {
+    pub read: Bit,
+    /// One bit for each lane.
+    pub write: Bits<2>,
+    pub address: Bits<11>,
+    pub data: Bits<16>,
+    /// The block whose first word to show.
+    pub first_of: Bits<3>,
+}
+
+/// The even bytes, or the odd ones.
+#[derive(LogicBlock, Default)]
+pub struct RamLane {
+    pub clock: Signal<In, Clock>,
+    pub usb: Signal<In, ByteAccess>,
+    pub cpu: Signal<In, ByteAccess>,
+    /// The CPU's access is to this lane, and takes place at this edge.
+    pub serves_cpu: Signal<Out, Bit>,
+    pub core_data: Signal<Out, Bits<8>>,
+    pub interface_clock: Signal<In, Clock>,
+    pub word: Signal<In, WordAccess>,
+    pub fetched: Signal<Out, Bits<8>>,
+    pub first_data: Signal<Out, Bits<8>>,
+
+    is_odd: Parameter<Bit>,
+    bytes: BlockRam<11>,
+    first_bytes: LutRam<Bits<8>, 3>,
+    serves_usb: Signal<Local, Bit>,
+    access: Signal<Local, ByteAccess>,
+    word_writes: Signal<Local, Bit>,
+}
+
+impl Logic for RamLane {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, first_bytes);
+        self.serves_usb.next = (self.usb.val().read || self.usb.val().write)
+            && self.usb.val().address.get_bit(0) == self.is_odd.val();
+        self.serves_cpu.next = (self.cpu.val().read || self.cpu.val().write)
+            && self.cpu.val().address.get_bit(0) == self.is_odd.val()
+            && !self.serves_usb.val();
+        self.access.next = self.usb.val();
+        if self.serves_cpu.val() {
+            self.access.next = self.cpu.val();
+        }
+        self.bytes.a.clock.next = self.clock.val();
+        self.bytes.a.enable.next = self.serves_usb.val() || self.serves_cpu.val();
+        self.bytes.a.write.next = self.access.val().write;
+        self.bytes.a.address.next = self.access.val().address.get_bits::<11>(1);
+        self.bytes.a.write_data.next = self.access.val().data;
+        self.core_data.next = self.bytes.a.read_data.val();
+
+        self.first_bytes.write.next = (self.serves_usb.val() || self.serves_cpu.val())
+            && self.access.val().write
+            && !self.access.val().address.get_bits::<8>(1).any();
+        self.first_bytes.write_address.next = self.access.val().address.get_bits::<3>(9);
+        self.first_bytes.write_data.next = self.access.val().data;
+        self.first_bytes.read_address.next = self.word.val().first_of;
+        self.first_data.next = self.first_bytes.read_data.val();
+
+        self.word_writes.next = self.word.val().write.get_bit(0);
+        self.bytes.b.write_data.next = self.word.val().data.get_bits::<8>(0);
+        if self.is_odd.val() {
+            self.word_writes.next = self.word.val().write.get_bit(1);
+            self.bytes.b.write_data.next = self.word.val().data.get_bits::<8>(8);
+        }
+        self.bytes.b.clock.next = self.interface_clock.val();
+        self.bytes.b.enable.next = self.word.val().read || self.word_writes.val();
+        self.bytes.b.write.next = self.word_writes.val();
+        self.bytes.b.address.next = self.word.val().address;
+        self.fetched.next = self.bytes.b.read_data.val();
+    }
+}
+
+/// Both lanes. Whoever owns a buffer is alone in using it, so the ports never meet on a byte.
+#[derive(LogicBlock, Default)]
+pub struct EndpointRam {
+    pub clock: Signal<In, Clock>,
+    pub usb: Signal<In, ByteAccess>,
+    /// Valid in the clock after a read.
+    pub usb_byte: Signal<Out, Bits<8>>,
+    /// Held until it is served, which is within two clocks.
+    pub cpu: Signal<In, ByteAccess>,
+    pub serves_cpu: Signal<Out, Bit>,
+    /// Valid in the clock after that.
+    pub cpu_byte: Signal<Out, Bits<8>>,
+
+    pub interface_clock: Signal<In, Clock>,
+    pub word: Signal<In, WordAccess>,
+    /// Valid from the clock after a read until the next.
+    pub fetched: Signal<Out, Bits<16>>,
+    /// Follows `word.first_of` combinationally.
+    pub first_word: Signal<Out, Bits<16>>,
+
+    usb_was_odd: DFF<Bit>,
+    even: RamLane,
+    odd: RamLane,
+}
+
+impl EndpointRam {
+    pub fn new() -> Self {
+        Self {
+            odd: RamLane { is_odd: Parameter::new(true), ..RamLane::default() },
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for EndpointRam {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, usb_was_odd);
+        clock!(self, clock, even, odd);
+        self.usb_was_odd.d.next = self.usb.val().address.get_bit(0);
+        self.usb_byte.next = self.even.core_data.val();
+        if self.usb_was_odd.q.val() {
+            self.usb_byte.next = self.odd.core_data.val();
+        }
+        self.serves_cpu.next = self.even.serves_cpu.val() || self.odd.serves_cpu.val();
+        self.cpu_byte.next = self.even.core_data.val();
+        if self.cpu.val().address.get_bit(0) {
+            self.cpu_byte.next = self.odd.core_data.val();
+        }
+        self.fetched.next =
+            (bits_of::<16>(self.odd.fetched.val()) << 8) | bits_of::<16>(self.even.fetched.val());
+        self.first_word.next = (bits_of::<16>(self.odd.first_data.val()) << 8)
+            | bits_of::<16>(self.even.first_data.val());
+
+        self.even.usb.next = self.usb.val();
+        self.even.cpu.next = self.cpu.val();
+        self.even.interface_clock.next = self.interface_clock.val();
+        self.even.word.next = self.word.val();
+        self.odd.usb.next = self.usb.val();
+        self.odd.cpu.next = self.cpu.val();
+        self.odd.interface_clock.next = self.interface_clock.val();
+        self.odd.word.next = self.word.val();
+    }
+}

@@ -1,0 +1,130 @@
+//! The flow state: words moved by a strobe, under a second logic function.
+
+use super::settings::FlowSettings;
+use super::terms::LogicFunction;
+use crate::cells::kernel::*;
+use crate::chip::registers::reg;
+
+/// Makes the strobe on a CTL pin, or follows one on a RDY pin.
+///
+/// A read samples at each selected edge. A master's write presents a word at one, and takes it from
+/// the FIFO an interval later. An edge that falls between two clocks moves its word half a clock early.
+#[derive(LogicBlock, Default)]
+pub struct FlowState {
+    pub clock: Signal<In, Clock>,
+    pub settings: Signal<In, FlowSettings>,
+    pub terms: Signal<In, Bits<8>>,
+    pub sampled_rdy: Signal<In, Bits<6>>,
+    pub synced_rdy: Signal<In, Bits<6>>,
+    pub is_read: Signal<In, Bit>,
+    /// The count has run out, and is to be obeyed.
+    pub is_exhausted: Signal<In, Bit>,
+    pub is_idle: Signal<In, Bit>,
+    /// This edge enters the flow state, or stays in it.
+    pub flows: Signal<In, Bit>,
+    /// The levels that the OUTPUT byte gives the CTL pins now.
+    pub ctl: Signal<In, Bits<8>>,
+
+    /// With `flows`: the OUTPUT byte to use.
+    pub levels: Signal<Out, Bits<8>>,
+    pub moves: Signal<Out, Bit>,
+    /// The strobe has its CTL pin.
+    pub overrides: Signal<Out, Bit>,
+    pub strobe: Signal<Out, Bit>,
+
+    overriding: DFF<Bit>,
+    level: DFF<Bit>,
+    /// Half clocks from this edge to the strobe's next.
+    wait: DFF<Bits<8>>,
+    /// The strobe's latest edge is due at the falling edge of the clock.
+    is_late: DFF<Bit>,
+    late_level: DFF<Bit>,
+    presented: DFF<Bit>,
+    earlier_rdy: DFF<Bit>,
+
+    function: LogicFunction,
+    is_slave: Signal<Local, Bit>,
+    pin: Signal<Local, Bits<3>>,
+    rdy: Signal<Local, Bit>,
+    before: Signal<Local, Bit>,
+    is_due: Signal<Local, Bit>,
+    may_toggle: Signal<Local, Bit>,
+    /// If the flow state lasts, the strobe makes an edge that moves data.
+    is_selected: Signal<Local, Bit>,
+}
+
+impl Logic for FlowState {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, overriding, level, wait, is_late, presented, earlier_rdy);
+        self.function.function.next = self.settings.val().function;
+        self.function.terms.next = self.terms.val();
+        self.levels.next = self.settings.val().eq0ctl;
+        if self.function.result.val() {
+            self.levels.next = self.settings.val().eq1ctl;
+        }
+
+        self.is_slave.next = self.settings.val().stb.get_bit(reg::FLOWSTB::SLAVE);
+        self.pin.next = self.settings.val().stb.get_bits::<3>(reg::FLOWSTB::MSTB);
+        self.rdy.next = bits_of::<8>(self.sampled_rdy.val()).get_bit(self.pin.val().index());
+        if self.settings.val().stb.get_bit(reg::FLOWSTB::RDYASYNC) {
+            self.rdy.next = bits_of::<8>(self.synced_rdy.val()).get_bit(self.pin.val().index());
+        }
+        self.earlier_rdy.d.next = self.rdy.val();
+        self.is_due.next = !self.wait.q.val().get_bits::<7>(1).any();
+        if self.is_slave.val() {
+            self.before.next = self.earlier_rdy.q.val();
+            self.may_toggle.next = self.rdy.val() != self.earlier_rdy.q.val();
+        } else {
+            self.before.next = self.ctl.val().get_bit(self.pin.val().index());
+            if self.overriding.q.val() {
+                self.before.next = self.level.q.val();
+            }
+            self.may_toggle.next = self.is_due.val()
+                && self.function.result.val()
+                    == self.settings.val().stb.get_bit(reg::FLOWSTB::CTLTOGL);
+        }
+        self.is_selected.next = self.may_toggle.val()
+            && ((self.before.val()
+                && self.settings.val().stbedge.get_bit(reg::FLOWSTBEDGE::FALLING))
+                || (!self.before.val()
+                    && self.settings.val().stbedge.get_bit(reg::FLOWSTBEDGE::RISING)));
+
+        if self.is_read.val() || self.is_slave.val() {
+            self.moves.next =
+                self.flows.val() && self.is_selected.val() && !self.is_exhausted.val();
+        } else {
+            self.moves.next = self.presented.q.val()
+                && !self.is_exhausted.val()
+                && (self.is_selected.val()
+                    || !self.flows.val()
+                    || (self.is_due.val() && !self.may_toggle.val()));
+        }
+        self.presented.d.next = self.flows.val()
+            && (self.is_selected.val() || (self.presented.q.val() && !self.moves.val()));
+
+        self.level.d.next = self.before.val() ^ (self.flows.val() && self.may_toggle.val());
+        self.is_late.d.next =
+            self.flows.val() && self.may_toggle.val() && self.wait.q.val().get_bit(0);
+        if !self.flows.val() {
+            self.wait.d.next = 0.into();
+        } else if !self.is_due.val() {
+            self.wait.d.next = self.wait.q.val() - 2;
+        } else if self.may_toggle.val() && self.settings.val().stbperiod.get_bits::<7>(1).any() {
+            self.wait.d.next =
+                self.settings.val().stbperiod - 2 + bits_of::<8>(self.wait.q.val().get_bit(0));
+        }
+        self.overriding.d.next = !self.is_slave.val()
+            && (self.flows.val()
+                || (self.overrides.val()
+                    && self.settings.val().stb.get_bit(reg::FLOWSTB::SUSTAIN)));
+        self.overrides.next = self.overriding.q.val() && !self.is_idle.val();
+
+        self.late_level.clock.next = !self.clock.val();
+        self.late_level.d.next = self.level.q.val();
+        self.strobe.next = self.level.q.val();
+        if self.is_late.q.val() {
+            self.strobe.next = self.late_level.q.val();
+        }
+    }
+}

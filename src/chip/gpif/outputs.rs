@@ -1,0 +1,66 @@
+//! The CTL pins and FD, as the GPIF drives them.
+
+use super::settings::GpifSettings;
+use crate::cells::kernel::*;
+use crate::chip::registers::reg;
+
+/// Applies GPIFCTLCFG to an OUTPUT byte, and GPIFHOLDAMOUNT and IDLEDRV to the data.
+#[derive(LogicBlock, Default)]
+pub struct GpifOutputs {
+    pub clock: Signal<In, Clock>,
+    pub settings: Signal<In, GpifSettings>,
+    pub is_idle: Signal<In, Bit>,
+    /// An OUTPUT byte, with the flow state's strobe in it.
+    pub levels: Signal<In, Bits<8>>,
+    /// The state drives `data`.
+    pub drives: Signal<In, Bit>,
+    pub data: Signal<In, Bits<16>>,
+    pub ctl_out: Signal<Out, Bits<6>>,
+    pub ctl_oe: Signal<Out, Bits<6>>,
+    pub data_out: Signal<Out, Bits<16>>,
+    pub drives_data: Signal<Out, Bit>,
+
+    /// The word driven last, a clock late and half a clock late.
+    previous: DFF<Bits<16>>,
+    drove: DFF<Bit>,
+    half_late: DFF<Bits<16>>,
+    half_late_drives: DFF<Bit>,
+}
+
+impl Logic for GpifOutputs {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.ctl_out.next = bits_of::<6>(self.levels.val());
+        if self.settings.val().ctlcfg.get_bit(reg::GPIFCTLCFG::TRICTL) {
+            self.ctl_oe.next = bits_of::<6>(self.levels.val().get_bits::<4>(4));
+        } else {
+            self.ctl_oe.next = !bits_of::<6>(self.settings.val().ctlcfg & self.levels.val());
+        }
+
+        dff_setup!(self, clock, previous, drove);
+        self.half_late.clock.next = !self.clock.val();
+        self.half_late.d.next = self.half_late.q.val();
+        self.half_late_drives.clock.next = !self.clock.val();
+        self.half_late_drives.d.next = self.drives.val();
+        self.drove.d.next = self.drives.val();
+        if self.drives.val() {
+            self.previous.d.next = self.data.val();
+            self.half_late.d.next = self.data.val();
+        }
+
+        // A hold delays each change of a word that is being driven, but not the first word.
+        if self.half_late_drives.q.val() && self.settings.val().holdtime == 1 {
+            self.data_out.next = self.half_late.q.val();
+        } else if !self.drives.val()
+            || (self.drove.q.val() && self.settings.val().holdtime.get_bit(1))
+        {
+            self.data_out.next = self.previous.q.val();
+        } else {
+            self.data_out.next = self.data.val();
+        }
+        self.drives_data.next = self.drives.val()
+            || (self.is_idle.val() && self.settings.val().idledrv)
+            || (self.half_late_drives.q.val() && self.settings.val().holdtime == 1)
+            || (self.drove.q.val() && self.settings.val().holdtime.get_bit(1));
+    }
+}

@@ -1,0 +1,110 @@
+//! IFCLK: its four sources, and switching between them without a glitch.
+//!
+//! The usual selector waits for the old clock to shut its own gate, and hangs if that clock has
+//! stopped. This one gives the old clock time to do so, then shuts the gate by force.
+
+use std::time::Duration;
+
+use crate::cells::ClockGate;
+use crate::cells::kernel::*;
+use crate::chip::clocks;
+use crate::chip::registers::reg;
+
+constants! {
+    /// Bits of a set of sources, and the time to leave one: three of its longest periods.
+    pub mod ifclk {
+        INTERNAL_30 = 0,
+        INTERNAL_48 = 1,
+        EXTERNAL = 2,
+        EXTERNAL_INVERTED = 3,
+        INTERNAL_WAIT = clocks(Duration::from_nanos(100)) + 1,
+        EXTERNAL_WAIT = clocks(Duration::from_nanos(600)) + 1,
+    }
+}
+
+/// Makes the interface domain's clock, which stands still in Ports mode unless the pin shows it.
+#[derive(LogicBlock, Default)]
+pub struct ClockSelect {
+    pub clock: Signal<In, Clock>,
+    pub clk48: Signal<In, Clock>,
+    pub ifconfig: Signal<In, Bits<8>>,
+    pub pin_in: Signal<In, Bit>,
+    pub pin_out: Signal<Out, Bit>,
+    pub pin_oe: Signal<Out, Bit>,
+    pub needs_clk48: Signal<Out, Bit>,
+    pub interface_clock: Signal<Out, Clock>,
+
+    /// On the falling edge, so that its edges are clear of the core's.
+    clk30: DFF<Bit>,
+    /// At most one source, which keeps its place until its gate is shut.
+    chosen: DFF<Bits<4>>,
+    enabled: DFF<Bits<4>>,
+    wait: DFF<Bits<6>>,
+    forcing: DFF<Bit>,
+
+    gates: [ClockGate; 4],
+    wanted: Signal<Local, Bits<4>>,
+    is_internal: Signal<Local, Bit>,
+    level: Signal<Local, Bit>,
+}
+
+impl Logic for ClockSelect {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, chosen, enabled, wait, forcing);
+        self.clk30.clock.next = !self.clock.val();
+        self.clk30.d.next = !self.clk30.q.val();
+        self.is_internal.next = self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKSRC);
+        self.pin_oe.next =
+            self.is_internal.val() && self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKOE);
+        self.wanted.next = 0.into();
+        if self.pin_oe.val() || self.ifconfig.val().get_bit(reg::IFCONFIG::IFCFG + 1) {
+            self.wanted.next = bits::<4>(0)
+                .replace_bit(
+                    ifclk::INTERNAL_30,
+                    self.is_internal.val() && !self.ifconfig.val().get_bit(reg::IFCONFIG::MHZ3048),
+                )
+                .replace_bit(
+                    ifclk::INTERNAL_48,
+                    self.is_internal.val() && self.ifconfig.val().get_bit(reg::IFCONFIG::MHZ3048),
+                )
+                .replace_bit(
+                    ifclk::EXTERNAL,
+                    !self.is_internal.val()
+                        && !self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKPOL),
+                )
+                .replace_bit(
+                    ifclk::EXTERNAL_INVERTED,
+                    !self.is_internal.val() && self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKPOL),
+                );
+        }
+
+        self.forcing.d.next = self.wait.q.val() == 1;
+        if self.wait.q.val().any() {
+            self.wait.d.next = self.wait.q.val() - 1;
+        } else if !self.enabled.q.val().any() {
+            self.enabled.d.next = self.wanted.val();
+            self.chosen.d.next = self.wanted.val();
+        } else if self.enabled.q.val() != self.wanted.val() {
+            self.enabled.d.next = 0.into();
+            self.wait.d.next = ifclk::INTERNAL_WAIT.to_bits();
+            if self.enabled.q.val().get_bits::<2>(ifclk::EXTERNAL).any() {
+                self.wait.d.next = ifclk::EXTERNAL_WAIT.to_bits();
+            }
+        }
+        self.needs_clk48.next = self.chosen.q.val().get_bit(ifclk::INTERNAL_48);
+
+        self.gates[0].clock.next = self.clk30.q.val().into();
+        self.gates[1].clock.next = self.clk48.val();
+        self.gates[2].clock.next = self.pin_in.val().into();
+        self.gates[3].clock.next = (!self.pin_in.val()).into();
+        self.level.next = false;
+        for i in 0..4 {
+            self.gates[i].enable.next = self.enabled.q.val().get_bit(i);
+            self.gates[i].force_shut.next = self.forcing.q.val();
+            self.level.next = self.level.val() || self.gates[i].gated.val();
+        }
+        self.interface_clock.next = self.level.val().into();
+        self.pin_out.next = self.level.val() ^ self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKPOL);
+    }
+}

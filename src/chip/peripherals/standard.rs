@@ -1,0 +1,122 @@
+//! The peripherals that every 8051 has, and the wiring between them.
+
+use super::event_pins::{EventPins, event_pin};
+use super::timers::Timers;
+use super::usart::{FastBaud, Usart};
+use crate::cells::kernel::*;
+use crate::chip::registers::{RegisterBus, SfrBus, sfr};
+use crate::chip::tick::Tick;
+
+/// The timers, the USARTs and the interrupt pins. They stand still while the chip sleeps.
+#[derive(LogicBlock, Default)]
+pub struct StandardPeripherals {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub cpu_reset: Signal<In, Bit>,
+    pub tick: Signal<In, Tick>,
+    pub asleep: Signal<In, Bit>,
+    pub bus: Signal<In, RegisterBus>,
+    pub sfr_bus: Signal<In, SfrBus>,
+    pub sfr_answer: Signal<Out, Bits<8>>,
+    pub ckcon: Signal<In, Bits<8>>,
+    /// SMOD0 and SMOD1.
+    pub smod: Signal<In, Bits<2>>,
+
+    /// The first five of `event_pin`, unsynchronised.
+    pub event_pins: Signal<In, Bits<5>>,
+    pub port_a: Signal<In, Bits<8>>,
+    pub port_e: Signal<In, Bits<8>>,
+    pub rxd: Signal<In, Bits<2>>,
+    pub txd: Signal<Out, Bits<2>>,
+    pub rxd_out: Signal<Out, Bits<2>>,
+    pub timer_outputs: Signal<Out, Bits<3>>,
+
+    /// In the order of IE.
+    pub interrupt_flags: Signal<Out, Bits<7>>,
+    pub interrupt_served: Signal<In, Bits<4>>,
+    pub int4_rises: Signal<Out, Bit>,
+    pub int5_falls: Signal<Out, Bit>,
+    pub int6_rises: Signal<Out, Bit>,
+
+    pins: EventPins,
+    timers: Timers,
+    fast_baud: FastBaud,
+    usart0: Usart,
+    usart1: Usart,
+    awake: Signal<Local, Tick>,
+}
+
+impl StandardPeripherals {
+    pub fn new() -> Self {
+        Self { usart0: Usart::new(sfr::SCON0), usart1: Usart::new(sfr::SCON1), ..Self::default() }
+    }
+}
+
+impl Logic for StandardPeripherals {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, pins, timers, fast_baud, usart0, usart1);
+        self.awake.next.step0 = self.tick.val().step0 && !self.asleep.val();
+        self.awake.next.step1 = self.tick.val().step1 && !self.asleep.val();
+        self.awake.next.step2 = self.tick.val().step2 && !self.asleep.val();
+        self.awake.next.step3 = self.tick.val().step3 && !self.asleep.val();
+        self.awake.next.cycle = self.tick.val().cycle && !self.asleep.val();
+
+        self.sfr_answer.next =
+            self.timers.answer.val() | self.usart0.answer.val() | self.usart1.answer.val();
+        self.txd.next = bits_of::<2>(self.usart0.txd.val()).replace_bit(1, self.usart1.txd.val());
+        self.rxd_out.next =
+            bits_of::<2>(self.usart0.rxd_out.val()).replace_bit(1, self.usart1.rxd_out.val());
+        self.timer_outputs.next = self.timers.outputs.val();
+        self.interrupt_flags.next = bits_of::<7>(self.timers.flags.val())
+            .replace_bit(sfr::IE::ES0, self.usart0.interrupt.val())
+            .replace_bit(
+                sfr::IE::ET2,
+                self.timers.t2con.val().get_bits::<2>(sfr::T2CON::EXF2).any(),
+            )
+            .replace_bit(sfr::IE::ES1, self.usart1.interrupt.val());
+        self.int4_rises.next = self.pins.rises.val().get_bit(event_pin::INT4);
+        self.int5_falls.next = self.pins.falls.val().get_bit(event_pin::INT5);
+        self.int6_rises.next = self.pins.rises.val().get_bit(event_pin::INT6);
+
+        self.pins.tick.next = self.awake.val();
+        self.pins.dedicated.next = self.event_pins.val();
+        self.pins.port_a.next = self.port_a.val();
+        self.pins.port_e.next = self.port_e.val();
+
+        self.timers.reset.next = self.cpu_reset.val();
+        self.timers.tick.next = self.awake.val();
+        self.timers.bus.next = self.sfr_bus.val();
+        self.timers.ckcon.next = self.ckcon.val();
+        self.timers.pin_levels.next = self.pins.levels.val();
+        self.timers.pin_falls.next = self.pins.falls.val();
+        self.timers.served.next = self.interrupt_served.val();
+
+        self.fast_baud.reset.next = self.reset.val();
+        self.fast_baud.bus.next = self.bus.val();
+        self.fast_baud.asleep.next = self.asleep.val();
+        self.fast_baud.timer1_overflow.next = self.timers.overflows.val().get_bit(1);
+
+        self.usart0.reset.next = self.cpu_reset.val();
+        self.usart0.tick.next = self.awake.val();
+        self.usart0.bus.next = self.sfr_bus.val();
+        self.usart0.rxd.next = self.rxd.val().get_bit(0);
+        self.usart0.sources.next.timer1 = self.fast_baud.pulses.val().get_bit(0);
+        self.usart0.sources.next.doubled = self.smod.val().get_bit(0);
+        self.usart0.sources.next.timer2 = self.timers.overflows.val().get_bit(2);
+        self.usart0.sources.next.timer2_receives =
+            self.timers.t2con.val().get_bit(sfr::T2CON::RCLK);
+        self.usart0.sources.next.timer2_transmits =
+            self.timers.t2con.val().get_bit(sfr::T2CON::TCLK);
+
+        self.usart1.reset.next = self.cpu_reset.val();
+        self.usart1.tick.next = self.awake.val();
+        self.usart1.bus.next = self.sfr_bus.val();
+        self.usart1.rxd.next = self.rxd.val().get_bit(1);
+        self.usart1.sources.next.timer1 = self.fast_baud.pulses.val().get_bit(1);
+        self.usart1.sources.next.doubled = self.smod.val().get_bit(1);
+        self.usart1.sources.next.timer2 = false;
+        self.usart1.sources.next.timer2_receives = false;
+        self.usart1.sources.next.timer2_transmits = false;
+    }
+}

@@ -1,0 +1,141 @@
+//! Which PHY registers to write, and when.
+
+use super::utmi::PhyMode;
+use crate::cells::kernel::*;
+
+constants! {
+    /// ULPI register addresses.
+    pub mod phy {
+        FUNCTION_CONTROL = 0x04,
+        OTG_CONTROL = 0x0A,
+        RISING_INTERRUPTS = 0x0D,
+        FALLING_INTERRUPTS = 0x10,
+    }
+}
+
+constants! {
+    /// Values of Function Control.
+    pub mod function {
+        DETACHED = 0x49,
+        RESET = DETACHED | 0x20,
+        FULL_SPEED = 0x45,
+        CHIRP = 0x54,
+        HIGH_SPEED = 0x40,
+        RESUME = 0x55,
+        TEST_LEVEL = 0x50,
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum SetupStep {
+    Off,
+    Reset,
+    Board,
+    /// VBUS changes would only interrupt our transmissions.
+    RisingInterrupts,
+    FallingInterrupts,
+    /// The host's pull-downs are on after a reset.
+    PullDowns,
+    Settled,
+    ChangeMode,
+}
+
+/// Sets the PHY up, then keeps its Function Control in step with the bus state.
+#[derive(LogicBlock, Default)]
+pub struct PhySetup {
+    pub clock: Signal<In, Clock>,
+    /// After this falls, a last change of mode is still written, so that RESET# detaches.
+    pub enable: Signal<In, Bit>,
+    pub board_address: Signal<In, Bits<6>>,
+    pub board_value: Signal<In, Bits<8>>,
+    pub mode: Signal<In, PhyMode>,
+    pub settled: Signal<Out, Bit>,
+    /// The link has just handed the PHY the end of a transmission.
+    pub transmitting: Signal<In, Bit>,
+
+    /// Write `value` to `address`. Both are stable until `written`.
+    pub request: Signal<Out, Bit>,
+    pub address: Signal<Out, Bits<6>>,
+    pub value: Signal<Out, Bits<8>>,
+    pub written: Signal<In, Bit>,
+
+    step: DFF<SetupStep>,
+    applied: DFF<PhyMode>,
+    finished: DFF<Bit>,
+    /// Time for the PHY to begin its reset, or to get a full-speed packet off the wire.
+    pause: DFF<Bits<8>>,
+}
+
+impl Logic for PhySetup {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, step, applied, finished, pause);
+        self.settled.next =
+            self.step.q.val() == SetupStep::Settled && self.applied.q.val() == self.mode.val();
+        self.request.next = self.step.q.val() != SetupStep::Off
+            && self.step.q.val() != SetupStep::Settled
+            && !self.finished.q.val()
+            && !self.pause.q.val().any();
+
+        self.address.next = phy::FUNCTION_CONTROL.to_bits();
+        self.value.next = 0.into();
+        match self.step.q.val() {
+            SetupStep::Reset => self.value.next = function::RESET.to_bits(),
+            SetupStep::Board => {
+                self.address.next = self.board_address.val();
+                self.value.next = self.board_value.val();
+            }
+            SetupStep::RisingInterrupts => self.address.next = phy::RISING_INTERRUPTS.to_bits(),
+            SetupStep::FallingInterrupts => self.address.next = phy::FALLING_INTERRUPTS.to_bits(),
+            SetupStep::PullDowns => self.address.next = phy::OTG_CONTROL.to_bits(),
+            _ => match self.applied.q.val() {
+                PhyMode::FullSpeed => self.value.next = function::FULL_SPEED.to_bits(),
+                PhyMode::Chirp => self.value.next = function::CHIRP.to_bits(),
+                PhyMode::HighSpeed => self.value.next = function::HIGH_SPEED.to_bits(),
+                PhyMode::Resume => self.value.next = function::RESUME.to_bits(),
+                PhyMode::TestLevel => self.value.next = function::TEST_LEVEL.to_bits(),
+                _ => self.value.next = function::DETACHED.to_bits(),
+            },
+        }
+
+        if self.pause.q.val().any() {
+            self.pause.d.next = self.pause.q.val() - 1;
+        }
+        if self.transmitting.val() {
+            self.pause.d.next = 0xFF.into();
+        }
+
+        self.finished.d.next = self.written.val();
+        match self.step.q.val() {
+            SetupStep::Off => {
+                if self.enable.val() {
+                    self.step.d.next = SetupStep::Reset;
+                }
+            }
+            SetupStep::Settled => {
+                if self.applied.q.val() != self.mode.val() {
+                    self.applied.d.next = self.mode.val();
+                    self.step.d.next = SetupStep::ChangeMode;
+                } else if !self.enable.val() {
+                    self.step.d.next = SetupStep::Off;
+                }
+            }
+            _ => {}
+        }
+        if self.finished.q.val() {
+            match self.step.q.val() {
+                SetupStep::Reset => {
+                    self.pause.d.next = 0xFF.into();
+                    self.step.d.next = SetupStep::RisingInterrupts;
+                    if self.board_address.val().any() {
+                        self.step.d.next = SetupStep::Board;
+                    }
+                }
+                SetupStep::Board => self.step.d.next = SetupStep::RisingInterrupts,
+                SetupStep::RisingInterrupts => self.step.d.next = SetupStep::FallingInterrupts,
+                SetupStep::FallingInterrupts => self.step.d.next = SetupStep::PullDowns,
+                _ => self.step.d.next = SetupStep::Settled,
+            }
+        }
+    }
+}
