@@ -2,6 +2,9 @@
 //!
 //! rust-hdl's probe gives a block's fields, but neither its type's name nor its comments.
 
+#[path = "src/bridge/preload/compile.rs"]
+mod preload;
+
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -9,6 +12,8 @@ use std::{env, fs, io};
 const LOGIC_FOLDERS: [&str; 3] = ["src/board", "src/cells", "src/chip"];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    preload::compile()?;
+
     let mut files = Vec::new();
     for folder in LOGIC_FOLDERS {
         println!("cargo::rerun-if-changed={folder}");

@@ -1,4 +1,6 @@
 //! The test suite.
 
+#[cfg(target_os = "linux")]
+mod bridge;
 mod firmware;
 pub mod support;

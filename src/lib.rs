@@ -1,6 +1,7 @@
 //! The Cypress EZ-USB FX2 as FPGA logic behind a ULPI PHY.
 
 mod board;
+mod bridge;
 mod cache;
 mod cells;
 mod chip;

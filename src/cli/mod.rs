@@ -4,7 +4,10 @@
 //! [`note`]. Unlike `println!`, neither panics when its reader has gone.
 
 mod build;
+mod device;
+mod exec;
 mod generate;
+mod serve;
 mod sim;
 mod simulation;
 
@@ -22,6 +25,8 @@ enum Command {
     Generate(generate::Generate),
     Sim(sim::Sim),
     Build(build::Build),
+    Exec(exec::Exec),
+    Serve(serve::Serve),
 }
 
 impl Command {
@@ -30,6 +35,8 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Sim(command) => command.run(),
             Self::Build(command) => command.run(),
+            Self::Exec(command) => command.run(),
+            Self::Serve(command) => command.run(),
         }
     }
 }

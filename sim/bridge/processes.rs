@@ -1,0 +1,115 @@
+//! How `exec` starts its command, and how both end.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+use std::process::{Child, ChildStdout, Stdio};
+
+use super::{Scratch, exec, exec_script, packets_in, send_signal};
+use crate::support::tools::{run, softfx2, tool};
+
+/// A script under `exec`, with a capture and a temporary folder of its own.
+struct Running {
+    softfx2: Child,
+    output: BufReader<ChildStdout>,
+    scratch: Scratch,
+}
+
+impl Running {
+    fn start(script: &str) -> Self {
+        let scratch = Scratch::new();
+        // Too long for the address of a socket, and with a space, which splits LD_PRELOAD.
+        let folder = scratch.path(&format!("tmp/a b{}", "c".repeat(120)));
+        fs::create_dir_all(&folder).unwrap();
+        let mut command = exec_script(&["--pcap", &scratch.path("usb.pcap")], script);
+        let mut softfx2 = command.env("TMPDIR", folder).stdout(Stdio::piped()).spawn().unwrap();
+        Self { output: BufReader::new(softfx2.stdout.take().unwrap()), softfx2, scratch }
+    }
+
+    fn line(&mut self) -> String {
+        let mut line = String::new();
+        self.output.read_line(&mut line).unwrap();
+        line.trim_end().to_owned()
+    }
+
+    /// Returns the exit code and the rest of the output, which ends with the last process.
+    fn finish(mut self) -> (Option<i32>, String) {
+        let mut rest = String::new();
+        self.output.read_to_string(&mut rest).unwrap();
+        let status = self.softfx2.wait().unwrap();
+        let folder = fs::read_dir(self.scratch.path("tmp")).unwrap().next().unwrap().unwrap();
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0, "files are left behind");
+        assert!(packets_in(self.scratch.path("usb.pcap")) > 50);
+        (status.code(), rest)
+    }
+}
+
+#[test]
+fn exec_works_without_any_tool() {
+    let script = "cd /sys/bus/usb/devices/1-1; cat idVendor idProduct; ls /dev/bus/usb/*; exit 7";
+    let options = ["exec", "--engine", "rust-hdl", "--usb-id", "1209:0002", "--"];
+    let output = softfx2().args(options).args(["sh", "-ec", script]).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "1209\n0002\n002\n", "{output:?}");
+    assert_eq!(output.status.code(), Some(7));
+}
+
+#[test]
+fn a_command_that_cannot_run_is_reported_before_the_chip_starts() {
+    let scratch = Scratch::new();
+    let (capture, text) = (scratch.path("usb.pcap"), scratch.file("text", "not a program"));
+    for (program, code, cause) in
+        [("no-such-program", 127, "not on the PATH"), (&text, 126, "Permission denied")]
+    {
+        let output = exec(&["--pcap", &capture]).arg(program).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(message.contains(program) && message.contains(cause), "{message}");
+        assert_eq!(output.status.code(), Some(code));
+    }
+    assert!(!Path::new(&capture).exists());
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_static_program_gets_a_warning() {
+    let scratch = Scratch::new();
+    let (source, program) = (scratch.file("a.c", "int main(void) {}"), scratch.path("a"));
+    run(tool("cc").args(["-static", &source, "-o", &program]));
+    let output = exec(&[]).arg(program).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("linked statically"), "{output:?}");
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn when_the_command_is_killed_nothing_is_left() {
+    let running = Running::start("sleep 1000 & setsid sleep 1000 & kill -KILL $$");
+    assert_eq!(running.finish(), (Some(128 + libc::SIGKILL), String::new()));
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn an_interrupted_command_can_tidy_up_with_the_chip_running() {
+    let script = "trap 'sleep 0.0005; echo tidy; exit 3' INT; sleep 1000 & echo ready; wait";
+    let mut running = Running::start(script);
+    assert_eq!(running.line(), "ready");
+    send_signal(&running.softfx2, libc::SIGINT);
+    assert_eq!(running.finish(), (Some(3), "tidy\n".into()));
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_command_that_ignores_an_interrupt_is_killed() {
+    let mut running = Running::start("trap '' TERM; echo ready; sleep 1000");
+    assert_eq!(running.line(), "ready");
+    send_signal(&running.softfx2, libc::SIGTERM);
+    assert_eq!(running.finish(), (Some(128 + libc::SIGTERM), String::new()));
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn sleeping_clients_do_not_outlive_a_simulator_that_is_killed() {
+    let mut running = Running::start("perl -e '$| = 1; print qq(ready\\n); sleep 1000' & wait");
+    assert_eq!(running.line(), "ready");
+    running.softfx2.kill().unwrap();
+    running.softfx2.wait().unwrap();
+    assert_eq!(running.line(), "");
+}

@@ -1,0 +1,122 @@
+//! The FX2's own tools, as Debian and PyPI ship them.
+
+use std::ffi::OsStr;
+use std::fs;
+
+use softfx2::firmware::Firmware;
+
+use super::{Scratch, client_source, exec, exec_script, run_on_gadget};
+use crate::support::tools::{project_path, run};
+
+fn example() -> String {
+    project_path("src/firmware/example/echo.ihx").into_os_string().into_string().unwrap()
+}
+
+/// Each line with its runs of spaces made single.
+fn squeezed(text: &str) -> Vec<String> {
+    text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+}
+
+#[test]
+#[ignore = "needs Verilator and lsusb"]
+fn lsusb_shows_the_default_device() {
+    for (speed, bulk_packets) in [("high", "0x0200 1x 512 bytes"), ("full", "0x0040 1x 64 bytes")] {
+        let lines = squeezed(&run(exec(&["--speed", speed]).args(["lsusb", "-v"])));
+        let count = |start: &str| lines.iter().filter(|line| line.starts_with(start)).count();
+        assert_eq!(
+            (count("Bus "), count("Bus 001 Device 002: ID 04b4:8613")),
+            (1, 1),
+            "{lines:#?}"
+        );
+        assert_eq!((count("bAlternateSetting"), count("bEndpointAddress")), (4, 18));
+        assert!(count(&format!("wMaxPacketSize {bulk_packets}")) >= 14);
+        // These two come from requests, not from sysfs.
+        assert_eq!((count("Device Qualifier"), count("Device Status: 0x0000")), (1, 1));
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator, fxload and lsusb"]
+fn fxload_loads_firmware_that_the_next_program_finds() {
+    let script = r#"
+        fxload -t fx2lp -D /dev/bus/usb/001/002 -I "$1"
+        for try in $(seq 100); do lsusb -d 1209:0001 -v && exit; sleep 0.01; done
+        exit 1"#;
+    let lines = squeezed(&run(exec_script(&[], script).arg(example())));
+    for expected in ["Bus 001 Device 003: ID 1209:0001", "iProduct 2 EP1 echo"] {
+        assert!(lines.iter().any(|line| line.starts_with(expected)), "{lines:#?}");
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator, SDCC and cycfx2prog"]
+fn cycfx2prog_loads_firmware_reads_it_back_and_talks_to_it() {
+    let scratch = Scratch::new();
+    let (gadget, program) = (scratch.gadget(), format!("prg:{}", scratch.path("gadget.ihx")));
+    let steps = [&program, "run", "dram:0,16", "sbulk:2,softfx2", "dbulk:6,-512"];
+    let output = run(exec(&[]).arg("cycfx2prog").args(steps)).replace(' ', "");
+    let code = Firmware::read(gadget).unwrap().main_ram();
+    for bytes in [&code[..16], b"softfx2"] {
+        let digits: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+        assert!(output.contains(&digits), "{digits} is not in {output}");
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator, SDCC and fx2tool"]
+fn fx2tool_loads_firmware_and_reads_it_back() {
+    let scratch = Scratch::new();
+    let (gadget, dump) = (scratch.gadget(), scratch.path("dump.bin"));
+    let code = Firmware::read(&gadget).unwrap().main_ram();
+    // From an odd address, which fx2tool and the chip both treat specially.
+    let script = r#"fx2tool -F ihex load "$1"; fx2tool -F bin read_ram -f "$2" 1 "$3""#;
+    run(exec_script(&[], script).args([&gadget, &dump, &(code.len() - 1).to_string()]));
+    assert_eq!(fs::read(dump).unwrap(), code[1..]);
+}
+
+#[test]
+#[ignore = "needs Verilator and fx2tool"]
+fn fx2tool_writes_an_eeprom_from_which_the_next_run_boots() {
+    let scratch = Scratch::new();
+    let eeprom = scratch.file("eeprom.bin", [0xFF; 16 << 10]);
+    let fx2tool = ["fx2tool", "-B", "-F", "ihex", "program", "--fast", "-p", "64", "-f"];
+    run(exec(&["--eeprom", &eeprom, "--eeprom-save"]).args(fx2tool).arg(example()));
+    assert_eq!(Firmware::read(&eeprom).unwrap(), Firmware::example());
+
+    let product = ["cat", "/sys/bus/usb/devices/1-1/product"];
+    assert_eq!(run(exec(&["--eeprom", &eeprom]).args(product)), "EP1 echo\n");
+}
+
+#[test]
+#[ignore = "needs Verilator and sigrok"]
+fn sigrok_uploads_its_firmware_and_captures_the_counter_exactly() {
+    let scratch = Scratch::new();
+    let capture = scratch.path("capture.bin");
+    let options = ["-d", "fx2lafw", "-c", "samplerate=24m", "--samples", "1m", "-O", "binary"];
+    let low_byte = ["-C", "D0,D1,D2,D3,D4,D5,D6,D7", "-o", &capture];
+    run(exec(&["--attach", "counter"]).arg("sigrok-cli").args(options).args(low_byte));
+
+    let samples = fs::read(capture).unwrap();
+    assert_eq!(samples.len(), 1_000_000);
+    // The counter runs at 48 MHz.
+    assert_eq!(samples.windows(2).position(|pair| pair[1] != pair[0].wrapping_add(2)), None);
+}
+
+/// Debian's interpreter, which has Debian's pyusb. The checks are in the script.
+#[track_caller]
+fn run_pyusb(options: &[&str], case: &str) {
+    let script = client_source("with_pyusb.py");
+    run_on_gadget(options, &[OsStr::new("/usr/bin/python3"), script.as_os_str(), case.as_ref()]);
+}
+
+#[test]
+#[ignore = "needs Verilator, SDCC, fxload and pyusb"]
+fn pyusb_moves_four_megabytes_through_the_loopback_intact() {
+    run_pyusb(&["--attach", "fifo-loopback"], "loopback");
+}
+
+#[test]
+#[ignore = "needs Verilator, SDCC, fxload and pyusb"]
+fn pyusb_sees_a_stall_a_time_out_and_an_unplug() {
+    run_pyusb(&[], "errors");
+}

@@ -1,0 +1,49 @@
+//! Finds the interfaces in a device's descriptors, which may be malformed in any way.
+
+use crate::testbench::Device;
+
+const INTERFACE: u8 = 4;
+const ENDPOINT: u8 = 5;
+
+/// An alternate setting of an interface.
+pub struct Setting {
+    pub interface: u8,
+    pub alternate: u8,
+    /// Class, subclass and protocol.
+    pub class: [u8; 3],
+    pub endpoints: Vec<u8>,
+}
+
+/// The descriptors of the configuration with this `bConfigurationValue`.
+pub fn configuration(device: &Device, value: u8) -> Option<&[u8]> {
+    let mut configurations = device.configurations.iter().map(Vec::as_slice);
+    configurations.find(|bytes| value != 0 && bytes.get(5) == Some(&value))
+}
+
+/// All settings in the active configuration.
+pub fn settings(device: &Device) -> Vec<Setting> {
+    let mut rest = configuration(device, device.configuration).unwrap_or_default();
+    let mut settings: Vec<Setting> = Vec::new();
+    while let Some(&length @ 2..) = rest.first()
+        && let Some((descriptor, others)) = rest.split_at_checked(length.into())
+    {
+        match (descriptor, settings.last_mut()) {
+            (&[_, INTERFACE, interface, alternate, _, class, subclass, protocol, ..], _) => {
+                let class = [class, subclass, protocol];
+                settings.push(Setting { interface, alternate, class, endpoints: Vec::new() });
+            }
+            (&[_, ENDPOINT, address, ..], Some(setting)) => setting.endpoints.push(address),
+            _ => {}
+        }
+        rest = others;
+    }
+    settings
+}
+
+/// The selected setting of each interface.
+pub fn active_settings(device: &Device) -> Vec<Setting> {
+    let selected = |interface| device.alternates.get(&interface).copied().unwrap_or(0);
+    let mut settings = settings(device);
+    settings.retain(|setting| setting.alternate == selected(setting.interface));
+    settings
+}

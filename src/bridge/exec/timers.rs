@@ -1,0 +1,92 @@
+//! The client's timer descriptors, which expire in chip time.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use rustix::io::{Errno, Result};
+
+use super::call::{Call, Subscriber};
+use super::clock::Clock;
+
+struct Timer {
+    reader: Subscriber,
+    clock: libc::clockid_t,
+    expiry: Option<Duration>,
+    /// Zero for a timer that expires once.
+    interval: Duration,
+    /// Expiries that the reader has had no room for.
+    unsent: u64,
+}
+
+impl Timer {
+    fn run_until(&mut self, now: Duration) {
+        if let Some(expiry) = self.expiry.filter(|&expiry| expiry <= now) {
+            let (late, interval) = ((now - expiry).as_nanos(), self.interval.as_nanos());
+            self.unsent += 1 + late.checked_div(interval).unwrap_or(0) as u64;
+            self.expiry = late.checked_rem(interval).map(|since_last| {
+                now.saturating_add(self.interval) - Duration::from_nanos(since_last as u64)
+            });
+        }
+        if self.unsent > 0 && self.reader.send(&self.unsent.to_ne_bytes()) {
+            self.unsent = 0;
+        }
+    }
+
+    /// As a `struct itimerspec`.
+    fn setting(&self, now: Duration) -> Vec<u8> {
+        let left = self.expiry.unwrap_or(now).saturating_sub(now);
+        let fields = [self.interval, left].map(|t| [t.as_secs(), t.subsec_nanos().into()]);
+        fields.as_flattened().iter().flat_map(|&n| (n as libc::c_long).to_ne_bytes()).collect()
+    }
+}
+
+/// The timers, by the inode of the client's descriptor.
+#[derive(Default)]
+pub struct Timers(BTreeMap<u64, Timer>);
+
+impl Timers {
+    pub fn create(&mut self, call: Call) {
+        self.0.retain(|_, timer| !timer.reader.is_closed());
+        let (file, clock) = (call.file, call.arguments[0] as libc::clockid_t);
+        let reader = call.into_subscriber();
+        let timer = Timer { reader, clock, expiry: None, interval: Duration::ZERO, unsent: 0 };
+        self.0.insert(file, timer);
+    }
+
+    pub fn set(&mut self, call: &Call, clock: &Clock, now: Duration) -> Result<usize> {
+        let [flags, new, old] = call.arguments.map(|argument| argument as usize);
+        let timer = self.0.get_mut(&call.file).ok_or(Errno::INVAL)?;
+        let new: libc::itimerspec = call.read_value(new)?;
+        let (value, interval) = (duration(new.it_value)?, duration(new.it_interval)?);
+        if old != 0 {
+            call.write(old, &timer.setting(now))?;
+        }
+
+        let expiry = if flags as libc::c_int & libc::TFD_TIMER_ABSTIME != 0 {
+            clock.chip_time_at(timer.clock, value)
+        } else {
+            now.saturating_add(value)
+        };
+        timer.expiry = (!value.is_zero()).then_some(expiry);
+        timer.interval = interval;
+        timer.unsent = 0;
+        timer.run_until(now);
+        Ok(0)
+    }
+
+    pub fn get(&self, call: &Call, now: Duration) -> Result<usize> {
+        let timer = self.0.get(&call.file).ok_or(Errno::INVAL)?;
+        call.write(call.arguments[0] as usize, &timer.setting(now))?;
+        Ok(0)
+    }
+
+    pub fn run_until(&mut self, now: Duration) {
+        self.0.values_mut().for_each(|timer| timer.run_until(now));
+    }
+}
+
+fn duration(time: libc::timespec) -> Result<Duration> {
+    let seconds = u64::try_from(time.tv_sec).ok();
+    let nanoseconds = u32::try_from(time.tv_nsec).ok().filter(|&n| n < 1_000_000_000);
+    seconds.zip(nanoseconds).map(|(s, n)| Duration::new(s, n)).ok_or(Errno::INVAL)
+}

@@ -1,0 +1,62 @@
+//! `softfx2 exec`: runs a host program against the simulated chip.
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Args;
+
+use super::device::DeviceOptions;
+
+/// Run a program with a simulated chip as its only USB device, and exit with its status (Linux)
+///
+/// The program and its children see the chip's time on their clocks, so their time-outs mean what
+/// they mean on hardware. It needs no root and no kernel module.
+#[derive(Args)]
+pub struct Exec {
+    /// The program, and its arguments
+    #[arg(required = true, trailing_var_arg = true, value_name = "COMMAND")]
+    command: Vec<OsString>,
+
+    #[command(flatten)]
+    device: DeviceOptions,
+}
+
+impl Exec {
+    #[cfg(preload)]
+    pub fn run(self) -> Result<ExitCode> {
+        use super::note;
+        use crate::bridge::{Interrupts, Port, exec};
+
+        let (name, arguments) = (&self.command[0], &self.command[1..]);
+        match exec::find_program(name) {
+            Ok(program) if exec::is_out_of_reach(&program) => note(format_args!(
+                "warning: {} is linked statically, and cannot see the chip; try `softfx2 serve`",
+                program.display()
+            )),
+            Ok(_) => {}
+            Err(error) => {
+                note(format_args!("error: cannot run {}: {error}", name.display()));
+                // As a shell does.
+                let is_missing = error.kind() == std::io::ErrorKind::NotFound;
+                return Ok(ExitCode::from(if is_missing { 127 } else { 126 }));
+            }
+        }
+        let mut command = std::process::Command::new(name);
+        command.args(arguments);
+
+        let interrupts = Interrupts::catch()?;
+        let mut bench = self.device.plug_in(&interrupts)?;
+        let status = exec::run(Port::new(&mut bench, |line| note(line)), command, interrupts)?;
+        bench.finish()?;
+        Ok(status.into())
+    }
+
+    #[cfg(not(preload))]
+    pub fn run(self) -> Result<ExitCode> {
+        anyhow::bail!(
+            "`exec` needs Linux, and a softfx2 built for glibc with a C compiler; \
+             `softfx2 serve` works everywhere"
+        )
+    }
+}
