@@ -7,6 +7,7 @@ mod build;
 mod device;
 mod exec;
 mod generate;
+mod peripherals;
 mod serve;
 mod sim;
 mod simulation;

@@ -17,7 +17,7 @@ use crate::testbench::{Bench, Device};
 /// Plug a simulated chip in, load a firmware over USB, and show what the host sees
 #[derive(Args)]
 pub struct Sim {
-    /// Intel HEX, a raw image or a C2 EEPROM image [default: a bundled example]
+    /// Intel HEX, a raw image or a C2 EEPROM image [default: a bundled example, or with --eeprom none]
     firmware: Option<PathBuf>,
 
     /// Keep running this much longer, in chip time: 500us, 20ms, 1.5s
@@ -38,7 +38,10 @@ impl Sim {
         let mut bench = self.simulation.builder()?.observer(progress()).build()?;
         let started = Instant::now();
         bench.host().set_auto_enumerate(true);
-        bench.boot(&firmware.unwrap_or_else(Firmware::example))?;
+        match firmware {
+            None if self.simulation.peripherals.has_eeprom() => bench.enumerate()?,
+            _ => bench.boot(&firmware.unwrap_or_else(Firmware::example))?,
+        };
         bench.run_for(self.extra_time.unwrap_or_default())?;
         let device = match bench.host().device() {
             Some(device) => device.clone(),

@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::note;
+use super::peripherals::PeripheralOptions;
 use crate::testbench::{Bench, Builder, EngineKind, Speed, Timers, models};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -53,6 +54,9 @@ pub struct SimulationOptions {
     /// Record the USB packets in a pcap file
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub peripherals: PeripheralOptions,
 }
 
 fn attach_help() -> String {
@@ -84,6 +88,7 @@ impl SimulationOptions {
         if let Some(path) = &self.pcap {
             builder = builder.pcap(path);
         }
+        builder = self.peripherals.attach(builder, &[&self.wave, &self.pcap])?;
         note(match timers {
             Timers::Short => {
                 "engine: rust-hdl, with shortened USB timers (Verilator is far faster, and keeps them)"

@@ -74,7 +74,13 @@ impl Circuit {
             direct: Drive::default(),
             outside: Drive::default(),
             applied: levels,
-            shown: View { levels, before: levels, driven_by_chip: 0, ticks: 0 },
+            shown: View {
+                levels,
+                before: levels,
+                driven_by_chip: 0,
+                ticks: 0,
+                status_running: false,
+            },
             at_core_clock: levels,
             at_ifclk_edge: levels,
         };
@@ -237,7 +243,13 @@ impl Circuit {
     }
 
     fn present(&self, before: Levels) -> View {
-        View { levels: self.levels(), before, driven_by_chip: self.chip.enable, ticks: self.ticks }
+        View {
+            levels: self.levels(),
+            before,
+            driven_by_chip: self.chip.enable,
+            ticks: self.ticks,
+            status_running: self.outputs.status_running,
+        }
     }
 
     /// Passes changes back and forth between the chip and the models until there are none.

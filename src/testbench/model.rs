@@ -85,6 +85,7 @@ pub(super) struct View {
     pub before: Levels,
     pub driven_by_chip: u128,
     pub ticks: u64,
+    pub status_running: bool,
 }
 
 /// What models have asked of the clock sources.
@@ -170,6 +171,11 @@ impl Pins<'_> {
     /// Makes CLKOUT run from now on. Simulating it takes time, so until then it may stand still.
     pub fn need_clkout(&mut self) {
         self.requests.clkout = true;
+    }
+
+    /// The chip's `status_running` output.
+    pub(super) fn is_cpu_running(&self) -> bool {
+        self.view.status_running
     }
 
     /// The time since power-on.

@@ -1,12 +1,16 @@
 //! Ready-made things to put on the chip's pins.
 
 mod closure;
+mod eeprom;
+mod uart;
 mod wiring;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::PinModel;
 pub use closure::Closure;
+pub use eeprom::{Eeprom, EepromPart};
+pub use uart::Uart;
 pub use wiring::{Jumper, Level};
 
 /// Makes a model from what follows the colon in its description.
