@@ -1,7 +1,9 @@
 //! Ready-made things to put on the chip's pins.
 
 mod closure;
+mod counter;
 mod eeprom;
+mod fifo_loopback;
 mod uart;
 mod wiring;
 
@@ -9,7 +11,9 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::PinModel;
 pub use closure::Closure;
+pub use counter::Counter;
 pub use eeprom::{Eeprom, EepromPart};
+pub use fifo_loopback::FifoLoopback;
 pub use uart::Uart;
 pub use wiring::{Jumper, Level};
 
@@ -18,6 +22,8 @@ type Constructor = fn(&str) -> Result<Box<dyn PinModel>>;
 
 /// The models that have a name: an example of each one's description, and its constructor.
 const NAMED: &[(&str, Constructor)] = &[
+    ("counter", |_| Ok(Box::new(Counter::default()))),
+    ("fifo-loopback", |_| Ok(Box::new(FifoLoopback::default()))),
     ("jumper:PC0=PC1", |pins| Ok(Box::new(pins.parse::<Jumper>()?))),
     ("level:PA3=0", |setting| Ok(Box::new(setting.parse::<Level>()?))),
 ];
