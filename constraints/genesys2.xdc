@@ -143,9 +143,9 @@ set_property IOSTANDARD LVCMOS33 [get_ports { rxd0 }]
 set_property PULLUP TRUE [get_ports { rxd0 }]
 set_property PACKAGE_PIN Y23 [get_ports { txd0 }]
 set_property IOSTANDARD LVCMOS33 [get_ports { txd0 }]
-set_property PACKAGE_PIN R19 [get_ports { reset }]
-set_property IOSTANDARD LVCMOS33 [get_ports { reset }]
-set_property PULLUP TRUE [get_ports { reset }]
+set_property PACKAGE_PIN R19 [get_ports { reset_n }]
+set_property IOSTANDARD LVCMOS33 [get_ports { reset_n }]
+set_property PULLUP TRUE [get_ports { reset_n }]
 set_property PACKAGE_PIN T28 [get_ports { led_ready }]
 set_property IOSTANDARD LVCMOS33 [get_ports { led_ready }]
 set_property PACKAGE_PIN V19 [get_ports { led_addressed }]
@@ -174,7 +174,7 @@ create_clock -name ifclk -period 20.833 [get_ports ifclk]
 set_property -quiet CLOCK_DEDICATED_ROUTE FALSE [get_nets -quiet -hierarchical ifclk_IBUF]
 
 # Firmware chooses the interface's clock among four, so it is timed as one, at the fastest.
-create_clock -name interface -period 20.833 [get_pins u_chip/u_interface_clock/clock]
+create_clock -name interface -period 20.833 [get_pins u_chip/u_parallel/u_clock_select/interface_clock]
 
 # Whatever crosses between clocks is synchronised, or is stable when it is used.
 set_clock_groups -asynchronous \

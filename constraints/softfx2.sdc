@@ -11,7 +11,7 @@ create_clock -name slrd -period 100.000 [get_ports {rdy[0]}]
 create_clock -name slwr -period 100.000 [get_ports {rdy[1]}]
 
 # Firmware chooses the interface's clock among four, so it is timed as one, at the fastest.
-create_clock -name interface -period 20.833 [get_pins u_interface_clock/clock]
+create_clock -name interface -period 20.833 [get_pins u_parallel/u_clock_select/interface_clock]
 
 # Whatever crosses between clocks is synchronised, or is stable when it is used.
 set_clock_groups -asynchronous \

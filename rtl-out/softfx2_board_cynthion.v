@@ -54,7 +54,7 @@ module softfx2_board_cynthion (
     output wire txd0,
     input  wire rxd1,
     output wire txd1,
-    input  wire reset,
+    input  wire reset_n,
     output wire led_ready,
     output wire led_addressed,
     output wire led_high_speed,
@@ -172,7 +172,7 @@ module softfx2_board_cynthion (
 
     softfx2_board_cynthion_start_up u_start_up (
         .clock(pll_clk48),
-        .allowed(pll_locked && reset),
+        .allowed(pll_locked && reset_n),
         .phy_runs(start_up_phy_runs),
         .chip_runs(start_up_chip_runs)
     );

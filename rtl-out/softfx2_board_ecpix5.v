@@ -79,10 +79,10 @@ module softfx2_board_ecpix5 (
     input  wire t0,
     input  wire t1,
     input  wire int4,
-    input  wire int5,
+    input  wire int5_n,
     input  wire rxd0,
     output wire txd0,
-    input  wire reset,
+    input  wire reset_n,
     output wire led_ready,
     output wire led_addressed,
     output wire led_high_speed,
@@ -207,7 +207,7 @@ module softfx2_board_ecpix5 (
 
     softfx2_board_ecpix5_start_up u_start_up (
         .clock(pll_clk48),
-        .allowed(pll_locked && reset),
+        .allowed(pll_locked && reset_n),
         .phy_runs(start_up_phy_runs),
         .chip_runs(start_up_chip_runs)
     );
@@ -265,7 +265,7 @@ module softfx2_board_ecpix5 (
         .t1(t1),
         .t2(1'b1),
         .int4(int4),
-        .int5_n(int5),
+        .int5_n(int5_n),
         .wakeup(wakeup),
         .bkpt(chip_bkpt),
         .ea(1'b0),

@@ -51,7 +51,7 @@ module softfx2_board_genesys2 (
     inout  wire pa7,
     input  wire rxd0,
     output wire txd0,
-    input  wire reset,
+    input  wire reset_n,
     output wire led_ready,
     output wire led_addressed,
     output wire led_high_speed,
@@ -156,7 +156,7 @@ module softfx2_board_genesys2 (
 
     softfx2_board_genesys2_start_up u_start_up (
         .clock(pll_clk48),
-        .allowed(pll_locked && reset),
+        .allowed(pll_locked && reset_n),
         .phy_runs(start_up_phy_runs),
         .chip_runs(start_up_chip_runs)
     );

@@ -60,6 +60,18 @@ impl Board {
         Self::read(name_or_path)
     }
 
+    /// The shell and the constraints, each after its path.
+    ///
+    /// # Errors
+    ///
+    /// If the shell cannot be exported.
+    pub fn files(&self) -> Result<[(PathBuf, String); 2]> {
+        Ok([
+            (self.shell_file().into(), shell::verilog(self)?),
+            (self.constraints_file().into(), constraints::text(self)),
+        ])
+    }
+
     /// The shell's Verilog module. `board` keeps it apart from the chip's own modules.
     fn top_module(&self) -> String {
         format!("softfx2_board_{}", self.name.replace('-', "_"))
@@ -81,8 +93,7 @@ pub fn sources(options: &ChipOptions, boards: &[Board]) -> Result<Vec<(PathBuf, 
         ("constraints/softfx2.sdc".into(), constraints::chip_sdc()),
     ];
     for board in boards {
-        files.push((board.shell_file().into(), shell::verilog(board)?));
-        files.push((board.constraints_file().into(), constraints::text(board)));
+        files.extend(board.files()?);
     }
     Ok(files)
 }

@@ -17,8 +17,8 @@ const INTERFACE_NS: f64 = 1000.0 / INTERFACE_MHZ as f64;
 /// The shortest cycle of an asynchronous SLRD or SLWR.
 const STROBE_NS: f64 = 100.0;
 
-/// The instance in the chip, and its port, where the interface's clock begins.
-const INTERFACE_CLOCK: [&str; 2] = ["u_interface_clock", "clock"];
+/// The path in the chip of the port where the interface's clock begins.
+const INTERFACE_CLOCK: [&str; 3] = ["u_parallel", "u_clock_select", "interface_clock"];
 
 /// The worst that ULPI allows a PHY, in ns at its pins.
 struct UlpiTiming {

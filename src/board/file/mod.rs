@@ -35,11 +35,23 @@ impl Fault {
     }
 }
 
+/// serde's words, and a user's.
+const PLAIN_WORDS: [(&str, &str); 9] = [
+    ("unknown field", "unknown key"),
+    ("missing field", "missing key"),
+    ("unknown variant", "unknown value"),
+    ("expected i64", "expected a whole number"),
+    ("expected u64", "expected a whole number"),
+    ("expected u8", "expected a whole number from 0 to 255"),
+    ("expected f64", "expected a number"),
+    ("expected a sequence", "expected a list: `[..]`, or `[[table]]` with double brackets"),
+    ("expected struct", "expected the table"),
+];
+
 impl From<toml::de::Error> for Fault {
     fn from(error: toml::de::Error) -> Self {
-        let cause = error.message().trim_end().replace('\n', "; ");
-        let cause =
-            cause.replace("unknown field", "unknown key").replace("missing field", "missing key");
+        let message = error.message().trim_end().replace('\n', "; ");
+        let cause = PLAIN_WORDS.iter().fold(message, |text, (from, to)| text.replace(from, to));
         Self { span: error.span().unwrap_or_default(), cause }
     }
 }
@@ -69,7 +81,8 @@ impl Board {
         Self::from_text(&text).map_err(|Fault { span, cause }| {
             // The cause may quote the file, which must not reach a terminal's escape sequences.
             let cause = cause.replace(char::is_control, "?");
-            anyhow!("line {}: {cause}", line_at(&text, span.start))
+            let line = line_at(&text, span.start);
+            anyhow!("line {line}: {cause}{}", hint(text.lines().nth(line - 1).unwrap_or_default()))
         })
     }
 
@@ -92,4 +105,15 @@ impl Board {
 
 fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+/// Names what an editor would not show in a faulty line.
+fn hint(line: &str) -> &'static str {
+    if line.contains(char::REPLACEMENT_CHARACTER) {
+        " (the line is not UTF-8: save the file as that)"
+    } else if line.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) {
+        " (the line has a no-break space, or another that TOML does not allow)"
+    } else {
+        ""
+    }
 }

@@ -66,7 +66,9 @@ pub struct Phy {
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
 #[serde(rename_all = "lowercase")]
 pub enum ClockSource {
+    #[serde(alias = "FPGA")]
     Fpga,
+    #[serde(alias = "PHY")]
     Phy,
 }
 

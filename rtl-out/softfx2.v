@@ -1,0 +1,21255 @@
+// softfx2: the Cypress EZ-USB FX2LP behind a ULPI PHY. The top module is `softfx2`.
+//
+// Written by `softfx2 generate` from the rust-hdl blocks in src/chip. Change those, not this file.
+// Verilog-2005, with no vendor primitive and no tristate. docs/integration.md describes the ports.
+//
+// SPDX-License-Identifier: MIT OR Apache-2.0
+
+`timescale 1ns / 1ps
+`default_nettype none
+
+// The Cypress EZ-USB FX2LP behind a ULPI PHY.
+//
+// A bidirectional pin is three ports: `_in` is the level on the pin, which the chip drives with
+// `_out` where `_oe` is high. Tie unused inputs high, except `ea`, `int4` and `phy_setup_*`.
+module softfx2 (
+    // The 60 MHz ULPI clock, on which the core runs.
+    input  wire clk,
+    // 48 MHz at any phase: the source of CLKOUT and of the faster internal IFCLK.
+    input  wire clk48,
+    // High while IFCLK is made from `clk48`. Otherwise only CLKOUT needs that clock.
+    output wire clk48_needed,
+    // RESET#, asynchronous. Hold it low until the PHY's own reset has ended.
+    input  wire reset_n,
+    // ULPI data from the PHY.
+    input  wire [7:0] ulpi_data_in,
+    // ULPI data to the PHY, straight from flip-flops.
+    output wire [7:0] ulpi_data_out,
+    // Falls combinationally when `ulpi_dir` rises.
+    output wire ulpi_data_oe,
+    // ULPI direction: high while the PHY owns the data lines.
+    input  wire ulpi_dir,
+    // ULPI next: the PHY takes or gives a byte.
+    input  wire ulpi_nxt,
+    // ULPI stop, straight from a flip-flop.
+    output wire ulpi_stp,
+    // A constant: a PHY register to write at start-up, or 0 for none.
+    input  wire [5:0] phy_setup_address,
+    // A constant: the value for that register.
+    input  wire [7:0] phy_setup_value,
+    // Port A: also INT0#, INT1#, SLOE, WU2, FIFOADR0, FIFOADR1, PKTEND and SLCS#.
+    input  wire [7:0] pa_in,
+    // Port A: also FLAGD.
+    output wire [7:0] pa_out,
+    output wire [7:0] pa_oe,
+    // Port B: also FD7:0.
+    input  wire [7:0] pb_in,
+    output wire [7:0] pb_out,
+    output wire [7:0] pb_oe,
+    // Port C: also GPIFADR7:0.
+    input  wire [7:0] pc_in,
+    output wire [7:0] pc_out,
+    output wire [7:0] pc_oe,
+    // Port D: also FD15:8.
+    input  wire [7:0] pd_in,
+    output wire [7:0] pd_out,
+    output wire [7:0] pd_oe,
+    // Port E: also INT6 and T2EX.
+    input  wire [7:0] pe_in,
+    // Port E: also T0OUT to T2OUT or GSTATE, RXD0OUT, RXD1OUT and GPIFADR8.
+    output wire [7:0] pe_out,
+    output wire [7:0] pe_oe,
+    // IFCLK from the pin, 5 to 48 MHz. It may stop.
+    input  wire ifclk_in,
+    // The internal IFCLK, for the pin.
+    output wire ifclk_out,
+    output wire ifclk_oe,
+    // RDY5:0. RDY0 is also SLRD, and RDY1 is SLWR.
+    input  wire [5:0] rdy,
+    // CTL5:0. CTL0 to CTL2 are also FLAGA to FLAGC.
+    output wire [5:0] ctl_out,
+    output wire [5:0] ctl_oe,
+    // CLKOUT: 12, 24 or 48 MHz.
+    output wire clkout,
+    output wire clkout_oe,
+    // I2C clock.
+    input  wire scl_in,
+    // High to pull SCL low.
+    output wire scl_oe,
+    // I2C data.
+    input  wire sda_in,
+    // High to pull SDA low.
+    output wire sda_oe,
+    // USART 0 receive.
+    input  wire rxd0,
+    // USART 0 transmit.
+    output wire txd0,
+    // USART 1 receive.
+    input  wire rxd1,
+    // USART 1 transmit.
+    output wire txd1,
+    // Timer 0's count input.
+    input  wire t0,
+    // Timer 1's count input.
+    input  wire t1,
+    // Timer 2's count input.
+    input  wire t2,
+    // INT4, on a rising edge.
+    input  wire int4,
+    // INT5#, on a falling edge.
+    input  wire int5_n,
+    // WAKEUP, active low after reset.
+    input  wire wakeup,
+    // BKPT.
+    output wire bkpt,
+    // EA: high to fetch all code from the external bus.
+    input  wire ea,
+    // A15:0 of the external bus.
+    output wire [15:0] addr,
+    // D7:0 of the external bus.
+    input  wire [7:0] data_in,
+    output reg  [7:0] data_out,
+    output wire data_oe,
+    // PSEN#: an external code read.
+    output wire psen_n,
+    // RD#: an external data read, or the port C strobe.
+    output wire rd_n,
+    // WR#: an external data write, or the port C strobe.
+    output wire wr_n,
+    // OE#: either kind of external read.
+    output wire oe_n,
+    // CS#: any external access.
+    output wire cs_n,
+    // For an LED: the host has given the device an address.
+    output wire status_addressed,
+    // For an LED: the bus runs at high speed.
+    output wire status_high_speed,
+    // For an LED: the CPU is out of reset.
+    output wire status_running
+);
+    localparam REG_CPUCS_CLKINV = 2;
+    localparam REG_CPUCS_CLKOE = 1;
+    localparam REG_CPUCS_CLKSPD = 3;
+    localparam REG_CPUCS_PORTCSTB = 5;
+
+    // RESET# has ended, and the register shadow has been filled.
+    reg  has_started = 1'b0;
+
+    wire reset;
+    wire cpu_reset;
+    wire tick_step0;
+    wire tick_step1;
+    wire tick_step2;
+    wire tick_step3;
+    wire tick_cycle;
+    wire [15:0] bus_address;
+    wire [7:0] bus_data;
+    wire bus_write;
+    wire bus_read;
+    wire [7:0] sfr_bus_address;
+    wire [7:0] sfr_bus_data;
+    wire sfr_bus_write;
+    wire sfr_bus_read;
+    wire sfr_bus_modify;
+    wire [7:0] cpucs;
+
+    wire reset_pin_synced;
+    wire ea_pin_synced;
+    wire wakeup_pin_synced;
+    wire cycle_timer_tick_step0;
+    wire cycle_timer_tick_step1;
+    wire cycle_timer_tick_step2;
+    wire cycle_timer_tick_step3;
+    wire cycle_timer_tick_cycle;
+    wire [7:0] cpu_control_answer;
+    wire [7:0] cpu_control_cpucs;
+    wire cpu_control_cpu_reset;
+    wire [15:0] cpu_code_address;
+    wire cpu_data_request_start;
+    wire cpu_data_request_write;
+    wire [15:0] cpu_data_request_address;
+    wire [7:0] cpu_data_request_data;
+    wire cpu_data_cycle_active;
+    wire cpu_data_cycle_first;
+    wire cpu_data_cycle_last;
+    wire [7:0] cpu_sfr_bus_address;
+    wire [7:0] cpu_sfr_bus_data;
+    wire cpu_sfr_bus_write;
+    wire cpu_sfr_bus_read;
+    wire cpu_sfr_bus_modify;
+    wire [7:0] cpu_ckcon;
+    wire cpu_smod1;
+    reg  cpu_interrupt_events_int4;
+    wire cpu_interrupt_entered;
+    wire [3:0] cpu_interrupt_served;
+    wire memory_ready;
+    wire [7:0] memory_code;
+    wire memory_code_valid;
+    wire [7:0] memory_read_data;
+    wire [7:0] memory_sfr_answer;
+    wire [15:0] memory_register_bus_address;
+    wire [7:0] memory_register_bus_data;
+    wire memory_register_bus_write;
+    wire memory_register_bus_read;
+    wire memory_access_begins;
+    wire memory_access_write;
+    wire [15:0] memory_access_address;
+    wire [7:0] memory_access_data;
+    wire memory_in_window;
+    wire memory_int2_fetched;
+    wire memory_int4_is_internal;
+    reg  memory_direct_read;
+    reg  memory_direct_write;
+    reg  memory_direct_privileged;
+    reg  [15:0] memory_direct_address;
+    reg  [7:0] memory_direct_data;
+    wire [7:0] memory_direct_byte;
+    wire [15:0] memory_address;
+    wire memory_strobes_psen;
+    wire memory_strobes_rd;
+    wire memory_strobes_wr;
+    wire memory_strobes_oe;
+    wire memory_strobes_cs;
+    wire memory_strobes_drive;
+    wire boot_i2c_reset;
+    wire boot_i2c_orders_control;
+    wire boot_i2c_orders_start;
+    wire boot_i2c_orders_stop;
+    wire boot_i2c_orders_last;
+    wire boot_i2c_orders_write;
+    wire boot_i2c_orders_read;
+    wire [7:0] boot_i2c_orders_data;
+    wire boot_direct_read;
+    wire boot_direct_write;
+    wire boot_direct_privileged;
+    wire [15:0] boot_direct_address;
+    wire [7:0] boot_direct_data;
+    wire boot_result_finished;
+    wire boot_result_ids;
+    wire boot_result_firmware;
+    wire boot_result_disconnected;
+    wire boot_result_no_chirp;
+    wire boot_result_fast;
+    wire [1:0] boot_result_address_bytes;
+    wire boot_run_cpu;
+    wire [7:0] usb_ulpi_data_out;
+    wire usb_ulpi_data_oe;
+    wire usb_ulpi_stp;
+    wire usb_status_online;
+    wire usb_status_high_speed;
+    wire usb_status_suspended;
+    wire usb_status_active;
+    wire usb_status_reset;
+    wire usb_status_disconnect;
+    wire usb_status_suspend;
+    wire usb_status_granted;
+    wire usb_addressed;
+    wire [7:0] usb_answer;
+    wire [7:0] usb_sfr_answer;
+    wire [7:0] usb_vector;
+    wire usb_interrupt;
+    wire usb_direct_read;
+    wire usb_direct_write;
+    wire usb_direct_privileged;
+    wire [15:0] usb_direct_address;
+    wire [7:0] usb_direct_data;
+    wire usb_halt_cpu;
+    wire usb_run_cpu;
+    wire [1:0] usb_transfer_kind;
+    wire [3:0] usb_transfer_endpoint;
+    wire usb_transfer_begin;
+    wire usb_transfer_read;
+    wire usb_transfer_write;
+    wire [7:0] usb_transfer_data;
+    wire [1:0] usb_transfer_space;
+    wire [15:0] usb_transfer_address;
+    wire [10:0] usb_transfer_count;
+    wire usb_transfer_complete;
+    wire usb_transfer_refused;
+    wire [7:0] endpoints_answer;
+    wire [7:0] endpoints_late_answer;
+    wire [4:0] endpoints_command_register;
+    wire [1:0] endpoints_command_endpoint;
+    wire [7:0] endpoints_command_data;
+    wire endpoints_command_write;
+    wire endpoints_command_read;
+    wire [7:0] endpoints_sfr_answer;
+    wire [7:0] endpoints_window_data;
+    wire endpoints_hold;
+    wire [7:0] endpoints_vector;
+    wire endpoints_interrupt;
+    wire endpoints_any_wide;
+    wire endpoints_offer_exists;
+    wire endpoints_offer_isochronous;
+    wire endpoints_offer_stalled;
+    wire endpoints_offer_ready;
+    wire endpoints_offer_last;
+    wire endpoints_offer_toggle;
+    wire [1:0] endpoints_offer_space;
+    wire [15:0] endpoints_offer_address;
+    wire [10:0] endpoints_offer_length;
+    wire [1:0] endpoints_committed;
+    wire [7:0] endpoints_usb_byte;
+    wire endpoints_nak_all;
+    wire endpoints_gpif_progress_sent;
+    wire [3:0] endpoints_gpif_progress_waiting;
+    wire endpoints_gpif_progress_aborting;
+    wire endpoints_gpif_events_counted;
+    wire endpoints_gpif_events_stepped;
+    wire endpoints_gpif_events_interrupted;
+    wire endpoints_gpif_events_finished;
+    wire [15:0] endpoints_next_word;
+    wire [3:0] endpoints_ready;
+    wire endpoints_flags_0_full;
+    wire endpoints_flags_0_empty;
+    wire endpoints_flags_0_programmable;
+    wire endpoints_flags_1_full;
+    wire endpoints_flags_1_empty;
+    wire endpoints_flags_1_programmable;
+    wire endpoints_flags_2_full;
+    wire endpoints_flags_2_empty;
+    wire endpoints_flags_2_programmable;
+    wire endpoints_flags_3_full;
+    wire endpoints_flags_3_empty;
+    wire endpoints_flags_3_programmable;
+    wire endpoints_moves;
+    wire [3:0] endpoints_engine_message;
+    wire endpoints_engine_reset;
+    wire parallel_needs_clk48;
+    wire [7:0] parallel_answer;
+    wire [7:0] parallel_sfr_answer;
+    wire [3:0] parallel_gpif_requests_message;
+    wire parallel_gpif_requests_abort;
+    wire parallel_gpif_requests_done;
+    wire parallel_ifclk_out;
+    wire parallel_ifclk_oe;
+    wire [5:0] parallel_ctl_out;
+    wire [5:0] parallel_ctl_oe;
+    wire [7:0] parallel_pins_takes_a;
+    wire parallel_pins_flagd;
+    wire parallel_pins_drives_flagd;
+    wire parallel_pins_takes_b;
+    wire parallel_pins_takes_d;
+    wire [15:0] parallel_pins_data;
+    wire parallel_pins_drives_data;
+    wire [8:0] parallel_pins_address;
+    wire [2:0] parallel_pins_state;
+    wire parallel_pins_shows_state;
+    wire parallel_interface_clock;
+    wire [1:0] parallel_access_shown;
+    wire [1:0] parallel_access_endpoint;
+    wire parallel_access_read;
+    wire parallel_access_write;
+    wire parallel_access_packet_end;
+    wire [15:0] parallel_access_data;
+    wire parallel_engine_events_counted;
+    wire parallel_engine_events_stepped;
+    wire parallel_engine_events_interrupted;
+    wire parallel_engine_events_finished;
+    wire [7:0] ports_sfr_answer;
+    wire [7:0] ports_pins_a_out;
+    wire [7:0] ports_pins_a_oe;
+    wire [7:0] ports_pins_b_out;
+    wire [7:0] ports_pins_b_oe;
+    wire [7:0] ports_pins_c_out;
+    wire [7:0] ports_pins_c_oe;
+    wire [7:0] ports_pins_d_out;
+    wire [7:0] ports_pins_d_oe;
+    wire [7:0] ports_pins_e_out;
+    wire [7:0] ports_pins_e_oe;
+    wire [7:0] ports_a_levels;
+    wire [7:0] ports_e_levels;
+    wire port_strobes_rd;
+    wire port_strobes_wr;
+    wire [7:0] standard_sfr_answer;
+    wire [1:0] standard_txd;
+    wire [1:0] standard_rxd_out;
+    wire [2:0] standard_timer_outputs;
+    wire [6:0] standard_interrupt_flags;
+    wire standard_int4_rises;
+    wire standard_int5_falls;
+    wire standard_int6_rises;
+    wire [7:0] i2c_answer;
+    wire i2c_status_start;
+    wire i2c_status_stop;
+    wire i2c_status_last;
+    wire i2c_status_error;
+    wire i2c_status_acknowledged;
+    wire i2c_status_done;
+    wire [7:0] i2c_status_data;
+    wire i2c_interrupt;
+    wire i2c_scl_low;
+    wire i2c_sda_low;
+    wire [7:0] power_answer;
+    wire [7:0] power_sfr_answer;
+    wire power_idle;
+    wire power_asleep;
+    wire power_resume;
+    wire power_smod0;
+    wire [7:0] breakpoint_answer;
+    wire breakpoint_bkpt;
+    wire clock_output_clkout;
+
+    assign clk48_needed = parallel_needs_clk48;
+    assign ulpi_data_out = usb_ulpi_data_out;
+    assign ulpi_data_oe = usb_ulpi_data_oe;
+    assign ulpi_stp = usb_ulpi_stp;
+    assign pa_out = ports_pins_a_out;
+    assign pa_oe = ports_pins_a_oe;
+    assign pb_out = ports_pins_b_out;
+    assign pb_oe = ports_pins_b_oe;
+    assign pc_out = ports_pins_c_out;
+    assign pc_oe = ports_pins_c_oe;
+    assign pd_out = ports_pins_d_out;
+    assign pd_oe = ports_pins_d_oe;
+    assign pe_out = ports_pins_e_out;
+    assign pe_oe = ports_pins_e_oe;
+    assign ifclk_out = parallel_ifclk_out;
+    assign ifclk_oe = parallel_ifclk_oe;
+    assign ctl_out = parallel_ctl_out;
+    assign ctl_oe = parallel_ctl_oe;
+    assign clkout = clock_output_clkout;
+    assign clkout_oe = cpucs[REG_CPUCS_CLKOE];
+    assign scl_oe = i2c_scl_low;
+    assign sda_oe = i2c_sda_low;
+    assign txd0 = standard_txd[0];
+    assign txd1 = standard_txd[1];
+    assign bkpt = breakpoint_bkpt;
+    assign addr = memory_address;
+    assign data_oe = memory_strobes_drive || (power_asleep && !memory_strobes_oe);
+    assign psen_n = !memory_strobes_psen;
+    assign rd_n = !memory_strobes_rd && !port_strobes_rd;
+    assign wr_n = !memory_strobes_wr && !port_strobes_wr;
+    assign oe_n = !memory_strobes_oe;
+    assign cs_n = !memory_strobes_cs;
+    assign status_addressed = usb_addressed;
+    assign status_high_speed = usb_status_high_speed;
+    assign status_running = !cpu_reset;
+    assign reset = !has_started;
+    assign cpu_reset = cpu_control_cpu_reset;
+    assign tick_step0 = cycle_timer_tick_step0;
+    assign tick_step1 = cycle_timer_tick_step1;
+    assign tick_step2 = cycle_timer_tick_step2;
+    assign tick_step3 = cycle_timer_tick_step3;
+    assign tick_cycle = cycle_timer_tick_cycle;
+    assign bus_address = memory_register_bus_address;
+    assign bus_data = memory_register_bus_data;
+    assign bus_write = memory_register_bus_write;
+    assign bus_read = memory_register_bus_read;
+    assign sfr_bus_address = cpu_sfr_bus_address;
+    assign sfr_bus_data = cpu_sfr_bus_data;
+    assign sfr_bus_write = cpu_sfr_bus_write;
+    assign sfr_bus_read = cpu_sfr_bus_read;
+    assign sfr_bus_modify = cpu_sfr_bus_modify;
+    assign cpucs = cpu_control_cpucs;
+
+    always @* begin
+        data_out = memory_access_data;
+        if (power_asleep) data_out = 8'd0;
+    end
+
+    always @* begin
+        cpu_interrupt_events_int4 = standard_int4_rises;
+        if (memory_int4_is_internal) cpu_interrupt_events_int4 = endpoints_interrupt;
+    end
+
+    always @* begin
+        memory_direct_read = boot_direct_read;
+        if (boot_result_finished) memory_direct_read = usb_direct_read;
+    end
+
+    always @* begin
+        memory_direct_write = boot_direct_write;
+        if (boot_result_finished) memory_direct_write = usb_direct_write;
+    end
+
+    always @* begin
+        memory_direct_privileged = boot_direct_privileged;
+        if (boot_result_finished) memory_direct_privileged = usb_direct_privileged;
+    end
+
+    always @* begin
+        memory_direct_address = boot_direct_address;
+        if (boot_result_finished) memory_direct_address = usb_direct_address;
+    end
+
+    always @* begin
+        memory_direct_data = boot_direct_data;
+        if (boot_result_finished) memory_direct_data = usb_direct_data;
+    end
+
+    always @(posedge clk) begin
+        has_started <= reset_pin_synced && memory_ready;
+    end
+
+    // Zero at power-on, which is therefore a reset too.
+    softfx2_synchronizer u_reset_pin (
+        .clock(clk),
+        .raw(reset_n),
+        .synced(reset_pin_synced)
+    );
+
+    softfx2_synchronizer u_ea_pin (
+        .clock(clk),
+        .raw(ea),
+        .synced(ea_pin_synced)
+    );
+
+    softfx2_synchronizer u_wakeup_pin (
+        .clock(clk),
+        .raw(wakeup),
+        .synced(wakeup_pin_synced)
+    );
+
+    softfx2_cycle_timer u_cycle_timer (
+        .clock(clk),
+        .speed(cpucs[REG_CPUCS_CLKSPD +: 2]),
+        .tick_step0(cycle_timer_tick_step0),
+        .tick_step1(cycle_timer_tick_step1),
+        .tick_step2(cycle_timer_tick_step2),
+        .tick_step3(cycle_timer_tick_step3),
+        .tick_cycle(cycle_timer_tick_cycle)
+    );
+
+    softfx2_cpu_control u_cpu_control (
+        .clock(clk),
+        .reset(reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(cpu_control_answer),
+        .halt(usb_halt_cpu),
+        .run(usb_run_cpu || boot_run_cpu),
+        .cpucs(cpu_control_cpucs),
+        .cpu_reset(cpu_control_cpu_reset)
+    );
+
+    softfx2_cpu u_cpu (
+        .clock(clk),
+        .reset(cpu_reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .idle(power_idle),
+        .hold(endpoints_hold || power_asleep),
+        .code_address(cpu_code_address),
+        .code(memory_code),
+        .code_valid(memory_code_valid),
+        .data_request_start(cpu_data_request_start),
+        .data_request_write(cpu_data_request_write),
+        .data_request_address(cpu_data_request_address),
+        .data_request_data(cpu_data_request_data),
+        .data_cycle_active(cpu_data_cycle_active),
+        .data_cycle_first(cpu_data_cycle_first),
+        .data_cycle_last(cpu_data_cycle_last),
+        .read_data(memory_read_data),
+        .sfr_bus_address(cpu_sfr_bus_address),
+        .sfr_bus_data(cpu_sfr_bus_data),
+        .sfr_bus_write(cpu_sfr_bus_write),
+        .sfr_bus_read(cpu_sfr_bus_read),
+        .sfr_bus_modify(cpu_sfr_bus_modify),
+        .sfr_answer(memory_sfr_answer | usb_sfr_answer | endpoints_sfr_answer | parallel_sfr_answer
+                | ports_sfr_answer | standard_sfr_answer | power_sfr_answer),
+        .ckcon(cpu_ckcon),
+        .smod1(cpu_smod1),
+        .interrupt_flags(standard_interrupt_flags),
+        .interrupt_events_usb(usb_interrupt),
+        .interrupt_events_i2c(i2c_interrupt),
+        .interrupt_events_int4(cpu_interrupt_events_int4),
+        .interrupt_events_int5(standard_int5_falls),
+        .interrupt_events_int6(standard_int6_rises),
+        .interrupt_events_resume(power_resume),
+        .interrupt_entered(cpu_interrupt_entered),
+        .interrupt_served(cpu_interrupt_served)
+    );
+
+    softfx2_memory u_memory (
+        .clock(clk),
+        .reset(!reset_pin_synced),
+        .cpu_reset(cpu_reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .ready(memory_ready),
+        .code_address(cpu_code_address),
+        .code(memory_code),
+        .code_valid(memory_code_valid),
+        .data_request_start(cpu_data_request_start),
+        .data_request_write(cpu_data_request_write),
+        .data_request_address(cpu_data_request_address),
+        .data_request_data(cpu_data_request_data),
+        .data_cycle_active(cpu_data_cycle_active),
+        .data_cycle_first(cpu_data_cycle_first),
+        .data_cycle_last(cpu_data_cycle_last),
+        .read_data(memory_read_data),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(memory_sfr_answer),
+        .register_bus_address(memory_register_bus_address),
+        .register_bus_data(memory_register_bus_data),
+        .register_bus_write(memory_register_bus_write),
+        .register_bus_read(memory_register_bus_read),
+        .register_answer(cpu_control_answer | usb_answer | endpoints_answer | parallel_answer | i2c_answer
+                | power_answer | breakpoint_answer),
+        .late_answer(endpoints_late_answer),
+        .access_begins(memory_access_begins),
+        .access_write(memory_access_write),
+        .access_address(memory_access_address),
+        .access_data(memory_access_data),
+        .in_window(memory_in_window),
+        .window_data(endpoints_window_data),
+        .int2ivec(usb_vector),
+        .int4ivec(endpoints_vector),
+        .int2_fetched(memory_int2_fetched),
+        .int4_is_internal(memory_int4_is_internal),
+        .direct_read(memory_direct_read),
+        .direct_write(memory_direct_write),
+        .direct_privileged(memory_direct_privileged),
+        .direct_address(memory_direct_address),
+        .direct_data(memory_direct_data),
+        .direct_byte(memory_direct_byte),
+        .all_code_external(ea_pin_synced),
+        .address(memory_address),
+        .data_in(data_in),
+        .strobes_psen(memory_strobes_psen),
+        .strobes_rd(memory_strobes_rd),
+        .strobes_wr(memory_strobes_wr),
+        .strobes_oe(memory_strobes_oe),
+        .strobes_cs(memory_strobes_cs),
+        .strobes_drive(memory_strobes_drive)
+    );
+
+    softfx2_boot_loader #(
+        .HAS_BUILT_IN_FIRMWARE(1'b0)
+    ) u_boot (
+        .clock(clk),
+        .reset(reset),
+        .all_code_external(ea_pin_synced),
+        .i2c_reset(boot_i2c_reset),
+        .i2c_orders_control(boot_i2c_orders_control),
+        .i2c_orders_start(boot_i2c_orders_start),
+        .i2c_orders_stop(boot_i2c_orders_stop),
+        .i2c_orders_last(boot_i2c_orders_last),
+        .i2c_orders_write(boot_i2c_orders_write),
+        .i2c_orders_read(boot_i2c_orders_read),
+        .i2c_orders_data(boot_i2c_orders_data),
+        .i2c_status_start(i2c_status_start),
+        .i2c_status_stop(i2c_status_stop),
+        .i2c_status_last(i2c_status_last),
+        .i2c_status_error(i2c_status_error),
+        .i2c_status_acknowledged(i2c_status_acknowledged),
+        .i2c_status_done(i2c_status_done),
+        .i2c_status_data(i2c_status_data),
+        .direct_read(boot_direct_read),
+        .direct_write(boot_direct_write),
+        .direct_privileged(boot_direct_privileged),
+        .direct_address(boot_direct_address),
+        .direct_data(boot_direct_data),
+        .result_finished(boot_result_finished),
+        .result_ids(boot_result_ids),
+        .result_firmware(boot_result_firmware),
+        .result_disconnected(boot_result_disconnected),
+        .result_no_chirp(boot_result_no_chirp),
+        .result_fast(boot_result_fast),
+        .result_address_bytes(boot_result_address_bytes),
+        .run_cpu(boot_run_cpu)
+    );
+
+    softfx2_usb u_usb (
+        .clock(clk),
+        .reset(reset),
+        .cpu_reset(cpu_reset),
+        .boot_finished(boot_result_finished),
+        .boot_ids(boot_result_ids),
+        .boot_firmware(boot_result_firmware),
+        .boot_disconnected(boot_result_disconnected),
+        .boot_no_chirp(boot_result_no_chirp),
+        .boot_fast(boot_result_fast),
+        .boot_address_bytes(boot_result_address_bytes),
+        .ulpi_data_in(ulpi_data_in),
+        .ulpi_data_out(usb_ulpi_data_out),
+        .ulpi_data_oe(usb_ulpi_data_oe),
+        .ulpi_dir(ulpi_dir),
+        .ulpi_nxt(ulpi_nxt),
+        .ulpi_stp(usb_ulpi_stp),
+        .ulpi_setup_address(phy_setup_address),
+        .ulpi_setup_value(phy_setup_value),
+        .status_online(usb_status_online),
+        .status_high_speed(usb_status_high_speed),
+        .status_suspended(usb_status_suspended),
+        .status_active(usb_status_active),
+        .status_reset(usb_status_reset),
+        .status_disconnect(usb_status_disconnect),
+        .status_suspend(usb_status_suspend),
+        .status_granted(usb_status_granted),
+        .addressed(usb_addressed),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(usb_answer),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(usb_sfr_answer),
+        .vector_fetched(memory_int2_fetched),
+        .vector(usb_vector),
+        .interrupt(usb_interrupt),
+        .direct_read(usb_direct_read),
+        .direct_write(usb_direct_write),
+        .direct_privileged(usb_direct_privileged),
+        .direct_address(usb_direct_address),
+        .direct_data(usb_direct_data),
+        .direct_byte(memory_direct_byte),
+        .cpucs(cpucs),
+        .halt_cpu(usb_halt_cpu),
+        .run_cpu(usb_run_cpu),
+        .transfer_kind(usb_transfer_kind),
+        .transfer_endpoint(usb_transfer_endpoint),
+        .transfer_begin(usb_transfer_begin),
+        .transfer_read(usb_transfer_read),
+        .transfer_write(usb_transfer_write),
+        .transfer_data(usb_transfer_data),
+        .transfer_space(usb_transfer_space),
+        .transfer_address(usb_transfer_address),
+        .transfer_count(usb_transfer_count),
+        .transfer_complete(usb_transfer_complete),
+        .transfer_refused(usb_transfer_refused),
+        .fifo_offer_exists(endpoints_offer_exists),
+        .fifo_offer_isochronous(endpoints_offer_isochronous),
+        .fifo_offer_stalled(endpoints_offer_stalled),
+        .fifo_offer_ready(endpoints_offer_ready),
+        .fifo_offer_last(endpoints_offer_last),
+        .fifo_offer_toggle(endpoints_offer_toggle),
+        .fifo_offer_space(endpoints_offer_space),
+        .fifo_offer_address(endpoints_offer_address),
+        .fifo_offer_length(endpoints_offer_length),
+        .fifo_committed(endpoints_committed),
+        .fifo_data(endpoints_usb_byte),
+        .nak_all(endpoints_nak_all)
+    );
+
+    softfx2_endpoints u_endpoints (
+        .clock(clk),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(endpoints_answer),
+        .late_answer(endpoints_late_answer),
+        .command_register(endpoints_command_register),
+        .command_endpoint(endpoints_command_endpoint),
+        .command_data(endpoints_command_data),
+        .command_write(endpoints_command_write),
+        .command_read(endpoints_command_read),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(endpoints_sfr_answer),
+        .movx_begins(memory_access_begins),
+        .movx_write(memory_access_write),
+        .movx_address(memory_access_address),
+        .movx_data(memory_access_data),
+        .in_window(memory_in_window),
+        .window_data(endpoints_window_data),
+        .hold(endpoints_hold),
+        .vector(endpoints_vector),
+        .interrupt(endpoints_interrupt),
+        .any_wide(endpoints_any_wide),
+        .high_speed(usb_status_high_speed),
+        .transfer_kind(usb_transfer_kind),
+        .transfer_endpoint(usb_transfer_endpoint),
+        .transfer_begin(usb_transfer_begin),
+        .transfer_read(usb_transfer_read),
+        .transfer_write(usb_transfer_write),
+        .transfer_data(usb_transfer_data),
+        .transfer_space(usb_transfer_space),
+        .transfer_address(usb_transfer_address),
+        .transfer_count(usb_transfer_count),
+        .transfer_complete(usb_transfer_complete),
+        .transfer_refused(usb_transfer_refused),
+        .offer_exists(endpoints_offer_exists),
+        .offer_isochronous(endpoints_offer_isochronous),
+        .offer_stalled(endpoints_offer_stalled),
+        .offer_ready(endpoints_offer_ready),
+        .offer_last(endpoints_offer_last),
+        .offer_toggle(endpoints_offer_toggle),
+        .offer_space(endpoints_offer_space),
+        .offer_address(endpoints_offer_address),
+        .offer_length(endpoints_offer_length),
+        .committed(endpoints_committed),
+        .usb_byte(endpoints_usb_byte),
+        .nak_all(endpoints_nak_all),
+        .gpif_requests_message(parallel_gpif_requests_message),
+        .gpif_requests_abort(parallel_gpif_requests_abort),
+        .gpif_requests_done(parallel_gpif_requests_done),
+        .gpif_progress_sent(endpoints_gpif_progress_sent),
+        .gpif_progress_waiting(endpoints_gpif_progress_waiting),
+        .gpif_progress_aborting(endpoints_gpif_progress_aborting),
+        .gpif_events_counted(endpoints_gpif_events_counted),
+        .gpif_events_stepped(endpoints_gpif_events_stepped),
+        .gpif_events_interrupted(endpoints_gpif_events_interrupted),
+        .gpif_events_finished(endpoints_gpif_events_finished),
+        .interface_clock(parallel_interface_clock),
+        .access_shown(parallel_access_shown),
+        .access_endpoint(parallel_access_endpoint),
+        .access_read(parallel_access_read),
+        .access_write(parallel_access_write),
+        .access_packet_end(parallel_access_packet_end),
+        .access_data(parallel_access_data),
+        .next_word(endpoints_next_word),
+        .ready(endpoints_ready),
+        .flags_0_full(endpoints_flags_0_full),
+        .flags_0_empty(endpoints_flags_0_empty),
+        .flags_0_programmable(endpoints_flags_0_programmable),
+        .flags_1_full(endpoints_flags_1_full),
+        .flags_1_empty(endpoints_flags_1_empty),
+        .flags_1_programmable(endpoints_flags_1_programmable),
+        .flags_2_full(endpoints_flags_2_full),
+        .flags_2_empty(endpoints_flags_2_empty),
+        .flags_2_programmable(endpoints_flags_2_programmable),
+        .flags_3_full(endpoints_flags_3_full),
+        .flags_3_empty(endpoints_flags_3_empty),
+        .flags_3_programmable(endpoints_flags_3_programmable),
+        .moves(endpoints_moves),
+        .engine_message(endpoints_engine_message),
+        .engine_reset(endpoints_engine_reset),
+        .engine_events_counted(parallel_engine_events_counted),
+        .engine_events_stepped(parallel_engine_events_stepped),
+        .engine_events_interrupted(parallel_engine_events_interrupted),
+        .engine_events_finished(parallel_engine_events_finished)
+    );
+
+    softfx2_parallel_interface u_parallel (
+        .clock(clk),
+        .clk48(clk48),
+        .needs_clk48(parallel_needs_clk48),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(parallel_answer),
+        .command_register(endpoints_command_register),
+        .command_endpoint(endpoints_command_endpoint),
+        .command_data(endpoints_command_data),
+        .command_write(endpoints_command_write),
+        .command_read(endpoints_command_read),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(parallel_sfr_answer),
+        .any_wide(endpoints_any_wide),
+        .gpif_requests_message(parallel_gpif_requests_message),
+        .gpif_requests_abort(parallel_gpif_requests_abort),
+        .gpif_requests_done(parallel_gpif_requests_done),
+        .gpif_progress_sent(endpoints_gpif_progress_sent),
+        .gpif_progress_waiting(endpoints_gpif_progress_waiting),
+        .gpif_progress_aborting(endpoints_gpif_progress_aborting),
+        .gpif_events_counted(endpoints_gpif_events_counted),
+        .gpif_events_stepped(endpoints_gpif_events_stepped),
+        .gpif_events_interrupted(endpoints_gpif_events_interrupted),
+        .gpif_events_finished(endpoints_gpif_events_finished),
+        .ifclk_in(ifclk_in),
+        .ifclk_out(parallel_ifclk_out),
+        .ifclk_oe(parallel_ifclk_oe),
+        .port_a(pa_in),
+        .data_in({pd_in, pb_in}),
+        .rdy(rdy),
+        .ctl_out(parallel_ctl_out),
+        .ctl_oe(parallel_ctl_oe),
+        .pins_takes_a(parallel_pins_takes_a),
+        .pins_flagd(parallel_pins_flagd),
+        .pins_drives_flagd(parallel_pins_drives_flagd),
+        .pins_takes_b(parallel_pins_takes_b),
+        .pins_takes_d(parallel_pins_takes_d),
+        .pins_data(parallel_pins_data),
+        .pins_drives_data(parallel_pins_drives_data),
+        .pins_address(parallel_pins_address),
+        .pins_state(parallel_pins_state),
+        .pins_shows_state(parallel_pins_shows_state),
+        .interface_clock(parallel_interface_clock),
+        .access_shown(parallel_access_shown),
+        .access_endpoint(parallel_access_endpoint),
+        .access_read(parallel_access_read),
+        .access_write(parallel_access_write),
+        .access_packet_end(parallel_access_packet_end),
+        .access_data(parallel_access_data),
+        .next_word(endpoints_next_word),
+        .ready(endpoints_ready),
+        .flags_0_full(endpoints_flags_0_full),
+        .flags_0_empty(endpoints_flags_0_empty),
+        .flags_0_programmable(endpoints_flags_0_programmable),
+        .flags_1_full(endpoints_flags_1_full),
+        .flags_1_empty(endpoints_flags_1_empty),
+        .flags_1_programmable(endpoints_flags_1_programmable),
+        .flags_2_full(endpoints_flags_2_full),
+        .flags_2_empty(endpoints_flags_2_empty),
+        .flags_2_programmable(endpoints_flags_2_programmable),
+        .flags_3_full(endpoints_flags_3_full),
+        .flags_3_empty(endpoints_flags_3_empty),
+        .flags_3_programmable(endpoints_flags_3_programmable),
+        .moves(endpoints_moves),
+        .engine_message(endpoints_engine_message),
+        .engine_reset(endpoints_engine_reset),
+        .engine_events_counted(parallel_engine_events_counted),
+        .engine_events_stepped(parallel_engine_events_stepped),
+        .engine_events_interrupted(parallel_engine_events_interrupted),
+        .engine_events_finished(parallel_engine_events_finished)
+    );
+
+    softfx2_ports u_ports (
+        .clock(clk),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(ports_sfr_answer),
+        .pins_a_in(pa_in),
+        .pins_a_out(ports_pins_a_out),
+        .pins_a_oe(ports_pins_a_oe),
+        .pins_b_in(pb_in),
+        .pins_b_out(ports_pins_b_out),
+        .pins_b_oe(ports_pins_b_oe),
+        .pins_c_in(pc_in),
+        .pins_c_out(ports_pins_c_out),
+        .pins_c_oe(ports_pins_c_oe),
+        .pins_d_in(pd_in),
+        .pins_d_out(ports_pins_d_out),
+        .pins_d_oe(ports_pins_d_oe),
+        .pins_e_in(pe_in),
+        .pins_e_out(ports_pins_e_out),
+        .pins_e_oe(ports_pins_e_oe),
+        .parallel_takes_a(parallel_pins_takes_a),
+        .parallel_flagd(parallel_pins_flagd),
+        .parallel_drives_flagd(parallel_pins_drives_flagd),
+        .parallel_takes_b(parallel_pins_takes_b),
+        .parallel_takes_d(parallel_pins_takes_d),
+        .parallel_data(parallel_pins_data),
+        .parallel_drives_data(parallel_pins_drives_data),
+        .parallel_address(parallel_pins_address),
+        .parallel_state(parallel_pins_state),
+        .parallel_shows_state(parallel_pins_shows_state),
+        .timer_outputs(standard_timer_outputs),
+        .serial_outputs(standard_rxd_out),
+        .a_levels(ports_a_levels),
+        .e_levels(ports_e_levels)
+    );
+
+    softfx2_port_strobes u_port_strobes (
+        .clock(clk),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .enable(cpucs[REG_CPUCS_PORTCSTB]),
+        .rd(port_strobes_rd),
+        .wr(port_strobes_wr)
+    );
+
+    softfx2_standard_peripherals u_standard (
+        .clock(clk),
+        .reset(reset),
+        .cpu_reset(cpu_reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .asleep(power_asleep),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(standard_sfr_answer),
+        .ckcon(cpu_ckcon),
+        .smod({cpu_smod1, power_smod0}),
+        .event_pins({int5_n, int4, t2, t1, t0}),
+        .port_a(ports_a_levels),
+        .port_e(ports_e_levels),
+        .rxd({rxd1, rxd0}),
+        .txd(standard_txd),
+        .rxd_out(standard_rxd_out),
+        .timer_outputs(standard_timer_outputs),
+        .interrupt_flags(standard_interrupt_flags),
+        .interrupt_served(cpu_interrupt_served),
+        .int4_rises(standard_int4_rises),
+        .int5_falls(standard_int5_falls),
+        .int6_rises(standard_int6_rises)
+    );
+
+    softfx2_i2c u_i2c (
+        .clock(clk),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(i2c_answer),
+        .boot_finished(boot_result_finished),
+        .boot_ids(boot_result_ids),
+        .boot_firmware(boot_result_firmware),
+        .boot_disconnected(boot_result_disconnected),
+        .boot_no_chirp(boot_result_no_chirp),
+        .boot_fast(boot_result_fast),
+        .boot_address_bytes(boot_result_address_bytes),
+        .reset(boot_i2c_reset),
+        .boot_orders_control(boot_i2c_orders_control),
+        .boot_orders_start(boot_i2c_orders_start),
+        .boot_orders_stop(boot_i2c_orders_stop),
+        .boot_orders_last(boot_i2c_orders_last),
+        .boot_orders_write(boot_i2c_orders_write),
+        .boot_orders_read(boot_i2c_orders_read),
+        .boot_orders_data(boot_i2c_orders_data),
+        .status_start(i2c_status_start),
+        .status_stop(i2c_status_stop),
+        .status_last(i2c_status_last),
+        .status_error(i2c_status_error),
+        .status_acknowledged(i2c_status_acknowledged),
+        .status_done(i2c_status_done),
+        .status_data(i2c_status_data),
+        .interrupt(i2c_interrupt),
+        .scl_in(scl_in),
+        .sda_in(sda_in),
+        .scl_low(i2c_scl_low),
+        .sda_low(i2c_sda_low)
+    );
+
+    softfx2_power u_power (
+        .clock(clk),
+        .reset(reset),
+        .cpu_reset(cpu_reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(power_answer),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(power_sfr_answer),
+        .usb_online(usb_status_online),
+        .usb_high_speed(usb_status_high_speed),
+        .usb_suspended(usb_status_suspended),
+        .usb_active(usb_status_active),
+        .usb_reset(usb_status_reset),
+        .usb_disconnect(usb_status_disconnect),
+        .usb_suspend(usb_status_suspend),
+        .usb_granted(usb_status_granted),
+        .wakeup(wakeup_pin_synced),
+        .wu2(ports_a_levels[3]),
+        .interrupt_entered(cpu_interrupt_entered),
+        .idle(power_idle),
+        .asleep(power_asleep),
+        .resume(power_resume),
+        .smod0(power_smod0)
+    );
+
+    softfx2_breakpoint u_breakpoint (
+        .clock(clk),
+        .reset(reset),
+        .cpu_reset(cpu_reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(breakpoint_answer),
+        .address(memory_address),
+        .bkpt(breakpoint_bkpt)
+    );
+
+    softfx2_clock_output u_clock_output (
+        .clock(clk48),
+        .speed(cpucs[REG_CPUCS_CLKSPD +: 2]),
+        .invert(cpucs[REG_CPUCS_CLKINV]),
+        .clkout(clock_output_clkout)
+    );
+endmodule
+
+// Divides 48 MHz by 4, 2 or 1, and changes between them without a short pulse.
+module softfx2_clock_output (
+    input  wire clock,
+    // CPUCS.CLKSPD, from the core domain.
+    input  wire [1:0] speed,
+    // CPUCS.CLKINV, from the core domain.
+    input  wire invert,
+    output wire clkout
+);
+    reg  [1:0] phase = 2'd0;
+    // The speed for these four periods.
+    reg  [1:0] current = 2'd0;
+    reg  divided = 1'b0;
+    // Moves while the clock is low.
+    reg  undivided = 1'b0;
+
+    wire [1:0] wanted_synced;
+
+    assign clkout = (divided || (undivided && clock)) ^ invert;
+
+    always @(posedge clock) begin
+        phase <= phase + 2'd1;
+        if (&phase) current <= wanted_synced;
+        case (current)
+            2'd0: divided <= !phase[1];
+            2'd1: divided <= !phase[0];
+            default: divided <= 1'b0;
+        endcase
+    end
+
+    always @(negedge clock) begin
+        undivided <= current[1];
+    end
+
+    softfx2_synchronizer_3 u_wanted (
+        .clock(clock),
+        .raw(speed),
+        .synced(wanted_synced)
+    );
+endmodule
+
+// Holds BREAKPT and BPADDRH:L. It watches the CPU and never stops it.
+module softfx2_breakpoint (
+    input  wire clock,
+    input  wire reset,
+    input  wire cpu_reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    // The CPU's address bus.
+    input  wire [15:0] address,
+    output wire bkpt
+);
+    localparam [15:0] REG_BPADDRH = 16'hE606;
+    localparam [15:0] REG_BPADDRL = 16'hE607;
+    localparam [15:0] REG_BREAKPT = 16'hE605;
+    localparam REG_BREAKPT_BPEN = 1;
+    localparam REG_BREAKPT_BPPULSE = 2;
+    localparam REG_BREAKPT_BREAK = 3;
+
+    reg  [7:0] high = 8'd0;
+    reg  [7:0] low = 8'd0;
+    reg  enabled = 1'b0;
+    reg  pulses = 1'b0;
+    reg  hit = 1'b0;
+    // The address matched in the previous cycle: a pulse lasts two.
+    reg  just_matched = 1'b0;
+
+    wire is_match;
+
+    assign bkpt = hit;
+    assign is_match = enabled && (address[15:8] == high) && (address[7:0] == low);
+
+    always @* begin
+        answer = 8'd0;
+        if (bus_address == REG_BREAKPT) answer = {4'd0, hit, pulses, enabled, 1'b0};
+    end
+
+    always @(posedge clock) begin
+        if (bus_write) begin
+            case (bus_address)
+                REG_BPADDRH: high <= bus_data;
+                REG_BPADDRL: low <= bus_data;
+                REG_BREAKPT: begin
+                    enabled <= bus_data[REG_BREAKPT_BPEN];
+                    pulses <= bus_data[REG_BREAKPT_BPPULSE];
+                    hit <= hit && !bus_data[REG_BREAKPT_BREAK];
+                end
+                default: ;
+            endcase
+        end
+        if (tick_step2) begin
+            just_matched <= is_match;
+            if (is_match) hit <= 1'b1;
+            else if (pulses && !just_matched) hit <= 1'b0;
+        end
+        if (cpu_reset) hit <= 1'b0;
+        if (reset) begin
+            high <= 8'd0;
+            low <= 8'd0;
+            enabled <= 1'b0;
+            pulses <= 1'b0;
+        end
+    end
+endmodule
+
+// Holds PCON, WAKEUPCS and SUSPEND.
+//
+// Where the silicon stops its oscillator, the clock here runs on and the CPU and its timers stand still.
+module softfx2_power (
+    input  wire clock,
+    input  wire reset,
+    input  wire cpu_reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output reg  [7:0] sfr_answer,
+    input  wire usb_online,
+    input  wire usb_high_speed,
+    input  wire usb_suspended,
+    input  wire usb_active,
+    input  wire usb_reset,
+    input  wire usb_disconnect,
+    input  wire usb_suspend,
+    input  wire usb_granted,
+    // The WAKEUP pin, synchronised.
+    input  wire wakeup,
+    // PA3, synchronised.
+    input  wire wu2,
+    input  wire interrupt_entered,
+    // PCON.IDLE, from the clock of the write that sets it.
+    output wire idle,
+    // The silicon's oscillator would be stopped.
+    output wire asleep,
+    // Sets EICON.RESI.
+    output wire resume,
+    output wire smod0
+);
+    localparam [15:0] REG_SUSPEND = 16'hE681;
+    localparam [15:0] REG_WAKEUPCS = 16'hE682;
+    localparam REG_WAKEUPCS_DPEN = 2;
+    localparam [7:0] REG_WAKEUPCS_RESET = 8'd5;
+    localparam REG_WAKEUPCS_WU2EN = 1;
+    localparam REG_WAKEUPCS_WU2POL = 5;
+    localparam REG_WAKEUPCS_WUEN = 0;
+    localparam REG_WAKEUPCS_WUPOL = 4;
+    localparam [7:0] SFR_PCON = 8'h87;
+    localparam SFR_PCON_IDLE = 0;
+    localparam [7:0] SFR_PCON_RESET = 8'h30;
+    localparam SFR_PCON_SMOD0 = 7;
+
+    reg  [7:0] pcon = 8'd0;
+    reg  [7:0] wakeupcs = 8'd0;
+    // SUSPEND has been written since the last wake-up.
+    reg  forced = 1'b0;
+    reg  stopped = 1'b0;
+
+    wire writes_pcon;
+    wire wu_active;
+    wire wu2_active;
+    wire wakes;
+    reg  [7:0] control;
+
+    assign idle = pcon[SFR_PCON_IDLE] || (writes_pcon && sfr_bus_data[SFR_PCON_IDLE]);
+    assign asleep = stopped;
+    assign resume = pcon[SFR_PCON_IDLE] && wakes;
+    assign smod0 = pcon[SFR_PCON_SMOD0];
+    assign writes_pcon = sfr_bus_write && (sfr_bus_address == SFR_PCON);
+    assign wu_active = wakeup == wakeupcs[REG_WAKEUPCS_WUPOL];
+    assign wu2_active = wu2 == wakeupcs[REG_WAKEUPCS_WU2POL];
+    assign wakes = (wu_active && wakeupcs[REG_WAKEUPCS_WUEN]) || (wu2_active && wakeupcs[REG_WAKEUPCS_WU2EN])
+            || (usb_active && wakeupcs[REG_WAKEUPCS_DPEN]);
+
+    always @* begin
+        answer = 8'd0;
+        if (bus_address == REG_WAKEUPCS) answer = wakeupcs;
+    end
+
+    always @* begin
+        sfr_answer = 8'd0;
+        if (sfr_bus_address == SFR_PCON) sfr_answer = pcon | SFR_PCON_RESET;
+    end
+
+    always @* begin
+        control = wakeupcs;
+        if (bus_address == REG_WAKEUPCS) begin
+            if (bus_write) control = (wakeupcs & ~bus_data & 8'hC0) | (bus_data & 8'h37);
+        end
+    end
+
+    always @(posedge clock) begin
+        stopped <= pcon[SFR_PCON_IDLE] && !wakes && (stopped || usb_suspended || forced);
+        if (resume || interrupt_entered) pcon <= {pcon[7:1], 1'b0};
+        if (writes_pcon) pcon <= sfr_bus_data & 8'hCF;
+        wakeupcs <= control | {wu2_active, wu_active, 6'd0};
+        if (bus_write && (bus_address == REG_SUSPEND)) forced <= 1'b1;
+        if (resume || cpu_reset) forced <= 1'b0;
+        if (cpu_reset) pcon <= 8'd0;
+        if (reset) wakeupcs <= REG_WAKEUPCS_RESET;
+    end
+endmodule
+
+// Lends the master to the boot loader, then gives it to firmware as I2CS, I2DAT and I2CTL.
+module softfx2_i2c (
+    input  wire clock,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire boot_finished,
+    input  wire boot_ids,
+    input  wire boot_firmware,
+    input  wire boot_disconnected,
+    input  wire boot_no_chirp,
+    input  wire boot_fast,
+    input  wire [1:0] boot_address_bytes,
+    // The boot loader asks for this before and after its work.
+    input  wire reset,
+    input  wire boot_orders_control,
+    input  wire boot_orders_start,
+    input  wire boot_orders_stop,
+    input  wire boot_orders_last,
+    input  wire boot_orders_write,
+    input  wire boot_orders_read,
+    input  wire [7:0] boot_orders_data,
+    output wire status_start,
+    output wire status_stop,
+    output wire status_last,
+    output wire status_error,
+    output wire status_acknowledged,
+    output wire status_done,
+    output wire [7:0] status_data,
+    // Sets EXIF.I2CINT.
+    output wire interrupt,
+    input  wire scl_in,
+    input  wire sda_in,
+    output wire scl_low,
+    output wire sda_low
+);
+    localparam [15:0] REG_I2CS = 16'hE678;
+    localparam REG_I2CS_LASTRD = 5;
+    localparam REG_I2CS_START = 7;
+    localparam REG_I2CS_STOP = 6;
+    localparam [15:0] REG_I2CTL = 16'hE67A;
+    localparam REG_I2CTL_KHZ400 = 0;
+    localparam REG_I2CTL_STOPIE = 1;
+    localparam [15:0] REG_I2DAT = 16'hE679;
+
+    reg  [1:0] i2ctl = 2'd0;
+    reg  was_done = 1'b0;
+    reg  was_stopping = 1'b0;
+
+    wire at_data;
+
+    reg  master_orders_control;
+    reg  master_orders_start;
+    reg  master_orders_stop;
+    reg  master_orders_last;
+    reg  master_orders_write;
+    reg  master_orders_read;
+    reg  [7:0] master_orders_data;
+    wire master_status_start;
+    wire master_status_stop;
+    wire master_status_last;
+    wire master_status_error;
+    wire master_status_acknowledged;
+    wire master_status_done;
+    wire [7:0] master_status_data;
+    wire master_scl_low;
+    wire master_sda_low;
+
+    assign status_start = master_status_start;
+    assign status_stop = master_status_stop;
+    assign status_last = master_status_last;
+    assign status_error = master_status_error;
+    assign status_acknowledged = master_status_acknowledged;
+    assign status_done = master_status_done;
+    assign status_data = master_status_data;
+    assign interrupt = (status_done && !was_done)
+            || (was_stopping && !status_stop && i2ctl[REG_I2CTL_STOPIE]);
+    assign scl_low = master_scl_low;
+    assign sda_low = master_sda_low;
+    assign at_data = bus_address == REG_I2DAT;
+
+    always @* begin
+        case (bus_address)
+            REG_I2CS: answer = {status_start, status_stop, status_last, boot_address_bytes, status_error,
+                    status_acknowledged, status_done};
+            REG_I2DAT: answer = status_data;
+            REG_I2CTL: answer = {6'd0, i2ctl};
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        if (boot_finished) master_orders_control = bus_write && (bus_address == REG_I2CS);
+        else master_orders_control = boot_orders_control;
+    end
+
+    always @* begin
+        if (boot_finished) master_orders_start = bus_data[REG_I2CS_START];
+        else master_orders_start = boot_orders_start;
+    end
+
+    always @* begin
+        if (boot_finished) master_orders_stop = bus_data[REG_I2CS_STOP];
+        else master_orders_stop = boot_orders_stop;
+    end
+
+    always @* begin
+        if (boot_finished) master_orders_last = bus_data[REG_I2CS_LASTRD];
+        else master_orders_last = boot_orders_last;
+    end
+
+    always @* begin
+        if (boot_finished) master_orders_write = bus_write && at_data;
+        else master_orders_write = boot_orders_write;
+    end
+
+    always @* begin
+        if (boot_finished) master_orders_read = bus_read && at_data;
+        else master_orders_read = boot_orders_read;
+    end
+
+    always @* begin
+        if (boot_finished) master_orders_data = bus_data;
+        else master_orders_data = boot_orders_data;
+    end
+
+    always @(posedge clock) begin
+        was_done <= status_done;
+        was_stopping <= status_stop;
+        if (boot_finished) begin
+            if (bus_write && (bus_address == REG_I2CTL)) i2ctl <= bus_data[1:0];
+        end else i2ctl <= {1'b0, boot_fast};
+    end
+
+    softfx2_i2c_master u_master (
+        .clock(clock),
+        .reset(reset),
+        .fast(i2ctl[REG_I2CTL_KHZ400]),
+        .orders_control(master_orders_control),
+        .orders_start(master_orders_start),
+        .orders_stop(master_orders_stop),
+        .orders_last(master_orders_last),
+        .orders_write(master_orders_write),
+        .orders_read(master_orders_read),
+        .orders_data(master_orders_data),
+        .status_start(master_status_start),
+        .status_stop(master_status_stop),
+        .status_last(master_status_last),
+        .status_error(master_status_error),
+        .status_acknowledged(master_status_acknowledged),
+        .status_done(master_status_done),
+        .status_data(master_status_data),
+        .scl_in(scl_in),
+        .sda_in(sda_in),
+        .scl_low(master_scl_low),
+        .sda_low(master_sda_low)
+    );
+endmodule
+
+// The only master on its bus, though it notices another. It waits for a slave that holds SCL.
+module softfx2_i2c_master (
+    input  wire clock,
+    input  wire reset,
+    input  wire fast,
+    input  wire orders_control,
+    input  wire orders_start,
+    input  wire orders_stop,
+    input  wire orders_last,
+    input  wire orders_write,
+    input  wire orders_read,
+    input  wire [7:0] orders_data,
+    output wire status_start,
+    output wire status_stop,
+    output wire status_last,
+    output wire status_error,
+    output wire status_acknowledged,
+    output wire status_done,
+    output wire [7:0] status_data,
+    input  wire scl_in,
+    input  wire sda_in,
+    output wire scl_low,
+    output wire sda_low
+);
+    localparam [7:0] QUARTER_FAST = 8'h31;
+    localparam [7:0] QUARTER_STANDARD = 8'hAF;
+    localparam [2:0] SYMBOL_ACKNOWLEDGE = 3'd4;
+    localparam [2:0] SYMBOL_DATA_BIT = 3'd3;
+    localparam [2:0] SYMBOL_IDLE = 3'd0;
+    localparam [2:0] SYMBOL_START = 3'd1;
+    localparam [2:0] SYMBOL_START_HOLD = 3'd2;
+    localparam [2:0] SYMBOL_STOP = 3'd5;
+    localparam [2:0] SYMBOL_STOP_HOLD = 3'd6;
+
+    reg  flags_start = 1'b0;
+    reg  flags_stop = 1'b0;
+    reg  flags_last = 1'b0;
+    reg  flags_error = 1'b0;
+    reg  flags_acknowledged = 1'b0;
+    reg  flags_done = 1'b0;
+    reg  [7:0] flags_data = 8'd0;
+    reg  [2:0] symbol = 3'd0;
+    reg  [1:0] phase = 2'd0;
+    reg  [7:0] timer = 8'd0;
+    reg  [2:0] count = 3'd0;
+    // From a start to a stop.
+    reg  is_open = 1'b0;
+    reg  to_send = 1'b0;
+    reg  receiving = 1'b0;
+    reg  holds_scl = 1'b0;
+    reg  holds_sda = 1'b0;
+
+    wire stretched;
+    wire quarter_ends;
+    wire symbol_ends;
+    reg  lost;
+
+    wire scl_synced;
+    wire sda_synced;
+
+    assign status_start = flags_start;
+    assign status_stop = flags_stop;
+    assign status_last = flags_last;
+    assign status_error = flags_error;
+    assign status_acknowledged = flags_acknowledged;
+    assign status_done = flags_done;
+    assign status_data = flags_data;
+    assign scl_low = holds_scl;
+    assign sda_low = holds_sda;
+    assign stretched = is_open && (phase == 2'd2) && !scl_synced;
+    assign quarter_ends = !(|timer);
+    assign symbol_ends = quarter_ends && (&phase);
+
+    always @* begin
+        lost = 1'b0;
+        case (symbol)
+            SYMBOL_START: begin
+                if (symbol_ends) lost = !scl_synced || !sda_synced;
+            end
+            SYMBOL_DATA_BIT: begin
+                if (symbol_ends) lost = !receiving && !holds_sda && !sda_synced;
+            end
+            default: ;
+        endcase
+    end
+
+    always @(posedge clock) begin
+        timer <= timer - 8'd1;
+        if (quarter_ends || stretched || (symbol == SYMBOL_IDLE)) begin
+            timer <= QUARTER_STANDARD;
+            if (fast) timer <= QUARTER_FAST;
+        end
+        if (quarter_ends) phase <= phase + 2'd1;
+        holds_scl <= is_open && !phase[1];
+        case (symbol)
+            SYMBOL_IDLE: begin
+                phase <= 2'd0;
+                count <= 3'd0;
+                receiving <= !to_send;
+                if (to_send) begin
+                    to_send <= 1'b0;
+                    symbol <= SYMBOL_START;
+                    if (!flags_start) begin
+                        is_open <= 1'b1;
+                        symbol <= SYMBOL_DATA_BIT;
+                    end
+                end else if (flags_stop) symbol <= SYMBOL_STOP;
+                else if (orders_read && is_open) symbol <= SYMBOL_DATA_BIT;
+            end
+            SYMBOL_START: begin
+                if (phase == 2'd1) holds_sda <= 1'b0;
+                if (symbol_ends) begin
+                    is_open <= 1'b1;
+                    phase <= 2'd2;
+                    symbol <= SYMBOL_START_HOLD;
+                end
+            end
+            SYMBOL_START_HOLD: begin
+                holds_sda <= 1'b1;
+                if (symbol_ends) symbol <= SYMBOL_DATA_BIT;
+            end
+            SYMBOL_DATA_BIT: begin
+                if (phase == 2'd1) holds_sda <= !receiving && !flags_data[7];
+                if (symbol_ends) begin
+                    flags_data <= {flags_data[6:0], sda_synced};
+                    count <= count + 3'd1;
+                    if (&count) symbol <= SYMBOL_ACKNOWLEDGE;
+                end
+            end
+            SYMBOL_ACKNOWLEDGE: begin
+                if (phase == 2'd1) holds_sda <= receiving && !flags_last;
+                if (symbol_ends) begin
+                    flags_done <= 1'b1;
+                    symbol <= SYMBOL_IDLE;
+                    if (receiving) flags_last <= 1'b0;
+                    else begin
+                        flags_start <= 1'b0;
+                        flags_acknowledged <= !sda_synced;
+                    end
+                end
+            end
+            SYMBOL_STOP: begin
+                if (phase == 2'd1) holds_sda <= is_open;
+                if (symbol_ends) begin
+                    is_open <= 1'b0;
+                    phase <= 2'd3;
+                    symbol <= SYMBOL_STOP_HOLD;
+                end
+            end
+            default: /* SYMBOL_STOP_HOLD */ begin
+                holds_sda <= 1'b0;
+                if (symbol_ends) begin
+                    flags_stop <= 1'b0;
+                    symbol <= SYMBOL_IDLE;
+                end
+            end
+        endcase
+        if (orders_control) begin
+            flags_start <= orders_start;
+            flags_last <= orders_last;
+            if (orders_stop) flags_stop <= 1'b1;
+            if (orders_start && scl_synced && sda_synced) flags_error <= 1'b0;
+        end
+        if (orders_write) begin
+            flags_data <= orders_data;
+            to_send <= 1'b1;
+        end
+        if (orders_write || orders_read) begin
+            flags_done <= 1'b0;
+            flags_error <= 1'b0;
+        end
+        if (lost || reset) begin
+            flags_error <= !reset;
+            flags_done <= !reset;
+            flags_start <= 1'b0;
+            flags_last <= 1'b0;
+            is_open <= 1'b0;
+            holds_sda <= 1'b0;
+            symbol <= SYMBOL_IDLE;
+        end
+        if (reset) begin
+            flags_stop <= 1'b0;
+            flags_acknowledged <= 1'b0;
+            flags_data <= 8'd0;
+            to_send <= 1'b0;
+        end
+    end
+
+    softfx2_synchronizer u_scl (
+        .clock(clock),
+        .raw(scl_in),
+        .synced(scl_synced)
+    );
+
+    softfx2_synchronizer u_sda (
+        .clock(clock),
+        .raw(sda_in),
+        .synced(sda_synced)
+    );
+endmodule
+
+// The timers, the USARTs and the interrupt pins. They stand still while the chip sleeps.
+module softfx2_standard_peripherals (
+    input  wire clock,
+    input  wire reset,
+    input  wire cpu_reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire asleep,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output wire [7:0] sfr_answer,
+    input  wire [7:0] ckcon,
+    // SMOD0 and SMOD1.
+    input  wire [1:0] smod,
+    // The first five of `event_pin`, unsynchronised.
+    input  wire [4:0] event_pins,
+    input  wire [7:0] port_a,
+    input  wire [7:0] port_e,
+    input  wire [1:0] rxd,
+    output wire [1:0] txd,
+    output wire [1:0] rxd_out,
+    output wire [2:0] timer_outputs,
+    // In the order of IE.
+    output wire [6:0] interrupt_flags,
+    input  wire [3:0] interrupt_served,
+    output wire int4_rises,
+    output wire int5_falls,
+    output wire int6_rises
+);
+    localparam EVENT_PIN_INT4 = 3;
+    localparam EVENT_PIN_INT5 = 4;
+    localparam EVENT_PIN_INT6 = 7;
+    localparam SFR_T2CON_EXF2 = 6;
+    localparam SFR_T2CON_RCLK = 5;
+    localparam SFR_T2CON_TCLK = 4;
+
+    wire awake_step0;
+    wire awake_step1;
+    wire awake_step2;
+    wire awake_step3;
+    wire awake_cycle;
+
+    wire [8:0] pins_levels;
+    wire [8:0] pins_falls;
+    wire [8:0] pins_rises;
+    wire [7:0] timers_answer;
+    wire [3:0] timers_flags;
+    wire [7:0] timers_t2con;
+    wire [2:0] timers_overflows;
+    wire [2:0] timers_outputs;
+    wire [1:0] fast_baud_pulses;
+    wire [7:0] usart0_answer;
+    wire usart0_txd;
+    wire usart0_rxd_out;
+    wire usart0_interrupt;
+    wire [7:0] usart1_answer;
+    wire usart1_txd;
+    wire usart1_rxd_out;
+    wire usart1_interrupt;
+
+    assign sfr_answer = timers_answer | usart0_answer | usart1_answer;
+    assign txd = {usart1_txd, usart0_txd};
+    assign rxd_out = {usart1_rxd_out, usart0_rxd_out};
+    assign timer_outputs = timers_outputs;
+    assign interrupt_flags = {usart1_interrupt, |timers_t2con[SFR_T2CON_EXF2 +: 2], usart0_interrupt,
+            timers_flags};
+    assign int4_rises = pins_rises[EVENT_PIN_INT4];
+    assign int5_falls = pins_falls[EVENT_PIN_INT5];
+    assign int6_rises = pins_rises[EVENT_PIN_INT6];
+    assign awake_step0 = tick_step0 && !asleep;
+    assign awake_step1 = tick_step1 && !asleep;
+    assign awake_step2 = tick_step2 && !asleep;
+    assign awake_step3 = tick_step3 && !asleep;
+    assign awake_cycle = tick_cycle && !asleep;
+
+    softfx2_event_pins u_pins (
+        .clock(clock),
+        .tick_step0(awake_step0),
+        .tick_step1(awake_step1),
+        .tick_step2(awake_step2),
+        .tick_step3(awake_step3),
+        .tick_cycle(awake_cycle),
+        .dedicated(event_pins),
+        .port_a(port_a),
+        .port_e(port_e),
+        .levels(pins_levels),
+        .falls(pins_falls),
+        .rises(pins_rises)
+    );
+
+    softfx2_timers u_timers (
+        .clock(clock),
+        .reset(cpu_reset),
+        .tick_step0(awake_step0),
+        .tick_step1(awake_step1),
+        .tick_step2(awake_step2),
+        .tick_step3(awake_step3),
+        .tick_cycle(awake_cycle),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(timers_answer),
+        .ckcon(ckcon),
+        .pin_levels(pins_levels),
+        .pin_falls(pins_falls),
+        .served(interrupt_served),
+        .flags(timers_flags),
+        .t2con(timers_t2con),
+        .overflows(timers_overflows),
+        .outputs(timers_outputs)
+    );
+
+    softfx2_fast_baud u_fast_baud (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .asleep(asleep),
+        .timer1_overflow(timers_overflows[1]),
+        .pulses(fast_baud_pulses)
+    );
+
+    softfx2_usart #(
+        .ADDRESS(8'h98)
+    ) u_usart0 (
+        .clock(clock),
+        .reset(cpu_reset),
+        .tick_step0(awake_step0),
+        .tick_step1(awake_step1),
+        .tick_step2(awake_step2),
+        .tick_step3(awake_step3),
+        .tick_cycle(awake_cycle),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(usart0_answer),
+        .sources_timer1(fast_baud_pulses[0]),
+        .sources_doubled(smod[0]),
+        .sources_timer2(timers_overflows[2]),
+        .sources_timer2_receives(timers_t2con[SFR_T2CON_RCLK]),
+        .sources_timer2_transmits(timers_t2con[SFR_T2CON_TCLK]),
+        .rxd(rxd[0]),
+        .txd(usart0_txd),
+        .rxd_out(usart0_rxd_out),
+        .interrupt(usart0_interrupt)
+    );
+
+    softfx2_usart #(
+        .ADDRESS(8'hC0)
+    ) u_usart1 (
+        .clock(clock),
+        .reset(cpu_reset),
+        .tick_step0(awake_step0),
+        .tick_step1(awake_step1),
+        .tick_step2(awake_step2),
+        .tick_step3(awake_step3),
+        .tick_cycle(awake_cycle),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(usart1_answer),
+        .sources_timer1(fast_baud_pulses[1]),
+        .sources_doubled(smod[1]),
+        .sources_timer2(1'b0),
+        .sources_timer2_receives(1'b0),
+        .sources_timer2_transmits(1'b0),
+        .rxd(rxd[1]),
+        .txd(usart1_txd),
+        .rxd_out(usart1_rxd_out),
+        .interrupt(usart1_interrupt)
+    );
+endmodule
+
+// Holds SCONx and SBUFx. Both USARTs have the bits of SCON0.
+module softfx2_usart #(
+    parameter [7:0] ADDRESS = 8'd0
+) (
+    input  wire clock,
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [7:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire bus_modify,
+    output reg  [7:0] answer,
+    input  wire sources_timer1,
+    input  wire sources_doubled,
+    input  wire sources_timer2,
+    input  wire sources_timer2_receives,
+    input  wire sources_timer2_transmits,
+    input  wire rxd,
+    // The data, or mode 0's shift clock.
+    output reg  txd,
+    // Mode 0's data.
+    output wire rxd_out,
+    // RI or TI.
+    output wire interrupt
+);
+    localparam [1:0] SERIAL_MODE_SYNCHRONOUS = 2'd0;
+    localparam SFR_SCON0_REN_0 = 4;
+    localparam SFR_SCON0_RI_0 = 0;
+    localparam SFR_SCON0_SM1_0 = 6;
+    localparam SFR_SCON0_SM2_0 = 5;
+    localparam SFR_SCON0_TB8_0 = 3;
+
+    reg  [7:0] scon = 8'd0;
+    reg  [7:0] sbuf = 8'd0;
+    // Flags wait here for the `cycle` tick, on which no read-modify-write can lose them.
+    reg  sent = 1'b0;
+    reg  received = 1'b0;
+    reg  ninth = 1'b0;
+
+    wire [1:0] mode;
+    wire synchronous;
+    wire at_control;
+    wire at_buffer;
+    wire has_byte;
+    reg  [7:0] control;
+
+    wire timing_next_bit;
+    wire timing_sample;
+    wire timing_clock_low;
+    wire transmitter_line;
+    wire transmitter_sending;
+    wire transmitter_finished;
+    wire receiver_receiving;
+    wire receiver_finished;
+    wire [7:0] receiver_data;
+    wire receiver_ninth;
+
+    assign rxd_out = transmitter_line || !synchronous;
+    assign interrupt = |scon[SFR_SCON0_RI_0 +: 2];
+    assign mode = scon[SFR_SCON0_SM1_0 +: 2];
+    assign synchronous = mode == SERIAL_MODE_SYNCHRONOUS;
+    assign at_control = bus_address == ADDRESS;
+    assign at_buffer = bus_address == (ADDRESS | 8'd1);
+    assign has_byte = scon[SFR_SCON0_RI_0] || received;
+
+    always @* begin
+        answer = 8'd0;
+        if (at_control) answer = scon;
+        if (at_buffer) answer = sbuf;
+    end
+
+    always @* begin
+        txd = transmitter_line;
+        if (synchronous) txd = !timing_clock_low;
+    end
+
+    always @* begin
+        control = scon;
+        if (bus_write && at_control) control = bus_data;
+        if (sent) control = {control[7:2], 1'b1, control[0]};
+        if (received) begin
+            control = {control[7:1], 1'b1};
+            if (!synchronous) control = {control[7:3], ninth, control[1:0]};
+        end
+    end
+
+    always @(posedge clock) begin
+        if (tick_cycle) begin
+            scon <= control;
+            sent <= 1'b0;
+            received <= 1'b0;
+        end
+        if (transmitter_finished) sent <= 1'b1;
+        if (receiver_finished && !has_byte && (synchronous || receiver_ninth || !scon[SFR_SCON0_SM2_0])) begin
+            sbuf <= receiver_data;
+            ninth <= receiver_ninth;
+            received <= 1'b1;
+        end
+        if (reset) begin
+            scon <= 8'd0;
+            sbuf <= 8'd0;
+        end
+    end
+
+    softfx2_bit_timing u_timing (
+        .clock(clock),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .mode(mode),
+        .fast(scon[SFR_SCON0_SM2_0]),
+        .sources_timer1(sources_timer1),
+        .sources_doubled(sources_doubled),
+        .sources_timer2(sources_timer2),
+        .sources_timer2_receives(sources_timer2_receives),
+        .sources_timer2_transmits(sources_timer2_transmits),
+        .shifting(transmitter_sending || receiver_receiving),
+        .next_bit(timing_next_bit),
+        .sample(timing_sample),
+        .clock_low(timing_clock_low)
+    );
+
+    softfx2_serial_transmitter u_transmitter (
+        .clock(clock),
+        .reset(reset),
+        .mode(mode),
+        .next_bit(timing_next_bit),
+        .load(bus_write && at_buffer),
+        .data(bus_data),
+        .ninth(scon[SFR_SCON0_TB8_0]),
+        .line(transmitter_line),
+        .sending(transmitter_sending),
+        .finished(transmitter_finished)
+    );
+
+    softfx2_serial_receiver u_receiver (
+        .clock(clock),
+        .reset(reset),
+        .synchronous(synchronous),
+        .enable(scon[SFR_SCON0_REN_0] && !(synchronous && has_byte)),
+        .sample(timing_sample),
+        .next_bit(timing_next_bit),
+        .rxd(rxd),
+        .receiving(receiver_receiving),
+        .finished(receiver_finished),
+        .data(receiver_data),
+        .ninth(receiver_ninth)
+    );
+endmodule
+
+// Finds frames and takes each bit by a vote of three, or clocks a byte in.
+module softfx2_serial_receiver (
+    input  wire clock,
+    input  wire reset,
+    input  wire synchronous,
+    // A frame may begin.
+    input  wire enable,
+    input  wire sample,
+    input  wire next_bit,
+    // The pin, unsynchronised.
+    input  wire rxd,
+    output wire receiving,
+    output reg  finished,
+    // Valid with `finished`.
+    output wire [7:0] data,
+    // Valid with `finished`: the ninth bit, or mode 1's stop bit.
+    output reg  ninth
+);
+    reg  active = 1'b0;
+    // The two samples before this one, the later in bit 0.
+    reg  [1:0] history = 2'd0;
+    reg  [3:0] sixteenth = 4'd0;
+    // The bits taken so far, with the start bit that mode 0 lacks.
+    reg  [3:0] count = 4'd0;
+    reg  [7:0] shifter = 8'd0;
+
+    reg  takes_bit;
+    reg  begins;
+
+    wire pin_synced;
+
+    assign receiving = active;
+    assign data = shifter;
+
+    always @* begin
+        if (synchronous) finished = next_bit && (count == 4'd9);
+        else finished = sample && (sixteenth == 4'd8) && (count == 4'd9);
+    end
+
+    always @* begin
+        if (synchronous) ninth = pin_synced;
+        else ninth = (&history) || ((|history) && pin_synced);
+    end
+
+    always @* begin
+        if (synchronous) takes_bit = sample;
+        else takes_bit = sample && (sixteenth == 4'd8);
+    end
+
+    always @* begin
+        if (synchronous) begins = next_bit;
+        else begins = sample && history[0] && !pin_synced;
+    end
+
+    always @(posedge clock) begin
+        if (sample) begin
+            history <= {history[0], pin_synced};
+            sixteenth <= sixteenth + 4'd1;
+        end
+        if (!active) begin
+            active <= begins && enable;
+            sixteenth <= 4'd0;
+            count <= {3'd0, synchronous};
+        end else if (takes_bit) begin
+            count <= count + 4'd1;
+            shifter <= {ninth, shifter[7:1]};
+            active <= (|count) || !ninth;
+        end
+        if (finished || reset) begin
+            active <= 1'b0;
+            count <= 4'd0;
+        end
+    end
+
+    softfx2_synchronizer u_pin (
+        .clock(clock),
+        .raw(rxd),
+        .synced(pin_synced)
+    );
+endmodule
+
+// Shifts a frame out. A byte loaded during the stop bit follows it without a gap.
+module softfx2_serial_transmitter (
+    input  wire clock,
+    input  wire reset,
+    input  wire [1:0] mode,
+    input  wire next_bit,
+    input  wire load,
+    input  wire [7:0] data,
+    // TB8.
+    input  wire ninth,
+    // High when idle.
+    output wire line,
+    // From the first bit until the stop bit.
+    output wire sending,
+    // The stop bit begins, or mode 0's last bit ends.
+    output wire finished
+);
+    localparam [1:0] SERIAL_MODE_EIGHT_BITS = 2'd1;
+    localparam [1:0] SERIAL_MODE_SYNCHRONOUS = 2'd0;
+
+    // The start bit, the byte and the ninth bit.
+    reg  [9:0] frame = 10'd0;
+    reg  [3:0] bits_left = 4'd0;
+    reg  low = 1'b0;
+    reg  started = 1'b0;
+
+    assign line = !low;
+    assign sending = started;
+    assign finished = next_bit && (bits_left == 4'd1);
+
+    always @(posedge clock) begin
+        if (next_bit && (|bits_left)) begin
+            bits_left <= bits_left - 4'd1;
+            frame <= {1'b0, frame[9:1]};
+            started <= 1'b1;
+            low <= !frame[0];
+            if (mode == SERIAL_MODE_SYNCHRONOUS) low <= !frame[1];
+        end
+        if (load) begin
+            frame <= {ninth, data, 1'b0};
+            case (mode)
+                SERIAL_MODE_SYNCHRONOUS: bits_left <= 4'd9;
+                SERIAL_MODE_EIGHT_BITS: bits_left <= 4'hA;
+                default: bits_left <= 4'hB;
+            endcase
+        end
+        if (finished || reset) begin
+            low <= 1'b0;
+            started <= 1'b0;
+        end
+        if (reset) bits_left <= 4'd0;
+    end
+endmodule
+
+// Makes the strobes on which the transmitter and the receiver move.
+module softfx2_bit_timing (
+    input  wire clock,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [1:0] mode,
+    // SM2: in mode 0, a bit in each cycle and not in every third.
+    input  wire fast,
+    input  wire sources_timer1,
+    input  wire sources_doubled,
+    input  wire sources_timer2,
+    input  wire sources_timer2_receives,
+    input  wire sources_timer2_transmits,
+    // In mode 0: a byte is being shifted.
+    input  wire shifting,
+    // A bit ends and the next begins.
+    output reg  next_bit,
+    // Sixteen times in a bit. In mode 0 once, as the shift clock rises.
+    output reg  sample,
+    // In mode 0: TXD is low.
+    output wire clock_low
+);
+    localparam [1:0] SERIAL_MODE_FIXED_RATE = 2'd2;
+    localparam [1:0] SERIAL_MODE_SYNCHRONOUS = 2'd0;
+
+    reg  halved = 1'b0;
+    reg  [3:0] sixteenth = 4'd0;
+    // In mode 0: the cycle within the bit.
+    reg  [1:0] cycle = 2'd0;
+    reg  low = 1'b0;
+
+    wire is_fixed;
+    reg  source;
+    wire scaled;
+    reg  transmit_pulse;
+    reg  falls;
+    reg  rises;
+    wire cycle_is_last;
+
+    assign clock_low = low;
+    assign is_fixed = mode == SERIAL_MODE_FIXED_RATE;
+    assign scaled = source && (halved || sources_doubled);
+    assign cycle_is_last = fast || cycle[1] || !shifting;
+
+    always @* begin
+        if (mode == SERIAL_MODE_SYNCHRONOUS) next_bit = tick_cycle && cycle_is_last;
+        else next_bit = transmit_pulse && (&sixteenth);
+    end
+
+    always @* begin
+        if (mode == SERIAL_MODE_SYNCHRONOUS) sample = rises;
+        else begin
+            sample = scaled;
+            if (sources_timer2_receives && !is_fixed) sample = sources_timer2;
+        end
+    end
+
+    always @* begin
+        source = sources_timer1;
+        if (is_fixed) source = tick_step1 || tick_cycle;
+    end
+
+    always @* begin
+        transmit_pulse = scaled;
+        if (sources_timer2_transmits && !is_fixed) transmit_pulse = sources_timer2;
+    end
+
+    always @* begin
+        falls = tick_step3 && !(|cycle);
+        if (fast) falls = tick_step0;
+    end
+
+    always @* begin
+        rises = tick_step0 && cycle[1];
+        if (fast) rises = tick_step3;
+    end
+
+    always @(posedge clock) begin
+        halved <= halved ^ source;
+        if (transmit_pulse) sixteenth <= sixteenth + 4'd1;
+        if (tick_cycle) begin
+            cycle <= cycle + 2'd1;
+            if (cycle_is_last) cycle <= 2'd0;
+        end
+        low <= (low || falls) && !rises && shifting;
+    end
+endmodule
+
+// Stands in for timer 1's overflows at 48 MHz / 13, which is four pulses in 65 core clocks.
+module softfx2_fast_baud (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire asleep,
+    input  wire timer1_overflow,
+    // For each USART, the pulses that UART230 selects.
+    output reg  [1:0] pulses
+);
+    localparam [15:0] REG_UART230 = 16'hE608;
+
+    reg  [1:0] uart230 = 2'd0;
+    reg  [6:0] count = 7'd0;
+
+    always @* begin
+        pulses = 2'd0;
+        if (&count[3:0]) pulses = uart230;
+        if (timer1_overflow) pulses = pulses | ~uart230;
+    end
+
+    always @(posedge clock) begin
+        count <= count + 7'd1;
+        if (count[6] || asleep) count <= 7'd0;
+        if (bus_write && (bus_address == REG_UART230)) uart230 <= bus_data[1:0];
+        if (reset) uart230 <= 2'd0;
+    end
+endmodule
+
+// Counts, and raises the flags of TCON and T2CON. They rise only with the `cycle` tick.
+module softfx2_timers (
+    input  wire clock,
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [7:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire bus_modify,
+    output reg  [7:0] answer,
+    input  wire [7:0] ckcon,
+    input  wire [8:0] pin_levels,
+    input  wire [8:0] pin_falls,
+    // Vectoring clears IE0, TF0, IE1 or TF1.
+    input  wire [3:0] served,
+    // IE0, TF0, IE1 and TF1.
+    output wire [3:0] flags,
+    output wire [7:0] t2con,
+    // One clock, after each timer's overflow.
+    output wire [2:0] overflows,
+    // T0OUT to T2OUT: one step, after each overflow.
+    output wire [2:0] outputs
+);
+    localparam EVENT_PIN_INT0 = 5;
+    localparam EVENT_PIN_INT1 = 6;
+    localparam EVENT_PIN_T0 = 0;
+    localparam EVENT_PIN_T1 = 1;
+    localparam EVENT_PIN_T2 = 2;
+    localparam EVENT_PIN_T2EX = 8;
+    localparam SFR_CKCON_T0M = 3;
+    localparam [7:0] SFR_TCON = 8'h88;
+    localparam SFR_TCON_IE0 = 1;
+    localparam SFR_TCON_IE1 = 3;
+    localparam SFR_TCON_IT0 = 0;
+    localparam SFR_TCON_IT1 = 2;
+    localparam SFR_TCON_TF0 = 5;
+    localparam SFR_TCON_TF1 = 7;
+    localparam SFR_TCON_TR0 = 4;
+    localparam SFR_TCON_TR1 = 6;
+    localparam [7:0] SFR_TH0 = 8'h8C;
+    localparam [7:0] SFR_TH1 = 8'h8D;
+    localparam [7:0] SFR_TL0 = 8'h8A;
+    localparam [7:0] SFR_TL1 = 8'h8B;
+    localparam [7:0] SFR_TMOD = 8'h89;
+    localparam SFR_TMOD_CT0 = 2;
+    localparam SFR_TMOD_CT1 = 6;
+    localparam SFR_TMOD_GATE0 = 3;
+    localparam SFR_TMOD_GATE1 = 7;
+    localparam SFR_TMOD_M0_0 = 0;
+    localparam SFR_TMOD_M0_1 = 4;
+    localparam [1:0] TIMER_MODE_SPLIT = 2'd3;
+
+    reg  [7:0] tcon = 8'd0;
+    reg  [7:0] tmod = 8'd0;
+    // Divides cycles by three.
+    reg  [1:0] third = 2'd0;
+    reg  [2:0] overflowed = 3'd0;
+    reg  [2:0] pulses = 3'd0;
+
+    // A count for each timer that runs on the clock.
+    reg  [2:0] prescaled;
+    wire is_split;
+    reg  pulse0;
+    reg  pulse1;
+    reg  sets_tf1;
+    wire [2:0] overflowing;
+    reg  [7:0] control;
+
+    wire [7:0] timer0_low;
+    wire [7:0] timer0_high;
+    wire timer0_overflow;
+    wire [7:0] timer1_low;
+    wire [7:0] timer1_high;
+    wire timer1_overflow;
+    wire [7:0] timer2_answer;
+    wire [7:0] timer2_control;
+    wire timer2_overflow;
+
+    assign flags = {tcon[SFR_TCON_TF1], tcon[SFR_TCON_IE1], tcon[SFR_TCON_TF0], tcon[SFR_TCON_IE0]};
+    assign t2con = timer2_control;
+    assign overflows = overflowed;
+    assign outputs = pulses;
+    assign is_split = tmod[SFR_TMOD_M0_0 +: 2] == TIMER_MODE_SPLIT;
+    assign overflowing = {timer2_overflow, timer1_overflow, timer0_overflow};
+
+    always @* begin
+        case (bus_address)
+            SFR_TCON: answer = tcon;
+            SFR_TMOD: answer = tmod;
+            SFR_TL0: answer = timer0_low;
+            SFR_TL1: answer = timer1_low;
+            SFR_TH0: answer = timer0_high;
+            SFR_TH1: answer = timer1_high;
+            default: answer = 8'd0;
+        endcase
+        answer = answer | timer2_answer;
+    end
+
+    always @* begin
+        prescaled = 3'd0;
+        if (tick_cycle) begin
+            prescaled = ckcon[SFR_CKCON_T0M +: 3];
+            if (third[1]) prescaled = 3'd7;
+        end
+    end
+
+    always @* begin
+        pulse0 = prescaled[0];
+        if (tmod[SFR_TMOD_CT0]) pulse0 = pin_falls[EVENT_PIN_T0];
+    end
+
+    always @* begin
+        pulse1 = prescaled[1];
+        if (tmod[SFR_TMOD_CT1]) pulse1 = pin_falls[EVENT_PIN_T1];
+    end
+
+    always @* begin
+        sets_tf1 = timer1_overflow;
+        if (is_split) sets_tf1 = prescaled[0] && tcon[SFR_TCON_TR1] && (&timer0_high);
+    end
+
+    always @* begin
+        control = tcon;
+        if (bus_write && (bus_address == SFR_TCON)) control = bus_data;
+        control = (control & ~{served[3], 1'b0, served[1], 1'b0, served[2], 1'b0, served[0], 1'b0})
+                | {sets_tf1, 1'b0, timer0_overflow, 1'b0, pin_falls[EVENT_PIN_INT1], 1'b0,
+                pin_falls[EVENT_PIN_INT0], 1'b0};
+        if (tick_cycle && !control[SFR_TCON_IT0]) control = {control[7:2], !pin_levels[EVENT_PIN_INT0],
+                control[0]};
+        if (tick_cycle && !control[SFR_TCON_IT1]) control = {control[7:4], !pin_levels[EVENT_PIN_INT1],
+                control[2:0]};
+    end
+
+    always @(posedge clock) begin
+        if (tick_cycle) begin
+            third <= third + 2'd1;
+            if (third[1]) third <= 2'd0;
+        end
+        tcon <= control;
+        overflowed <= overflowing;
+        pulses <= pulses | overflowing;
+        if (tick_step0 || tick_step2) pulses <= 3'd0;
+        if (bus_write && (bus_address == SFR_TMOD)) tmod <= bus_data;
+        if (reset) begin
+            tcon <= 8'd0;
+            tmod <= 8'd0;
+        end
+    end
+
+    softfx2_timer_counter u_timer0 (
+        .clock(clock),
+        .reset(reset),
+        .mode(tmod[SFR_TMOD_M0_0 +: 2]),
+        .count(pulse0 && tcon[SFR_TCON_TR0] && (!tmod[SFR_TMOD_GATE0] || pin_levels[EVENT_PIN_INT0])),
+        .count_high(is_split && prescaled[0] && tcon[SFR_TCON_TR1]),
+        .write_low(bus_write && (bus_address == SFR_TL0)),
+        .write_high(bus_write && (bus_address == SFR_TH0)),
+        .data(bus_data),
+        .low(timer0_low),
+        .high(timer0_high),
+        .overflow(timer0_overflow)
+    );
+
+    softfx2_timer_counter u_timer1 (
+        .clock(clock),
+        .reset(reset),
+        .mode(tmod[SFR_TMOD_M0_1 +: 2]),
+        .count(pulse1 && (tmod[SFR_TMOD_M0_1 +: 2] != TIMER_MODE_SPLIT) && (tcon[SFR_TCON_TR1] || is_split)
+                && (!tmod[SFR_TMOD_GATE1] || pin_levels[EVENT_PIN_INT1])),
+        .count_high(1'b0),
+        .write_low(bus_write && (bus_address == SFR_TL1)),
+        .write_high(bus_write && (bus_address == SFR_TH1)),
+        .data(bus_data),
+        .low(timer1_low),
+        .high(timer1_high),
+        .overflow(timer1_overflow)
+    );
+
+    softfx2_timer2 u_timer2 (
+        .clock(clock),
+        .reset(reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .bus_modify(bus_modify),
+        .answer(timer2_answer),
+        .prescaled(prescaled[2]),
+        .t2_falls(pin_falls[EVENT_PIN_T2]),
+        .t2ex_falls(pin_falls[EVENT_PIN_T2EX]),
+        .control(timer2_control),
+        .overflow(timer2_overflow)
+    );
+endmodule
+
+// A 16-bit counter that reloads, captures or makes the rate of USART 0.
+module softfx2_timer2 (
+    input  wire clock,
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [7:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire bus_modify,
+    output reg  [7:0] answer,
+    // The rate that CKCON.T2M selects. Like the two below, it comes with the `cycle` tick.
+    input  wire prescaled,
+    input  wire t2_falls,
+    input  wire t2ex_falls,
+    output wire [7:0] control,
+    output wire overflow
+);
+    localparam [7:0] SFR_RCAP2H = 8'hCB;
+    localparam [7:0] SFR_RCAP2L = 8'hCA;
+    localparam [7:0] SFR_T2CON = 8'hC8;
+    localparam SFR_T2CON_CPRL2 = 0;
+    localparam SFR_T2CON_CT2 = 1;
+    localparam SFR_T2CON_EXEN2 = 3;
+    localparam SFR_T2CON_TCLK = 4;
+    localparam SFR_T2CON_TR2 = 2;
+    localparam [7:0] SFR_TH2 = 8'hCD;
+    localparam [7:0] SFR_TL2 = 8'hCC;
+
+    reg  [7:0] t2con = 8'd0;
+    reg  [7:0] tl2 = 8'd0;
+    reg  [7:0] th2 = 8'd0;
+    reg  [7:0] rcap2l = 8'd0;
+    reg  [7:0] rcap2h = 8'd0;
+
+    wire makes_baud_rate;
+    wire captures;
+    reg  pulse;
+    wire counts;
+    wire triggered;
+    reg  [7:0] written;
+
+    assign control = t2con;
+    assign overflow = counts && (&tl2) && (&th2);
+    assign makes_baud_rate = |t2con[SFR_T2CON_TCLK +: 2];
+    assign captures = t2con[SFR_T2CON_CPRL2] && !makes_baud_rate;
+    assign counts = pulse && t2con[SFR_T2CON_TR2];
+    assign triggered = t2ex_falls && t2con[SFR_T2CON_EXEN2];
+
+    always @* begin
+        case (bus_address)
+            SFR_T2CON: answer = t2con;
+            SFR_TL2: answer = tl2;
+            SFR_TH2: answer = th2;
+            SFR_RCAP2L: answer = rcap2l;
+            SFR_RCAP2H: answer = rcap2h;
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        if (t2con[SFR_T2CON_CT2]) pulse = t2_falls;
+        else if (makes_baud_rate) pulse = tick_step1 || tick_cycle;
+        else pulse = prescaled;
+    end
+
+    always @* begin
+        written = t2con;
+        if (bus_write) begin
+            case (bus_address)
+                SFR_T2CON: written = bus_data;
+                default: ;
+            endcase
+        end
+    end
+
+    always @(posedge clock) begin
+        if (counts) begin
+            tl2 <= tl2 + 8'd1;
+            if (&tl2) th2 <= th2 + 8'd1;
+        end
+        if (captures) begin
+            if (triggered) begin
+                rcap2l <= tl2;
+                rcap2h <= th2;
+            end
+        end else if (overflow || (triggered && !makes_baud_rate)) begin
+            tl2 <= rcap2l;
+            th2 <= rcap2h;
+        end
+        if (bus_write) begin
+            case (bus_address)
+                SFR_TL2: tl2 <= bus_data;
+                SFR_TH2: th2 <= bus_data;
+                SFR_RCAP2L: rcap2l <= bus_data;
+                SFR_RCAP2H: rcap2h <= bus_data;
+                default: ;
+            endcase
+        end
+        t2con <= written | {overflow && !makes_baud_rate, triggered, 6'd0};
+        if (reset) begin
+            t2con <= 8'd0;
+            tl2 <= 8'd0;
+            th2 <= 8'd0;
+            rcap2l <= 8'd0;
+            rcap2h <= 8'd0;
+        end
+    end
+endmodule
+
+// TLx and THx in each of the four modes. A write wins over a count.
+module softfx2_timer_counter (
+    input  wire clock,
+    input  wire reset,
+    input  wire [1:0] mode,
+    input  wire count,
+    // Counts THx in the split mode.
+    input  wire count_high,
+    input  wire write_low,
+    input  wire write_high,
+    input  wire [7:0] data,
+    output wire [7:0] low,
+    output wire [7:0] high,
+    // With `count`.
+    output wire overflow
+);
+    localparam [1:0] TIMER_MODE_AUTO_RELOAD = 2'd2;
+    localparam [1:0] TIMER_MODE_SIXTEEN_BITS = 2'd1;
+    localparam [1:0] TIMER_MODE_THIRTEEN_BITS = 2'd0;
+
+    reg  [7:0] tl = 8'd0;
+    reg  [7:0] th = 8'd0;
+
+    reg  [7:0] incremented;
+    reg  carry;
+    wire is_cascaded;
+
+    assign low = tl;
+    assign high = th;
+    assign overflow = carry && ((&th) || !is_cascaded);
+    assign is_cascaded = mode <= TIMER_MODE_SIXTEEN_BITS;
+
+    always @* begin
+        incremented = tl + 8'd1;
+        if (mode == TIMER_MODE_THIRTEEN_BITS) incremented = (tl & 8'hE0) | (incremented & 8'h1F);
+    end
+
+    always @* begin
+        carry = count && (&tl);
+        if (mode == TIMER_MODE_THIRTEEN_BITS) carry = count && (&tl[4:0]);
+    end
+
+    always @(posedge clock) begin
+        if (write_low) tl <= data;
+        else if (carry && (mode == TIMER_MODE_AUTO_RELOAD)) tl <= th;
+        else if (count) tl <= incremented;
+        if (write_high) th <= data;
+        else if (count_high || (carry && is_cascaded)) th <= th + 8'd1;
+        if (reset) begin
+            tl <= 8'd0;
+            th <= 8'd0;
+        end
+    end
+endmodule
+
+// Finds the edges on the timer and interrupt pins.
+module softfx2_event_pins (
+    input  wire clock,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    // The five that have pins of their own, unsynchronised.
+    input  wire [4:0] dedicated,
+    input  wire [7:0] port_a,
+    input  wire [7:0] port_e,
+    output wire [8:0] levels,
+    // Only with the `cycle` tick.
+    output reg  [8:0] falls,
+    // Only with the `cycle` tick.
+    output reg  [8:0] rises
+);
+    localparam REG_PORTACFG_INT0 = 0;
+    localparam REG_PORTACFG_INT1 = 1;
+    localparam REG_PORTECFG_INT6 = 5;
+    localparam REG_PORTECFG_T2EX = 6;
+
+    reg  [8:0] previous = 9'd0;
+
+    wire [4:0] sampled_synced;
+
+    assign levels = {port_e[REG_PORTECFG_T2EX], port_e[REG_PORTECFG_INT6], port_a[REG_PORTACFG_INT1],
+            port_a[REG_PORTACFG_INT0], sampled_synced};
+
+    always @* begin
+        falls = 9'd0;
+        if (tick_cycle) falls = previous & ~levels;
+    end
+
+    always @* begin
+        rises = 9'd0;
+        if (tick_cycle) rises = levels & ~previous;
+    end
+
+    always @(posedge clock) begin
+        if (tick_cycle) previous <= levels;
+    end
+
+    softfx2_synchronizer_4 u_sampled (
+        .clock(clock),
+        .raw(dedicated),
+        .synced(sampled_synced)
+    );
+endmodule
+
+// Pulses WR# after a write to IOC, and RD# after a read, to ask for the next byte.
+//
+// The silicon waits 2 and 3 CLKOUT periods and pulses for 2. Here that is 3, 4 and 3 steps.
+module softfx2_port_strobes (
+    input  wire clock,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [7:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire bus_modify,
+    // CPUCS.PORTCSTB.
+    input  wire enable,
+    // Active high.
+    output wire rd,
+    // Active high.
+    output wire wr
+);
+    localparam [7:0] SFR_IOC = 8'hA0;
+
+    reg  was_read = 1'b0;
+    reg  was_written = 1'b0;
+    reg  read_strobe = 1'b0;
+    reg  write_strobe = 1'b0;
+
+    assign rd = read_strobe;
+    assign wr = write_strobe;
+
+    always @(posedge clock) begin
+        if (tick_step0) begin
+            read_strobe <= was_read;
+            was_read <= 1'b0;
+            write_strobe <= 1'b0;
+        end
+        if (tick_step2) begin
+            write_strobe <= was_written;
+            was_written <= 1'b0;
+        end
+        if (tick_step3) read_strobe <= 1'b0;
+        if (enable && (bus_address == SFR_IOC)) begin
+            if (bus_read && !bus_modify) was_read <= 1'b1;
+            if (bus_write) was_written <= 1'b1;
+        end
+    end
+endmodule
+
+// Decides which function has each port pin. Holds PORTCCFG and PORTECFG.
+module softfx2_ports (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output wire [7:0] sfr_answer,
+    input  wire [7:0] pins_a_in,
+    output wire [7:0] pins_a_out,
+    output wire [7:0] pins_a_oe,
+    input  wire [7:0] pins_b_in,
+    output wire [7:0] pins_b_out,
+    output wire [7:0] pins_b_oe,
+    input  wire [7:0] pins_c_in,
+    output wire [7:0] pins_c_out,
+    output wire [7:0] pins_c_oe,
+    input  wire [7:0] pins_d_in,
+    output wire [7:0] pins_d_out,
+    output wire [7:0] pins_d_oe,
+    input  wire [7:0] pins_e_in,
+    output wire [7:0] pins_e_out,
+    output wire [7:0] pins_e_oe,
+    input  wire [7:0] parallel_takes_a,
+    input  wire parallel_flagd,
+    input  wire parallel_drives_flagd,
+    input  wire parallel_takes_b,
+    input  wire parallel_takes_d,
+    input  wire [15:0] parallel_data,
+    input  wire parallel_drives_data,
+    input  wire [8:0] parallel_address,
+    input  wire [2:0] parallel_state,
+    input  wire parallel_shows_state,
+    // T0OUT to T2OUT.
+    input  wire [2:0] timer_outputs,
+    // RXD0OUT and RXD1OUT.
+    input  wire [1:0] serial_outputs,
+    // Port A's pins, synchronised.
+    output wire [7:0] a_levels,
+    // Port E's pins, synchronised.
+    output wire [7:0] e_levels
+);
+    localparam [15:0] REG_PORTACFG = 16'hE670;
+    localparam [15:0] REG_PORTCCFG = 16'hE671;
+    localparam [15:0] REG_PORTECFG = 16'hE672;
+
+    reg  [1:0] interrupt_pins = 2'd0;
+    reg  [7:0] portccfg = 8'd0;
+    reg  [7:0] portecfg = 8'd0;
+
+    reg  [2:0] e_low;
+
+    wire [7:0] a_answer;
+    wire [7:0] a_pin_out;
+    wire [7:0] a_pin_oe;
+    wire [7:0] a_levels_2;
+    wire [7:0] b_answer;
+    reg  [7:0] b_alternate_taken;
+    reg  [7:0] b_alternate_drive;
+    wire [7:0] b_pin_out;
+    wire [7:0] b_pin_oe;
+    wire [7:0] b_levels;
+    wire [7:0] c_answer;
+    wire [7:0] c_pin_out;
+    wire [7:0] c_pin_oe;
+    wire [7:0] c_levels;
+    wire [7:0] d_answer;
+    reg  [7:0] d_alternate_taken;
+    reg  [7:0] d_alternate_drive;
+    wire [7:0] d_pin_out;
+    wire [7:0] d_pin_oe;
+    wire [7:0] d_levels;
+    wire [7:0] e_answer;
+    reg  [7:0] e_alternate_taken;
+    wire [7:0] e_pin_out;
+    wire [7:0] e_pin_oe;
+    wire [7:0] e_levels_2;
+
+    assign sfr_answer = a_answer | b_answer | c_answer | d_answer | e_answer;
+    assign pins_a_out = a_pin_out;
+    assign pins_a_oe = a_pin_oe;
+    assign pins_b_out = b_pin_out;
+    assign pins_b_oe = b_pin_oe;
+    assign pins_c_out = c_pin_out;
+    assign pins_c_oe = c_pin_oe;
+    assign pins_d_out = d_pin_out;
+    assign pins_d_oe = d_pin_oe;
+    assign pins_e_out = e_pin_out;
+    assign pins_e_oe = e_pin_oe;
+    assign a_levels = a_levels_2;
+    assign e_levels = e_levels_2;
+
+    always @* begin
+        e_low = timer_outputs;
+        if (parallel_shows_state) e_low = parallel_state;
+    end
+
+    always @* begin
+        b_alternate_taken = 8'd0;
+        if (parallel_takes_b) b_alternate_taken = 8'hFF;
+    end
+
+    always @* begin
+        b_alternate_drive = 8'd0;
+        if (parallel_drives_data) b_alternate_drive = 8'hFF;
+    end
+
+    always @* begin
+        d_alternate_taken = 8'd0;
+        if (parallel_takes_d) d_alternate_taken = 8'hFF;
+    end
+
+    always @* begin
+        d_alternate_drive = 8'd0;
+        if (parallel_drives_data) d_alternate_drive = 8'hFF;
+    end
+
+    always @* begin
+        e_alternate_taken = portecfg;
+        if (parallel_shows_state) e_alternate_taken = portecfg | 8'd7;
+    end
+
+    always @(posedge clock) begin
+        if (bus_write) begin
+            case (bus_address)
+                REG_PORTACFG: interrupt_pins <= bus_data[1:0];
+                REG_PORTCCFG: portccfg <= bus_data;
+                REG_PORTECFG: portecfg <= bus_data;
+                default: ;
+            endcase
+        end
+        if (reset) begin
+            interrupt_pins <= 2'd0;
+            portccfg <= 8'd0;
+            portecfg <= 8'd0;
+        end
+    end
+
+    softfx2_port #(
+        .LATCH_ADDRESS(8'h80),
+        .ENABLES_ADDRESS(8'hB2)
+    ) u_a (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(a_answer),
+        .alternate_taken(parallel_takes_a | {6'd0, interrupt_pins}),
+        .alternate_level({parallel_flagd, 7'd0}),
+        .alternate_drive({parallel_drives_flagd, 7'd0}),
+        .pin_in(pins_a_in),
+        .pin_out(a_pin_out),
+        .pin_oe(a_pin_oe),
+        .levels(a_levels_2)
+    );
+
+    softfx2_port #(
+        .LATCH_ADDRESS(8'h90),
+        .ENABLES_ADDRESS(8'hB3)
+    ) u_b (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(b_answer),
+        .alternate_taken(b_alternate_taken),
+        .alternate_level(parallel_data[7:0]),
+        .alternate_drive(b_alternate_drive),
+        .pin_in(pins_b_in),
+        .pin_out(b_pin_out),
+        .pin_oe(b_pin_oe),
+        .levels(b_levels)
+    );
+
+    softfx2_port #(
+        .LATCH_ADDRESS(8'hA0),
+        .ENABLES_ADDRESS(8'hB4)
+    ) u_c (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(c_answer),
+        .alternate_taken(portccfg),
+        .alternate_level(parallel_address[7:0]),
+        .alternate_drive(8'hFF),
+        .pin_in(pins_c_in),
+        .pin_out(c_pin_out),
+        .pin_oe(c_pin_oe),
+        .levels(c_levels)
+    );
+
+    softfx2_port #(
+        .LATCH_ADDRESS(8'hB0),
+        .ENABLES_ADDRESS(8'hB5)
+    ) u_d (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(d_answer),
+        .alternate_taken(d_alternate_taken),
+        .alternate_level(parallel_data[15:8]),
+        .alternate_drive(d_alternate_drive),
+        .pin_in(pins_d_in),
+        .pin_out(d_pin_out),
+        .pin_oe(d_pin_oe),
+        .levels(d_levels)
+    );
+
+    softfx2_port #(
+        .LATCH_ADDRESS(8'hB1),
+        .ENABLES_ADDRESS(8'hB6)
+    ) u_e (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(e_answer),
+        .alternate_taken(e_alternate_taken),
+        .alternate_level({parallel_address[8], 2'd0, serial_outputs, e_low}),
+        .alternate_drive(8'h9F),
+        .pin_in(pins_e_in),
+        .pin_out(e_pin_out),
+        .pin_oe(e_pin_oe),
+        .levels(e_levels_2)
+    );
+endmodule
+
+// Eight pins with their latch IOx and their enables OEx.
+module softfx2_port #(
+    parameter [7:0] LATCH_ADDRESS = 8'd0,
+    parameter [7:0] ENABLES_ADDRESS = 8'd0
+) (
+    input  wire clock,
+    input  wire reset,
+    input  wire [7:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire bus_modify,
+    output reg  [7:0] answer,
+    input  wire [7:0] alternate_taken,
+    input  wire [7:0] alternate_level,
+    input  wire [7:0] alternate_drive,
+    input  wire [7:0] pin_in,
+    output wire [7:0] pin_out,
+    output wire [7:0] pin_oe,
+    // The pins, synchronised. One that the port drives reads its latch, even if the board lacks it.
+    output wire [7:0] levels
+);
+    reg  [7:0] latch = 8'd0;
+    reg  [7:0] enables = 8'd0;
+
+    wire [7:0] driven;
+
+    wire [7:0] sampled_synced;
+
+    assign pin_out = (latch & ~alternate_taken) | (alternate_level & alternate_taken);
+    assign pin_oe = driven | (alternate_drive & alternate_taken);
+    assign levels = (latch & driven) | (sampled_synced & ~driven);
+    assign driven = enables & ~alternate_taken;
+
+    always @* begin
+        answer = 8'd0;
+        if (bus_address == LATCH_ADDRESS) begin
+            answer = levels;
+            if (bus_modify) answer = latch;
+        end
+        if (bus_address == ENABLES_ADDRESS) answer = enables;
+    end
+
+    always @(posedge clock) begin
+        if (bus_address == LATCH_ADDRESS) begin
+            if (bus_write) latch <= bus_data;
+        end
+        if (bus_address == ENABLES_ADDRESS) begin
+            if (bus_write) enables <= bus_data;
+        end
+        if (reset) begin
+            latch <= 8'd0;
+            enables <= 8'd0;
+        end
+    end
+
+    softfx2_synchronizer_6 u_sampled (
+        .clock(clock),
+        .raw(pin_in),
+        .synced(sampled_synced)
+    );
+endmodule
+
+// Brings a signal into a clock domain, two edges late.
+//
+// Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
+module softfx2_synchronizer_6 (
+    input  wire clock,
+    // From a pin, or straight from a flip-flop of another domain.
+    input  wire [7:0] raw,
+    // Zero until two edges have passed.
+    output wire [7:0] synced
+);
+    (* async_reg = "true" *) reg [7:0] sync_first = 8'd0;
+    (* async_reg = "true" *) reg [7:0] sync_second = 8'd0;
+
+    assign synced = sync_second;
+    always @(posedge clock) begin
+        sync_first <= raw;
+        sync_second <= sync_first;
+    end
+endmodule
+
+// Holds IFCONFIG, and joins the slave FIFO logic or the GPIF to the endpoints.
+module softfx2_parallel_interface (
+    input  wire clock,
+    input  wire clk48,
+    output wire needs_clk48,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output wire [7:0] answer,
+    input  wire [4:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire [7:0] command_data,
+    input  wire command_write,
+    input  wire command_read,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output wire [7:0] sfr_answer,
+    input  wire any_wide,
+    // A message to send, or `Nothing`.
+    output wire [3:0] gpif_requests_message,
+    // Reset the engine.
+    output wire gpif_requests_abort,
+    output wire gpif_requests_done,
+    input  wire gpif_progress_sent,
+    input  wire [3:0] gpif_progress_waiting,
+    input  wire gpif_progress_aborting,
+    input  wire gpif_events_counted,
+    input  wire gpif_events_stepped,
+    input  wire gpif_events_interrupted,
+    input  wire gpif_events_finished,
+    input  wire ifclk_in,
+    output wire ifclk_out,
+    output wire ifclk_oe,
+    input  wire [7:0] port_a,
+    input  wire [15:0] data_in,
+    input  wire [5:0] rdy,
+    output reg  [5:0] ctl_out,
+    output reg  [5:0] ctl_oe,
+    output wire [7:0] pins_takes_a,
+    output wire pins_flagd,
+    output wire pins_drives_flagd,
+    output wire pins_takes_b,
+    output wire pins_takes_d,
+    // FD15:0.
+    output reg  [15:0] pins_data,
+    output reg  pins_drives_data,
+    // GPIFADR8:0.
+    output wire [8:0] pins_address,
+    // GSTATE.
+    output wire [2:0] pins_state,
+    output wire pins_shows_state,
+    // The ports from here on are in its domain.
+    output wire interface_clock,
+    // The endpoint whose next word to show.
+    output reg  [1:0] access_shown,
+    // The endpoint of the strobes.
+    output reg  [1:0] access_endpoint,
+    // Take a word from an OUT endpoint.
+    output reg  access_read,
+    // Put `data` into an IN endpoint.
+    output reg  access_write,
+    output reg  access_packet_end,
+    output reg  [15:0] access_data,
+    input  wire [15:0] next_word,
+    input  wire [3:0] ready,
+    input  wire flags_0_full,
+    input  wire flags_0_empty,
+    input  wire flags_0_programmable,
+    input  wire flags_1_full,
+    input  wire flags_1_empty,
+    input  wire flags_1_programmable,
+    input  wire flags_2_full,
+    input  wire flags_2_empty,
+    input  wire flags_2_programmable,
+    input  wire flags_3_full,
+    input  wire flags_3_empty,
+    input  wire flags_3_programmable,
+    input  wire moves,
+    input  wire [3:0] engine_message,
+    input  wire engine_reset,
+    // The transaction count went down.
+    output wire engine_events_counted,
+    // INCAD.
+    output wire engine_events_stepped,
+    // GINT.
+    output wire engine_events_interrupted,
+    output wire engine_events_finished
+);
+    localparam [1:0] MODE_GPIF = 2'd2;
+    localparam [1:0] MODE_SLAVE_FIFO = 2'd3;
+    localparam [15:0] REG_IFCONFIG = 16'hE601;
+    localparam REG_IFCONFIG_ASYNC = 3;
+    localparam REG_IFCONFIG_GSTATE = 2;
+    localparam REG_IFCONFIG_IFCFG = 0;
+    localparam [7:0] REG_IFCONFIG_RESET = 8'h80;
+
+    reg  [7:0] ifconfig = 8'd0;
+
+    wire is_slave;
+    wire is_gpif;
+
+    wire clock_select_pin_out;
+    wire clock_select_pin_oe;
+    wire clock_select_needs_clk48;
+    wire clock_select_interface_clock;
+    wire [7:0] slave_takes_a;
+    wire slave_drives_flagd;
+    wire [15:0] slave_data_out;
+    wire slave_drives_data;
+    wire [3:0] slave_flag_levels;
+    wire [1:0] slave_access_shown;
+    wire [1:0] slave_access_endpoint;
+    wire slave_access_read;
+    wire slave_access_write;
+    wire slave_access_packet_end;
+    wire [15:0] slave_access_data;
+    wire [7:0] gpif_answer;
+    wire [7:0] gpif_sfr_answer;
+    wire [3:0] gpif_requests_message_2;
+    wire gpif_requests_abort_2;
+    wire gpif_requests_done_2;
+    wire [5:0] gpif_ctl_out;
+    wire [5:0] gpif_ctl_oe;
+    wire [15:0] gpif_data_out;
+    wire gpif_drives_data;
+    wire [8:0] gpif_address;
+    wire [2:0] gpif_state;
+    wire gpif_engine_events_counted;
+    wire gpif_engine_events_stepped;
+    wire gpif_engine_events_interrupted;
+    wire gpif_engine_events_finished;
+    wire [1:0] gpif_access_shown;
+    wire [1:0] gpif_access_endpoint;
+    wire gpif_access_read;
+    wire gpif_access_write;
+    wire gpif_access_packet_end;
+    wire [15:0] gpif_access_data;
+
+    assign needs_clk48 = clock_select_needs_clk48;
+    assign answer = gpif_answer;
+    assign sfr_answer = gpif_sfr_answer;
+    assign gpif_requests_message = gpif_requests_message_2;
+    assign gpif_requests_abort = gpif_requests_abort_2;
+    assign gpif_requests_done = gpif_requests_done_2;
+    assign ifclk_out = clock_select_pin_out;
+    assign ifclk_oe = clock_select_pin_oe;
+    assign pins_takes_a = slave_takes_a;
+    assign pins_flagd = slave_flag_levels[3];
+    assign pins_drives_flagd = slave_drives_flagd;
+    assign pins_takes_b = is_slave || is_gpif;
+    assign pins_takes_d = pins_takes_b && any_wide;
+    assign pins_address = gpif_address;
+    assign pins_state = gpif_state;
+    assign pins_shows_state = ifconfig[REG_IFCONFIG_GSTATE];
+    assign interface_clock = clock_select_interface_clock;
+    assign engine_events_counted = gpif_engine_events_counted;
+    assign engine_events_stepped = gpif_engine_events_stepped;
+    assign engine_events_interrupted = gpif_engine_events_interrupted;
+    assign engine_events_finished = gpif_engine_events_finished;
+    assign is_slave = ifconfig[REG_IFCONFIG_IFCFG +: 2] == MODE_SLAVE_FIFO;
+    assign is_gpif = ifconfig[REG_IFCONFIG_IFCFG +: 2] == MODE_GPIF;
+
+    always @* begin
+        if (is_slave) ctl_out = (gpif_ctl_out & 6'h38) | {2'd0, slave_flag_levels & 4'd7};
+        else ctl_out = gpif_ctl_out;
+    end
+
+    always @* begin
+        if (is_slave) ctl_oe = gpif_ctl_oe | 6'd7;
+        else ctl_oe = gpif_ctl_oe;
+    end
+
+    always @* begin
+        if (is_slave) pins_data = slave_data_out;
+        else pins_data = gpif_data_out;
+    end
+
+    always @* begin
+        if (is_slave) pins_drives_data = slave_drives_data;
+        else pins_drives_data = gpif_drives_data;
+    end
+
+    always @* begin
+        if (is_slave) access_shown = slave_access_shown;
+        else access_shown = gpif_access_shown;
+    end
+
+    always @* begin
+        if (is_slave) access_endpoint = slave_access_endpoint;
+        else access_endpoint = gpif_access_endpoint;
+    end
+
+    always @* begin
+        if (is_slave) access_read = slave_access_read;
+        else access_read = gpif_access_read;
+    end
+
+    always @* begin
+        if (is_slave) access_write = slave_access_write;
+        else access_write = gpif_access_write;
+    end
+
+    always @* begin
+        if (is_slave) access_packet_end = slave_access_packet_end;
+        else access_packet_end = gpif_access_packet_end;
+    end
+
+    always @* begin
+        if (is_slave) access_data = slave_access_data;
+        else access_data = gpif_access_data;
+    end
+
+    always @(posedge clock) begin
+        if (bus_write && (bus_address == REG_IFCONFIG)) ifconfig <= bus_data;
+        if (reset) ifconfig <= REG_IFCONFIG_RESET;
+    end
+
+    softfx2_clock_select u_clock_select (
+        .clock(clock),
+        .clk48(clk48),
+        .ifconfig(ifconfig),
+        .pin_in(ifclk_in),
+        .pin_out(clock_select_pin_out),
+        .pin_oe(clock_select_pin_oe),
+        .needs_clk48(clock_select_needs_clk48),
+        .interface_clock(clock_select_interface_clock)
+    );
+
+    softfx2_slave_fifo u_slave (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .enabled(is_slave),
+        .asynchronous(ifconfig[REG_IFCONFIG_ASYNC]),
+        .takes_a(slave_takes_a),
+        .drives_flagd(slave_drives_flagd),
+        .port_a(port_a),
+        .slrd(rdy[0]),
+        .slwr(rdy[1]),
+        .data_in(data_in),
+        .data_out(slave_data_out),
+        .drives_data(slave_drives_data),
+        .flag_levels(slave_flag_levels),
+        .interface_clock(interface_clock),
+        .access_shown(slave_access_shown),
+        .access_endpoint(slave_access_endpoint),
+        .access_read(slave_access_read),
+        .access_write(slave_access_write),
+        .access_packet_end(slave_access_packet_end),
+        .access_data(slave_access_data),
+        .next_word(next_word),
+        .ready(ready),
+        .flags_0_full(flags_0_full),
+        .flags_0_empty(flags_0_empty),
+        .flags_0_programmable(flags_0_programmable),
+        .flags_1_full(flags_1_full),
+        .flags_1_empty(flags_1_empty),
+        .flags_1_programmable(flags_1_programmable),
+        .flags_2_full(flags_2_full),
+        .flags_2_empty(flags_2_empty),
+        .flags_2_programmable(flags_2_programmable),
+        .flags_3_full(flags_3_full),
+        .flags_3_empty(flags_3_empty),
+        .flags_3_programmable(flags_3_programmable)
+    );
+
+    softfx2_gpif u_gpif (
+        .clock(clock),
+        .reset(reset),
+        .enabled(is_gpif),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(gpif_answer),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(gpif_sfr_answer),
+        .requests_message(gpif_requests_message_2),
+        .requests_abort(gpif_requests_abort_2),
+        .requests_done(gpif_requests_done_2),
+        .progress_sent(gpif_progress_sent),
+        .progress_waiting(gpif_progress_waiting),
+        .progress_aborting(gpif_progress_aborting),
+        .events_counted(gpif_events_counted),
+        .events_stepped(gpif_events_stepped),
+        .events_interrupted(gpif_events_interrupted),
+        .events_finished(gpif_events_finished),
+        .rdy(rdy),
+        .ctl_out(gpif_ctl_out),
+        .ctl_oe(gpif_ctl_oe),
+        .data_in(data_in),
+        .data_out(gpif_data_out),
+        .drives_data(gpif_drives_data),
+        .address(gpif_address),
+        .state(gpif_state),
+        .interface_clock(interface_clock),
+        .engine_reset(engine_reset),
+        .message(engine_message),
+        .engine_events_counted(gpif_engine_events_counted),
+        .engine_events_stepped(gpif_engine_events_stepped),
+        .engine_events_interrupted(gpif_engine_events_interrupted),
+        .engine_events_finished(gpif_engine_events_finished),
+        .access_shown(gpif_access_shown),
+        .access_endpoint(gpif_access_endpoint),
+        .access_read(gpif_access_read),
+        .access_write(gpif_access_write),
+        .access_packet_end(gpif_access_packet_end),
+        .access_data(gpif_access_data),
+        .next_word(next_word),
+        .ready(ready),
+        .flags_0_full(flags_0_full),
+        .flags_0_empty(flags_0_empty),
+        .flags_0_programmable(flags_0_programmable),
+        .flags_1_full(flags_1_full),
+        .flags_1_empty(flags_1_empty),
+        .flags_1_programmable(flags_1_programmable),
+        .flags_2_full(flags_2_full),
+        .flags_2_empty(flags_2_empty),
+        .flags_2_programmable(flags_2_programmable),
+        .flags_3_full(flags_3_full),
+        .flags_3_empty(flags_3_empty),
+        .flags_3_programmable(flags_3_programmable),
+        .moves(moves)
+    );
+endmodule
+
+// The GPIF's registers in the core domain, and its engine in the interface domain.
+module softfx2_gpif (
+    input  wire clock,
+    input  wire reset,
+    input  wire enabled,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire [4:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire [7:0] command_data,
+    input  wire command_write,
+    input  wire command_read,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output wire [7:0] sfr_answer,
+    // A message to send, or `Nothing`.
+    output reg  [3:0] requests_message,
+    // Reset the engine.
+    output wire requests_abort,
+    output wire requests_done,
+    input  wire progress_sent,
+    input  wire [3:0] progress_waiting,
+    input  wire progress_aborting,
+    input  wire events_counted,
+    input  wire events_stepped,
+    input  wire events_interrupted,
+    input  wire events_finished,
+    input  wire [5:0] rdy,
+    output wire [5:0] ctl_out,
+    output wire [5:0] ctl_oe,
+    input  wire [15:0] data_in,
+    output wire [15:0] data_out,
+    output wire drives_data,
+    output wire [8:0] address,
+    // GSTATE.
+    output wire [2:0] state,
+    // The ports from here on are in its domain.
+    input  wire interface_clock,
+    input  wire engine_reset,
+    input  wire [3:0] message,
+    // The transaction count went down.
+    output wire engine_events_counted,
+    // INCAD.
+    output wire engine_events_stepped,
+    // GINT.
+    output wire engine_events_interrupted,
+    output wire engine_events_finished,
+    // The endpoint whose next word to show.
+    output wire [1:0] access_shown,
+    // The endpoint of the strobes.
+    output wire [1:0] access_endpoint,
+    // Take a word from an OUT endpoint.
+    output wire access_read,
+    // Put `data` into an IN endpoint.
+    output wire access_write,
+    output wire access_packet_end,
+    output wire [15:0] access_data,
+    input  wire [15:0] next_word,
+    input  wire [3:0] ready,
+    input  wire flags_0_full,
+    input  wire flags_0_empty,
+    input  wire flags_0_programmable,
+    input  wire flags_1_full,
+    input  wire flags_1_empty,
+    input  wire flags_1_programmable,
+    input  wire flags_2_full,
+    input  wire flags_2_empty,
+    input  wire flags_2_programmable,
+    input  wire flags_3_full,
+    input  wire flags_3_empty,
+    input  wire flags_3_programmable,
+    // The access moves a word.
+    input  wire moves
+);
+    localparam [2:0] BRANCH_IDLE = 3'd7;
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam [3:0] MESSAGE_KIND_TRIGGER = 4'd8;
+    localparam REG_FLOWSTATE_FS = 0;
+    localparam REG_FLOWSTATE_FSE = 7;
+    localparam REG_FLOWSTB_MSTB = 0;
+    localparam REG_GPIFREADYCFG_TCXRDY5 = 5;
+    localparam [15:0] REG_GPIFREADYSTAT = 16'hE6F4;
+    localparam REG_GPIFWFSELECT_FIFORD = 0;
+    localparam REG_GPIFWFSELECT_FIFOWR = 2;
+    localparam REG_GPIFWFSELECT_SINGLERD = 4;
+    localparam REG_GPIFWFSELECT_SINGLEWR = 6;
+    localparam REG_UDMACRCQUALIFIER_QENABLE = 7;
+    localparam REG_UDMACRCQUALIFIER_QSIGNAL = 0;
+    localparam REG_UDMACRCQUALIFIER_QSTATE = 3;
+
+    // The current state's OUTPUT byte.
+    reg  [7:0] ctl = 8'd0;
+
+    wire [7:0] settings_wfselect;
+    wire settings_idledrv;
+    wire [7:0] settings_idlectl;
+    wire [7:0] settings_ctlcfg;
+    wire [7:0] settings_readycfg;
+    wire [1:0] settings_holdtime;
+    wire [7:0] settings_crcqualifier;
+    wire [7:0] flow_settings_state;
+    wire [7:0] flow_settings_function;
+    wire [7:0] flow_settings_eq0ctl;
+    wire [7:0] flow_settings_eq1ctl;
+    wire [7:0] flow_settings_stb;
+    wire [1:0] flow_settings_stbedge;
+    wire [7:0] flow_settings_stbperiod;
+    wire transaction_is_single;
+    wire transaction_is_read;
+    wire [1:0] transaction_endpoint;
+    wire [1:0] transaction_flag;
+    wire transaction_stops_on_flag;
+    wire [15:0] transaction_data;
+    wire is_idle;
+    reg  [7:0] plain_levels;
+    reg  [7:0] levels;
+    wire is_qualified;
+
+    wire [7:0] registers_settings_wfselect;
+    wire registers_settings_idledrv;
+    wire [7:0] registers_settings_idlectl;
+    wire [7:0] registers_settings_ctlcfg;
+    wire [7:0] registers_settings_readycfg;
+    wire [1:0] registers_settings_holdtime;
+    wire [7:0] registers_settings_crcqualifier;
+    wire [7:0] registers_flow_settings_state;
+    wire [7:0] registers_flow_settings_function;
+    wire [7:0] registers_flow_settings_eq0ctl;
+    wire [7:0] registers_flow_settings_eq1ctl;
+    wire [7:0] registers_flow_settings_stb;
+    wire [1:0] registers_flow_settings_stbedge;
+    wire [7:0] registers_flow_settings_stbperiod;
+    wire [7:0] trigger_answer;
+    wire [7:0] trigger_sfr_answer;
+    wire trigger_transaction_is_single;
+    wire trigger_transaction_is_read;
+    wire [1:0] trigger_transaction_endpoint;
+    wire [1:0] trigger_transaction_flag;
+    wire trigger_transaction_stops_on_flag;
+    wire [15:0] trigger_transaction_data;
+    wire trigger_done;
+    wire trigger_is_pending;
+    reg  trigger_sent;
+    wire trigger_abort;
+    wire [7:0] counters_answer;
+    wire [3:0] counters_request;
+    wire [8:0] counters_address;
+    wire counters_expired;
+    wire [5:0] readystat_synced;
+    reg  [1:0] waveforms_waveform;
+    wire [5:0] waveforms_opcode_if_0;
+    wire [5:0] waveforms_opcode_if_1;
+    wire [7:0] waveforms_length;
+    wire [7:0] waveforms_levels;
+    wire [7:0] waveforms_function;
+    wire [7:0] terms_terms;
+    wire [5:0] terms_sampled_rdy;
+    wire [5:0] terms_synced_rdy;
+    reg  [2:0] sequencer_flow_state;
+    wire [2:0] sequencer_state_if_0;
+    wire [2:0] sequencer_state_if_1;
+    wire [2:0] sequencer_state;
+    wire [2:0] sequencer_step_state;
+    wire [5:0] sequencer_step_opcode;
+    wire sequencer_step_acts;
+    wire sequencer_step_flows;
+    wire sequencer_is_running;
+    wire sequencer_finished;
+    wire [1:0] actions_access_shown;
+    wire [1:0] actions_access_endpoint;
+    wire actions_access_read;
+    wire actions_access_write;
+    wire actions_access_packet_end;
+    wire [15:0] actions_access_data;
+    wire actions_steps_address;
+    wire actions_interrupts;
+    wire [15:0] actions_sampled;
+    wire actions_drives;
+    wire [15:0] actions_data_out;
+    wire [7:0] flow_levels;
+    wire flow_moves;
+    wire flow_overrides;
+    wire flow_strobe;
+    wire [7:0] crc_answer;
+    reg  [15:0] crc_word;
+    wire [15:0] crc_value;
+    wire [5:0] outputs_ctl_out;
+    wire [5:0] outputs_ctl_oe;
+    wire [15:0] outputs_data_out;
+    wire outputs_drives_data;
+
+    assign sfr_answer = trigger_sfr_answer;
+    assign requests_abort = trigger_abort;
+    assign requests_done = trigger_done;
+    assign ctl_out = outputs_ctl_out;
+    assign ctl_oe = outputs_ctl_oe;
+    assign data_out = outputs_data_out;
+    assign drives_data = outputs_drives_data;
+    assign address = counters_address;
+    assign state = sequencer_state;
+    assign engine_events_counted = moves && sequencer_is_running;
+    assign engine_events_stepped = actions_steps_address;
+    assign engine_events_interrupted = actions_interrupts;
+    assign engine_events_finished = sequencer_finished;
+    assign access_shown = actions_access_shown;
+    assign access_endpoint = actions_access_endpoint;
+    assign access_read = actions_access_read;
+    assign access_write = actions_access_write;
+    assign access_packet_end = actions_access_packet_end;
+    assign access_data = actions_access_data;
+    assign settings_wfselect = registers_settings_wfselect;
+    assign settings_idledrv = registers_settings_idledrv;
+    assign settings_idlectl = registers_settings_idlectl;
+    assign settings_ctlcfg = registers_settings_ctlcfg;
+    assign settings_readycfg = registers_settings_readycfg;
+    assign settings_holdtime = registers_settings_holdtime;
+    assign settings_crcqualifier = registers_settings_crcqualifier;
+    assign flow_settings_state = registers_flow_settings_state;
+    assign flow_settings_function = registers_flow_settings_function;
+    assign flow_settings_eq0ctl = registers_flow_settings_eq0ctl;
+    assign flow_settings_eq1ctl = registers_flow_settings_eq1ctl;
+    assign flow_settings_stb = registers_flow_settings_stb;
+    assign flow_settings_stbedge = registers_flow_settings_stbedge;
+    assign flow_settings_stbperiod = registers_flow_settings_stbperiod;
+    assign transaction_is_single = trigger_transaction_is_single;
+    assign transaction_is_read = trigger_transaction_is_read;
+    assign transaction_endpoint = trigger_transaction_endpoint;
+    assign transaction_flag = trigger_transaction_flag;
+    assign transaction_stops_on_flag = trigger_transaction_stops_on_flag;
+    assign transaction_data = trigger_transaction_data;
+    assign is_idle = state == BRANCH_IDLE;
+    assign is_qualified = !settings_crcqualifier[REG_UDMACRCQUALIFIER_QENABLE]
+            || (plain_levels[settings_crcqualifier[REG_UDMACRCQUALIFIER_QSIGNAL +: 3]] == settings_crcqualifier[REG_UDMACRCQUALIFIER_QSTATE]);
+
+    always @* begin
+        answer = trigger_answer | counters_answer | crc_answer;
+        if (bus_address == REG_GPIFREADYSTAT) answer = answer | {2'd0, readystat_synced};
+    end
+
+    always @* begin
+        requests_message = counters_request;
+        if ((counters_request == MESSAGE_KIND_NOTHING)
+                && trigger_is_pending) requests_message = MESSAGE_KIND_TRIGGER;
+    end
+
+    always @* begin
+        plain_levels = ctl;
+        if (is_idle) plain_levels = settings_idlectl;
+    end
+
+    always @* begin
+        levels = plain_levels;
+        if (flow_overrides) levels = (plain_levels & ~(8'd1 << flow_settings_stb[REG_FLOWSTB_MSTB +: 3]))
+                | ({7'd0, flow_strobe} << flow_settings_stb[REG_FLOWSTB_MSTB +: 3]);
+    end
+
+    always @* begin
+        trigger_sent = 1'b0;
+        if ((counters_request == MESSAGE_KIND_NOTHING) && trigger_is_pending) trigger_sent = progress_sent;
+    end
+
+    always @* begin
+        if (transaction_is_single
+                && transaction_is_read) waveforms_waveform = settings_wfselect[REG_GPIFWFSELECT_SINGLERD +: 2];
+        else if (transaction_is_single) waveforms_waveform = settings_wfselect[REG_GPIFWFSELECT_SINGLEWR +: 2];
+        else if (transaction_is_read) waveforms_waveform = settings_wfselect[REG_GPIFWFSELECT_FIFORD +: 2];
+        else waveforms_waveform = settings_wfselect[REG_GPIFWFSELECT_FIFOWR +: 2];
+    end
+
+    always @* begin
+        sequencer_flow_state = BRANCH_IDLE;
+        if (flow_settings_state[REG_FLOWSTATE_FSE]) sequencer_flow_state = flow_settings_state[REG_FLOWSTATE_FS +: 3];
+    end
+
+    always @* begin
+        crc_word = next_word;
+        if (transaction_is_read) crc_word = access_data;
+    end
+
+    always @(posedge interface_clock) begin
+        ctl <= waveforms_levels;
+        if (sequencer_step_flows) ctl <= flow_levels;
+    end
+
+    softfx2_gpif_setting_registers u_registers (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .settings_wfselect(registers_settings_wfselect),
+        .settings_idledrv(registers_settings_idledrv),
+        .settings_idlectl(registers_settings_idlectl),
+        .settings_ctlcfg(registers_settings_ctlcfg),
+        .settings_readycfg(registers_settings_readycfg),
+        .settings_holdtime(registers_settings_holdtime),
+        .settings_crcqualifier(registers_settings_crcqualifier),
+        .flow_settings_state(registers_flow_settings_state),
+        .flow_settings_function(registers_flow_settings_function),
+        .flow_settings_eq0ctl(registers_flow_settings_eq0ctl),
+        .flow_settings_eq1ctl(registers_flow_settings_eq1ctl),
+        .flow_settings_stb(registers_flow_settings_stb),
+        .flow_settings_stbedge(registers_flow_settings_stbedge),
+        .flow_settings_stbperiod(registers_flow_settings_stbperiod)
+    );
+
+    softfx2_gpif_trigger u_trigger (
+        .clock(clock),
+        .reset(reset),
+        .enabled(enabled),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(trigger_answer),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(trigger_sfr_answer),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .idledrv(settings_idledrv),
+        .sampled(actions_sampled),
+        .transaction_is_single(trigger_transaction_is_single),
+        .transaction_is_read(trigger_transaction_is_read),
+        .transaction_endpoint(trigger_transaction_endpoint),
+        .transaction_flag(trigger_transaction_flag),
+        .transaction_stops_on_flag(trigger_transaction_stops_on_flag),
+        .transaction_data(trigger_transaction_data),
+        .done(trigger_done),
+        .is_pending(trigger_is_pending),
+        .sent(trigger_sent),
+        .abort(trigger_abort),
+        .progress_sent(progress_sent),
+        .progress_waiting(progress_waiting),
+        .progress_aborting(progress_aborting),
+        .events_counted(events_counted),
+        .events_stepped(events_stepped),
+        .events_interrupted(events_interrupted),
+        .events_finished(events_finished)
+    );
+
+    softfx2_gpif_counters u_counters (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(counters_answer),
+        .request(counters_request),
+        .progress_sent(progress_sent),
+        .progress_waiting(progress_waiting),
+        .progress_aborting(progress_aborting),
+        .events_counted(events_counted),
+        .events_stepped(events_stepped),
+        .events_interrupted(events_interrupted),
+        .events_finished(events_finished),
+        .address(counters_address),
+        .interface_clock(interface_clock),
+        .message(message),
+        .engine_events_counted(engine_events_counted),
+        .engine_events_stepped(engine_events_stepped),
+        .engine_events_interrupted(engine_events_interrupted),
+        .engine_events_finished(engine_events_finished),
+        .expired(counters_expired)
+    );
+
+    softfx2_synchronizer_5 u_readystat (
+        .clock(clock),
+        .raw(rdy),
+        .synced(readystat_synced)
+    );
+
+    softfx2_waveforms u_waveforms (
+        .clock(clock),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .waveform(waveforms_waveform),
+        .state_if_0(sequencer_state_if_0),
+        .state_if_1(sequencer_state_if_1),
+        .opcode_if_0(waveforms_opcode_if_0),
+        .opcode_if_1(waveforms_opcode_if_1),
+        .state(sequencer_step_state),
+        .length(waveforms_length),
+        .levels(waveforms_levels),
+        .function_(waveforms_function)
+    );
+
+    softfx2_terms u_terms (
+        .clock(interface_clock),
+        .readycfg(settings_readycfg),
+        .transaction_is_single(transaction_is_single),
+        .transaction_is_read(transaction_is_read),
+        .transaction_endpoint(transaction_endpoint),
+        .transaction_flag(transaction_flag),
+        .transaction_stops_on_flag(transaction_stops_on_flag),
+        .transaction_data(transaction_data),
+        .rdy(rdy),
+        .expired(counters_expired),
+        .flags_0_full(flags_0_full),
+        .flags_0_empty(flags_0_empty),
+        .flags_0_programmable(flags_0_programmable),
+        .flags_1_full(flags_1_full),
+        .flags_1_empty(flags_1_empty),
+        .flags_1_programmable(flags_1_programmable),
+        .flags_2_full(flags_2_full),
+        .flags_2_empty(flags_2_empty),
+        .flags_2_programmable(flags_2_programmable),
+        .flags_3_full(flags_3_full),
+        .flags_3_empty(flags_3_empty),
+        .flags_3_programmable(flags_3_programmable),
+        .terms(terms_terms),
+        .sampled_rdy(terms_sampled_rdy),
+        .synced_rdy(terms_synced_rdy)
+    );
+
+    softfx2_waveform_sequencer u_sequencer (
+        .clock(interface_clock),
+        .reset(engine_reset),
+        .trigger(message == MESSAGE_KIND_TRIGGER),
+        .transaction_is_single(transaction_is_single),
+        .transaction_is_read(transaction_is_read),
+        .transaction_endpoint(transaction_endpoint),
+        .transaction_flag(transaction_flag),
+        .transaction_stops_on_flag(transaction_stops_on_flag),
+        .transaction_data(transaction_data),
+        .flow_state(sequencer_flow_state),
+        .terms(terms_terms),
+        .expired(counters_expired),
+        .fifo_is_ready(ready[transaction_endpoint]),
+        .state_if_0(sequencer_state_if_0),
+        .state_if_1(sequencer_state_if_1),
+        .opcode_if_0(waveforms_opcode_if_0),
+        .opcode_if_1(waveforms_opcode_if_1),
+        .length(waveforms_length),
+        .function_(waveforms_function),
+        .state(sequencer_state),
+        .step_state(sequencer_step_state),
+        .step_opcode(sequencer_step_opcode),
+        .step_acts(sequencer_step_acts),
+        .step_flows(sequencer_step_flows),
+        .is_running(sequencer_is_running),
+        .finished(sequencer_finished)
+    );
+
+    softfx2_actions u_actions (
+        .clock(interface_clock),
+        .transaction_is_single(transaction_is_single),
+        .transaction_is_read(transaction_is_read),
+        .transaction_endpoint(transaction_endpoint),
+        .transaction_flag(transaction_flag),
+        .transaction_stops_on_flag(transaction_stops_on_flag),
+        .transaction_data(transaction_data),
+        .step_state(sequencer_step_state),
+        .step_opcode(sequencer_step_opcode),
+        .step_acts(sequencer_step_acts),
+        .step_flows(sequencer_step_flows),
+        .is_idle(is_idle),
+        .flow_moves(flow_moves),
+        .flow_strobe(flow_settings_stb),
+        .data_in(data_in),
+        .next_word(next_word),
+        .crc(crc_value),
+        .access_shown(actions_access_shown),
+        .access_endpoint(actions_access_endpoint),
+        .access_read(actions_access_read),
+        .access_write(actions_access_write),
+        .access_packet_end(actions_access_packet_end),
+        .access_data(actions_access_data),
+        .steps_address(actions_steps_address),
+        .interrupts(actions_interrupts),
+        .sampled(actions_sampled),
+        .drives(actions_drives),
+        .data_out(actions_data_out)
+    );
+
+    softfx2_flow_state u_flow (
+        .clock(interface_clock),
+        .settings_state(flow_settings_state),
+        .settings_function(flow_settings_function),
+        .settings_eq0ctl(flow_settings_eq0ctl),
+        .settings_eq1ctl(flow_settings_eq1ctl),
+        .settings_stb(flow_settings_stb),
+        .settings_stbedge(flow_settings_stbedge),
+        .settings_stbperiod(flow_settings_stbperiod),
+        .terms(terms_terms),
+        .sampled_rdy(terms_sampled_rdy),
+        .synced_rdy(terms_synced_rdy),
+        .is_read(transaction_is_read),
+        .is_exhausted(counters_expired && settings_readycfg[REG_GPIFREADYCFG_TCXRDY5]),
+        .is_idle(is_idle),
+        .flows(sequencer_step_flows),
+        .ctl(plain_levels),
+        .levels(flow_levels),
+        .moves(flow_moves),
+        .overrides(flow_overrides),
+        .strobe(flow_strobe)
+    );
+
+    softfx2_udma_crc u_crc (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(crc_answer),
+        .done(trigger_done),
+        .interface_clock(interface_clock),
+        .is_idle(is_idle),
+        .valid(engine_events_counted && is_qualified),
+        .word(crc_word),
+        .value(crc_value)
+    );
+
+    softfx2_gpif_outputs u_outputs (
+        .clock(interface_clock),
+        .settings_wfselect(settings_wfselect),
+        .settings_idledrv(settings_idledrv),
+        .settings_idlectl(settings_idlectl),
+        .settings_ctlcfg(settings_ctlcfg),
+        .settings_readycfg(settings_readycfg),
+        .settings_holdtime(settings_holdtime),
+        .settings_crcqualifier(settings_crcqualifier),
+        .is_idle(is_idle),
+        .levels(levels),
+        .drives(actions_drives),
+        .data(actions_data_out),
+        .ctl_out(outputs_ctl_out),
+        .ctl_oe(outputs_ctl_oe),
+        .data_out(outputs_data_out),
+        .drives_data(outputs_drives_data)
+    );
+endmodule
+
+// Applies GPIFCTLCFG to an OUTPUT byte, and GPIFHOLDAMOUNT and IDLEDRV to the data.
+module softfx2_gpif_outputs (
+    input  wire clock,
+    input  wire [7:0] settings_wfselect,
+    input  wire settings_idledrv,
+    input  wire [7:0] settings_idlectl,
+    input  wire [7:0] settings_ctlcfg,
+    input  wire [7:0] settings_readycfg,
+    input  wire [1:0] settings_holdtime,
+    input  wire [7:0] settings_crcqualifier,
+    input  wire is_idle,
+    // An OUTPUT byte, with the flow state's strobe in it.
+    input  wire [7:0] levels,
+    // The state drives `data`.
+    input  wire drives,
+    input  wire [15:0] data,
+    output wire [5:0] ctl_out,
+    output reg  [5:0] ctl_oe,
+    output reg  [15:0] data_out,
+    output wire drives_data
+);
+    localparam REG_GPIFCTLCFG_TRICTL = 7;
+
+    // The word driven last, a clock late and half a clock late.
+    reg  [15:0] previous = 16'd0;
+    reg  drove = 1'b0;
+    reg  [15:0] half_late = 16'd0;
+    reg  half_late_drives = 1'b0;
+
+    assign ctl_out = levels[5:0];
+    assign drives_data = drives || (is_idle && settings_idledrv)
+            || (half_late_drives && (settings_holdtime == 2'd1)) || (drove && settings_holdtime[1]);
+
+    always @* begin
+        if (settings_ctlcfg[REG_GPIFCTLCFG_TRICTL]) ctl_oe = {2'd0, levels[7:4]};
+        else ctl_oe = ~(settings_ctlcfg[5:0] & levels[5:0]);
+    end
+
+    always @* begin
+        if (half_late_drives && (settings_holdtime == 2'd1)) data_out = half_late;
+        else if (!drives || (drove && settings_holdtime[1])) data_out = previous;
+        else data_out = data;
+    end
+
+    always @(posedge clock) begin
+        drove <= drives;
+        if (drives) previous <= data;
+    end
+
+    always @(negedge clock) begin
+        half_late_drives <= drives;
+        if (drives) half_late <= data;
+    end
+endmodule
+
+// UDMACRCH:L. Firmware sets the seed, and a transaction's end restores the usual one.
+module softfx2_udma_crc (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire done,
+    input  wire interface_clock,
+    input  wire is_idle,
+    // `word` counts at this edge.
+    input  wire valid,
+    input  wire [15:0] word,
+    // Has a word from the clock after it.
+    output wire [15:0] value
+);
+    localparam [15:0] REG_UDMACRCH = 16'hE67D;
+    localparam [7:0] REG_UDMACRCH_RESET = 8'h4A;
+    localparam [15:0] REG_UDMACRCL = 16'hE67E;
+    localparam [7:0] REG_UDMACRCL_RESET = 8'hBA;
+    localparam [15:0] UDMA_CRC_POLYNOMIAL = 16'h1021;
+
+    reg  [7:0] seed_high = 8'd0;
+    reg  [7:0] seed_low = 8'd0;
+    reg  was_done = 1'b0;
+    reg  [15:0] remainder = 16'd0;
+
+    wire [15:0] seed;
+    reg  [15:0] start;
+    reg  [15:0] stepped;
+    reg  [15:0] shown;
+
+    assign value = remainder;
+    assign seed = {seed_high, seed_low};
+
+    always @* begin
+        answer = 8'd0;
+        if (bus_address == REG_UDMACRCH) answer = shown[15:8];
+        if (bus_address == REG_UDMACRCL) answer = shown[7:0];
+    end
+
+    always @* begin
+        start = remainder;
+        if (is_idle) start = seed;
+    end
+
+    always @* begin
+        stepped = start;
+        if (valid) begin
+            if (stepped[15] ^ word[0]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[1]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[2]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[3]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[4]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[5]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[6]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[7]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[8]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[9]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[10]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[11]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[12]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[13]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[14]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+            if (stepped[15] ^ word[15]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
+            else stepped = {stepped[14:0], 1'b0};
+        end
+    end
+
+    always @* begin
+        shown = remainder;
+        if (done) shown = seed;
+    end
+
+    always @(posedge interface_clock) begin
+        remainder <= stepped;
+    end
+
+    always @(posedge clock) begin
+        was_done <= done;
+        if (bus_address == REG_UDMACRCH) begin
+            if (bus_write) seed_high <= bus_data;
+        end
+        if (bus_address == REG_UDMACRCL) begin
+            if (bus_write) seed_low <= bus_data;
+        end
+        if (reset || (done && !was_done)) begin
+            seed_high <= REG_UDMACRCH_RESET;
+            seed_low <= REG_UDMACRCL_RESET;
+        end
+    end
+endmodule
+
+// Makes the strobe on a CTL pin, or follows one on a RDY pin.
+//
+// A read samples at each selected edge. A master's write presents a word at one, and takes it from
+// the FIFO an interval later. An edge that falls between two clocks moves its word half a clock early.
+module softfx2_flow_state (
+    input  wire clock,
+    input  wire [7:0] settings_state,
+    input  wire [7:0] settings_function,
+    input  wire [7:0] settings_eq0ctl,
+    input  wire [7:0] settings_eq1ctl,
+    input  wire [7:0] settings_stb,
+    input  wire [1:0] settings_stbedge,
+    input  wire [7:0] settings_stbperiod,
+    input  wire [7:0] terms,
+    input  wire [5:0] sampled_rdy,
+    input  wire [5:0] synced_rdy,
+    input  wire is_read,
+    // The count has run out, and is to be obeyed.
+    input  wire is_exhausted,
+    input  wire is_idle,
+    // This edge enters the flow state, or stays in it.
+    input  wire flows,
+    // The levels that the OUTPUT byte gives the CTL pins now.
+    input  wire [7:0] ctl,
+    // With `flows`: the OUTPUT byte to use.
+    output reg  [7:0] levels,
+    output reg  moves,
+    // The strobe has its CTL pin.
+    output wire overrides,
+    output reg  strobe
+);
+    localparam REG_FLOWSTBEDGE_FALLING = 1;
+    localparam REG_FLOWSTBEDGE_RISING = 0;
+    localparam REG_FLOWSTB_CTLTOGL = 5;
+    localparam REG_FLOWSTB_MSTB = 0;
+    localparam REG_FLOWSTB_RDYASYNC = 6;
+    localparam REG_FLOWSTB_SLAVE = 7;
+    localparam REG_FLOWSTB_SUSTAIN = 4;
+
+    reg  overriding = 1'b0;
+    reg  level = 1'b0;
+    // Half clocks from this edge to the strobe's next.
+    reg  [7:0] wait_ = 8'd0;
+    // The strobe's latest edge is due at the falling edge of the clock.
+    reg  is_late = 1'b0;
+    reg  late_level = 1'b0;
+    reg  presented = 1'b0;
+    reg  earlier_rdy = 1'b0;
+
+    wire is_slave;
+    wire [2:0] pin;
+    reg  rdy;
+    reg  before_;
+    wire is_due;
+    reg  may_toggle;
+    // If the flow state lasts, the strobe makes an edge that moves data.
+    wire is_selected;
+    wire [7:0] rdy_whole;
+    wire [7:0] rdy_whole_2;
+
+    wire function_result;
+
+    assign overrides = overriding && !is_idle;
+    assign is_slave = settings_stb[REG_FLOWSTB_SLAVE];
+    assign pin = settings_stb[REG_FLOWSTB_MSTB +: 3];
+    assign is_due = !(|wait_[7:1]);
+    assign is_selected = may_toggle
+            && ((before_ && settings_stbedge[REG_FLOWSTBEDGE_FALLING])
+            || (!before_ && settings_stbedge[REG_FLOWSTBEDGE_RISING]));
+    assign rdy_whole = {2'd0, sampled_rdy} >> pin;
+    assign rdy_whole_2 = {2'd0, synced_rdy} >> pin;
+
+    always @* begin
+        levels = settings_eq0ctl;
+        if (function_result) levels = settings_eq1ctl;
+    end
+
+    always @* begin
+        if (is_read || is_slave) moves = flows && is_selected && !is_exhausted;
+        else moves = presented && !is_exhausted && (is_selected || !flows || (is_due && !may_toggle));
+    end
+
+    always @* begin
+        strobe = level;
+        if (is_late) strobe = late_level;
+    end
+
+    always @* begin
+        rdy = rdy_whole[0];
+        if (settings_stb[REG_FLOWSTB_RDYASYNC]) rdy = rdy_whole_2[0];
+    end
+
+    always @* begin
+        if (is_slave) before_ = earlier_rdy;
+        else begin
+            before_ = ctl[pin];
+            if (overriding) before_ = level;
+        end
+    end
+
+    always @* begin
+        if (is_slave) may_toggle = rdy != earlier_rdy;
+        else may_toggle = is_due && (function_result == settings_stb[REG_FLOWSTB_CTLTOGL]);
+    end
+
+    always @(posedge clock) begin
+        earlier_rdy <= rdy;
+        presented <= flows && (is_selected || (presented && !moves));
+        level <= before_ ^ (flows && may_toggle);
+        is_late <= flows && may_toggle && wait_[0];
+        if (!flows) wait_ <= 8'd0;
+        else if (!is_due) wait_ <= wait_ - 8'd2;
+        else if (may_toggle && (|settings_stbperiod[7:1])) wait_ <= (settings_stbperiod - 8'd2) + {7'd0,
+                wait_[0]};
+        overriding <= !is_slave && (flows || (overrides && settings_stb[REG_FLOWSTB_SUSTAIN]));
+    end
+
+    always @(negedge clock) begin
+        late_level <= level;
+    end
+
+    softfx2_logic_function u_function (
+        .function_(settings_function),
+        .terms(terms),
+        .result(function_result)
+    );
+endmodule
+
+// Turns opcodes into FIFO accesses, and keeps what the current state drives.
+module softfx2_actions (
+    input  wire clock,
+    input  wire transaction_is_single,
+    input  wire transaction_is_read,
+    input  wire [1:0] transaction_endpoint,
+    input  wire [1:0] transaction_flag,
+    input  wire transaction_stops_on_flag,
+    input  wire [15:0] transaction_data,
+    input  wire [2:0] step_state,
+    input  wire [5:0] step_opcode,
+    input  wire step_acts,
+    input  wire step_flows,
+    input  wire is_idle,
+    input  wire flow_moves,
+    // FLOWSTB.
+    input  wire [7:0] flow_strobe,
+    input  wire [15:0] data_in,
+    input  wire [15:0] next_word,
+    input  wire [15:0] crc,
+    // The endpoint whose next word to show.
+    output wire [1:0] access_shown,
+    // The endpoint of the strobes.
+    output wire [1:0] access_endpoint,
+    // Take a word from an OUT endpoint.
+    output wire access_read,
+    // Put `data` into an IN endpoint.
+    output wire access_write,
+    output wire access_packet_end,
+    output reg  [15:0] access_data,
+    output wire steps_address,
+    output wire interrupts,
+    // What a single read, or a state with SGL, last sampled.
+    output wire [15:0] sampled,
+    output wire drives,
+    output reg  [15:0] data_out
+);
+    localparam OPCODE_DATA = 1;
+    localparam OPCODE_GINT = 4;
+    localparam OPCODE_INCAD = 3;
+    localparam OPCODE_NEXT = 2;
+    localparam OPCODE_SGL = 5;
+    localparam REG_FLOWSTB_RDYASYNC = 6;
+    localparam REG_FLOWSTB_SLAVE = 7;
+
+    reg  [5:0] current = 6'd0;
+    reg  [15:0] single = 16'd0;
+    // FD one and two edges ago, to match a slave's strobe.
+    reg  [15:0] late = 16'd0;
+    reg  [15:0] later = 16'd0;
+
+    wire is_plain;
+    wire bypasses;
+    wire shows_crc;
+
+    assign access_shown = transaction_endpoint;
+    assign access_endpoint = transaction_endpoint;
+    assign access_read = !transaction_is_read
+            && ((flow_moves && !transaction_is_single)
+            || (is_plain && !bypasses && step_opcode[OPCODE_NEXT]));
+    assign access_write = transaction_is_read
+            && ((flow_moves && !transaction_is_single)
+            || (is_plain && !bypasses && step_opcode[OPCODE_DATA]));
+    assign access_packet_end = 1'b0;
+    assign steps_address = step_acts && step_opcode[OPCODE_INCAD];
+    assign interrupts = step_acts && step_opcode[OPCODE_GINT];
+    assign sampled = single;
+    assign drives = !is_idle && current[OPCODE_DATA] && (shows_crc || !transaction_is_read);
+    assign is_plain = step_acts && !step_flows;
+    assign bypasses = transaction_is_single || step_opcode[OPCODE_SGL];
+    assign shows_crc = !transaction_is_single && current[OPCODE_SGL] && current[OPCODE_NEXT];
+
+    always @* begin
+        access_data = data_in;
+        if (step_flows && flow_strobe[REG_FLOWSTB_SLAVE]) begin
+            access_data = late;
+            if (flow_strobe[REG_FLOWSTB_RDYASYNC]) access_data = later;
+        end
+    end
+
+    always @* begin
+        if (shows_crc) data_out = crc;
+        else if (transaction_is_single || current[OPCODE_SGL]) data_out = transaction_data;
+        else data_out = next_word;
+    end
+
+    always @(posedge clock) begin
+        current <= step_opcode;
+        late <= data_in;
+        later <= late;
+        if (transaction_is_read && step_acts && step_opcode[OPCODE_DATA] && bypasses
+                && (transaction_is_single || !step_opcode[OPCODE_NEXT])) single <= data_in;
+    end
+endmodule
+
+// The GPIF's state machine. A decision point lasts one clock, and any other state its LENGTH.
+module softfx2_waveform_sequencer (
+    input  wire clock,
+    // May rise at any time.
+    input  wire reset,
+    input  wire trigger,
+    input  wire transaction_is_single,
+    input  wire transaction_is_read,
+    input  wire [1:0] transaction_endpoint,
+    input  wire [1:0] transaction_flag,
+    input  wire transaction_stops_on_flag,
+    input  wire [15:0] transaction_data,
+    input  wire [2:0] flow_state,
+    input  wire [7:0] terms,
+    input  wire expired,
+    // The FIFO can take or give a word.
+    input  wire fifo_is_ready,
+    output reg  [2:0] state_if_0,
+    output reg  [2:0] state_if_1,
+    input  wire [5:0] opcode_if_0,
+    input  wire [5:0] opcode_if_1,
+    // The LENGTH/BRANCH and LOGIC bytes of `step.state`.
+    input  wire [7:0] length,
+    input  wire [7:0] function_,
+    output reg  [2:0] state,
+    // The state after it.
+    output reg  [2:0] step_state,
+    // That state's opcode, or 0 for IDLE.
+    output reg  [5:0] step_opcode,
+    // The state is entered, or re-executed.
+    output reg  step_acts,
+    // It is the flow state.
+    output reg  step_flows,
+    // From the trigger to the end of the transaction.
+    output wire is_running,
+    output wire finished
+);
+    localparam [2:0] BRANCH_IDLE = 3'd7;
+    localparam BRANCH_IF_0 = 0;
+    localparam BRANCH_IF_1 = 3;
+    localparam BRANCH_REEXECUTE = 7;
+    localparam OPCODE_DP = 0;
+    localparam TERM_FLAG = 6;
+
+    reg  running = 1'b0;
+    // The waveform has run at least once.
+    reg  passed = 1'b0;
+    reg  [2:0] current = 3'd0;
+    reg  is_decision = 1'b0;
+    // A decision point's BRANCH byte, or else the clocks that are left.
+    reg  [7:0] remaining = 8'd0;
+    reg  [7:0] test = 8'd0;
+
+    wire is_idle;
+    // The transaction is over, if the flag is 0 and if it is 1.
+    wire ends_if_0;
+    wire ends_if_1;
+    wire can_pass;
+
+    wire decider_result;
+    reg  [2:0] if_0_following;
+    wire [2:0] if_0_step_state;
+    wire [5:0] if_0_step_opcode;
+    wire if_0_step_acts;
+    wire if_0_step_flows;
+    reg  [2:0] if_1_following;
+    wire [2:0] if_1_step_state;
+    wire [5:0] if_1_step_opcode;
+    wire if_1_step_acts;
+    wire if_1_step_flows;
+
+    assign is_running = running && !reset;
+    assign finished = is_running && is_idle && (ends_if_0 || (ends_if_1 && terms[TERM_FLAG]));
+    assign is_idle = state == BRANCH_IDLE;
+    assign ends_if_0 = passed && (transaction_is_single || (expired && !transaction_stops_on_flag));
+    assign ends_if_1 = ends_if_0 || (transaction_stops_on_flag && (passed || !can_pass));
+    assign can_pass = is_running && (transaction_is_single || fifo_is_ready);
+
+    always @* begin
+        state_if_0 = current;
+        if (is_idle) state_if_0 = 3'd0;
+        else if (is_decision) state_if_0 = remaining[BRANCH_IF_0 +: 3];
+        else if (remaining == 8'd1) state_if_0 = current + 3'd1;
+    end
+
+    always @* begin
+        state_if_1 = current;
+        if (is_idle) state_if_1 = 3'd0;
+        else if (is_decision) state_if_1 = remaining[BRANCH_IF_1 +: 3];
+        else if (remaining == 8'd1) state_if_1 = current + 3'd1;
+    end
+
+    always @* begin
+        state = BRANCH_IDLE;
+        if (is_running) state = current;
+    end
+
+    always @* begin
+        step_state = if_0_step_state;
+        if (decider_result) step_state = if_1_step_state;
+    end
+
+    always @* begin
+        step_opcode = if_0_step_opcode;
+        if (decider_result) step_opcode = if_1_step_opcode;
+    end
+
+    always @* begin
+        step_acts = if_0_step_acts;
+        if (decider_result) step_acts = if_1_step_acts;
+    end
+
+    always @* begin
+        step_flows = if_0_step_flows;
+        if (decider_result) step_flows = if_1_step_flows;
+    end
+
+    always @* begin
+        if_0_following = state_if_0;
+        if (is_idle && (ends_if_0 || !can_pass)) if_0_following = BRANCH_IDLE;
+    end
+
+    always @* begin
+        if_1_following = state_if_1;
+        if (is_idle && (ends_if_1 || !can_pass)) if_1_following = BRANCH_IDLE;
+    end
+
+    always @(posedge clock) begin
+        current <= step_state;
+        is_decision <= step_opcode[OPCODE_DP];
+        test <= function_;
+        if (step_state == BRANCH_IDLE) test <= 8'h36;
+        if (step_acts) remaining <= length;
+        else if (!is_decision) remaining <= remaining - 8'd1;
+        running <= (running || trigger) && !finished && !reset;
+        passed <= is_running && (passed || !is_idle);
+    end
+
+    softfx2_logic_function u_decider (
+        .function_(test),
+        .terms(terms),
+        .result(decider_result)
+    );
+
+    softfx2_outcome u_if_0 (
+        .current(state),
+        .reexecutes(is_decision && remaining[BRANCH_REEXECUTE]),
+        .flow_state(flow_state),
+        .following(if_0_following),
+        .opcode(opcode_if_0),
+        .step_state(if_0_step_state),
+        .step_opcode(if_0_step_opcode),
+        .step_acts(if_0_step_acts),
+        .step_flows(if_0_step_flows)
+    );
+
+    softfx2_outcome u_if_1 (
+        .current(state),
+        .reexecutes(is_decision && remaining[BRANCH_REEXECUTE]),
+        .flow_state(flow_state),
+        .following(if_1_following),
+        .opcode(opcode_if_1),
+        .step_state(if_1_step_state),
+        .step_opcode(if_1_step_opcode),
+        .step_acts(if_1_step_acts),
+        .step_flows(if_1_step_flows)
+    );
+endmodule
+
+// Works out the step for one outcome of a decision.
+module softfx2_outcome (
+    input  wire [2:0] current,
+    input  wire reexecutes,
+    // The flow state, or IDLE if there is none.
+    input  wire [2:0] flow_state,
+    input  wire [2:0] following,
+    input  wire [5:0] opcode,
+    // The state after it.
+    output wire [2:0] step_state,
+    // That state's opcode, or 0 for IDLE.
+    output reg  [5:0] step_opcode,
+    // The state is entered, or re-executed.
+    output wire step_acts,
+    // It is the flow state.
+    output wire step_flows
+);
+    localparam [2:0] BRANCH_IDLE = 3'd7;
+
+    wire is_active;
+
+    assign step_state = following;
+    assign step_acts = (following != current) || reexecutes;
+    assign step_flows = is_active && (following == flow_state);
+    assign is_active = following != BRANCH_IDLE;
+
+    always @* begin
+        step_opcode = 6'd0;
+        if (is_active) step_opcode = opcode;
+    end
+endmodule
+
+// Evaluates a LOGIC byte.
+//
+// The FIFO flag settles last, so the function is worked out for both of its values.
+module softfx2_logic_function (
+    input  wire [7:0] function_,
+    input  wire [7:0] terms,
+    output reg  result
+);
+    localparam REG_FLOWLOGIC_LFUNC = 6;
+    localparam REG_FLOWLOGIC_TERMA = 3;
+    localparam REG_FLOWLOGIC_TERMB = 0;
+    localparam TERM_FLAG = 6;
+
+    // Bit 0 of these is for a flag of 0, and bit 1 for a flag of 1.
+    wire [1:0] a;
+    wire [1:0] b;
+    reg  [1:0] outcomes;
+    wire [7:0] if_0;
+    wire [7:0] if_1;
+
+    assign a = {if_1[function_[REG_FLOWLOGIC_TERMA +: 3]], if_0[function_[REG_FLOWLOGIC_TERMA +: 3]]};
+    assign b = {if_1[function_[REG_FLOWLOGIC_TERMB +: 3]], if_0[function_[REG_FLOWLOGIC_TERMB +: 3]]};
+    assign if_0 = {terms[7], 1'b0, terms[5:0]};
+    assign if_1 = {terms[7], 1'b1, terms[5:0]};
+
+    always @* begin
+        result = outcomes[0];
+        if (terms[TERM_FLAG]) result = outcomes[1];
+    end
+
+    always @* begin
+        case (function_[REG_FLOWLOGIC_LFUNC +: 2])
+            2'd0: outcomes = a & b;
+            2'd1: outcomes = a | b;
+            2'd2: outcomes = a ^ b;
+            default: outcomes = ~a & b;
+        endcase
+    end
+endmodule
+
+// Gathers the eight terms.
+module softfx2_terms (
+    input  wire clock,
+    input  wire [7:0] readycfg,
+    input  wire transaction_is_single,
+    input  wire transaction_is_read,
+    input  wire [1:0] transaction_endpoint,
+    input  wire [1:0] transaction_flag,
+    input  wire transaction_stops_on_flag,
+    input  wire [15:0] transaction_data,
+    input  wire [5:0] rdy,
+    input  wire expired,
+    input  wire flags_0_full,
+    input  wire flags_0_empty,
+    input  wire flags_0_programmable,
+    input  wire flags_1_full,
+    input  wire flags_1_empty,
+    input  wire flags_1_programmable,
+    input  wire flags_2_full,
+    input  wire flags_2_empty,
+    input  wire flags_2_programmable,
+    input  wire flags_3_full,
+    input  wire flags_3_empty,
+    input  wire flags_3_programmable,
+    output reg  [7:0] terms,
+    // RDY5:0, one edge late.
+    output wire [5:0] sampled_rdy,
+    // RDY5:0, two edges late.
+    output wire [5:0] synced_rdy
+);
+    localparam REG_GPIFREADYCFG_INTRDY = 7;
+    localparam REG_GPIFREADYCFG_SAS = 6;
+    localparam REG_GPIFREADYCFG_TCXRDY5 = 5;
+
+    reg  [5:0] sampled = 6'd0;
+
+    reg  endpoint_full;
+    reg  endpoint_empty;
+    reg  endpoint_programmable;
+    reg  flag;
+
+    wire [5:0] synced_synced;
+    wire intrdy_synced;
+
+    assign sampled_rdy = sampled;
+    assign synced_rdy = synced_synced;
+
+    always @* begin
+        terms = {2'd0, synced_rdy};
+        if (readycfg[REG_GPIFREADYCFG_SAS]) terms = {2'd0, sampled_rdy};
+        if (readycfg[REG_GPIFREADYCFG_TCXRDY5]) terms = {terms[7:6], expired, terms[4:0]};
+        terms = {intrdy_synced, flag, terms[5:0]};
+    end
+
+    always @* begin
+        endpoint_full = flags_0_full;
+        if (transaction_endpoint == 2'd1) endpoint_full = flags_1_full;
+        if (transaction_endpoint == 2'd2) endpoint_full = flags_2_full;
+        if (transaction_endpoint == 2'd3) endpoint_full = flags_3_full;
+    end
+
+    always @* begin
+        endpoint_empty = flags_0_empty;
+        if (transaction_endpoint == 2'd1) endpoint_empty = flags_1_empty;
+        if (transaction_endpoint == 2'd2) endpoint_empty = flags_2_empty;
+        if (transaction_endpoint == 2'd3) endpoint_empty = flags_3_empty;
+    end
+
+    always @* begin
+        endpoint_programmable = flags_0_programmable;
+        if (transaction_endpoint == 2'd1) endpoint_programmable = flags_1_programmable;
+        if (transaction_endpoint == 2'd2) endpoint_programmable = flags_2_programmable;
+        if (transaction_endpoint == 2'd3) endpoint_programmable = flags_3_programmable;
+    end
+
+    always @* begin
+        case (transaction_flag)
+            2'd0: flag = endpoint_programmable;
+            2'd1: flag = endpoint_empty;
+            default: flag = endpoint_full;
+        endcase
+    end
+
+    always @(posedge clock) begin
+        sampled <= rdy;
+    end
+
+    softfx2_synchronizer_5 u_synced (
+        .clock(clock),
+        .raw(rdy),
+        .synced(synced_synced)
+    );
+
+    softfx2_synchronizer u_intrdy (
+        .clock(clock),
+        .raw(readycfg[REG_GPIFREADYCFG_INTRDY]),
+        .synced(intrdy_synced)
+    );
+endmodule
+
+// A copy of 0xE400-0xE47F, which the CPU reads back from block RAM.
+//
+// A state acts at the edge that enters it, so its opcode is needed in the clock of the decision.
+// Both outcomes' opcodes are therefore read beside the decision, not after it.
+module softfx2_waveforms (
+    input  wire clock,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire [1:0] waveform,
+    // The states that follow if the decision is 0 and 1.
+    input  wire [2:0] state_if_0,
+    input  wire [2:0] state_if_1,
+    output wire [5:0] opcode_if_0,
+    output wire [5:0] opcode_if_1,
+    // The state whose other three bytes to read.
+    input  wire [2:0] state,
+    output wire [7:0] length,
+    output wire [7:0] levels,
+    output wire [7:0] function_
+);
+    wire writes;
+    wire [1:0] row;
+    wire [4:0] written;
+    wire [4:0] first;
+
+    wire [7:0] lengths_read_data;
+    wire [5:0] opcodes_0_read_data;
+    wire [5:0] opcodes_1_read_data;
+    wire [7:0] outputs_read_data;
+    wire [7:0] functions_read_data;
+
+    assign opcode_if_0 = opcodes_0_read_data;
+    assign opcode_if_1 = opcodes_1_read_data;
+    assign length = lengths_read_data;
+    assign levels = outputs_read_data;
+    assign function_ = functions_read_data;
+    assign writes = bus_write && !(|bus_address[9:8]);
+    assign row = bus_address[4:3];
+    assign written = {bus_address[6:5], bus_address[2:0]};
+    assign first = {waveform, 3'd0};
+
+    softfx2_lut_ram_7 u_lengths (
+        .clock(clock),
+        .write(writes && (row == 2'd0)),
+        .write_address(written),
+        .write_data(bus_data),
+        .read_address(first | {2'd0, state}),
+        .read_data(lengths_read_data)
+    );
+
+    softfx2_lut_ram_8 u_opcodes_0 (
+        .clock(clock),
+        .write(writes && (row == 2'd1)),
+        .write_address(written),
+        .write_data(bus_data[5:0]),
+        .read_address(first | {2'd0, state_if_0}),
+        .read_data(opcodes_0_read_data)
+    );
+
+    softfx2_lut_ram_8 u_opcodes_1 (
+        .clock(clock),
+        .write(writes && (row == 2'd1)),
+        .write_address(written),
+        .write_data(bus_data[5:0]),
+        .read_address(first | {2'd0, state_if_1}),
+        .read_data(opcodes_1_read_data)
+    );
+
+    softfx2_lut_ram_7 u_outputs (
+        .clock(clock),
+        .write(writes && (row == 2'd2)),
+        .write_address(written),
+        .write_data(bus_data),
+        .read_address(first | {2'd0, state}),
+        .read_data(outputs_read_data)
+    );
+
+    softfx2_lut_ram_7 u_functions (
+        .clock(clock),
+        .write(writes && (row == 2'd3)),
+        .write_address(written),
+        .write_data(bus_data),
+        .read_address(first | {2'd0, state}),
+        .read_data(functions_read_data)
+    );
+endmodule
+
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_8 (
+    input  wire clock,
+    input  wire write,
+    input  wire [4:0] write_address,
+    input  wire [5:0] write_data,
+    input  wire [4:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [5:0] read_data
+);
+    (* ram_style = "distributed" *) reg [5:0] memory [0:31];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 32; i = i + 1) memory[i] = 6'd0;
+endmodule
+
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_7 (
+    input  wire clock,
+    input  wire write,
+    input  wire [4:0] write_address,
+    input  wire [7:0] write_data,
+    input  wire [4:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [7:0] read_data
+);
+    (* ram_style = "distributed" *) reg [7:0] memory [0:31];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 32; i = i + 1) memory[i] = 8'd0;
+endmodule
+
+// Brings a signal into a clock domain, two edges late.
+//
+// Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
+module softfx2_synchronizer_5 (
+    input  wire clock,
+    // From a pin, or straight from a flip-flop of another domain.
+    input  wire [5:0] raw,
+    // Zero until two edges have passed.
+    output wire [5:0] synced
+);
+    (* async_reg = "true" *) reg [5:0] sync_first = 6'd0;
+    (* async_reg = "true" *) reg [5:0] sync_second = 6'd0;
+
+    assign synced = sync_second;
+    always @(posedge clock) begin
+        sync_first <= raw;
+        sync_second <= sync_first;
+    end
+endmodule
+
+// GPIFTCB3:0 and GPIFADRH:L. The count stops at zero.
+module softfx2_gpif_counters (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    // The copy that the engine must take, or `Nothing`.
+    output reg  [3:0] request,
+    input  wire progress_sent,
+    input  wire [3:0] progress_waiting,
+    input  wire progress_aborting,
+    input  wire events_counted,
+    input  wire events_stepped,
+    input  wire events_interrupted,
+    input  wire events_finished,
+    // For the pins, which follow a write at once.
+    output reg  [8:0] address,
+    input  wire interface_clock,
+    input  wire [3:0] message,
+    input  wire engine_events_counted,
+    input  wire engine_events_stepped,
+    input  wire engine_events_interrupted,
+    input  wire engine_events_finished,
+    output wire expired
+);
+    localparam [3:0] MESSAGE_KIND_LOAD_ADDRESS = 4'd7;
+    localparam [3:0] MESSAGE_KIND_LOAD_COUNT = 4'd6;
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam [15:0] REG_GPIFADRH = 16'hE6C4;
+    localparam REG_GPIFADRH_GPIFA8 = 0;
+    localparam [15:0] REG_GPIFADRL = 16'hE6C5;
+    localparam [15:0] REG_GPIFTCB0 = 16'hE6D1;
+    localparam [7:0] REG_GPIFTCB0_RESET = 8'd1;
+    localparam [15:0] REG_GPIFTCB1 = 16'hE6D0;
+    localparam [15:0] REG_GPIFTCB2 = 16'hE6CF;
+    localparam [15:0] REG_GPIFTCB3 = 16'hE6CE;
+
+    reg  [7:0] tcb3 = 8'd0;
+    reg  [7:0] tcb2 = 8'd0;
+    reg  [7:0] tcb1 = 8'd0;
+    reg  [7:0] tcb0 = 8'd0;
+    reg  adrh = 1'b0;
+    reg  [7:0] adrl = 8'd0;
+    reg  count_is_new = 1'b0;
+    reg  address_is_new = 1'b0;
+    reg  shows_core_address = 1'b0;
+    reg  [31:0] engine_count = 32'd0;
+    reg  [8:0] engine_address = 9'd0;
+
+    wire [31:0] count;
+    wire [31:0] lowered;
+    wire [8:0] gpifadr;
+    wire [8:0] raised;
+
+    assign expired = !(|engine_count);
+    assign count = {tcb3, tcb2, tcb1, tcb0};
+    assign lowered = count - 32'd1;
+    assign gpifadr = {adrh, adrl};
+    assign raised = gpifadr + 9'd1;
+
+    always @* begin
+        case (bus_address)
+            REG_GPIFTCB3: answer = tcb3;
+            REG_GPIFTCB2: answer = tcb2;
+            REG_GPIFTCB1: answer = tcb1;
+            REG_GPIFTCB0: answer = tcb0;
+            REG_GPIFADRH: answer = {7'd0, adrh};
+            REG_GPIFADRL: answer = adrl;
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        request = MESSAGE_KIND_NOTHING;
+        if (address_is_new) request = MESSAGE_KIND_LOAD_ADDRESS;
+        else if (count_is_new) request = MESSAGE_KIND_LOAD_COUNT;
+    end
+
+    always @* begin
+        address = engine_address;
+        if (shows_core_address) address = gpifadr;
+    end
+
+    always @(posedge interface_clock) begin
+        if (message == MESSAGE_KIND_LOAD_COUNT) engine_count <= count;
+        else if (engine_events_counted && !expired) engine_count <= engine_count - 32'd1;
+        if (message == MESSAGE_KIND_LOAD_ADDRESS) engine_address <= gpifadr;
+        else if (engine_events_stepped) engine_address <= engine_address + 9'd1;
+    end
+
+    always @(posedge clock) begin
+        if (address_is_new) address_is_new <= !progress_sent;
+        else if (count_is_new) count_is_new <= !progress_sent;
+        shows_core_address <= address_is_new || (progress_waiting == MESSAGE_KIND_LOAD_ADDRESS);
+        if (events_counted && (|count)) begin
+            tcb3 <= lowered[31:24];
+            tcb2 <= lowered[23:16];
+            tcb1 <= lowered[15:8];
+            tcb0 <= lowered[7:0];
+        end
+        if (events_stepped) begin
+            adrh <= raised[8];
+            adrl <= raised[7:0];
+        end
+        if (bus_write) begin
+            case (bus_address)
+                REG_GPIFTCB3: begin
+                    tcb3 <= bus_data;
+                    count_is_new <= 1'b1;
+                end
+                REG_GPIFTCB2: begin
+                    tcb2 <= bus_data;
+                    count_is_new <= 1'b1;
+                end
+                REG_GPIFTCB1: begin
+                    tcb1 <= bus_data;
+                    count_is_new <= 1'b1;
+                end
+                REG_GPIFTCB0: begin
+                    tcb0 <= bus_data;
+                    count_is_new <= 1'b1;
+                end
+                REG_GPIFADRH: begin
+                    adrh <= bus_data[REG_GPIFADRH_GPIFA8];
+                    address_is_new <= 1'b1;
+                end
+                REG_GPIFADRL: begin
+                    adrl <= bus_data;
+                    address_is_new <= 1'b1;
+                end
+                default: ;
+            endcase
+        end
+        if (reset) begin
+            tcb3 <= 8'd0;
+            tcb2 <= 8'd0;
+            tcb1 <= 8'd0;
+            tcb0 <= REG_GPIFTCB0_RESET;
+            adrh <= 1'b0;
+            adrl <= 8'd0;
+            count_is_new <= 1'b1;
+            address_is_new <= 1'b1;
+        end
+    end
+endmodule
+
+// Holds DONE, GPIFTRIG and the single-transaction data.
+//
+// DONE falls here with the trigger, and rises only when the engine's last entry has been replayed.
+// So firmware that polls it at once sees neither an old DONE nor old byte counts.
+module softfx2_gpif_trigger (
+    input  wire clock,
+    input  wire reset,
+    // IFCONFIG selects the GPIF. Leaving that mode aborts.
+    input  wire enabled,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output reg  [7:0] sfr_answer,
+    input  wire [4:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire [7:0] command_data,
+    input  wire command_write,
+    input  wire command_read,
+    input  wire idledrv,
+    // What the engine last sampled. It stands still while DONE is set.
+    input  wire [15:0] sampled,
+    output wire transaction_is_single,
+    // Data comes in from the pins.
+    output wire transaction_is_read,
+    output wire [1:0] transaction_endpoint,
+    // That endpoint's EPxGPIFFLGSEL.
+    output wire [1:0] transaction_flag,
+    // Its EPxGPIFPFSTOP.
+    output wire transaction_stops_on_flag,
+    // SGLDATH:L.
+    output wire [15:0] transaction_data,
+    output wire done,
+    // The engine has yet to be told.
+    output wire is_pending,
+    input  wire sent,
+    output wire abort,
+    input  wire progress_sent,
+    input  wire [3:0] progress_waiting,
+    input  wire progress_aborting,
+    input  wire events_counted,
+    input  wire events_stepped,
+    input  wire events_interrupted,
+    input  wire events_finished
+);
+    localparam [4:0] ENDPOINT_REGISTER_GPIF_FLAG_SELECT = 5'hF;
+    localparam [4:0] ENDPOINT_REGISTER_GPIF_FLAG_STOP = 5'h10;
+    localparam [4:0] ENDPOINT_REGISTER_GPIF_TRIGGER = 5'h11;
+    localparam [15:0] REG_GPIFABORT = 16'hE6F5;
+    localparam [15:0] REG_GPIFIDLECS = 16'hE6C1;
+    localparam [15:0] REG_XGPIFSGLDATH = 16'hE6F0;
+    localparam [15:0] REG_XGPIFSGLDATLNOX = 16'hE6F2;
+    localparam [15:0] REG_XGPIFSGLDATLX = 16'hE6F1;
+    localparam [7:0] SFR_GPIFSGLDATH = 8'hBD;
+    localparam [7:0] SFR_GPIFSGLDATLNOX = 8'hBF;
+    localparam [7:0] SFR_GPIFSGLDATLX = 8'hBE;
+    localparam [7:0] SFR_GPIFTRIG = 8'hBB;
+    localparam SFR_GPIFTRIG_EP = 0;
+    localparam SFR_GPIFTRIG_RW = 2;
+
+    reg  busy = 1'b0;
+    reg  pending = 1'b0;
+    reg  aborting = 1'b0;
+    reg  is_single = 1'b0;
+    reg  is_read = 1'b0;
+    reg  [2:0] gpiftrig = 3'd0;
+    reg  [7:0] sgldath = 8'd0;
+    reg  [7:0] sgldatl = 8'd0;
+    // For each endpoint: the two bits of EPxGPIFFLGSEL, and EPxGPIFPFSTOP.
+    reg  [3:0] select_low = 4'd0;
+    reg  [3:0] select_high = 4'd0;
+    reg  [3:0] flag_stops = 4'd0;
+
+    // A single-transaction register has an address in each space.
+    reg  [7:0] data;
+    wire single_write;
+    wire single_read;
+    wire by_sfr;
+    wire by_register;
+    wire may_start;
+
+    assign transaction_is_single = is_single;
+    assign transaction_is_read = is_read;
+    assign transaction_endpoint = gpiftrig[SFR_GPIFTRIG_EP +: 2];
+    assign transaction_flag = {select_high[transaction_endpoint], select_low[transaction_endpoint]};
+    assign transaction_stops_on_flag = flag_stops[transaction_endpoint];
+    assign transaction_data = {sgldath, sgldatl};
+    assign done = !busy;
+    assign is_pending = pending;
+    assign abort = aborting;
+    assign single_write = (bus_write && (bus_address == REG_XGPIFSGLDATLX))
+            || (sfr_bus_write && (sfr_bus_address == SFR_GPIFSGLDATLX));
+    assign single_read = (bus_read && (bus_address == REG_XGPIFSGLDATLX))
+            || (sfr_bus_read && (sfr_bus_address == SFR_GPIFSGLDATLX));
+    assign by_sfr = sfr_bus_write && (sfr_bus_address == SFR_GPIFTRIG);
+    assign by_register = (command_write || command_read)
+            && (command_register == ENDPOINT_REGISTER_GPIF_TRIGGER);
+    assign may_start = !busy && enabled;
+
+    always @* begin
+        case (bus_address)
+            REG_GPIFIDLECS: answer = {done, 6'd0, idledrv};
+            REG_XGPIFSGLDATH: answer = sampled[15:8];
+            REG_XGPIFSGLDATLX: answer = sampled[7:0];
+            REG_XGPIFSGLDATLNOX: answer = sampled[7:0];
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        case (sfr_bus_address)
+            SFR_GPIFTRIG: sfr_answer = {done, 4'd0, gpiftrig};
+            SFR_GPIFSGLDATH: sfr_answer = sampled[15:8];
+            SFR_GPIFSGLDATLX: sfr_answer = sampled[7:0];
+            SFR_GPIFSGLDATLNOX: sfr_answer = sampled[7:0];
+            default: sfr_answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        data = sfr_bus_data;
+        if (bus_write) data = bus_data;
+    end
+
+    always @(posedge clock) begin
+        if ((bus_write && (bus_address == REG_XGPIFSGLDATH))
+                || (sfr_bus_write && (sfr_bus_address == SFR_GPIFSGLDATH))) sgldath <= data;
+        if (single_write) sgldatl <= data;
+        if (command_write && (command_register == ENDPOINT_REGISTER_GPIF_FLAG_SELECT)) begin
+            select_low <= (select_low & ~(4'd1 << command_endpoint))
+                    | ({3'd0, command_data[0]} << command_endpoint);
+            select_high <= (select_high & ~(4'd1 << command_endpoint))
+                    | ({3'd0, command_data[1]} << command_endpoint);
+        end
+        if (command_write
+                && (command_register == ENDPOINT_REGISTER_GPIF_FLAG_STOP)) flag_stops <= (flag_stops
+                & ~(4'd1 << command_endpoint)) | ({3'd0, command_data[0]} << command_endpoint);
+        if (sent) pending <= 1'b0;
+        if (events_finished && !progress_aborting && !aborting) busy <= 1'b0;
+        if (by_sfr && !busy) gpiftrig <= sfr_bus_data[2:0];
+        else if (by_register && may_start) gpiftrig <= {command_read, command_endpoint};
+        if (may_start && (by_sfr || by_register || single_read || single_write)) begin
+            busy <= 1'b1;
+            pending <= 1'b1;
+            is_single <= single_read || single_write;
+            is_read <= single_read || (by_register && command_read)
+                    || (by_sfr && sfr_bus_data[SFR_GPIFTRIG_RW]);
+        end
+        aborting <= reset || (busy && (!enabled || (bus_write && (bus_address == REG_GPIFABORT))));
+        if (aborting) begin
+            busy <= 1'b0;
+            pending <= 1'b0;
+        end
+        if (reset) begin
+            gpiftrig <= 3'd0;
+            sgldath <= 8'd0;
+            sgldatl <= 8'd0;
+            select_low <= 4'd0;
+            select_high <= 4'd0;
+            flag_stops <= 4'd0;
+        end
+    end
+endmodule
+
+// Holds both sets.
+module softfx2_gpif_setting_registers (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output wire [7:0] settings_wfselect,
+    output wire settings_idledrv,
+    output wire [7:0] settings_idlectl,
+    output wire [7:0] settings_ctlcfg,
+    output wire [7:0] settings_readycfg,
+    output wire [1:0] settings_holdtime,
+    output wire [7:0] settings_crcqualifier,
+    output wire [7:0] flow_settings_state,
+    output wire [7:0] flow_settings_function,
+    output wire [7:0] flow_settings_eq0ctl,
+    output wire [7:0] flow_settings_eq1ctl,
+    output wire [7:0] flow_settings_stb,
+    output wire [1:0] flow_settings_stbedge,
+    output wire [7:0] flow_settings_stbperiod
+);
+    localparam [15:0] REG_FLOWEQ0CTL = 16'hE6C8;
+    localparam [15:0] REG_FLOWEQ1CTL = 16'hE6C9;
+    localparam [15:0] REG_FLOWLOGIC = 16'hE6C7;
+    localparam [15:0] REG_FLOWSTATE = 16'hE6C6;
+    localparam [15:0] REG_FLOWSTB = 16'hE6CB;
+    localparam [15:0] REG_FLOWSTBEDGE = 16'hE6CC;
+    localparam [1:0] REG_FLOWSTBEDGE_RESET = 2'd1;
+    localparam [15:0] REG_FLOWSTBPERIOD = 16'hE6CD;
+    localparam [7:0] REG_FLOWSTBPERIOD_RESET = 8'd2;
+    localparam [7:0] REG_FLOWSTB_RESET = 8'h20;
+    localparam [15:0] REG_GPIFCTLCFG = 16'hE6C3;
+    localparam [15:0] REG_GPIFHOLDAMOUNT = 16'hE60C;
+    localparam [15:0] REG_GPIFIDLECS = 16'hE6C1;
+    localparam REG_GPIFIDLECS_IDLEDRV = 0;
+    localparam [15:0] REG_GPIFIDLECTL = 16'hE6C2;
+    localparam [7:0] REG_GPIFIDLECTL_RESET = 8'hFF;
+    localparam [15:0] REG_GPIFREADYCFG = 16'hE6F3;
+    localparam [15:0] REG_GPIFWFSELECT = 16'hE6C0;
+    localparam [7:0] REG_GPIFWFSELECT_RESET = 8'hE4;
+    localparam [15:0] REG_UDMACRCQUALIFIER = 16'hE67F;
+
+    reg  [7:0] gpif_wfselect = 8'd0;
+    reg  gpif_idledrv = 1'b0;
+    reg  [7:0] gpif_idlectl = 8'd0;
+    reg  [7:0] gpif_ctlcfg = 8'd0;
+    reg  [7:0] gpif_readycfg = 8'd0;
+    reg  [1:0] gpif_holdtime = 2'd0;
+    reg  [7:0] gpif_crcqualifier = 8'd0;
+    reg  [7:0] flow_state = 8'd0;
+    reg  [7:0] flow_function = 8'd0;
+    reg  [7:0] flow_eq0ctl = 8'd0;
+    reg  [7:0] flow_eq1ctl = 8'd0;
+    reg  [7:0] flow_stb = 8'd0;
+    reg  [1:0] flow_stbedge = 2'd0;
+    reg  [7:0] flow_stbperiod = 8'd0;
+
+    wire [7:0] data;
+
+    assign settings_wfselect = gpif_wfselect;
+    assign settings_idledrv = gpif_idledrv;
+    assign settings_idlectl = gpif_idlectl;
+    assign settings_ctlcfg = gpif_ctlcfg;
+    assign settings_readycfg = gpif_readycfg;
+    assign settings_holdtime = gpif_holdtime;
+    assign settings_crcqualifier = gpif_crcqualifier;
+    assign flow_settings_state = flow_state;
+    assign flow_settings_function = flow_function;
+    assign flow_settings_eq0ctl = flow_eq0ctl;
+    assign flow_settings_eq1ctl = flow_eq1ctl;
+    assign flow_settings_stb = flow_stb;
+    assign flow_settings_stbedge = flow_stbedge;
+    assign flow_settings_stbperiod = flow_stbperiod;
+    assign data = bus_data;
+
+    always @(posedge clock) begin
+        if (bus_write) begin
+            case (bus_address)
+                REG_GPIFWFSELECT: gpif_wfselect <= data;
+                REG_GPIFIDLECS: gpif_idledrv <= data[REG_GPIFIDLECS_IDLEDRV];
+                REG_GPIFIDLECTL: gpif_idlectl <= data;
+                REG_GPIFCTLCFG: gpif_ctlcfg <= data;
+                REG_GPIFREADYCFG: gpif_readycfg <= data;
+                REG_GPIFHOLDAMOUNT: gpif_holdtime <= data[1:0];
+                REG_UDMACRCQUALIFIER: gpif_crcqualifier <= data;
+                REG_FLOWSTATE: flow_state <= data;
+                REG_FLOWLOGIC: flow_function <= data;
+                REG_FLOWEQ0CTL: flow_eq0ctl <= data;
+                REG_FLOWEQ1CTL: flow_eq1ctl <= data;
+                REG_FLOWSTB: flow_stb <= data;
+                REG_FLOWSTBEDGE: flow_stbedge <= data[1:0];
+                REG_FLOWSTBPERIOD: flow_stbperiod <= data;
+                default: ;
+            endcase
+        end
+        if (reset) begin
+            gpif_wfselect <= REG_GPIFWFSELECT_RESET;
+            gpif_idledrv <= 1'b0;
+            gpif_idlectl <= REG_GPIFIDLECTL_RESET;
+            gpif_ctlcfg <= 8'd0;
+            gpif_readycfg <= 8'd0;
+            gpif_holdtime <= 2'd0;
+            gpif_crcqualifier <= 8'd0;
+            flow_state <= 8'd0;
+            flow_function <= 8'd0;
+            flow_eq0ctl <= 8'd0;
+            flow_eq1ctl <= 8'd0;
+            flow_stb <= REG_FLOWSTB_RESET;
+            flow_stbedge <= REG_FLOWSTBEDGE_RESET;
+            flow_stbperiod <= REG_FLOWSTBPERIOD_RESET;
+        end
+    end
+endmodule
+
+// Holds PINFLAGSAB, PINFLAGSCD, FIFOPINPOLAR and PORTACFG's choice for PA7.
+//
+// In synchronous mode no register stands between the pins and the FIFOs, as on the silicon.
+module softfx2_slave_fifo (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire enabled,
+    // IFCONFIG.ASYNC.
+    input  wire asynchronous,
+    // The pins of port A that it needs.
+    output reg  [7:0] takes_a,
+    output wire drives_flagd,
+    input  wire [7:0] port_a,
+    input  wire slrd,
+    input  wire slwr,
+    input  wire [15:0] data_in,
+    output reg  [15:0] data_out,
+    output wire drives_data,
+    // FLAGA to FLAGD.
+    output reg  [3:0] flag_levels,
+    input  wire interface_clock,
+    // The endpoint whose next word to show.
+    output reg  [1:0] access_shown,
+    // The endpoint of the strobes.
+    output reg  [1:0] access_endpoint,
+    // Take a word from an OUT endpoint.
+    output reg  access_read,
+    // Put `data` into an IN endpoint.
+    output reg  access_write,
+    output reg  access_packet_end,
+    output reg  [15:0] access_data,
+    input  wire [15:0] next_word,
+    input  wire [3:0] ready,
+    input  wire flags_0_full,
+    input  wire flags_0_empty,
+    input  wire flags_0_programmable,
+    input  wire flags_1_full,
+    input  wire flags_1_empty,
+    input  wire flags_1_programmable,
+    input  wire flags_2_full,
+    input  wire flags_2_empty,
+    input  wire flags_2_programmable,
+    input  wire flags_3_full,
+    input  wire flags_3_empty,
+    input  wire flags_3_programmable
+);
+    localparam [15:0] REG_FIFOPINPOLAR = 16'hE609;
+    localparam REG_FIFOPINPOLAR_EF = 1;
+    localparam REG_FIFOPINPOLAR_FF = 0;
+    localparam REG_FIFOPINPOLAR_PKTEND = 5;
+    localparam REG_FIFOPINPOLAR_SLOE = 4;
+    localparam REG_FIFOPINPOLAR_SLRD = 3;
+    localparam REG_FIFOPINPOLAR_SLWR = 2;
+    localparam [15:0] REG_PINFLAGSAB = 16'hE602;
+    localparam REG_PINFLAGSAB_FLAGA = 0;
+    localparam REG_PINFLAGSAB_FLAGB = 4;
+    localparam [15:0] REG_PINFLAGSCD = 16'hE603;
+    localparam REG_PINFLAGSCD_FLAGC = 0;
+    localparam REG_PINFLAGSCD_FLAGD = 4;
+    localparam [15:0] REG_PORTACFG = 16'hE670;
+    localparam REG_PORTACFG_FLAGD = 7;
+    localparam REG_PORTACFG_SLCS = 6;
+    localparam SLAVE_PIN_FIFOADR = 4;
+    localparam SLAVE_PIN_PKTEND = 6;
+    localparam SLAVE_PIN_SLCS = 7;
+    localparam SLAVE_PIN_SLOE = 2;
+
+    reg  [7:0] pinflagsab = 8'd0;
+    reg  [7:0] pinflagscd = 8'd0;
+    reg  [5:0] polarity = 6'd0;
+    reg  has_flagd = 1'b0;
+    reg  has_slcs = 1'b0;
+    // The flags from before an asynchronous read.
+    reg  [3:0] frozen = 4'd0;
+
+    wire is_selected;
+    wire controls_read;
+    wire controls_write;
+    wire controls_packet_end;
+    wire [1:0] controls_address;
+    reg  [3:0] live;
+
+    wire [1:0] strobes_access_shown;
+    wire [1:0] strobes_access_endpoint;
+    wire strobes_access_read;
+    wire strobes_access_write;
+    wire strobes_access_packet_end;
+    wire [15:0] strobes_access_data;
+    wire [15:0] strobes_data_out;
+    wire strobes_is_reading;
+    wire pins_0_level;
+    wire pins_1_level;
+    wire pins_2_level;
+    wire pins_3_level;
+
+    assign drives_flagd = has_flagd;
+    assign drives_data = is_selected && (port_a[SLAVE_PIN_SLOE] == polarity[REG_FIFOPINPOLAR_SLOE]);
+    assign is_selected = enabled && !(has_slcs && port_a[SLAVE_PIN_SLCS]);
+    assign controls_read = is_selected && (slrd == polarity[REG_FIFOPINPOLAR_SLRD]);
+    assign controls_write = is_selected && (slwr == polarity[REG_FIFOPINPOLAR_SLWR]);
+    assign controls_packet_end = is_selected
+            && (port_a[SLAVE_PIN_PKTEND] == polarity[REG_FIFOPINPOLAR_PKTEND]);
+    assign controls_address = port_a[SLAVE_PIN_FIFOADR +: 2];
+
+    always @* begin
+        takes_a = 8'd0;
+        if (enabled) takes_a = {has_flagd || has_slcs, 7'h74};
+    end
+
+    always @* begin
+        if (asynchronous) data_out = strobes_data_out;
+        else data_out = next_word;
+    end
+
+    always @* begin
+        flag_levels = live;
+        if (asynchronous && strobes_is_reading) flag_levels = frozen;
+    end
+
+    always @* begin
+        if (asynchronous) access_shown = strobes_access_shown;
+        else access_shown = controls_address;
+    end
+
+    always @* begin
+        if (asynchronous) access_endpoint = strobes_access_endpoint;
+        else access_endpoint = controls_address;
+    end
+
+    always @* begin
+        if (asynchronous) access_read = strobes_access_read;
+        else access_read = controls_read;
+    end
+
+    always @* begin
+        if (asynchronous) access_write = strobes_access_write;
+        else access_write = controls_write;
+    end
+
+    always @* begin
+        if (asynchronous) access_packet_end = strobes_access_packet_end;
+        else access_packet_end = controls_packet_end;
+    end
+
+    always @* begin
+        if (asynchronous) access_data = strobes_access_data;
+        else access_data = data_in;
+    end
+
+    always @* begin
+        live = 4'd0;
+        live = {live[3:1], pins_0_level};
+        live = {live[3:2], pins_1_level, live[0]};
+        live = {live[3], pins_2_level, live[1:0]};
+        live = {pins_3_level, live[2:0]};
+    end
+
+    always @(posedge interface_clock) begin
+        frozen <= flag_levels;
+    end
+
+    always @(posedge clock) begin
+        if (bus_write) begin
+            case (bus_address)
+                REG_PINFLAGSAB: pinflagsab <= bus_data;
+                REG_PINFLAGSCD: pinflagscd <= bus_data;
+                REG_FIFOPINPOLAR: polarity <= bus_data[5:0];
+                REG_PORTACFG: begin
+                    has_flagd <= bus_data[REG_PORTACFG_FLAGD];
+                    has_slcs <= bus_data[REG_PORTACFG_SLCS] && !bus_data[REG_PORTACFG_FLAGD];
+                end
+                default: ;
+            endcase
+        end
+        if (reset) begin
+            pinflagsab <= 8'd0;
+            pinflagscd <= 8'd0;
+            polarity <= 6'd0;
+            has_flagd <= 1'b0;
+            has_slcs <= 1'b0;
+        end
+    end
+
+    softfx2_asynchronous_strobes u_strobes (
+        .clock(interface_clock),
+        .controls_read(controls_read),
+        .controls_write(controls_write),
+        .controls_packet_end(controls_packet_end),
+        .controls_address(controls_address),
+        .data_in(data_in),
+        .next_word(next_word),
+        .has_word(ready[controls_address]),
+        .access_shown(strobes_access_shown),
+        .access_endpoint(strobes_access_endpoint),
+        .access_read(strobes_access_read),
+        .access_write(strobes_access_write),
+        .access_packet_end(strobes_access_packet_end),
+        .access_data(strobes_access_data),
+        .data_out(strobes_data_out),
+        .is_reading(strobes_is_reading)
+    );
+
+    softfx2_flag_pin u_pins_0 (
+        .code(pinflagsab[REG_PINFLAGSAB_FLAGA +: 4]),
+        .indexed(4'd4 | {2'd0, controls_address}),
+        .flags_0_full(flags_0_full),
+        .flags_0_empty(flags_0_empty),
+        .flags_0_programmable(flags_0_programmable),
+        .flags_1_full(flags_1_full),
+        .flags_1_empty(flags_1_empty),
+        .flags_1_programmable(flags_1_programmable),
+        .flags_2_full(flags_2_full),
+        .flags_2_empty(flags_2_empty),
+        .flags_2_programmable(flags_2_programmable),
+        .flags_3_full(flags_3_full),
+        .flags_3_empty(flags_3_empty),
+        .flags_3_programmable(flags_3_programmable),
+        .empty_is_high(polarity[REG_FIFOPINPOLAR_EF]),
+        .full_is_high(polarity[REG_FIFOPINPOLAR_FF]),
+        .level(pins_0_level)
+    );
+
+    softfx2_flag_pin u_pins_1 (
+        .code(pinflagsab[REG_PINFLAGSAB_FLAGB +: 4]),
+        .indexed(4'hC | {2'd0, controls_address}),
+        .flags_0_full(flags_0_full),
+        .flags_0_empty(flags_0_empty),
+        .flags_0_programmable(flags_0_programmable),
+        .flags_1_full(flags_1_full),
+        .flags_1_empty(flags_1_empty),
+        .flags_1_programmable(flags_1_programmable),
+        .flags_2_full(flags_2_full),
+        .flags_2_empty(flags_2_empty),
+        .flags_2_programmable(flags_2_programmable),
+        .flags_3_full(flags_3_full),
+        .flags_3_empty(flags_3_empty),
+        .flags_3_programmable(flags_3_programmable),
+        .empty_is_high(polarity[REG_FIFOPINPOLAR_EF]),
+        .full_is_high(polarity[REG_FIFOPINPOLAR_FF]),
+        .level(pins_1_level)
+    );
+
+    softfx2_flag_pin u_pins_2 (
+        .code(pinflagscd[REG_PINFLAGSCD_FLAGC +: 4]),
+        .indexed(4'd8 | {2'd0, controls_address}),
+        .flags_0_full(flags_0_full),
+        .flags_0_empty(flags_0_empty),
+        .flags_0_programmable(flags_0_programmable),
+        .flags_1_full(flags_1_full),
+        .flags_1_empty(flags_1_empty),
+        .flags_1_programmable(flags_1_programmable),
+        .flags_2_full(flags_2_full),
+        .flags_2_empty(flags_2_empty),
+        .flags_2_programmable(flags_2_programmable),
+        .flags_3_full(flags_3_full),
+        .flags_3_empty(flags_3_empty),
+        .flags_3_programmable(flags_3_programmable),
+        .empty_is_high(polarity[REG_FIFOPINPOLAR_EF]),
+        .full_is_high(polarity[REG_FIFOPINPOLAR_FF]),
+        .level(pins_2_level)
+    );
+
+    softfx2_flag_pin u_pins_3 (
+        .code(pinflagscd[REG_PINFLAGSCD_FLAGD +: 4]),
+        .indexed(4'd4),
+        .flags_0_full(flags_0_full),
+        .flags_0_empty(flags_0_empty),
+        .flags_0_programmable(flags_0_programmable),
+        .flags_1_full(flags_1_full),
+        .flags_1_empty(flags_1_empty),
+        .flags_1_programmable(flags_1_programmable),
+        .flags_2_full(flags_2_full),
+        .flags_2_empty(flags_2_empty),
+        .flags_2_programmable(flags_2_programmable),
+        .flags_3_full(flags_3_full),
+        .flags_3_empty(flags_3_empty),
+        .flags_3_programmable(flags_3_programmable),
+        .empty_is_high(polarity[REG_FIFOPINPOLAR_EF]),
+        .full_is_high(polarity[REG_FIFOPINPOLAR_FF]),
+        .level(pins_3_level)
+    );
+endmodule
+
+// Shows a fixed flag, or one of the endpoint that FIFOADR names.
+module softfx2_flag_pin (
+    // The flag's kind, and below it the endpoint.
+    input  wire [3:0] code,
+    // The code to use if that one is indexed.
+    input  wire [3:0] indexed,
+    input  wire flags_0_full,
+    input  wire flags_0_empty,
+    input  wire flags_0_programmable,
+    input  wire flags_1_full,
+    input  wire flags_1_empty,
+    input  wire flags_1_programmable,
+    input  wire flags_2_full,
+    input  wire flags_2_empty,
+    input  wire flags_2_programmable,
+    input  wire flags_3_full,
+    input  wire flags_3_empty,
+    input  wire flags_3_programmable,
+    // FIFOPINPOLAR.EF and FF. The programmable flag has no polarity.
+    input  wire empty_is_high,
+    input  wire full_is_high,
+    output reg  level
+);
+    localparam [1:0] FLAG_KIND_EF = 2'd2;
+    localparam [1:0] FLAG_KIND_FF = 2'd3;
+    localparam [1:0] FLAG_KIND_INDEXED = 2'd0;
+
+    reg  [3:0] chosen;
+    reg  endpoint_full;
+    reg  endpoint_empty;
+    reg  endpoint_programmable;
+
+    always @* begin
+        case (chosen[3:2])
+            FLAG_KIND_EF: level = endpoint_empty == empty_is_high;
+            FLAG_KIND_FF: level = endpoint_full == full_is_high;
+            default: level = endpoint_programmable;
+        endcase
+    end
+
+    always @* begin
+        chosen = code;
+        if (code[3:2] == FLAG_KIND_INDEXED) chosen = indexed;
+    end
+
+    always @* begin
+        endpoint_full = flags_0_full;
+        if (chosen[1:0] == 2'd1) endpoint_full = flags_1_full;
+        if (chosen[1:0] == 2'd2) endpoint_full = flags_2_full;
+        if (chosen[1:0] == 2'd3) endpoint_full = flags_3_full;
+    end
+
+    always @* begin
+        endpoint_empty = flags_0_empty;
+        if (chosen[1:0] == 2'd1) endpoint_empty = flags_1_empty;
+        if (chosen[1:0] == 2'd2) endpoint_empty = flags_2_empty;
+        if (chosen[1:0] == 2'd3) endpoint_empty = flags_3_empty;
+    end
+
+    always @* begin
+        endpoint_programmable = flags_0_programmable;
+        if (chosen[1:0] == 2'd1) endpoint_programmable = flags_1_programmable;
+        if (chosen[1:0] == 2'd2) endpoint_programmable = flags_2_programmable;
+        if (chosen[1:0] == 2'd3) endpoint_programmable = flags_3_programmable;
+    end
+endmodule
+
+// Turns each strobe into one access in the interface domain.
+//
+// A word is taken from its FIFO soon after SLRD asserts, so that the next is ready in time.
+module softfx2_asynchronous_strobes (
+    input  wire clock,
+    input  wire controls_read,
+    input  wire controls_write,
+    input  wire controls_packet_end,
+    input  wire [1:0] controls_address,
+    input  wire [15:0] data_in,
+    input  wire [15:0] next_word,
+    // The addressed FIFO has a word.
+    input  wire has_word,
+    // The endpoint whose next word to show.
+    output wire [1:0] access_shown,
+    // The endpoint of the strobes.
+    output reg  [1:0] access_endpoint,
+    // Take a word from an OUT endpoint.
+    output wire access_read,
+    // Put `data` into an IN endpoint.
+    output wire access_write,
+    output wire access_packet_end,
+    output wire [15:0] access_data,
+    // The word that was read last.
+    output wire [15:0] data_out,
+    // A read has been noticed and has not ended, so the flags must not show it yet.
+    output wire is_reading
+);
+    reg  [15:0] read_word = 16'd0;
+    reg  had_word = 1'b0;
+    reg  [15:0] written_word = 16'd0;
+    reg  before_read = 1'b0;
+    reg  before_write = 1'b0;
+    reg  before_packet_end = 1'b0;
+    reg  [1:0] before_address = 2'd0;
+
+    wire sampled_synced_read;
+    wire sampled_synced_write;
+    wire sampled_synced_packet_end;
+    wire [1:0] sampled_synced_address;
+
+    assign access_shown = controls_address;
+    assign access_read = sampled_synced_read && !before_read && had_word;
+    assign access_write = before_write && !sampled_synced_write;
+    assign access_packet_end = before_packet_end && !sampled_synced_packet_end;
+    assign access_data = written_word;
+    assign data_out = read_word;
+    assign is_reading = before_read;
+
+    always @* begin
+        access_endpoint = sampled_synced_address;
+        if (before_write || before_packet_end) access_endpoint = before_address;
+    end
+
+    always @(posedge controls_read) begin
+        read_word <= next_word;
+        had_word <= has_word;
+    end
+
+    always @(posedge clock) begin
+        before_read <= sampled_synced_read;
+        before_write <= sampled_synced_write;
+        before_packet_end <= sampled_synced_packet_end;
+        before_address <= sampled_synced_address;
+    end
+
+    always @(negedge controls_write) begin
+        written_word <= data_in;
+    end
+
+    softfx2_synchronizer_4 u_sampled (
+        .clock(clock),
+        .raw({controls_address, controls_packet_end, controls_write, controls_read}),
+        .synced({sampled_synced_address, sampled_synced_packet_end, sampled_synced_write,
+                sampled_synced_read})
+    );
+endmodule
+
+// Brings a signal into a clock domain, two edges late.
+//
+// Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
+module softfx2_synchronizer_4 (
+    input  wire clock,
+    // From a pin, or straight from a flip-flop of another domain.
+    input  wire [4:0] raw,
+    // Zero until two edges have passed.
+    output wire [4:0] synced
+);
+    (* async_reg = "true" *) reg [4:0] sync_first = 5'd0;
+    (* async_reg = "true" *) reg [4:0] sync_second = 5'd0;
+
+    assign synced = sync_second;
+    always @(posedge clock) begin
+        sync_first <= raw;
+        sync_second <= sync_first;
+    end
+endmodule
+
+// Makes the interface domain's clock, which stands still in Ports mode unless the pin shows it.
+module softfx2_clock_select (
+    input  wire clock,
+    input  wire clk48,
+    input  wire [7:0] ifconfig,
+    input  wire pin_in,
+    output wire pin_out,
+    output wire pin_oe,
+    output wire needs_clk48,
+    output wire interface_clock
+);
+    localparam IFCLK_EXTERNAL = 2;
+    localparam [5:0] IFCLK_EXTERNAL_WAIT = 6'h25;
+    localparam IFCLK_INTERNAL_48 = 1;
+    localparam [5:0] IFCLK_INTERNAL_WAIT = 6'd7;
+    localparam REG_IFCONFIG_IFCLKOE = 5;
+    localparam REG_IFCONFIG_IFCLKPOL = 4;
+    localparam REG_IFCONFIG_IFCLKSRC = 7;
+    localparam REG_IFCONFIG_MHZ3048 = 6;
+
+    // On the falling edge, so that its edges are clear of the core's.
+    reg  clk30 = 1'b0;
+    // At most one source, which keeps its place until its gate is shut.
+    reg  [3:0] chosen = 4'd0;
+    reg  [3:0] enabled = 4'd0;
+    reg  [5:0] wait_ = 6'd0;
+    reg  forcing = 1'b0;
+
+    reg  [3:0] wanted;
+    wire is_internal;
+    reg  level;
+
+    wire gates_0_open;
+    wire gates_0_gated;
+    wire gates_1_open;
+    wire gates_1_gated;
+    wire gates_2_open;
+    wire gates_2_gated;
+    wire gates_3_open;
+    wire gates_3_gated;
+
+    assign pin_out = level ^ ifconfig[REG_IFCONFIG_IFCLKPOL];
+    assign pin_oe = is_internal && ifconfig[REG_IFCONFIG_IFCLKOE];
+    assign needs_clk48 = chosen[IFCLK_INTERNAL_48];
+    assign interface_clock = level;
+    assign is_internal = ifconfig[REG_IFCONFIG_IFCLKSRC];
+
+    always @* begin
+        wanted = 4'd0;
+        if (pin_oe || ifconfig[1]) wanted = {!is_internal && ifconfig[REG_IFCONFIG_IFCLKPOL], !is_internal
+                && !ifconfig[REG_IFCONFIG_IFCLKPOL], is_internal && ifconfig[REG_IFCONFIG_MHZ3048],
+                is_internal && !ifconfig[REG_IFCONFIG_MHZ3048]};
+    end
+
+    always @* begin
+        level = 1'b0;
+        level = level || gates_0_gated;
+        level = level || gates_1_gated;
+        level = level || gates_2_gated;
+        level = level || gates_3_gated;
+    end
+
+    always @(posedge clock) begin
+        forcing <= wait_ == 6'd1;
+        if (|wait_) wait_ <= wait_ - 6'd1;
+        else if (!(|enabled)) begin
+            enabled <= wanted;
+            chosen <= wanted;
+        end else if (enabled != wanted) begin
+            enabled <= 4'd0;
+            wait_ <= IFCLK_INTERNAL_WAIT;
+            if (|enabled[IFCLK_EXTERNAL +: 2]) wait_ <= IFCLK_EXTERNAL_WAIT;
+        end
+    end
+
+    always @(negedge clock) begin
+        clk30 <= !clk30;
+    end
+
+    softfx2_clock_gate u_gates_0 (
+        .clock(clk30),
+        .enable(enabled[0]),
+        .force_shut(forcing),
+        .open(gates_0_open),
+        .gated(gates_0_gated)
+    );
+
+    softfx2_clock_gate u_gates_1 (
+        .clock(clk48),
+        .enable(enabled[1]),
+        .force_shut(forcing),
+        .open(gates_1_open),
+        .gated(gates_1_gated)
+    );
+
+    softfx2_clock_gate u_gates_2 (
+        .clock(pin_in),
+        .enable(enabled[2]),
+        .force_shut(forcing),
+        .open(gates_2_open),
+        .gated(gates_2_gated)
+    );
+
+    softfx2_clock_gate u_gates_3 (
+        .clock(!pin_in),
+        .enable(enabled[3]),
+        .force_shut(forcing),
+        .open(gates_3_open),
+        .gated(gates_3_gated)
+    );
+endmodule
+
+// One leg of a clock selector.
+//
+// The gate moves only while the clock is low. A clock that has stopped can never close its own
+// gate, which is what `force_shut` is for.
+module softfx2_clock_gate (
+    input  wire clock,
+    // From any domain. The gate follows it two falling edges later.
+    input  wire enable,
+    // Closes the gate at once. Use it only on a clock that is not running.
+    input  wire force_shut,
+    // The gate is open.
+    output wire open,
+    // The clock while the gate is open, otherwise low.
+    output wire gated
+);
+    (* async_reg = "true" *) reg sync_first = 1'b0;
+    (* async_reg = "true" *) reg sync_second = 1'b0;
+
+    assign open = sync_second;
+    assign gated = clock & sync_second;
+    always @(negedge clock or posedge force_shut)
+        if (force_shut) begin
+            sync_first <= 1'b0;
+            sync_second <= 1'b0;
+        end else begin
+            sync_first <= enable;
+            sync_second <= sync_first;
+        end
+endmodule
+
+// The four large endpoints, in both clock domains.
+module softfx2_endpoints (
+    input  wire clock,
+    // At least eight clocks.
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output wire [7:0] answer,
+    // For the registers that each endpoint has one of: valid from the fifth clock of the MOVX.
+    output wire [7:0] late_answer,
+    output wire [4:0] command_register,
+    // 0 to 3 for EP2 to EP8.
+    output wire [1:0] command_endpoint,
+    output wire [7:0] command_data,
+    // One clock.
+    output wire command_write,
+    // One clock.
+    output wire command_read,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output wire [7:0] sfr_answer,
+    input  wire movx_begins,
+    input  wire movx_write,
+    input  wire [15:0] movx_address,
+    input  wire [7:0] movx_data,
+    input  wire in_window,
+    output wire [7:0] window_data,
+    // The CPU must wait for a commit.
+    output wire hold,
+    // INT4IVEC.
+    output wire [7:0] vector,
+    output wire interrupt,
+    // Some endpoint has WORDWIDE set.
+    output reg  any_wide,
+    input  wire high_speed,
+    input  wire [1:0] transfer_kind,
+    input  wire [3:0] transfer_endpoint,
+    input  wire transfer_begin,
+    input  wire transfer_read,
+    input  wire transfer_write,
+    input  wire [7:0] transfer_data,
+    input  wire [1:0] transfer_space,
+    input  wire [15:0] transfer_address,
+    input  wire [10:0] transfer_count,
+    input  wire transfer_complete,
+    input  wire transfer_refused,
+    // Without this the token is ignored.
+    output wire offer_exists,
+    output wire offer_isochronous,
+    output wire offer_stalled,
+    // There is a packet to send, or a buffer to fill.
+    output wire offer_ready,
+    // It is the last such buffer, and the endpoint is of a type that says NYET.
+    output wire offer_last,
+    // DATA1 is due.
+    output wire offer_toggle,
+    output wire [1:0] offer_space,
+    output wire [15:0] offer_address,
+    // The bytes to send, or the room in the buffer.
+    output wire [10:0] offer_length,
+    output wire [1:0] committed,
+    output wire [7:0] usb_byte,
+    output wire nak_all,
+    input  wire [3:0] gpif_requests_message,
+    input  wire gpif_requests_abort,
+    input  wire gpif_requests_done,
+    // The message is sent at this edge.
+    output wire gpif_progress_sent,
+    // The message that the interface has not taken yet, or `Nothing`.
+    output wire [3:0] gpif_progress_waiting,
+    output wire gpif_progress_aborting,
+    // `engine_events`, in the core domain and in order with the FIFOs' changes.
+    // The transaction count went down.
+    output wire gpif_events_counted,
+    // INCAD.
+    output wire gpif_events_stepped,
+    // GINT.
+    output wire gpif_events_interrupted,
+    output wire gpif_events_finished,
+    // The ports from here on are in its domain.
+    input  wire interface_clock,
+    input  wire [1:0] access_shown,
+    input  wire [1:0] access_endpoint,
+    input  wire access_read,
+    input  wire access_write,
+    input  wire access_packet_end,
+    input  wire [15:0] access_data,
+    output wire [15:0] next_word,
+    output wire [3:0] ready,
+    output wire flags_0_full,
+    output wire flags_0_empty,
+    output wire flags_0_programmable,
+    output wire flags_1_full,
+    output wire flags_1_empty,
+    output wire flags_1_programmable,
+    output wire flags_2_full,
+    output wire flags_2_empty,
+    output wire flags_2_programmable,
+    output wire flags_3_full,
+    output wire flags_3_empty,
+    output wire flags_3_programmable,
+    // The access moves a word.
+    output wire moves,
+    output wire [3:0] engine_message,
+    output wire engine_reset,
+    input  wire engine_events_counted,
+    input  wire engine_events_stepped,
+    input  wire engine_events_interrupted,
+    input  wire engine_events_finished
+);
+    localparam [3:0] MESSAGE_KIND_LOAD_ADDRESS = 4'd7;
+    localparam [3:0] MESSAGE_KIND_LOAD_COUNT = 4'd6;
+
+    // The GPIF is copying a register that entries would change.
+    wire is_loading;
+
+    wire [4:0] decoder_command_register;
+    wire [1:0] decoder_command_endpoint;
+    wire [7:0] decoder_command_data;
+    wire decoder_command_write;
+    wire decoder_command_read;
+    wire [7:0] books_answer;
+    wire [7:0] books_late_answer;
+    wire [7:0] books_sfr_answer;
+    wire books_hold;
+    wire books_setups_0_valid;
+    wire books_setups_0_is_in;
+    wire [1:0] books_setups_0_transfer_type;
+    wire books_setups_0_is_large;
+    wire [1:0] books_setups_0_last_slot;
+    wire [2:0] books_setups_0_base;
+    wire books_setups_0_wide;
+    wire books_setups_0_automatic;
+    wire books_setups_0_zero_length;
+    wire books_setups_0_early;
+    wire [10:0] books_setups_0_packet_length;
+    wire [12:0] books_setups_0_threshold;
+    wire books_setups_0_at_least;
+    wire books_setups_0_counts_packets;
+    wire books_setups_1_valid;
+    wire books_setups_1_is_in;
+    wire [1:0] books_setups_1_transfer_type;
+    wire books_setups_1_is_large;
+    wire [1:0] books_setups_1_last_slot;
+    wire [2:0] books_setups_1_base;
+    wire books_setups_1_wide;
+    wire books_setups_1_automatic;
+    wire books_setups_1_zero_length;
+    wire books_setups_1_early;
+    wire [10:0] books_setups_1_packet_length;
+    wire [12:0] books_setups_1_threshold;
+    wire books_setups_1_at_least;
+    wire books_setups_1_counts_packets;
+    wire books_setups_2_valid;
+    wire books_setups_2_is_in;
+    wire [1:0] books_setups_2_transfer_type;
+    wire books_setups_2_is_large;
+    wire [1:0] books_setups_2_last_slot;
+    wire [2:0] books_setups_2_base;
+    wire books_setups_2_wide;
+    wire books_setups_2_automatic;
+    wire books_setups_2_zero_length;
+    wire books_setups_2_early;
+    wire [10:0] books_setups_2_packet_length;
+    wire [12:0] books_setups_2_threshold;
+    wire books_setups_2_at_least;
+    wire books_setups_2_counts_packets;
+    wire books_setups_3_valid;
+    wire books_setups_3_is_in;
+    wire [1:0] books_setups_3_transfer_type;
+    wire books_setups_3_is_large;
+    wire [1:0] books_setups_3_last_slot;
+    wire [2:0] books_setups_3_base;
+    wire books_setups_3_wide;
+    wire books_setups_3_automatic;
+    wire books_setups_3_zero_length;
+    wire books_setups_3_early;
+    wire [10:0] books_setups_3_packet_length;
+    wire [12:0] books_setups_3_threshold;
+    wire books_setups_3_at_least;
+    wire books_setups_3_counts_packets;
+    wire [2:0] books_states_0_usb_count;
+    wire [1:0] books_states_0_usb_slot;
+    wire [2:0] books_states_0_cpu_count;
+    wire [1:0] books_states_0_cpu_slot;
+    wire [2:0] books_states_0_interface_count;
+    wire [1:0] books_states_0_interface_slot;
+    wire books_states_0_has_lent;
+    wire books_states_0_can_lend;
+    wire [1:0] books_states_0_slot_to_lend;
+    wire [3:0] books_states_0_voids;
+    wire books_states_0_is_tidying;
+    wire [2:0] books_states_1_usb_count;
+    wire [1:0] books_states_1_usb_slot;
+    wire [2:0] books_states_1_cpu_count;
+    wire [1:0] books_states_1_cpu_slot;
+    wire [2:0] books_states_1_interface_count;
+    wire [1:0] books_states_1_interface_slot;
+    wire books_states_1_has_lent;
+    wire books_states_1_can_lend;
+    wire [1:0] books_states_1_slot_to_lend;
+    wire [3:0] books_states_1_voids;
+    wire books_states_1_is_tidying;
+    wire [2:0] books_states_2_usb_count;
+    wire [1:0] books_states_2_usb_slot;
+    wire [2:0] books_states_2_cpu_count;
+    wire [1:0] books_states_2_cpu_slot;
+    wire [2:0] books_states_2_interface_count;
+    wire [1:0] books_states_2_interface_slot;
+    wire books_states_2_has_lent;
+    wire books_states_2_can_lend;
+    wire [1:0] books_states_2_slot_to_lend;
+    wire [3:0] books_states_2_voids;
+    wire books_states_2_is_tidying;
+    wire [2:0] books_states_3_usb_count;
+    wire [1:0] books_states_3_usb_slot;
+    wire [2:0] books_states_3_cpu_count;
+    wire [1:0] books_states_3_cpu_slot;
+    wire [2:0] books_states_3_interface_count;
+    wire [1:0] books_states_3_interface_slot;
+    wire books_states_3_has_lent;
+    wire books_states_3_can_lend;
+    wire [1:0] books_states_3_slot_to_lend;
+    wire [3:0] books_states_3_voids;
+    wire books_states_3_is_tidying;
+    wire books_flags_0_full;
+    wire books_flags_0_empty;
+    wire books_flags_0_programmable;
+    wire books_flags_1_full;
+    wire books_flags_1_empty;
+    wire books_flags_1_programmable;
+    wire books_flags_2_full;
+    wire books_flags_2_empty;
+    wire books_flags_2_programmable;
+    wire books_flags_3_full;
+    wire books_flags_3_empty;
+    wire books_flags_3_programmable;
+    wire books_offer_exists;
+    wire books_offer_isochronous;
+    wire books_offer_stalled;
+    wire books_offer_ready;
+    wire books_offer_last;
+    wire books_offer_toggle;
+    wire [1:0] books_offer_space;
+    wire [15:0] books_offer_address;
+    wire [10:0] books_offer_length;
+    wire [1:0] books_committed;
+    wire books_nak_all;
+    wire books_usb_access_read;
+    wire books_usb_access_write;
+    wire [11:0] books_usb_access_address;
+    wire [7:0] books_usb_access_data;
+    wire [3:0] books_message_kind;
+    wire [1:0] books_message_endpoint;
+    wire [1:0] books_message_slot;
+    wire [10:0] books_message_length;
+    wire books_withdraw;
+    wire books_is_settled;
+    wire books_pop;
+    wire books_gpif_events_counted;
+    wire books_gpif_events_stepped;
+    wire books_gpif_events_interrupted;
+    wire books_gpif_events_finished;
+    wire [3:0] books_flush;
+    wire [7:0] window_data_2;
+    wire window_access_read;
+    wire window_access_write;
+    wire [11:0] window_access_address;
+    wire [7:0] window_access_data;
+    wire [7:0] interrupts_answer;
+    wire [2:0] interrupts_fifoirq;
+    wire [7:0] interrupts_vector;
+    wire interrupts_interrupt;
+    wire [7:0] ram_usb_byte;
+    wire ram_serves_cpu;
+    wire [7:0] ram_cpu_byte;
+    wire [15:0] ram_fetched;
+    wire [15:0] ram_first_word;
+    reg  [3:0] mailbox_message_kind;
+    wire mailbox_is_free;
+    wire [3:0] mailbox_waiting;
+    wire mailbox_is_silent;
+    wire [3:0] mailbox_delivered_kind;
+    wire [1:0] mailbox_delivered_endpoint;
+    wire [1:0] mailbox_delivered_slot;
+    wire [10:0] mailbox_delivered_length;
+    wire journal_is_empty;
+    wire [1:0] journal_oldest_endpoint;
+    wire [1:0] journal_oldest_bytes;
+    wire journal_oldest_closed;
+    wire journal_oldest_committed;
+    wire journal_oldest_answered;
+    wire journal_oldest_reclaimed;
+    wire journal_oldest_events_counted;
+    wire journal_oldest_events_stepped;
+    wire journal_oldest_events_interrupted;
+    wire journal_oldest_events_finished;
+    wire [4:0] flush_flushing;
+    wire [4:0] flush_resets;
+    wire [1:0] fifos_entry_endpoint;
+    wire [1:0] fifos_entry_bytes;
+    wire fifos_entry_closed;
+    wire fifos_entry_committed;
+    wire fifos_entry_answered;
+    wire fifos_entry_reclaimed;
+    wire [3:0] fifos_warnings;
+    wire [15:0] fifos_next_word;
+    wire [3:0] fifos_ready;
+    wire fifos_flags_0_full;
+    wire fifos_flags_0_empty;
+    wire fifos_flags_0_programmable;
+    wire fifos_flags_1_full;
+    wire fifos_flags_1_empty;
+    wire fifos_flags_1_programmable;
+    wire fifos_flags_2_full;
+    wire fifos_flags_2_empty;
+    wire fifos_flags_2_programmable;
+    wire fifos_flags_3_full;
+    wire fifos_flags_3_empty;
+    wire fifos_flags_3_programmable;
+    wire fifos_word_read;
+    wire [1:0] fifos_word_write;
+    wire [10:0] fifos_word_address;
+    wire [15:0] fifos_word_data;
+    wire [2:0] fifos_word_first_of;
+    wire [7:0] ecc_answer;
+    reg  [15:0] ecc_data;
+
+    assign answer = books_answer | interrupts_answer | ecc_answer;
+    assign late_answer = books_late_answer;
+    assign command_register = decoder_command_register;
+    assign command_endpoint = decoder_command_endpoint;
+    assign command_data = decoder_command_data;
+    assign command_write = decoder_command_write;
+    assign command_read = decoder_command_read;
+    assign sfr_answer = books_sfr_answer;
+    assign window_data = window_data_2;
+    assign hold = books_hold;
+    assign vector = interrupts_vector;
+    assign interrupt = interrupts_interrupt;
+    assign offer_exists = books_offer_exists;
+    assign offer_isochronous = books_offer_isochronous;
+    assign offer_stalled = books_offer_stalled;
+    assign offer_ready = books_offer_ready;
+    assign offer_last = books_offer_last;
+    assign offer_toggle = books_offer_toggle;
+    assign offer_space = books_offer_space;
+    assign offer_address = books_offer_address;
+    assign offer_length = books_offer_length;
+    assign committed = books_committed;
+    assign usb_byte = ram_usb_byte;
+    assign nak_all = books_nak_all;
+    assign gpif_progress_sent = mailbox_is_free && books_is_settled && !gpif_progress_aborting;
+    assign gpif_progress_waiting = mailbox_waiting;
+    assign gpif_progress_aborting = flush_flushing[4];
+    assign gpif_events_counted = books_gpif_events_counted;
+    assign gpif_events_stepped = books_gpif_events_stepped;
+    assign gpif_events_interrupted = books_gpif_events_interrupted;
+    assign gpif_events_finished = books_gpif_events_finished;
+    assign next_word = fifos_next_word;
+    assign ready = fifos_ready;
+    assign flags_0_full = fifos_flags_0_full;
+    assign flags_0_empty = fifos_flags_0_empty;
+    assign flags_0_programmable = fifos_flags_0_programmable;
+    assign flags_1_full = fifos_flags_1_full;
+    assign flags_1_empty = fifos_flags_1_empty;
+    assign flags_1_programmable = fifos_flags_1_programmable;
+    assign flags_2_full = fifos_flags_2_full;
+    assign flags_2_empty = fifos_flags_2_empty;
+    assign flags_2_programmable = fifos_flags_2_programmable;
+    assign flags_3_full = fifos_flags_3_full;
+    assign flags_3_empty = fifos_flags_3_empty;
+    assign flags_3_programmable = fifos_flags_3_programmable;
+    assign moves = |fifos_entry_bytes;
+    assign engine_message = mailbox_delivered_kind;
+    assign engine_reset = flush_resets[4];
+    assign is_loading = !mailbox_is_silent
+            && ((mailbox_waiting == MESSAGE_KIND_LOAD_COUNT)
+            || (mailbox_waiting == MESSAGE_KIND_LOAD_ADDRESS));
+
+    always @* begin
+        any_wide = 1'b0;
+        any_wide = any_wide || books_setups_0_wide;
+        any_wide = any_wide || books_setups_1_wide;
+        any_wide = any_wide || books_setups_2_wide;
+        any_wide = any_wide || books_setups_3_wide;
+    end
+
+    always @* begin
+        mailbox_message_kind = books_message_kind;
+        if (gpif_progress_sent) mailbox_message_kind = gpif_requests_message;
+    end
+
+    always @* begin
+        ecc_data = access_data;
+        if (fifos_word_read) ecc_data = fifos_next_word;
+    end
+
+    softfx2_command_decoder u_decoder (
+        .clock(clock),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .command_register(decoder_command_register),
+        .command_endpoint(decoder_command_endpoint),
+        .command_data(decoder_command_data),
+        .command_write(decoder_command_write),
+        .command_read(decoder_command_read)
+    );
+
+    softfx2_books u_books (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(books_answer),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .fifoirq(interrupts_fifoirq),
+        .movx_begins(movx_begins),
+        .late_answer(books_late_answer),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(books_sfr_answer),
+        .hold(books_hold),
+        .setups_0_valid(books_setups_0_valid),
+        .setups_0_is_in(books_setups_0_is_in),
+        .setups_0_transfer_type(books_setups_0_transfer_type),
+        .setups_0_is_large(books_setups_0_is_large),
+        .setups_0_last_slot(books_setups_0_last_slot),
+        .setups_0_base(books_setups_0_base),
+        .setups_0_wide(books_setups_0_wide),
+        .setups_0_automatic(books_setups_0_automatic),
+        .setups_0_zero_length(books_setups_0_zero_length),
+        .setups_0_early(books_setups_0_early),
+        .setups_0_packet_length(books_setups_0_packet_length),
+        .setups_0_threshold(books_setups_0_threshold),
+        .setups_0_at_least(books_setups_0_at_least),
+        .setups_0_counts_packets(books_setups_0_counts_packets),
+        .setups_1_valid(books_setups_1_valid),
+        .setups_1_is_in(books_setups_1_is_in),
+        .setups_1_transfer_type(books_setups_1_transfer_type),
+        .setups_1_is_large(books_setups_1_is_large),
+        .setups_1_last_slot(books_setups_1_last_slot),
+        .setups_1_base(books_setups_1_base),
+        .setups_1_wide(books_setups_1_wide),
+        .setups_1_automatic(books_setups_1_automatic),
+        .setups_1_zero_length(books_setups_1_zero_length),
+        .setups_1_early(books_setups_1_early),
+        .setups_1_packet_length(books_setups_1_packet_length),
+        .setups_1_threshold(books_setups_1_threshold),
+        .setups_1_at_least(books_setups_1_at_least),
+        .setups_1_counts_packets(books_setups_1_counts_packets),
+        .setups_2_valid(books_setups_2_valid),
+        .setups_2_is_in(books_setups_2_is_in),
+        .setups_2_transfer_type(books_setups_2_transfer_type),
+        .setups_2_is_large(books_setups_2_is_large),
+        .setups_2_last_slot(books_setups_2_last_slot),
+        .setups_2_base(books_setups_2_base),
+        .setups_2_wide(books_setups_2_wide),
+        .setups_2_automatic(books_setups_2_automatic),
+        .setups_2_zero_length(books_setups_2_zero_length),
+        .setups_2_early(books_setups_2_early),
+        .setups_2_packet_length(books_setups_2_packet_length),
+        .setups_2_threshold(books_setups_2_threshold),
+        .setups_2_at_least(books_setups_2_at_least),
+        .setups_2_counts_packets(books_setups_2_counts_packets),
+        .setups_3_valid(books_setups_3_valid),
+        .setups_3_is_in(books_setups_3_is_in),
+        .setups_3_transfer_type(books_setups_3_transfer_type),
+        .setups_3_is_large(books_setups_3_is_large),
+        .setups_3_last_slot(books_setups_3_last_slot),
+        .setups_3_base(books_setups_3_base),
+        .setups_3_wide(books_setups_3_wide),
+        .setups_3_automatic(books_setups_3_automatic),
+        .setups_3_zero_length(books_setups_3_zero_length),
+        .setups_3_early(books_setups_3_early),
+        .setups_3_packet_length(books_setups_3_packet_length),
+        .setups_3_threshold(books_setups_3_threshold),
+        .setups_3_at_least(books_setups_3_at_least),
+        .setups_3_counts_packets(books_setups_3_counts_packets),
+        .states_0_usb_count(books_states_0_usb_count),
+        .states_0_usb_slot(books_states_0_usb_slot),
+        .states_0_cpu_count(books_states_0_cpu_count),
+        .states_0_cpu_slot(books_states_0_cpu_slot),
+        .states_0_interface_count(books_states_0_interface_count),
+        .states_0_interface_slot(books_states_0_interface_slot),
+        .states_0_has_lent(books_states_0_has_lent),
+        .states_0_can_lend(books_states_0_can_lend),
+        .states_0_slot_to_lend(books_states_0_slot_to_lend),
+        .states_0_voids(books_states_0_voids),
+        .states_0_is_tidying(books_states_0_is_tidying),
+        .states_1_usb_count(books_states_1_usb_count),
+        .states_1_usb_slot(books_states_1_usb_slot),
+        .states_1_cpu_count(books_states_1_cpu_count),
+        .states_1_cpu_slot(books_states_1_cpu_slot),
+        .states_1_interface_count(books_states_1_interface_count),
+        .states_1_interface_slot(books_states_1_interface_slot),
+        .states_1_has_lent(books_states_1_has_lent),
+        .states_1_can_lend(books_states_1_can_lend),
+        .states_1_slot_to_lend(books_states_1_slot_to_lend),
+        .states_1_voids(books_states_1_voids),
+        .states_1_is_tidying(books_states_1_is_tidying),
+        .states_2_usb_count(books_states_2_usb_count),
+        .states_2_usb_slot(books_states_2_usb_slot),
+        .states_2_cpu_count(books_states_2_cpu_count),
+        .states_2_cpu_slot(books_states_2_cpu_slot),
+        .states_2_interface_count(books_states_2_interface_count),
+        .states_2_interface_slot(books_states_2_interface_slot),
+        .states_2_has_lent(books_states_2_has_lent),
+        .states_2_can_lend(books_states_2_can_lend),
+        .states_2_slot_to_lend(books_states_2_slot_to_lend),
+        .states_2_voids(books_states_2_voids),
+        .states_2_is_tidying(books_states_2_is_tidying),
+        .states_3_usb_count(books_states_3_usb_count),
+        .states_3_usb_slot(books_states_3_usb_slot),
+        .states_3_cpu_count(books_states_3_cpu_count),
+        .states_3_cpu_slot(books_states_3_cpu_slot),
+        .states_3_interface_count(books_states_3_interface_count),
+        .states_3_interface_slot(books_states_3_interface_slot),
+        .states_3_has_lent(books_states_3_has_lent),
+        .states_3_can_lend(books_states_3_can_lend),
+        .states_3_slot_to_lend(books_states_3_slot_to_lend),
+        .states_3_voids(books_states_3_voids),
+        .states_3_is_tidying(books_states_3_is_tidying),
+        .flags_0_full(books_flags_0_full),
+        .flags_0_empty(books_flags_0_empty),
+        .flags_0_programmable(books_flags_0_programmable),
+        .flags_1_full(books_flags_1_full),
+        .flags_1_empty(books_flags_1_empty),
+        .flags_1_programmable(books_flags_1_programmable),
+        .flags_2_full(books_flags_2_full),
+        .flags_2_empty(books_flags_2_empty),
+        .flags_2_programmable(books_flags_2_programmable),
+        .flags_3_full(books_flags_3_full),
+        .flags_3_empty(books_flags_3_empty),
+        .flags_3_programmable(books_flags_3_programmable),
+        .high_speed(high_speed),
+        .transfer_kind(transfer_kind),
+        .transfer_endpoint(transfer_endpoint),
+        .transfer_begin(transfer_begin),
+        .transfer_read(transfer_read),
+        .transfer_write(transfer_write),
+        .transfer_data(transfer_data),
+        .transfer_space(transfer_space),
+        .transfer_address(transfer_address),
+        .transfer_count(transfer_count),
+        .transfer_complete(transfer_complete),
+        .transfer_refused(transfer_refused),
+        .offer_exists(books_offer_exists),
+        .offer_isochronous(books_offer_isochronous),
+        .offer_stalled(books_offer_stalled),
+        .offer_ready(books_offer_ready),
+        .offer_last(books_offer_last),
+        .offer_toggle(books_offer_toggle),
+        .offer_space(books_offer_space),
+        .offer_address(books_offer_address),
+        .offer_length(books_offer_length),
+        .committed(books_committed),
+        .nak_all(books_nak_all),
+        .usb_access_read(books_usb_access_read),
+        .usb_access_write(books_usb_access_write),
+        .usb_access_address(books_usb_access_address),
+        .usb_access_data(books_usb_access_data),
+        .message_kind(books_message_kind),
+        .message_endpoint(books_message_endpoint),
+        .message_slot(books_message_slot),
+        .message_length(books_message_length),
+        .mailbox_is_free(mailbox_is_free),
+        .withdraw(books_withdraw),
+        .is_settled(books_is_settled),
+        .is_silent(mailbox_is_silent),
+        .has_entry(!journal_is_empty && !is_loading),
+        .entry_endpoint(journal_oldest_endpoint),
+        .entry_bytes(journal_oldest_bytes),
+        .entry_closed(journal_oldest_closed),
+        .entry_committed(journal_oldest_committed),
+        .entry_answered(journal_oldest_answered),
+        .entry_reclaimed(journal_oldest_reclaimed),
+        .entry_events_counted(journal_oldest_events_counted),
+        .entry_events_stepped(journal_oldest_events_stepped),
+        .entry_events_interrupted(journal_oldest_events_interrupted),
+        .entry_events_finished(journal_oldest_events_finished),
+        .pop(books_pop),
+        .gpif_events_counted(books_gpif_events_counted),
+        .gpif_events_stepped(books_gpif_events_stepped),
+        .gpif_events_interrupted(books_gpif_events_interrupted),
+        .gpif_events_finished(books_gpif_events_finished),
+        .flush(books_flush),
+        .flushing(flush_flushing[3:0]),
+        .warnings(fifos_warnings)
+    );
+
+    softfx2_window u_window (
+        .clock(clock),
+        .setups_0_valid(books_setups_0_valid),
+        .setups_0_is_in(books_setups_0_is_in),
+        .setups_0_transfer_type(books_setups_0_transfer_type),
+        .setups_0_is_large(books_setups_0_is_large),
+        .setups_0_last_slot(books_setups_0_last_slot),
+        .setups_0_base(books_setups_0_base),
+        .setups_0_wide(books_setups_0_wide),
+        .setups_0_automatic(books_setups_0_automatic),
+        .setups_0_zero_length(books_setups_0_zero_length),
+        .setups_0_early(books_setups_0_early),
+        .setups_0_packet_length(books_setups_0_packet_length),
+        .setups_0_threshold(books_setups_0_threshold),
+        .setups_0_at_least(books_setups_0_at_least),
+        .setups_0_counts_packets(books_setups_0_counts_packets),
+        .setups_1_valid(books_setups_1_valid),
+        .setups_1_is_in(books_setups_1_is_in),
+        .setups_1_transfer_type(books_setups_1_transfer_type),
+        .setups_1_is_large(books_setups_1_is_large),
+        .setups_1_last_slot(books_setups_1_last_slot),
+        .setups_1_base(books_setups_1_base),
+        .setups_1_wide(books_setups_1_wide),
+        .setups_1_automatic(books_setups_1_automatic),
+        .setups_1_zero_length(books_setups_1_zero_length),
+        .setups_1_early(books_setups_1_early),
+        .setups_1_packet_length(books_setups_1_packet_length),
+        .setups_1_threshold(books_setups_1_threshold),
+        .setups_1_at_least(books_setups_1_at_least),
+        .setups_1_counts_packets(books_setups_1_counts_packets),
+        .setups_2_valid(books_setups_2_valid),
+        .setups_2_is_in(books_setups_2_is_in),
+        .setups_2_transfer_type(books_setups_2_transfer_type),
+        .setups_2_is_large(books_setups_2_is_large),
+        .setups_2_last_slot(books_setups_2_last_slot),
+        .setups_2_base(books_setups_2_base),
+        .setups_2_wide(books_setups_2_wide),
+        .setups_2_automatic(books_setups_2_automatic),
+        .setups_2_zero_length(books_setups_2_zero_length),
+        .setups_2_early(books_setups_2_early),
+        .setups_2_packet_length(books_setups_2_packet_length),
+        .setups_2_threshold(books_setups_2_threshold),
+        .setups_2_at_least(books_setups_2_at_least),
+        .setups_2_counts_packets(books_setups_2_counts_packets),
+        .setups_3_valid(books_setups_3_valid),
+        .setups_3_is_in(books_setups_3_is_in),
+        .setups_3_transfer_type(books_setups_3_transfer_type),
+        .setups_3_is_large(books_setups_3_is_large),
+        .setups_3_last_slot(books_setups_3_last_slot),
+        .setups_3_base(books_setups_3_base),
+        .setups_3_wide(books_setups_3_wide),
+        .setups_3_automatic(books_setups_3_automatic),
+        .setups_3_zero_length(books_setups_3_zero_length),
+        .setups_3_early(books_setups_3_early),
+        .setups_3_packet_length(books_setups_3_packet_length),
+        .setups_3_threshold(books_setups_3_threshold),
+        .setups_3_at_least(books_setups_3_at_least),
+        .setups_3_counts_packets(books_setups_3_counts_packets),
+        .rings_0_usb_count(books_states_0_usb_count),
+        .rings_0_usb_slot(books_states_0_usb_slot),
+        .rings_0_cpu_count(books_states_0_cpu_count),
+        .rings_0_cpu_slot(books_states_0_cpu_slot),
+        .rings_0_interface_count(books_states_0_interface_count),
+        .rings_0_interface_slot(books_states_0_interface_slot),
+        .rings_0_has_lent(books_states_0_has_lent),
+        .rings_0_can_lend(books_states_0_can_lend),
+        .rings_0_slot_to_lend(books_states_0_slot_to_lend),
+        .rings_0_voids(books_states_0_voids),
+        .rings_0_is_tidying(books_states_0_is_tidying),
+        .rings_1_usb_count(books_states_1_usb_count),
+        .rings_1_usb_slot(books_states_1_usb_slot),
+        .rings_1_cpu_count(books_states_1_cpu_count),
+        .rings_1_cpu_slot(books_states_1_cpu_slot),
+        .rings_1_interface_count(books_states_1_interface_count),
+        .rings_1_interface_slot(books_states_1_interface_slot),
+        .rings_1_has_lent(books_states_1_has_lent),
+        .rings_1_can_lend(books_states_1_can_lend),
+        .rings_1_slot_to_lend(books_states_1_slot_to_lend),
+        .rings_1_voids(books_states_1_voids),
+        .rings_1_is_tidying(books_states_1_is_tidying),
+        .rings_2_usb_count(books_states_2_usb_count),
+        .rings_2_usb_slot(books_states_2_usb_slot),
+        .rings_2_cpu_count(books_states_2_cpu_count),
+        .rings_2_cpu_slot(books_states_2_cpu_slot),
+        .rings_2_interface_count(books_states_2_interface_count),
+        .rings_2_interface_slot(books_states_2_interface_slot),
+        .rings_2_has_lent(books_states_2_has_lent),
+        .rings_2_can_lend(books_states_2_can_lend),
+        .rings_2_slot_to_lend(books_states_2_slot_to_lend),
+        .rings_2_voids(books_states_2_voids),
+        .rings_2_is_tidying(books_states_2_is_tidying),
+        .rings_3_usb_count(books_states_3_usb_count),
+        .rings_3_usb_slot(books_states_3_usb_slot),
+        .rings_3_cpu_count(books_states_3_cpu_count),
+        .rings_3_cpu_slot(books_states_3_cpu_slot),
+        .rings_3_interface_count(books_states_3_interface_count),
+        .rings_3_interface_slot(books_states_3_interface_slot),
+        .rings_3_has_lent(books_states_3_has_lent),
+        .rings_3_can_lend(books_states_3_can_lend),
+        .rings_3_slot_to_lend(books_states_3_slot_to_lend),
+        .rings_3_voids(books_states_3_voids),
+        .rings_3_is_tidying(books_states_3_is_tidying),
+        .movx_begins(movx_begins),
+        .movx_write(movx_write),
+        .movx_address(movx_address),
+        .movx_data(movx_data),
+        .in_window(in_window),
+        .data(window_data_2),
+        .access_read(window_access_read),
+        .access_write(window_access_write),
+        .access_address(window_access_address),
+        .access_data(window_access_data),
+        .served(ram_serves_cpu),
+        .ram_data(ram_cpu_byte)
+    );
+
+    softfx2_fifo_interrupts u_interrupts (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(interrupts_answer),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .fifoirq(interrupts_fifoirq),
+        .flags_0_full(books_flags_0_full),
+        .flags_0_empty(books_flags_0_empty),
+        .flags_0_programmable(books_flags_0_programmable),
+        .flags_1_full(books_flags_1_full),
+        .flags_1_empty(books_flags_1_empty),
+        .flags_1_programmable(books_flags_1_programmable),
+        .flags_2_full(books_flags_2_full),
+        .flags_2_empty(books_flags_2_empty),
+        .flags_2_programmable(books_flags_2_programmable),
+        .flags_3_full(books_flags_3_full),
+        .flags_3_empty(books_flags_3_empty),
+        .flags_3_programmable(books_flags_3_programmable),
+        .gpif_done(gpif_requests_done),
+        .gpif_waveform(gpif_events_interrupted),
+        .vector(interrupts_vector),
+        .interrupt(interrupts_interrupt)
+    );
+
+    softfx2_endpoint_ram u_ram (
+        .clock(clock),
+        .usb_read(books_usb_access_read),
+        .usb_write(books_usb_access_write),
+        .usb_address(books_usb_access_address),
+        .usb_data(books_usb_access_data),
+        .usb_byte(ram_usb_byte),
+        .cpu_read(window_access_read),
+        .cpu_write(window_access_write),
+        .cpu_address(window_access_address),
+        .cpu_data(window_access_data),
+        .serves_cpu(ram_serves_cpu),
+        .cpu_byte(ram_cpu_byte),
+        .interface_clock(interface_clock),
+        .word_read(fifos_word_read),
+        .word_write(fifos_word_write),
+        .word_address(fifos_word_address),
+        .word_data(fifos_word_data),
+        .word_first_of(fifos_word_first_of),
+        .fetched(ram_fetched),
+        .first_word(ram_first_word)
+    );
+
+    softfx2_mailbox u_mailbox (
+        .clock(clock),
+        .message_kind(mailbox_message_kind),
+        .message_endpoint(books_message_endpoint),
+        .message_slot(books_message_slot),
+        .message_length(books_message_length),
+        .is_free(mailbox_is_free),
+        .waiting(mailbox_waiting),
+        .withdraw(books_withdraw),
+        .is_silent(mailbox_is_silent),
+        .interface_clock(interface_clock),
+        .delivered_kind(mailbox_delivered_kind),
+        .delivered_endpoint(mailbox_delivered_endpoint),
+        .delivered_slot(mailbox_delivered_slot),
+        .delivered_length(mailbox_delivered_length)
+    );
+
+    softfx2_journal u_journal (
+        .interface_clock(interface_clock),
+        .entry_endpoint(fifos_entry_endpoint),
+        .entry_bytes(fifos_entry_bytes),
+        .entry_closed(fifos_entry_closed),
+        .entry_committed(fifos_entry_committed),
+        .entry_answered(fifos_entry_answered),
+        .entry_reclaimed(fifos_entry_reclaimed),
+        .events_counted(engine_events_counted),
+        .events_stepped(engine_events_stepped),
+        .events_interrupted(engine_events_interrupted),
+        .events_finished(engine_events_finished),
+        .clock(clock),
+        .is_empty(journal_is_empty),
+        .oldest_endpoint(journal_oldest_endpoint),
+        .oldest_bytes(journal_oldest_bytes),
+        .oldest_closed(journal_oldest_closed),
+        .oldest_committed(journal_oldest_committed),
+        .oldest_answered(journal_oldest_answered),
+        .oldest_reclaimed(journal_oldest_reclaimed),
+        .oldest_events_counted(journal_oldest_events_counted),
+        .oldest_events_stepped(journal_oldest_events_stepped),
+        .oldest_events_interrupted(journal_oldest_events_interrupted),
+        .oldest_events_finished(journal_oldest_events_finished),
+        .pop(books_pop)
+    );
+
+    softfx2_flush u_flush (
+        .clock(clock),
+        .begin_({gpif_requests_abort, books_flush}),
+        .is_drained(mailbox_is_free && journal_is_empty),
+        .flushing(flush_flushing),
+        .interface_clock(interface_clock),
+        .resets(flush_resets)
+    );
+
+    softfx2_fifos u_fifos (
+        .clock(interface_clock),
+        .resets(flush_resets[3:0]),
+        .setups_0_valid(books_setups_0_valid),
+        .setups_0_is_in(books_setups_0_is_in),
+        .setups_0_transfer_type(books_setups_0_transfer_type),
+        .setups_0_is_large(books_setups_0_is_large),
+        .setups_0_last_slot(books_setups_0_last_slot),
+        .setups_0_base(books_setups_0_base),
+        .setups_0_wide(books_setups_0_wide),
+        .setups_0_automatic(books_setups_0_automatic),
+        .setups_0_zero_length(books_setups_0_zero_length),
+        .setups_0_early(books_setups_0_early),
+        .setups_0_packet_length(books_setups_0_packet_length),
+        .setups_0_threshold(books_setups_0_threshold),
+        .setups_0_at_least(books_setups_0_at_least),
+        .setups_0_counts_packets(books_setups_0_counts_packets),
+        .setups_1_valid(books_setups_1_valid),
+        .setups_1_is_in(books_setups_1_is_in),
+        .setups_1_transfer_type(books_setups_1_transfer_type),
+        .setups_1_is_large(books_setups_1_is_large),
+        .setups_1_last_slot(books_setups_1_last_slot),
+        .setups_1_base(books_setups_1_base),
+        .setups_1_wide(books_setups_1_wide),
+        .setups_1_automatic(books_setups_1_automatic),
+        .setups_1_zero_length(books_setups_1_zero_length),
+        .setups_1_early(books_setups_1_early),
+        .setups_1_packet_length(books_setups_1_packet_length),
+        .setups_1_threshold(books_setups_1_threshold),
+        .setups_1_at_least(books_setups_1_at_least),
+        .setups_1_counts_packets(books_setups_1_counts_packets),
+        .setups_2_valid(books_setups_2_valid),
+        .setups_2_is_in(books_setups_2_is_in),
+        .setups_2_transfer_type(books_setups_2_transfer_type),
+        .setups_2_is_large(books_setups_2_is_large),
+        .setups_2_last_slot(books_setups_2_last_slot),
+        .setups_2_base(books_setups_2_base),
+        .setups_2_wide(books_setups_2_wide),
+        .setups_2_automatic(books_setups_2_automatic),
+        .setups_2_zero_length(books_setups_2_zero_length),
+        .setups_2_early(books_setups_2_early),
+        .setups_2_packet_length(books_setups_2_packet_length),
+        .setups_2_threshold(books_setups_2_threshold),
+        .setups_2_at_least(books_setups_2_at_least),
+        .setups_2_counts_packets(books_setups_2_counts_packets),
+        .setups_3_valid(books_setups_3_valid),
+        .setups_3_is_in(books_setups_3_is_in),
+        .setups_3_transfer_type(books_setups_3_transfer_type),
+        .setups_3_is_large(books_setups_3_is_large),
+        .setups_3_last_slot(books_setups_3_last_slot),
+        .setups_3_base(books_setups_3_base),
+        .setups_3_wide(books_setups_3_wide),
+        .setups_3_automatic(books_setups_3_automatic),
+        .setups_3_zero_length(books_setups_3_zero_length),
+        .setups_3_early(books_setups_3_early),
+        .setups_3_packet_length(books_setups_3_packet_length),
+        .setups_3_threshold(books_setups_3_threshold),
+        .setups_3_at_least(books_setups_3_at_least),
+        .setups_3_counts_packets(books_setups_3_counts_packets),
+        .message_kind(mailbox_delivered_kind),
+        .message_endpoint(mailbox_delivered_endpoint),
+        .message_slot(mailbox_delivered_slot),
+        .message_length(mailbox_delivered_length),
+        .entry_endpoint(fifos_entry_endpoint),
+        .entry_bytes(fifos_entry_bytes),
+        .entry_closed(fifos_entry_closed),
+        .entry_committed(fifos_entry_committed),
+        .entry_answered(fifos_entry_answered),
+        .entry_reclaimed(fifos_entry_reclaimed),
+        .warnings(fifos_warnings),
+        .access_shown(access_shown),
+        .access_endpoint(access_endpoint),
+        .access_read(access_read),
+        .access_write(access_write),
+        .access_packet_end(access_packet_end),
+        .access_data(access_data),
+        .next_word(fifos_next_word),
+        .ready(fifos_ready),
+        .flags_0_full(fifos_flags_0_full),
+        .flags_0_empty(fifos_flags_0_empty),
+        .flags_0_programmable(fifos_flags_0_programmable),
+        .flags_1_full(fifos_flags_1_full),
+        .flags_1_empty(fifos_flags_1_empty),
+        .flags_1_programmable(fifos_flags_1_programmable),
+        .flags_2_full(fifos_flags_2_full),
+        .flags_2_empty(fifos_flags_2_empty),
+        .flags_2_programmable(fifos_flags_2_programmable),
+        .flags_3_full(fifos_flags_3_full),
+        .flags_3_empty(fifos_flags_3_empty),
+        .flags_3_programmable(fifos_flags_3_programmable),
+        .word_read(fifos_word_read),
+        .word_write(fifos_word_write),
+        .word_address(fifos_word_address),
+        .word_data(fifos_word_data),
+        .word_first_of(fifos_word_first_of),
+        .fetched(ram_fetched),
+        .first_word(ram_first_word)
+    );
+
+    softfx2_ecc u_ecc (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(ecc_answer),
+        .interface_clock(interface_clock),
+        .bytes(fifos_entry_bytes),
+        .data(ecc_data)
+    );
+endmodule
+
+// Gathers SmartMedia's parities in the interface domain.
+//
+// A code reads 0 until its block is complete. From then on it stands still, and the core can read it.
+module softfx2_ecc (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire interface_clock,
+    // So many bytes of `data` cross the bus at this edge.
+    input  wire [1:0] bytes,
+    input  wire [15:0] data
+);
+    localparam [15:0] REG_ECC1B0 = 16'hE62A;
+    localparam [15:0] REG_ECC1B1 = 16'hE62B;
+    localparam [15:0] REG_ECC1B2 = 16'hE62C;
+    localparam [15:0] REG_ECC2B0 = 16'hE62D;
+    localparam [15:0] REG_ECC2B1 = 16'hE62E;
+    localparam [15:0] REG_ECC2B2 = 16'hE62F;
+    localparam [15:0] REG_ECCCFG = 16'hE628;
+    localparam REG_ECCCFG_ECCM = 0;
+    localparam [15:0] REG_ECCRESET = 16'hE629;
+
+    // ECCCFG.ECCM.
+    reg  is_one_code = 1'b0;
+    reg  restart = 1'b0;
+    reg  started = 1'b0;
+    reg  [1:0] seen_bytes = 2'd0;
+    reg  [15:0] seen = 16'd0;
+    reg  [9:0] count = 10'd0;
+    // Of all bytes so far, and of the first 256.
+    reg  [7:0] whole_lines = 8'd0;
+    reg  [2:0] whole_columns = 3'd0;
+    reg  whole_all = 1'b0;
+    reg  [7:0] first_lines = 8'd0;
+    reg  [2:0] first_columns = 3'd0;
+    reg  first_all = 1'b0;
+    // Whether each half is complete.
+    reg  [1:0] complete = 2'd0;
+
+    wire restarts;
+    reg  [7:0] high;
+    wire [7:0] folded;
+    reg  [7:0] lines;
+    wire at_first;
+    wire at_second;
+    wire has_first;
+    wire has_second;
+    reg  [7:0] code_lines;
+    reg  [2:0] code_columns;
+    reg  code_all;
+    reg  [15:0] line_pairs;
+    reg  [7:0] column_pairs;
+
+    wire restarting_reset;
+    wire [1:0] complete_sync_synced;
+    wire restarting_sync_synced;
+
+    assign restarts = bus_write && (bus_address == REG_ECCRESET);
+    assign folded = seen[7:0] ^ high;
+    assign at_first = (bus_address >= REG_ECC1B0) && (bus_address <= REG_ECC1B2);
+    assign at_second = (bus_address >= REG_ECC2B0) && (bus_address <= REG_ECC2B2);
+    assign has_first = started && !restarting_sync_synced && complete_sync_synced[0];
+    assign has_second = has_first && complete_sync_synced[1];
+
+    always @* begin
+        answer = 8'd0;
+        if ((at_first && has_first && (has_second || !is_one_code))
+                || (at_second && has_second && !is_one_code)) begin
+            if ((bus_address == REG_ECC1B0) || (bus_address == REG_ECC2B0)) answer = ~line_pairs[15:8];
+            else if ((bus_address == REG_ECC1B1) || (bus_address == REG_ECC2B1)) answer = ~line_pairs[7:0];
+            else answer = ~column_pairs;
+        end
+    end
+
+    always @* begin
+        high = 8'd0;
+        if (seen_bytes[1]) high = seen[15:8];
+    end
+
+    always @* begin
+        lines = {7'd0, ^high};
+        if (^folded) lines = lines ^ count[7:0];
+    end
+
+    always @* begin
+        code_lines = first_lines;
+        if (is_one_code) code_lines = whole_lines;
+        else if (at_second) code_lines = first_lines ^ whole_lines;
+    end
+
+    always @* begin
+        code_columns = first_columns;
+        if (is_one_code) code_columns = whole_columns;
+        else if (at_second) code_columns = first_columns ^ whole_columns;
+    end
+
+    always @* begin
+        code_all = first_all;
+        if (is_one_code) code_all = whole_all;
+        else if (at_second) code_all = first_all ^ whole_all;
+    end
+
+    always @* begin
+        line_pairs = 16'd0;
+        line_pairs = {line_pairs[15:2], code_lines[0], code_lines[0] ^ code_all};
+        line_pairs = {line_pairs[15:4], code_lines[1], code_lines[1] ^ code_all, line_pairs[1:0]};
+        line_pairs = {line_pairs[15:6], code_lines[2], code_lines[2] ^ code_all, line_pairs[3:0]};
+        line_pairs = {line_pairs[15:8], code_lines[3], code_lines[3] ^ code_all, line_pairs[5:0]};
+        line_pairs = {line_pairs[15:10], code_lines[4], code_lines[4] ^ code_all, line_pairs[7:0]};
+        line_pairs = {line_pairs[15:12], code_lines[5], code_lines[5] ^ code_all, line_pairs[9:0]};
+        line_pairs = {line_pairs[15:14], code_lines[6], code_lines[6] ^ code_all, line_pairs[11:0]};
+        line_pairs = {code_lines[7], code_lines[7] ^ code_all, line_pairs[13:0]};
+    end
+
+    always @* begin
+        column_pairs = {6'd0, is_one_code && (first_all ^ whole_all), is_one_code && first_all};
+        column_pairs = {column_pairs[7:4], code_columns[0], code_columns[0] ^ code_all, column_pairs[1:0]};
+        column_pairs = {column_pairs[7:6], code_columns[1], code_columns[1] ^ code_all, column_pairs[3:0]};
+        column_pairs = {code_columns[2], code_columns[2] ^ code_all, column_pairs[5:0]};
+    end
+
+    always @(posedge interface_clock) begin
+        seen_bytes <= bytes;
+        seen <= data;
+        if ((|seen_bytes) && !count[9]) begin
+            count <= count + {8'd0, seen_bytes};
+            whole_all <= whole_all ^ (^folded);
+            whole_lines <= whole_lines ^ lines;
+            whole_columns <= whole_columns ^ {^(folded & 8'hF0), ^(folded & 8'hCC), ^(folded & 8'hAA)};
+        end
+        if (!complete[0]) begin
+            first_lines <= whole_lines;
+            first_columns <= whole_columns;
+            first_all <= whole_all;
+        end
+        complete <= {count[9], |count[9:8]};
+        if (restarting_reset) begin
+            count <= 10'd0;
+            complete <= 2'd0;
+            whole_all <= 1'b0;
+            whole_lines <= 8'd0;
+            whole_columns <= 3'd0;
+        end
+    end
+
+    always @(posedge clock) begin
+        restart <= restarts;
+        started <= (started || restarts) && !reset;
+        if (bus_write && (bus_address == REG_ECCCFG)) is_one_code <= bus_data[REG_ECCCFG_ECCM];
+        if (reset) is_one_code <= 1'b0;
+    end
+
+    softfx2_reset_bridge u_restarting (
+        .clock(interface_clock),
+        .request(restart),
+        .reset(restarting_reset)
+    );
+
+    softfx2_synchronizer_3 u_complete_sync (
+        .clock(clock),
+        .raw(complete),
+        .synced(complete_sync_synced)
+    );
+
+    softfx2_synchronizer u_restarting_sync (
+        .clock(clock),
+        .raw(restarting_reset),
+        .synced(restarting_sync_synced)
+    );
+endmodule
+
+// Brings a signal into a clock domain, two edges late.
+//
+// Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
+module softfx2_synchronizer_3 (
+    input  wire clock,
+    // From a pin, or straight from a flip-flop of another domain.
+    input  wire [1:0] raw,
+    // Zero until two edges have passed.
+    output wire [1:0] synced
+);
+    (* async_reg = "true" *) reg [1:0] sync_first = 2'd0;
+    (* async_reg = "true" *) reg [1:0] sync_second = 2'd0;
+
+    assign synced = sync_second;
+    always @(posedge clock) begin
+        sync_first <= raw;
+        sync_second <= sync_first;
+    end
+endmodule
+
+// Serves one master from the four queues and the RAM.
+//
+// Each OUT endpoint's next word is at hand without a clock. A buffer's first word has its own RAM.
+// Any other was fetched as the one before it was taken, and is still at the RAM's output or has
+// been put aside.
+module softfx2_fifos (
+    input  wire clock,
+    input  wire [3:0] resets,
+    input  wire setups_0_valid,
+    input  wire setups_0_is_in,
+    input  wire [1:0] setups_0_transfer_type,
+    input  wire setups_0_is_large,
+    input  wire [1:0] setups_0_last_slot,
+    input  wire [2:0] setups_0_base,
+    input  wire setups_0_wide,
+    input  wire setups_0_automatic,
+    input  wire setups_0_zero_length,
+    input  wire setups_0_early,
+    input  wire [10:0] setups_0_packet_length,
+    input  wire [12:0] setups_0_threshold,
+    input  wire setups_0_at_least,
+    input  wire setups_0_counts_packets,
+    input  wire setups_1_valid,
+    input  wire setups_1_is_in,
+    input  wire [1:0] setups_1_transfer_type,
+    input  wire setups_1_is_large,
+    input  wire [1:0] setups_1_last_slot,
+    input  wire [2:0] setups_1_base,
+    input  wire setups_1_wide,
+    input  wire setups_1_automatic,
+    input  wire setups_1_zero_length,
+    input  wire setups_1_early,
+    input  wire [10:0] setups_1_packet_length,
+    input  wire [12:0] setups_1_threshold,
+    input  wire setups_1_at_least,
+    input  wire setups_1_counts_packets,
+    input  wire setups_2_valid,
+    input  wire setups_2_is_in,
+    input  wire [1:0] setups_2_transfer_type,
+    input  wire setups_2_is_large,
+    input  wire [1:0] setups_2_last_slot,
+    input  wire [2:0] setups_2_base,
+    input  wire setups_2_wide,
+    input  wire setups_2_automatic,
+    input  wire setups_2_zero_length,
+    input  wire setups_2_early,
+    input  wire [10:0] setups_2_packet_length,
+    input  wire [12:0] setups_2_threshold,
+    input  wire setups_2_at_least,
+    input  wire setups_2_counts_packets,
+    input  wire setups_3_valid,
+    input  wire setups_3_is_in,
+    input  wire [1:0] setups_3_transfer_type,
+    input  wire setups_3_is_large,
+    input  wire [1:0] setups_3_last_slot,
+    input  wire [2:0] setups_3_base,
+    input  wire setups_3_wide,
+    input  wire setups_3_automatic,
+    input  wire setups_3_zero_length,
+    input  wire setups_3_early,
+    input  wire [10:0] setups_3_packet_length,
+    input  wire [12:0] setups_3_threshold,
+    input  wire setups_3_at_least,
+    input  wire setups_3_counts_packets,
+    input  wire [3:0] message_kind,
+    input  wire [1:0] message_endpoint,
+    input  wire [1:0] message_slot,
+    input  wire [10:0] message_length,
+    output wire [1:0] entry_endpoint,
+    // The master moved so many.
+    output reg  [1:0] entry_bytes,
+    // It is done with the buffer.
+    output reg  entry_closed,
+    // Its PKTEND committed the oldest closed buffer.
+    output reg  entry_committed,
+    // After all that, the interface has acted on the CPU's end of a packet.
+    output reg  entry_answered,
+    // It gave up the open buffer for that.
+    output reg  entry_reclaimed,
+    output reg  [3:0] warnings,
+    input  wire [1:0] access_shown,
+    input  wire [1:0] access_endpoint,
+    input  wire access_read,
+    input  wire access_write,
+    input  wire access_packet_end,
+    input  wire [15:0] access_data,
+    // Follows `access.shown` combinationally.
+    output reg  [15:0] next_word,
+    // One bit for each endpoint: a transfer in its direction would take place.
+    output reg  [3:0] ready,
+    output wire flags_0_full,
+    output wire flags_0_empty,
+    output wire flags_0_programmable,
+    output wire flags_1_full,
+    output wire flags_1_empty,
+    output wire flags_1_programmable,
+    output wire flags_2_full,
+    output wire flags_2_empty,
+    output wire flags_2_programmable,
+    output wire flags_3_full,
+    output wire flags_3_empty,
+    output wire flags_3_programmable,
+    output wire word_read,
+    // One bit for each lane.
+    output reg  [1:0] word_write,
+    output wire [10:0] word_address,
+    output reg  [15:0] word_data,
+    // The block whose first word to show.
+    output wire [2:0] word_first_of,
+    input  wire [15:0] fetched,
+    input  wire [15:0] first_word
+);
+    // The endpoint whose word is at the RAM's output.
+    reg  [1:0] fetched_for = 2'd0;
+
+    reg  shown_is_in;
+    reg  shown_wide;
+    reg  shown_is_large;
+    reg  shown_is_ready;
+    reg  [2:0] shown_block;
+    reg  [9:0] shown_reach;
+    reg  shown_is_fresh;
+    reg  target_is_in;
+    reg  target_wide;
+    reg  target_is_large;
+    reg  target_is_ready;
+    reg  [2:0] target_block;
+    reg  [9:0] target_reach;
+    reg  target_is_fresh;
+    reg  [15:0] whole_word;
+    wire [9:0] offset;
+    wire is_odd;
+
+    wire queues_0_position_is_in;
+    wire queues_0_position_wide;
+    wire queues_0_position_is_large;
+    wire queues_0_position_is_ready;
+    wire [2:0] queues_0_position_block;
+    wire [9:0] queues_0_position_reach;
+    wire queues_0_position_is_fresh;
+    wire queues_0_flags_full;
+    wire queues_0_flags_empty;
+    wire queues_0_flags_programmable;
+    wire [1:0] queues_0_entry_endpoint;
+    wire [1:0] queues_0_entry_bytes;
+    wire queues_0_entry_closed;
+    wire queues_0_entry_committed;
+    wire queues_0_entry_answered;
+    wire queues_0_entry_reclaimed;
+    wire queues_0_warning;
+    wire queues_1_position_is_in;
+    wire queues_1_position_wide;
+    wire queues_1_position_is_large;
+    wire queues_1_position_is_ready;
+    wire [2:0] queues_1_position_block;
+    wire [9:0] queues_1_position_reach;
+    wire queues_1_position_is_fresh;
+    wire queues_1_flags_full;
+    wire queues_1_flags_empty;
+    wire queues_1_flags_programmable;
+    wire [1:0] queues_1_entry_endpoint;
+    wire [1:0] queues_1_entry_bytes;
+    wire queues_1_entry_closed;
+    wire queues_1_entry_committed;
+    wire queues_1_entry_answered;
+    wire queues_1_entry_reclaimed;
+    wire queues_1_warning;
+    wire queues_2_position_is_in;
+    wire queues_2_position_wide;
+    wire queues_2_position_is_large;
+    wire queues_2_position_is_ready;
+    wire [2:0] queues_2_position_block;
+    wire [9:0] queues_2_position_reach;
+    wire queues_2_position_is_fresh;
+    wire queues_2_flags_full;
+    wire queues_2_flags_empty;
+    wire queues_2_flags_programmable;
+    wire [1:0] queues_2_entry_endpoint;
+    wire [1:0] queues_2_entry_bytes;
+    wire queues_2_entry_closed;
+    wire queues_2_entry_committed;
+    wire queues_2_entry_answered;
+    wire queues_2_entry_reclaimed;
+    wire queues_2_warning;
+    wire queues_3_position_is_in;
+    wire queues_3_position_wide;
+    wire queues_3_position_is_large;
+    wire queues_3_position_is_ready;
+    wire [2:0] queues_3_position_block;
+    wire [9:0] queues_3_position_reach;
+    wire queues_3_position_is_fresh;
+    wire queues_3_flags_full;
+    wire queues_3_flags_empty;
+    wire queues_3_flags_programmable;
+    wire [1:0] queues_3_entry_endpoint;
+    wire [1:0] queues_3_entry_bytes;
+    wire queues_3_entry_closed;
+    wire queues_3_entry_committed;
+    wire queues_3_entry_answered;
+    wire queues_3_entry_reclaimed;
+    wire queues_3_warning;
+    wire [15:0] put_aside_read_data;
+
+    assign entry_endpoint = access_endpoint;
+    assign flags_0_full = queues_0_flags_full;
+    assign flags_0_empty = queues_0_flags_empty;
+    assign flags_0_programmable = queues_0_flags_programmable;
+    assign flags_1_full = queues_1_flags_full;
+    assign flags_1_empty = queues_1_flags_empty;
+    assign flags_1_programmable = queues_1_flags_programmable;
+    assign flags_2_full = queues_2_flags_full;
+    assign flags_2_empty = queues_2_flags_empty;
+    assign flags_2_programmable = queues_2_flags_programmable;
+    assign flags_3_full = queues_3_flags_full;
+    assign flags_3_empty = queues_3_flags_empty;
+    assign flags_3_programmable = queues_3_flags_programmable;
+    assign word_read = access_read && target_is_ready && !target_is_in;
+    assign word_address = {target_block | {2'd0, target_is_large && offset[9]}, offset[8:1]};
+    assign word_first_of = shown_block;
+    assign offset = target_reach - {8'd0, target_is_in && target_wide, target_is_in && !target_wide};
+    assign is_odd = offset[0];
+
+    always @* begin
+        entry_bytes = 2'd0;
+        entry_bytes = entry_bytes | queues_0_entry_bytes;
+        entry_bytes = entry_bytes | queues_1_entry_bytes;
+        entry_bytes = entry_bytes | queues_2_entry_bytes;
+        entry_bytes = entry_bytes | queues_3_entry_bytes;
+    end
+
+    always @* begin
+        entry_closed = 1'b0;
+        entry_closed = entry_closed || queues_0_entry_closed;
+        entry_closed = entry_closed || queues_1_entry_closed;
+        entry_closed = entry_closed || queues_2_entry_closed;
+        entry_closed = entry_closed || queues_3_entry_closed;
+    end
+
+    always @* begin
+        entry_committed = 1'b0;
+        entry_committed = entry_committed || queues_0_entry_committed;
+        entry_committed = entry_committed || queues_1_entry_committed;
+        entry_committed = entry_committed || queues_2_entry_committed;
+        entry_committed = entry_committed || queues_3_entry_committed;
+    end
+
+    always @* begin
+        entry_answered = 1'b0;
+        entry_answered = entry_answered || queues_0_entry_answered;
+        entry_answered = entry_answered || queues_1_entry_answered;
+        entry_answered = entry_answered || queues_2_entry_answered;
+        entry_answered = entry_answered || queues_3_entry_answered;
+    end
+
+    always @* begin
+        entry_reclaimed = 1'b0;
+        entry_reclaimed = entry_reclaimed || queues_0_entry_reclaimed;
+        entry_reclaimed = entry_reclaimed || queues_1_entry_reclaimed;
+        entry_reclaimed = entry_reclaimed || queues_2_entry_reclaimed;
+        entry_reclaimed = entry_reclaimed || queues_3_entry_reclaimed;
+    end
+
+    always @* begin
+        warnings = 4'd0;
+        warnings = {warnings[3:1], queues_0_warning};
+        warnings = {warnings[3:2], queues_1_warning, warnings[0]};
+        warnings = {warnings[3], queues_2_warning, warnings[1:0]};
+        warnings = {queues_3_warning, warnings[2:0]};
+    end
+
+    always @* begin
+        next_word = whole_word;
+        if (!shown_wide && !shown_is_fresh && !shown_reach[0]) next_word = (whole_word & 16'hFF00)
+                | {8'd0, whole_word[15:8]};
+    end
+
+    always @* begin
+        ready = 4'd0;
+        ready = {ready[3:1], queues_0_position_is_ready};
+        ready = {ready[3:2], queues_1_position_is_ready, ready[0]};
+        ready = {ready[3], queues_2_position_is_ready, ready[1:0]};
+        ready = {queues_3_position_is_ready, ready[2:0]};
+    end
+
+    always @* begin
+        word_write = 2'd0;
+        if (access_write && target_is_ready && target_is_in) word_write = {target_wide || is_odd, target_wide
+                || !is_odd};
+    end
+
+    always @* begin
+        word_data = access_data;
+        if (!target_wide) word_data = {access_data[7:0], 8'd0} | (access_data & 16'hFF);
+    end
+
+    always @* begin
+        shown_is_in = queues_0_position_is_in;
+        if (access_shown == 2'd1) shown_is_in = queues_1_position_is_in;
+        if (access_shown == 2'd2) shown_is_in = queues_2_position_is_in;
+        if (access_shown == 2'd3) shown_is_in = queues_3_position_is_in;
+    end
+
+    always @* begin
+        shown_wide = queues_0_position_wide;
+        if (access_shown == 2'd1) shown_wide = queues_1_position_wide;
+        if (access_shown == 2'd2) shown_wide = queues_2_position_wide;
+        if (access_shown == 2'd3) shown_wide = queues_3_position_wide;
+    end
+
+    always @* begin
+        shown_is_large = queues_0_position_is_large;
+        if (access_shown == 2'd1) shown_is_large = queues_1_position_is_large;
+        if (access_shown == 2'd2) shown_is_large = queues_2_position_is_large;
+        if (access_shown == 2'd3) shown_is_large = queues_3_position_is_large;
+    end
+
+    always @* begin
+        shown_is_ready = queues_0_position_is_ready;
+        if (access_shown == 2'd1) shown_is_ready = queues_1_position_is_ready;
+        if (access_shown == 2'd2) shown_is_ready = queues_2_position_is_ready;
+        if (access_shown == 2'd3) shown_is_ready = queues_3_position_is_ready;
+    end
+
+    always @* begin
+        shown_block = queues_0_position_block;
+        if (access_shown == 2'd1) shown_block = queues_1_position_block;
+        if (access_shown == 2'd2) shown_block = queues_2_position_block;
+        if (access_shown == 2'd3) shown_block = queues_3_position_block;
+    end
+
+    always @* begin
+        shown_reach = queues_0_position_reach;
+        if (access_shown == 2'd1) shown_reach = queues_1_position_reach;
+        if (access_shown == 2'd2) shown_reach = queues_2_position_reach;
+        if (access_shown == 2'd3) shown_reach = queues_3_position_reach;
+    end
+
+    always @* begin
+        shown_is_fresh = queues_0_position_is_fresh;
+        if (access_shown == 2'd1) shown_is_fresh = queues_1_position_is_fresh;
+        if (access_shown == 2'd2) shown_is_fresh = queues_2_position_is_fresh;
+        if (access_shown == 2'd3) shown_is_fresh = queues_3_position_is_fresh;
+    end
+
+    always @* begin
+        target_is_in = queues_0_position_is_in;
+        if (access_endpoint == 2'd1) target_is_in = queues_1_position_is_in;
+        if (access_endpoint == 2'd2) target_is_in = queues_2_position_is_in;
+        if (access_endpoint == 2'd3) target_is_in = queues_3_position_is_in;
+    end
+
+    always @* begin
+        target_wide = queues_0_position_wide;
+        if (access_endpoint == 2'd1) target_wide = queues_1_position_wide;
+        if (access_endpoint == 2'd2) target_wide = queues_2_position_wide;
+        if (access_endpoint == 2'd3) target_wide = queues_3_position_wide;
+    end
+
+    always @* begin
+        target_is_large = queues_0_position_is_large;
+        if (access_endpoint == 2'd1) target_is_large = queues_1_position_is_large;
+        if (access_endpoint == 2'd2) target_is_large = queues_2_position_is_large;
+        if (access_endpoint == 2'd3) target_is_large = queues_3_position_is_large;
+    end
+
+    always @* begin
+        target_is_ready = queues_0_position_is_ready;
+        if (access_endpoint == 2'd1) target_is_ready = queues_1_position_is_ready;
+        if (access_endpoint == 2'd2) target_is_ready = queues_2_position_is_ready;
+        if (access_endpoint == 2'd3) target_is_ready = queues_3_position_is_ready;
+    end
+
+    always @* begin
+        target_block = queues_0_position_block;
+        if (access_endpoint == 2'd1) target_block = queues_1_position_block;
+        if (access_endpoint == 2'd2) target_block = queues_2_position_block;
+        if (access_endpoint == 2'd3) target_block = queues_3_position_block;
+    end
+
+    always @* begin
+        target_reach = queues_0_position_reach;
+        if (access_endpoint == 2'd1) target_reach = queues_1_position_reach;
+        if (access_endpoint == 2'd2) target_reach = queues_2_position_reach;
+        if (access_endpoint == 2'd3) target_reach = queues_3_position_reach;
+    end
+
+    always @* begin
+        target_is_fresh = queues_0_position_is_fresh;
+        if (access_endpoint == 2'd1) target_is_fresh = queues_1_position_is_fresh;
+        if (access_endpoint == 2'd2) target_is_fresh = queues_2_position_is_fresh;
+        if (access_endpoint == 2'd3) target_is_fresh = queues_3_position_is_fresh;
+    end
+
+    always @* begin
+        if (shown_is_fresh) whole_word = first_word;
+        else if (fetched_for == access_shown) whole_word = fetched;
+        else whole_word = put_aside_read_data;
+    end
+
+    always @(posedge clock) begin
+        if (word_read) fetched_for <= access_endpoint;
+    end
+
+    softfx2_queue u_queues_0 (
+        .clock(clock),
+        .reset(resets[0]),
+        .setup_valid(setups_0_valid),
+        .setup_is_in(setups_0_is_in),
+        .setup_transfer_type(setups_0_transfer_type),
+        .setup_is_large(setups_0_is_large),
+        .setup_last_slot(setups_0_last_slot),
+        .setup_base(setups_0_base),
+        .setup_wide(setups_0_wide),
+        .setup_automatic(setups_0_automatic),
+        .setup_zero_length(setups_0_zero_length),
+        .setup_early(setups_0_early),
+        .setup_packet_length(setups_0_packet_length),
+        .setup_threshold(setups_0_threshold),
+        .setup_at_least(setups_0_at_least),
+        .setup_counts_packets(setups_0_counts_packets),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_length(message_length),
+        .is_addressed(message_endpoint == 2'd0),
+        .strobe((access_endpoint == 2'd0) && setups_0_valid
+                && ((access_write && setups_0_is_in) || (access_read && !setups_0_is_in))),
+        .packet_end((access_endpoint == 2'd0) && setups_0_valid && access_packet_end),
+        .position_is_in(queues_0_position_is_in),
+        .position_wide(queues_0_position_wide),
+        .position_is_large(queues_0_position_is_large),
+        .position_is_ready(queues_0_position_is_ready),
+        .position_block(queues_0_position_block),
+        .position_reach(queues_0_position_reach),
+        .position_is_fresh(queues_0_position_is_fresh),
+        .flags_full(queues_0_flags_full),
+        .flags_empty(queues_0_flags_empty),
+        .flags_programmable(queues_0_flags_programmable),
+        .entry_endpoint(queues_0_entry_endpoint),
+        .entry_bytes(queues_0_entry_bytes),
+        .entry_closed(queues_0_entry_closed),
+        .entry_committed(queues_0_entry_committed),
+        .entry_answered(queues_0_entry_answered),
+        .entry_reclaimed(queues_0_entry_reclaimed),
+        .warning(queues_0_warning)
+    );
+
+    softfx2_queue u_queues_1 (
+        .clock(clock),
+        .reset(resets[1]),
+        .setup_valid(setups_1_valid),
+        .setup_is_in(setups_1_is_in),
+        .setup_transfer_type(setups_1_transfer_type),
+        .setup_is_large(setups_1_is_large),
+        .setup_last_slot(setups_1_last_slot),
+        .setup_base(setups_1_base),
+        .setup_wide(setups_1_wide),
+        .setup_automatic(setups_1_automatic),
+        .setup_zero_length(setups_1_zero_length),
+        .setup_early(setups_1_early),
+        .setup_packet_length(setups_1_packet_length),
+        .setup_threshold(setups_1_threshold),
+        .setup_at_least(setups_1_at_least),
+        .setup_counts_packets(setups_1_counts_packets),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_length(message_length),
+        .is_addressed(message_endpoint == 2'd1),
+        .strobe((access_endpoint == 2'd1) && setups_1_valid
+                && ((access_write && setups_1_is_in) || (access_read && !setups_1_is_in))),
+        .packet_end((access_endpoint == 2'd1) && setups_1_valid && access_packet_end),
+        .position_is_in(queues_1_position_is_in),
+        .position_wide(queues_1_position_wide),
+        .position_is_large(queues_1_position_is_large),
+        .position_is_ready(queues_1_position_is_ready),
+        .position_block(queues_1_position_block),
+        .position_reach(queues_1_position_reach),
+        .position_is_fresh(queues_1_position_is_fresh),
+        .flags_full(queues_1_flags_full),
+        .flags_empty(queues_1_flags_empty),
+        .flags_programmable(queues_1_flags_programmable),
+        .entry_endpoint(queues_1_entry_endpoint),
+        .entry_bytes(queues_1_entry_bytes),
+        .entry_closed(queues_1_entry_closed),
+        .entry_committed(queues_1_entry_committed),
+        .entry_answered(queues_1_entry_answered),
+        .entry_reclaimed(queues_1_entry_reclaimed),
+        .warning(queues_1_warning)
+    );
+
+    softfx2_queue u_queues_2 (
+        .clock(clock),
+        .reset(resets[2]),
+        .setup_valid(setups_2_valid),
+        .setup_is_in(setups_2_is_in),
+        .setup_transfer_type(setups_2_transfer_type),
+        .setup_is_large(setups_2_is_large),
+        .setup_last_slot(setups_2_last_slot),
+        .setup_base(setups_2_base),
+        .setup_wide(setups_2_wide),
+        .setup_automatic(setups_2_automatic),
+        .setup_zero_length(setups_2_zero_length),
+        .setup_early(setups_2_early),
+        .setup_packet_length(setups_2_packet_length),
+        .setup_threshold(setups_2_threshold),
+        .setup_at_least(setups_2_at_least),
+        .setup_counts_packets(setups_2_counts_packets),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_length(message_length),
+        .is_addressed(message_endpoint == 2'd2),
+        .strobe((access_endpoint == 2'd2) && setups_2_valid
+                && ((access_write && setups_2_is_in) || (access_read && !setups_2_is_in))),
+        .packet_end((access_endpoint == 2'd2) && setups_2_valid && access_packet_end),
+        .position_is_in(queues_2_position_is_in),
+        .position_wide(queues_2_position_wide),
+        .position_is_large(queues_2_position_is_large),
+        .position_is_ready(queues_2_position_is_ready),
+        .position_block(queues_2_position_block),
+        .position_reach(queues_2_position_reach),
+        .position_is_fresh(queues_2_position_is_fresh),
+        .flags_full(queues_2_flags_full),
+        .flags_empty(queues_2_flags_empty),
+        .flags_programmable(queues_2_flags_programmable),
+        .entry_endpoint(queues_2_entry_endpoint),
+        .entry_bytes(queues_2_entry_bytes),
+        .entry_closed(queues_2_entry_closed),
+        .entry_committed(queues_2_entry_committed),
+        .entry_answered(queues_2_entry_answered),
+        .entry_reclaimed(queues_2_entry_reclaimed),
+        .warning(queues_2_warning)
+    );
+
+    softfx2_queue u_queues_3 (
+        .clock(clock),
+        .reset(resets[3]),
+        .setup_valid(setups_3_valid),
+        .setup_is_in(setups_3_is_in),
+        .setup_transfer_type(setups_3_transfer_type),
+        .setup_is_large(setups_3_is_large),
+        .setup_last_slot(setups_3_last_slot),
+        .setup_base(setups_3_base),
+        .setup_wide(setups_3_wide),
+        .setup_automatic(setups_3_automatic),
+        .setup_zero_length(setups_3_zero_length),
+        .setup_early(setups_3_early),
+        .setup_packet_length(setups_3_packet_length),
+        .setup_threshold(setups_3_threshold),
+        .setup_at_least(setups_3_at_least),
+        .setup_counts_packets(setups_3_counts_packets),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_length(message_length),
+        .is_addressed(message_endpoint == 2'd3),
+        .strobe((access_endpoint == 2'd3) && setups_3_valid
+                && ((access_write && setups_3_is_in) || (access_read && !setups_3_is_in))),
+        .packet_end((access_endpoint == 2'd3) && setups_3_valid && access_packet_end),
+        .position_is_in(queues_3_position_is_in),
+        .position_wide(queues_3_position_wide),
+        .position_is_large(queues_3_position_is_large),
+        .position_is_ready(queues_3_position_is_ready),
+        .position_block(queues_3_position_block),
+        .position_reach(queues_3_position_reach),
+        .position_is_fresh(queues_3_position_is_fresh),
+        .flags_full(queues_3_flags_full),
+        .flags_empty(queues_3_flags_empty),
+        .flags_programmable(queues_3_flags_programmable),
+        .entry_endpoint(queues_3_entry_endpoint),
+        .entry_bytes(queues_3_entry_bytes),
+        .entry_closed(queues_3_entry_closed),
+        .entry_committed(queues_3_entry_committed),
+        .entry_answered(queues_3_entry_answered),
+        .entry_reclaimed(queues_3_entry_reclaimed),
+        .warning(queues_3_warning)
+    );
+
+    softfx2_lut_ram_6 u_put_aside (
+        .clock(clock),
+        .write(1'b1),
+        .write_address(fetched_for),
+        .write_data(fetched),
+        .read_address(access_shown),
+        .read_data(put_aside_read_data)
+    );
+endmodule
+
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_6 (
+    input  wire clock,
+    input  wire write,
+    input  wire [1:0] write_address,
+    input  wire [15:0] write_data,
+    input  wire [1:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [15:0] read_data
+);
+    (* ram_style = "distributed" *) reg [15:0] memory [0:3];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 4; i = i + 1) memory[i] = 16'd0;
+endmodule
+
+// The interface's place in one ring, and its flags.
+module softfx2_queue (
+    input  wire clock,
+    // May rise at any time.
+    input  wire reset,
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_large,
+    input  wire [1:0] setup_last_slot,
+    input  wire [2:0] setup_base,
+    input  wire setup_wide,
+    input  wire setup_automatic,
+    input  wire setup_zero_length,
+    input  wire setup_early,
+    input  wire [10:0] setup_packet_length,
+    input  wire [12:0] setup_threshold,
+    input  wire setup_at_least,
+    input  wire setup_counts_packets,
+    input  wire [3:0] message_kind,
+    input  wire [1:0] message_endpoint,
+    input  wire [1:0] message_slot,
+    input  wire [10:0] message_length,
+    // The message is for this endpoint.
+    input  wire is_addressed,
+    // The master reads or writes, whichever the direction allows.
+    input  wire strobe,
+    // PKTEND.
+    input  wire packet_end,
+    output wire position_is_in,
+    output wire position_wide,
+    output wire position_is_large,
+    // A transfer would take place.
+    output wire position_is_ready,
+    output wire [2:0] position_block,
+    // The offset just past the next transfer.
+    output wire [9:0] position_reach,
+    // That transfer is the buffer's first.
+    output wire position_is_fresh,
+    output reg  flags_full,
+    output reg  flags_empty,
+    output wire flags_programmable,
+    // What happens at this edge, but for the endpoint's number.
+    output wire [1:0] entry_endpoint,
+    // The master moved so many.
+    output reg  [1:0] entry_bytes,
+    // It is done with the buffer.
+    output wire entry_closed,
+    // Its PKTEND committed the oldest closed buffer.
+    output wire entry_committed,
+    // After all that, the interface has acted on the CPU's end of a packet.
+    output wire entry_answered,
+    // It gave up the open buffer for that.
+    output wire entry_reclaimed,
+    // For the core, from a flip-flop: INFM1 or OEP1 is set, and its flag is up.
+    output wire warning
+);
+    localparam [3:0] MESSAGE_KIND_DISCARD_PACKET = 4'd5;
+    localparam [3:0] MESSAGE_KIND_END_PACKET = 4'd3;
+    localparam [3:0] MESSAGE_KIND_FORCE_PACKET = 4'd4;
+    localparam [3:0] MESSAGE_KIND_LEND = 4'd1;
+    localparam [3:0] MESSAGE_KIND_WAITING = 4'd2;
+
+    reg  [2:0] head = 3'd0;
+    reg  [2:0] tail = 3'd0;
+    reg  [10:0] reach = 11'd0;
+    // The head buffer has had a transfer.
+    reg  begun = 1'b0;
+    // Bytes lent and bytes moved. Their difference is the level, and each needs only one adder.
+    reg  [12:0] given = 13'd0;
+    reg  [12:0] taken = 13'd0;
+    // Full IN buffers that have been closed and not committed.
+    reg  [2:0] held = 3'd0;
+    reg  warned = 1'b0;
+
+    wire [2:0] owned;
+    wire is_ready;
+    wire [1:0] step;
+    reg  [10:0] limit;
+    // The next transfer is the buffer's last.
+    reg  is_last;
+    reg  [1:0] bytes;
+    reg  [12:0] change;
+    wire is_nearly_out;
+    wire has_all;
+    wire lends;
+    wire moves;
+    wire ends;
+    // The open buffer is the oldest without a commit.
+    wire is_current;
+    wire discards;
+    wire forces;
+    // The open buffer starts again from its first byte, and perhaps is another.
+    wire restarts;
+    reg  [2:0] still_held;
+
+    wire [1:0] loans_read_data_slot;
+    wire [10:0] loans_read_data_length;
+    wire [2:0] place_block;
+    wire comparator_flag;
+
+    assign position_is_in = setup_is_in;
+    assign position_wide = setup_wide;
+    assign position_is_large = setup_is_large;
+    assign position_is_ready = is_ready;
+    assign position_block = place_block;
+    assign position_reach = reach[9:0];
+    assign position_is_fresh = !begun;
+    assign flags_programmable = comparator_flag;
+    assign entry_endpoint = 2'd0;
+    assign entry_closed = (moves && is_last)
+            || (ends && is_current && (begun || strobe || setup_zero_length));
+    assign entry_committed = ends && ((|held) || entry_closed);
+    assign entry_answered = is_addressed && (discards || forces || (message_kind == MESSAGE_KIND_END_PACKET));
+    assign entry_reclaimed = entry_answered && is_current && !entry_closed
+            && (begun || strobe || forces || setup_zero_length);
+    assign warning = warned;
+    assign owned = tail - head;
+    assign is_ready = (|owned) && !reset;
+    assign step = {setup_wide, !setup_wide};
+    assign is_nearly_out = !is_ready || (setup_early && (owned == 3'd1) && is_last);
+    assign has_all = (owned > {1'b0, setup_last_slot}) && !reset;
+    assign lends = is_addressed && (message_kind == MESSAGE_KIND_LEND);
+    assign moves = strobe && is_ready;
+    assign ends = packet_end && setup_is_in && !reset;
+    assign is_current = is_ready && !(|held);
+    assign discards = message_kind == MESSAGE_KIND_DISCARD_PACKET;
+    assign forces = message_kind == MESSAGE_KIND_FORCE_PACKET;
+    assign restarts = entry_closed || entry_reclaimed || reset;
+
+    always @* begin
+        if (setup_is_in) flags_full = is_nearly_out;
+        else flags_full = has_all;
+    end
+
+    always @* begin
+        if (setup_is_in) flags_empty = has_all && !begun;
+        else flags_empty = is_nearly_out;
+    end
+
+    always @* begin
+        entry_bytes = 2'd0;
+        if (moves) entry_bytes = bytes;
+    end
+
+    always @* begin
+        limit = loans_read_data_length;
+        if (setup_is_in) limit = setup_packet_length;
+    end
+
+    always @* begin
+        is_last = reach >= limit;
+        if (setup_is_in) is_last = (is_last && setup_automatic && (|setup_packet_length)) || reach[10]
+                || (reach[9] && !setup_is_large);
+    end
+
+    always @* begin
+        bytes = step;
+        if (!setup_is_in && is_last && (reach[0] != limit[0])) bytes = 2'd1;
+    end
+
+    always @* begin
+        change = {11'd0, bytes};
+        if (setup_is_in) change = {12'hFFF, !setup_wide};
+    end
+
+    always @* begin
+        still_held = held;
+        if (entry_closed && !entry_committed) still_held = held + 3'd1;
+        else if (entry_committed && !entry_closed) still_held = held - 3'd1;
+    end
+
+    always @(posedge clock) begin
+        warned <= is_nearly_out && setup_early && !reset;
+        if (lends) begin
+            tail <= tail + 3'd1;
+            given <= given + {2'd0, message_length};
+        end
+        if (entry_closed || (entry_reclaimed && !discards)) head <= head + 3'd1;
+        if (restarts || !(begun || moves)) reach <= {9'd0, step};
+        else if (moves) reach <= reach + {9'd0, step};
+        begun <= (begun || moves) && !restarts;
+        if (reset || (restarts && setup_is_in)) taken <= 13'd0;
+        else if (moves) taken <= taken + change;
+        if (reset || setup_is_in) given <= 13'd0;
+        if (reset || setup_automatic || !setup_is_in) held <= 3'd0;
+        else if (is_addressed && (message_kind == MESSAGE_KIND_WAITING)) held <= message_length[2:0];
+        else if (entry_answered && (|still_held)) held <= still_held - 3'd1;
+        else held <= still_held;
+        if (reset) begin
+            head <= 3'd0;
+            tail <= 3'd0;
+        end
+    end
+
+    softfx2_lut_ram_2 u_loans (
+        .clock(clock),
+        .write(lends),
+        .write_address(tail[1:0]),
+        .write_data({message_length, message_slot}),
+        .read_address(head[1:0]),
+        .read_data({loans_read_data_length, loans_read_data_slot})
+    );
+
+    softfx2_buffer_block u_place (
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_transfer_type(setup_transfer_type),
+        .setup_is_large(setup_is_large),
+        .setup_last_slot(setup_last_slot),
+        .setup_base(setup_base),
+        .setup_wide(setup_wide),
+        .setup_automatic(setup_automatic),
+        .setup_zero_length(setup_zero_length),
+        .setup_early(setup_early),
+        .setup_packet_length(setup_packet_length),
+        .setup_threshold(setup_threshold),
+        .setup_at_least(setup_at_least),
+        .setup_counts_packets(setup_counts_packets),
+        .slot(loans_read_data_slot),
+        .block(place_block)
+    );
+
+    softfx2_programmable_flag u_comparator (
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_transfer_type(setup_transfer_type),
+        .setup_is_large(setup_is_large),
+        .setup_last_slot(setup_last_slot),
+        .setup_base(setup_base),
+        .setup_wide(setup_wide),
+        .setup_automatic(setup_automatic),
+        .setup_zero_length(setup_zero_length),
+        .setup_early(setup_early),
+        .setup_packet_length(setup_packet_length),
+        .setup_threshold(setup_threshold),
+        .setup_at_least(setup_at_least),
+        .setup_counts_packets(setup_counts_packets),
+        .bytes(given - taken),
+        .buffers(owned),
+        .flag(comparator_flag)
+    );
+endmodule
+
+// Bits 3:0 are the endpoints' queues, and bit 4 is the GPIF.
+module softfx2_flush (
+    input  wire clock,
+    input  wire [4:0] begin_,
+    // The mailbox and the journal are empty.
+    input  wire is_drained,
+    // From the clock after `begin`.
+    output wire [4:0] flushing,
+    input  wire interface_clock,
+    // Rises with `flushing`, and falls two interface clocks after it.
+    output reg  [4:0] resets
+);
+    localparam [2:0] FLUSH_TIME_CLOCKS = 3'd6;
+
+    reg  [4:0] active = 5'd0;
+    // A copy that drives nothing but the bridges' asynchronous inputs.
+    reg  [4:0] requests = 5'd0;
+    reg  [2:0] elapsed = 3'd0;
+
+    reg  [4:0] following;
+
+    wire bridges_0_reset;
+    wire bridges_1_reset;
+    wire bridges_2_reset;
+    wire bridges_3_reset;
+    wire bridges_4_reset;
+
+    assign flushing = active;
+
+    always @* begin
+        resets = 5'd0;
+        resets = {resets[4:1], bridges_0_reset};
+        resets = {resets[4:2], bridges_1_reset, resets[0]};
+        resets = {resets[4:3], bridges_2_reset, resets[1:0]};
+        resets = {resets[4], bridges_3_reset, resets[2:0]};
+        resets = {bridges_4_reset, resets[3:0]};
+    end
+
+    always @* begin
+        following = active | begin_;
+        if (!(|begin_)) begin
+            if (!(elapsed != FLUSH_TIME_CLOCKS)) begin
+                if (is_drained) following = 5'd0;
+            end
+        end
+    end
+
+    always @(posedge clock) begin
+        if (|begin_) elapsed <= 3'd0;
+        else if (elapsed != FLUSH_TIME_CLOCKS) elapsed <= elapsed + 3'd1;
+        active <= following;
+        requests <= following;
+    end
+
+    softfx2_reset_bridge u_bridges_0 (
+        .clock(interface_clock),
+        .request(requests[0]),
+        .reset(bridges_0_reset)
+    );
+
+    softfx2_reset_bridge u_bridges_1 (
+        .clock(interface_clock),
+        .request(requests[1]),
+        .reset(bridges_1_reset)
+    );
+
+    softfx2_reset_bridge u_bridges_2 (
+        .clock(interface_clock),
+        .request(requests[2]),
+        .reset(bridges_2_reset)
+    );
+
+    softfx2_reset_bridge u_bridges_3 (
+        .clock(interface_clock),
+        .request(requests[3]),
+        .reset(bridges_3_reset)
+    );
+
+    softfx2_reset_bridge u_bridges_4 (
+        .clock(interface_clock),
+        .request(requests[4]),
+        .reset(bridges_4_reset)
+    );
+endmodule
+
+// Carries a reset into a domain whose clock may be stopped.
+module softfx2_reset_bridge (
+    input  wire clock,
+    // Straight from a flip-flop: any pulse counts.
+    input  wire request,
+    // High from power-on or `request` until the second clock edge after `request` has fallen.
+    output wire reset
+);
+    (* async_reg = "true" *) reg sync_first = 1'b1;
+    (* async_reg = "true" *) reg sync_second = 1'b1;
+
+    assign reset = sync_second;
+    always @(posedge clock or posedge request)
+        if (request) begin
+            sync_first <= 1'b1;
+            sync_second <= 1'b1;
+        end else begin
+            sync_first <= 1'b0;
+            sync_second <= sync_first;
+        end
+endmodule
+
+// A queue of 16 entries between unrelated clocks. It is never reset.
+module softfx2_journal (
+    input  wire interface_clock,
+    // Noted at each edge at which it or `events` has something to say.
+    input  wire [1:0] entry_endpoint,
+    input  wire [1:0] entry_bytes,
+    input  wire entry_closed,
+    input  wire entry_committed,
+    input  wire entry_answered,
+    input  wire entry_reclaimed,
+    input  wire events_counted,
+    input  wire events_stepped,
+    input  wire events_interrupted,
+    input  wire events_finished,
+    input  wire clock,
+    output wire is_empty,
+    // Valid unless `is_empty`.
+    output wire [1:0] oldest_endpoint,
+    // The master moved so many.
+    output wire [1:0] oldest_bytes,
+    // It is done with the buffer.
+    output wire oldest_closed,
+    // Its PKTEND committed the oldest closed buffer.
+    output wire oldest_committed,
+    // After all that, the interface has acted on the CPU's end of a packet.
+    output wire oldest_answered,
+    // It gave up the open buffer for that.
+    output wire oldest_reclaimed,
+    // The transaction count went down.
+    output wire oldest_events_counted,
+    // INCAD.
+    output wire oldest_events_stepped,
+    // GINT.
+    output wire oldest_events_interrupted,
+    output wire oldest_events_finished,
+    input  wire pop
+);
+    // Both pointers count in Gray code, and address the RAM in it.
+    reg  [3:0] written = 4'd0;
+    reg  [3:0] replayed = 4'd0;
+
+    wire [3:0] written_sync_synced;
+    wire [3:0] after_written_following;
+    wire [3:0] after_replayed_following;
+    wire [1:0] entries_read_data_endpoint;
+    wire [1:0] entries_read_data_bytes;
+    wire entries_read_data_closed;
+    wire entries_read_data_committed;
+    wire entries_read_data_answered;
+    wire entries_read_data_reclaimed;
+    wire all_events_read_data_counted;
+    wire all_events_read_data_stepped;
+    wire all_events_read_data_interrupted;
+    wire all_events_read_data_finished;
+
+    assign is_empty = replayed == written_sync_synced;
+    assign oldest_endpoint = entries_read_data_endpoint;
+    assign oldest_bytes = entries_read_data_bytes;
+    assign oldest_closed = entries_read_data_closed;
+    assign oldest_committed = entries_read_data_committed;
+    assign oldest_answered = entries_read_data_answered;
+    assign oldest_reclaimed = entries_read_data_reclaimed;
+    assign oldest_events_counted = all_events_read_data_counted;
+    assign oldest_events_stepped = all_events_read_data_stepped;
+    assign oldest_events_interrupted = all_events_read_data_interrupted;
+    assign oldest_events_finished = all_events_read_data_finished;
+
+    always @(posedge interface_clock) begin
+        if ((|entry_bytes) || entry_committed || entry_answered || events_stepped || events_interrupted
+                || events_finished) written <= after_written_following;
+    end
+
+    always @(posedge clock) begin
+        if (pop) replayed <= after_replayed_following;
+    end
+
+    softfx2_synchronizer_2 u_written_sync (
+        .clock(clock),
+        .raw(written),
+        .synced(written_sync_synced)
+    );
+
+    softfx2_gray_step u_after_written (
+        .code(written),
+        .following(after_written_following)
+    );
+
+    softfx2_gray_step u_after_replayed (
+        .code(replayed),
+        .following(after_replayed_following)
+    );
+
+    softfx2_lut_ram u_entries (
+        .clock(interface_clock),
+        .write(1'b1),
+        .write_address(written),
+        .write_data({entry_reclaimed, entry_answered, entry_committed, entry_closed, entry_bytes,
+                entry_endpoint}),
+        .read_address(replayed),
+        .read_data({entries_read_data_reclaimed, entries_read_data_answered, entries_read_data_committed,
+                entries_read_data_closed, entries_read_data_bytes, entries_read_data_endpoint})
+    );
+
+    softfx2_lut_ram_5 u_all_events (
+        .clock(interface_clock),
+        .write(1'b1),
+        .write_address(written),
+        .write_data({events_finished, events_interrupted, events_stepped, events_counted}),
+        .read_address(replayed),
+        .read_data({all_events_read_data_finished, all_events_read_data_interrupted,
+                all_events_read_data_stepped, all_events_read_data_counted})
+    );
+endmodule
+
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_5 (
+    input  wire clock,
+    input  wire write,
+    input  wire [3:0] write_address,
+    input  wire [3:0] write_data,
+    input  wire [3:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [3:0] read_data
+);
+    (* ram_style = "distributed" *) reg [3:0] memory [0:15];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 16; i = i + 1) memory[i] = 4'd0;
+endmodule
+
+// Counts in Gray code.
+module softfx2_gray_step (
+    input  wire [3:0] code,
+    // Differs from `code` in one bit.
+    output reg  [3:0] following
+);
+    always @* begin
+        if (!(^code)) following = code ^ 4'd1;
+        else if (code[0]) following = code ^ 4'd2;
+        else if (code[1]) following = code ^ 4'd4;
+        else following = code ^ 4'd8;
+    end
+endmodule
+
+// Carries messages, and tells the core when IFCLK has stopped.
+module softfx2_mailbox (
+    input  wire clock,
+    // Sent at this edge, if `is_free` and it is not `Nothing`.
+    input  wire [3:0] message_kind,
+    input  wire [1:0] message_endpoint,
+    input  wire [1:0] message_slot,
+    input  wire [10:0] message_length,
+    output wire is_free,
+    // The kind that has not been taken yet, or `Nothing`.
+    output reg  [3:0] waiting,
+    // Turns that message into `Nothing`. Only while `is_silent`.
+    input  wire withdraw,
+    output wire is_silent,
+    input  wire interface_clock,
+    // Its kind is `Nothing` except for one clock.
+    output reg  [3:0] delivered_kind,
+    output wire [1:0] delivered_endpoint,
+    output wire [1:0] delivered_slot,
+    output wire [10:0] delivered_length
+);
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam SILENCE_LONG_ENOUGH = 5;
+
+    reg  [3:0] letter_kind = 4'd0;
+    reg  [1:0] letter_endpoint = 2'd0;
+    reg  [1:0] letter_slot = 2'd0;
+    reg  [10:0] letter_length = 11'd0;
+    reg  sent = 1'b0;
+    reg  last_beat = 1'b0;
+    reg  [5:0] quiet_for = 6'd0;
+    // A clock later than need be, so that a flush that ended before the message has ended here too.
+    reg  [3:0] arrived = 4'd0;
+    reg  noticed = 1'b0;
+    reg  taken = 1'b0;
+    reg  beat = 1'b0;
+
+    wire sent_sync_synced;
+    wire taken_sync_synced;
+    wire beat_sync_synced;
+
+    assign is_free = sent == taken_sync_synced;
+    assign is_silent = quiet_for[SILENCE_LONG_ENOUGH];
+    assign delivered_endpoint = letter_endpoint;
+    assign delivered_slot = letter_slot;
+    assign delivered_length = letter_length;
+
+    always @* begin
+        waiting = letter_kind;
+        if (is_free) waiting = MESSAGE_KIND_NOTHING;
+    end
+
+    always @* begin
+        delivered_kind = letter_kind;
+        delivered_kind = arrived;
+        if (letter_kind == MESSAGE_KIND_NOTHING) delivered_kind = MESSAGE_KIND_NOTHING;
+    end
+
+    always @(posedge interface_clock) begin
+        beat <= !beat;
+        noticed <= sent_sync_synced;
+        taken <= noticed;
+        arrived <= MESSAGE_KIND_NOTHING;
+        if (sent_sync_synced != noticed) arrived <= letter_kind;
+    end
+
+    always @(posedge clock) begin
+        if (is_free) begin
+            letter_kind <= message_kind;
+            letter_endpoint <= message_endpoint;
+            letter_slot <= message_slot;
+            letter_length <= message_length;
+            sent <= sent ^ (message_kind != MESSAGE_KIND_NOTHING);
+        end else if (withdraw) letter_kind <= MESSAGE_KIND_NOTHING;
+        last_beat <= beat_sync_synced;
+        if (last_beat != beat_sync_synced) quiet_for <= 6'd0;
+        else if (!is_silent) quiet_for <= quiet_for + 6'd1;
+    end
+
+    softfx2_synchronizer u_sent_sync (
+        .clock(interface_clock),
+        .raw(sent),
+        .synced(sent_sync_synced)
+    );
+
+    softfx2_synchronizer u_taken_sync (
+        .clock(clock),
+        .raw(taken),
+        .synced(taken_sync_synced)
+    );
+
+    softfx2_synchronizer u_beat_sync (
+        .clock(clock),
+        .raw(beat),
+        .synced(beat_sync_synced)
+    );
+endmodule
+
+// Both lanes. Whoever owns a buffer is alone in using it, so the ports never meet on a byte.
+module softfx2_endpoint_ram (
+    input  wire clock,
+    input  wire usb_read,
+    input  wire usb_write,
+    input  wire [11:0] usb_address,
+    input  wire [7:0] usb_data,
+    // Valid in the clock after a read.
+    output reg  [7:0] usb_byte,
+    // Held until it is served, which is within two clocks.
+    input  wire cpu_read,
+    input  wire cpu_write,
+    input  wire [11:0] cpu_address,
+    input  wire [7:0] cpu_data,
+    output wire serves_cpu,
+    // Valid in the clock after that.
+    output reg  [7:0] cpu_byte,
+    input  wire interface_clock,
+    input  wire word_read,
+    input  wire [1:0] word_write,
+    input  wire [10:0] word_address,
+    input  wire [15:0] word_data,
+    input  wire [2:0] word_first_of,
+    // Valid from the clock after a read until the next.
+    output wire [15:0] fetched,
+    // Follows `word.first_of` combinationally.
+    output wire [15:0] first_word
+);
+    reg  usb_was_odd = 1'b0;
+
+    wire even_serves_cpu;
+    wire [7:0] even_core_data;
+    wire [7:0] even_fetched;
+    wire [7:0] even_first_data;
+    wire odd_serves_cpu;
+    wire [7:0] odd_core_data;
+    wire [7:0] odd_fetched;
+    wire [7:0] odd_first_data;
+
+    assign serves_cpu = even_serves_cpu || odd_serves_cpu;
+    assign fetched = {odd_fetched, even_fetched};
+    assign first_word = {odd_first_data, even_first_data};
+
+    always @* begin
+        usb_byte = even_core_data;
+        if (usb_was_odd) usb_byte = odd_core_data;
+    end
+
+    always @* begin
+        cpu_byte = even_core_data;
+        if (cpu_address[0]) cpu_byte = odd_core_data;
+    end
+
+    always @(posedge clock) begin
+        usb_was_odd <= usb_address[0];
+    end
+
+    softfx2_ram_lane #(
+        .IS_ODD(1'b0)
+    ) u_even (
+        .clock(clock),
+        .usb_read(usb_read),
+        .usb_write(usb_write),
+        .usb_address(usb_address),
+        .usb_data(usb_data),
+        .cpu_read(cpu_read),
+        .cpu_write(cpu_write),
+        .cpu_address(cpu_address),
+        .cpu_data(cpu_data),
+        .serves_cpu(even_serves_cpu),
+        .core_data(even_core_data),
+        .interface_clock(interface_clock),
+        .word_read(word_read),
+        .word_write(word_write),
+        .word_address(word_address),
+        .word_data(word_data),
+        .word_first_of(word_first_of),
+        .fetched(even_fetched),
+        .first_data(even_first_data)
+    );
+
+    softfx2_ram_lane #(
+        .IS_ODD(1'b1)
+    ) u_odd (
+        .clock(clock),
+        .usb_read(usb_read),
+        .usb_write(usb_write),
+        .usb_address(usb_address),
+        .usb_data(usb_data),
+        .cpu_read(cpu_read),
+        .cpu_write(cpu_write),
+        .cpu_address(cpu_address),
+        .cpu_data(cpu_data),
+        .serves_cpu(odd_serves_cpu),
+        .core_data(odd_core_data),
+        .interface_clock(interface_clock),
+        .word_read(word_read),
+        .word_write(word_write),
+        .word_address(word_address),
+        .word_data(word_data),
+        .word_first_of(word_first_of),
+        .fetched(odd_fetched),
+        .first_data(odd_first_data)
+    );
+endmodule
+
+// The even bytes, or the odd ones.
+module softfx2_ram_lane #(
+    parameter [0:0] IS_ODD = 1'b0
+) (
+    input  wire clock,
+    input  wire usb_read,
+    input  wire usb_write,
+    input  wire [11:0] usb_address,
+    input  wire [7:0] usb_data,
+    input  wire cpu_read,
+    input  wire cpu_write,
+    input  wire [11:0] cpu_address,
+    input  wire [7:0] cpu_data,
+    // The CPU's access is to this lane, and takes place at this edge.
+    output wire serves_cpu,
+    output wire [7:0] core_data,
+    input  wire interface_clock,
+    input  wire word_read,
+    input  wire [1:0] word_write,
+    input  wire [10:0] word_address,
+    input  wire [15:0] word_data,
+    input  wire [2:0] word_first_of,
+    output wire [7:0] fetched,
+    output wire [7:0] first_data
+);
+    wire serves_usb;
+    reg  access_read;
+    reg  access_write;
+    reg  [11:0] access_address;
+    reg  [7:0] access_data;
+    reg  word_writes;
+
+    wire [7:0] bytes_a_read_data;
+    reg  [7:0] bytes_b_write_data;
+    wire [7:0] bytes_b_read_data;
+    wire [7:0] first_bytes_read_data;
+
+    assign serves_cpu = (cpu_read || cpu_write) && (cpu_address[0] == IS_ODD) && !serves_usb;
+    assign core_data = bytes_a_read_data;
+    assign fetched = bytes_b_read_data;
+    assign first_data = first_bytes_read_data;
+    assign serves_usb = (usb_read || usb_write) && (usb_address[0] == IS_ODD);
+
+    always @* begin
+        access_read = usb_read;
+        if (serves_cpu) access_read = cpu_read;
+    end
+
+    always @* begin
+        access_write = usb_write;
+        if (serves_cpu) access_write = cpu_write;
+    end
+
+    always @* begin
+        access_address = usb_address;
+        if (serves_cpu) access_address = cpu_address;
+    end
+
+    always @* begin
+        access_data = usb_data;
+        if (serves_cpu) access_data = cpu_data;
+    end
+
+    always @* begin
+        word_writes = word_write[0];
+        if (IS_ODD) word_writes = word_write[1];
+    end
+
+    always @* begin
+        bytes_b_write_data = word_data[7:0];
+        if (IS_ODD) bytes_b_write_data = word_data[15:8];
+    end
+
+    softfx2_block_ram_4 u_bytes (
+        .a_clock(clock),
+        .a_enable(serves_usb || serves_cpu),
+        .a_write(access_write),
+        .a_address(access_address[11:1]),
+        .a_write_data(access_data),
+        .a_read_data(bytes_a_read_data),
+        .b_clock(interface_clock),
+        .b_enable(word_read || word_writes),
+        .b_write(word_writes),
+        .b_address(word_address),
+        .b_write_data(bytes_b_write_data),
+        .b_read_data(bytes_b_read_data)
+    );
+
+    softfx2_lut_ram_4 u_first_bytes (
+        .clock(clock),
+        .write((serves_usb || serves_cpu) && access_write && !(|access_address[8:1])),
+        .write_address(access_address[11:9]),
+        .write_data(access_data),
+        .read_address(word_first_of),
+        .read_data(first_bytes_read_data)
+    );
+endmodule
+
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_4 (
+    input  wire clock,
+    input  wire write,
+    input  wire [2:0] write_address,
+    input  wire [7:0] write_data,
+    input  wire [2:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [7:0] read_data
+);
+    (* ram_style = "distributed" *) reg [7:0] memory [0:7];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 8; i = i + 1) memory[i] = 8'd0;
+endmodule
+
+// Bytes behind two independent ports, in the form that synthesis maps to block RAM.
+//
+// In hardware, reading a byte while the other port writes it gives an undefined value.
+module softfx2_block_ram_4 (
+    input  wire a_clock,
+    input  wire a_enable,
+    input  wire a_write,
+    input  wire [10:0] a_address,
+    input  wire [7:0] a_write_data,
+    output wire [7:0] a_read_data,
+    input  wire b_clock,
+    input  wire b_enable,
+    input  wire b_write,
+    input  wire [10:0] b_address,
+    input  wire [7:0] b_write_data,
+    output wire [7:0] b_read_data
+);
+    // Each port has its own process, as the true dual-port templates of all vendors require.
+    /* verilator lint_off MULTIDRIVEN */
+    (* no_rw_check, ram_style = "block" *) reg [7:0] memory [0:2047];
+    /* verilator lint_on MULTIDRIVEN */
+
+    reg [7:0] a_byte;
+    assign a_read_data = a_byte;
+    always @(posedge a_clock)
+        if (a_enable) begin
+            if (a_write) memory[a_address] <= a_write_data;
+            else a_byte <= memory[a_address];
+        end
+
+    reg [7:0] b_byte;
+    assign b_read_data = b_byte;
+    always @(posedge b_clock)
+        if (b_enable) begin
+            if (b_write) memory[b_address] <= b_write_data;
+            else b_byte <= memory[b_address];
+        end
+
+    integer i;
+    initial begin
+        a_byte = 8'h00;
+        b_byte = 8'h00;
+        for (i = 0; i < 2048; i = i + 1) memory[i] = 8'h00;
+    end
+endmodule
+
+// Holds EPxFIFOIE, EPxFIFOIRQ, GPIFIE and GPIFIRQ. EXIF is pulsed by the same rules as for INT2.
+module softfx2_fifo_interrupts (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    input  wire [4:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire [7:0] command_data,
+    input  wire command_write,
+    input  wire command_read,
+    // EPxFIFOIRQ of the command's endpoint.
+    output wire [2:0] fifoirq,
+    input  wire flags_0_full,
+    input  wire flags_0_empty,
+    input  wire flags_0_programmable,
+    input  wire flags_1_full,
+    input  wire flags_1_empty,
+    input  wire flags_1_programmable,
+    input  wire flags_2_full,
+    input  wire flags_2_empty,
+    input  wire flags_2_programmable,
+    input  wire flags_3_full,
+    input  wire flags_3_empty,
+    input  wire flags_3_programmable,
+    input  wire gpif_done,
+    input  wire gpif_waveform,
+    // INT4IVEC.
+    output wire [7:0] vector,
+    output wire interrupt
+);
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_IE = 5'hD;
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_IRQ = 5'hE;
+    localparam INT4_SOURCE_EF = 4;
+    localparam INT4_SOURCE_FF = 8;
+    localparam INT4_SOURCE_GPIFDONE = 12;
+    localparam INT4_SOURCE_PF = 0;
+    localparam REG_EP2FIFOIE_EDGEPF = 3;
+    localparam REG_EP2FIFOIRQ_EF = 1;
+    localparam REG_EP2FIFOIRQ_FF = 0;
+    localparam REG_EP2FIFOIRQ_PF = 2;
+    localparam [15:0] REG_GPIFIE = 16'hE660;
+    localparam [15:0] REG_GPIFIRQ = 16'hE661;
+    localparam [15:0] REG_INT4IVEC = 16'hE667;
+    localparam [7:0] REG_INT4IVEC_RESET = 8'h80;
+    localparam [7:0] SFR_INT4CLR = 8'hA2;
+
+    reg  [13:0] enables = 14'd0;
+    // EDGEPF.
+    reg  [3:0] falling = 4'd0;
+    reg  [13:0] requests = 14'd0;
+    reg  [13:0] levels_before = 14'd0;
+    reg  [13:0] was_pending = 14'd0;
+    reg  was_cleared = 1'b0;
+    reg  clears_source = 1'b0;
+    reg  [3:0] source = 4'd0;
+    reg  pulse = 1'b0;
+
+    reg  [13:0] levels;
+    // The sources of the register being written, and what it gives each.
+    reg  [13:0] addressed;
+    reg  [13:0] written;
+    wire at_gpif;
+    reg  [13:0] clearing;
+    wire [13:0] pending;
+    reg  [3:0] most_urgent;
+    wire [13:0] selected;
+
+    assign fifoirq = {|selected[INT4_SOURCE_PF +: 4], |selected[INT4_SOURCE_EF +: 4],
+            |selected[INT4_SOURCE_FF +: 4]};
+    assign vector = REG_INT4IVEC_RESET | {2'd0, source, 2'd0};
+    assign interrupt = pulse;
+    assign at_gpif = bus_address == REG_GPIFIRQ;
+    assign pending = requests & enables;
+    assign selected = requests & addressed;
+
+    always @* begin
+        answer = 8'd0;
+        if (at_gpif) answer = {6'd0, requests[INT4_SOURCE_GPIFDONE +: 2]};
+        else if (bus_address == REG_INT4IVEC) answer = vector;
+    end
+
+    always @* begin
+        levels = {gpif_waveform, gpif_done, 12'd0};
+        levels = {levels[13:9], flags_0_full, levels[7:5], flags_0_empty, levels[3:1], flags_0_programmable};
+        levels = {levels[13:10], flags_1_full, levels[8:6], flags_1_empty, levels[4:2], flags_1_programmable,
+                levels[0]};
+        levels = {levels[13:11], flags_2_full, levels[9:7], flags_2_empty, levels[5:3], flags_2_programmable,
+                levels[1:0]};
+        levels = {levels[13:12], flags_3_full, levels[10:8], flags_3_empty, levels[6:4],
+                flags_3_programmable, levels[2:0]};
+    end
+
+    always @* begin
+        addressed = 14'd0;
+        addressed = {addressed[13:9], command_endpoint == 2'd0, addressed[7:5], command_endpoint == 2'd0,
+                addressed[3:1], command_endpoint == 2'd0};
+        addressed = {addressed[13:10], command_endpoint == 2'd1, addressed[8:6], command_endpoint == 2'd1,
+                addressed[4:2], command_endpoint == 2'd1, addressed[0]};
+        addressed = {addressed[13:11], command_endpoint == 2'd2, addressed[9:7], command_endpoint == 2'd2,
+                addressed[5:3], command_endpoint == 2'd2, addressed[1:0]};
+        addressed = {addressed[13:12], command_endpoint == 2'd3, addressed[10:8], command_endpoint == 2'd3,
+                addressed[6:4], command_endpoint == 2'd3, addressed[2:0]};
+    end
+
+    always @* begin
+        written = {bus_data[1:0], 12'd0};
+        written = {written[13:9], bus_data[REG_EP2FIFOIRQ_FF], written[7:5], bus_data[REG_EP2FIFOIRQ_EF],
+                written[3:1], bus_data[REG_EP2FIFOIRQ_PF]};
+        written = {written[13:10], bus_data[REG_EP2FIFOIRQ_FF], written[8:6], bus_data[REG_EP2FIFOIRQ_EF],
+                written[4:2], bus_data[REG_EP2FIFOIRQ_PF], written[0]};
+        written = {written[13:11], bus_data[REG_EP2FIFOIRQ_FF], written[9:7], bus_data[REG_EP2FIFOIRQ_EF],
+                written[5:3], bus_data[REG_EP2FIFOIRQ_PF], written[1:0]};
+        written = {written[13:12], bus_data[REG_EP2FIFOIRQ_FF], written[10:8], bus_data[REG_EP2FIFOIRQ_EF],
+                written[6:4], bus_data[REG_EP2FIFOIRQ_PF], written[2:0]};
+    end
+
+    always @* begin
+        clearing = 14'd0;
+        if (command_write && (command_register == ENDPOINT_REGISTER_FIFO_IRQ)) clearing = written & addressed;
+        else if (bus_write && at_gpif) clearing = written & 14'h3000;
+        else if (clears_source) clearing = (14'd1 << source) & enables;
+    end
+
+    always @* begin
+        most_urgent = 4'd0;
+        if (pending[13]) most_urgent = 4'hD;
+        if (pending[12]) most_urgent = 4'hC;
+        if (pending[11]) most_urgent = 4'hB;
+        if (pending[10]) most_urgent = 4'hA;
+        if (pending[9]) most_urgent = 4'd9;
+        if (pending[8]) most_urgent = 4'd8;
+        if (pending[7]) most_urgent = 4'd7;
+        if (pending[6]) most_urgent = 4'd6;
+        if (pending[5]) most_urgent = 4'd5;
+        if (pending[4]) most_urgent = 4'd4;
+        if (pending[3]) most_urgent = 4'd3;
+        if (pending[2]) most_urgent = 4'd2;
+        if (pending[1]) most_urgent = 4'd1;
+        if (pending[0]) most_urgent = 4'd0;
+    end
+
+    always @(posedge clock) begin
+        if (command_write && (command_register == ENDPOINT_REGISTER_FIFO_IE)) begin
+            enables <= (enables & ~addressed) | (written & addressed);
+            falling <= (falling & ~(4'd1 << command_endpoint))
+                    | ({3'd0, bus_data[REG_EP2FIFOIE_EDGEPF]} << command_endpoint);
+        end else if (bus_write && (bus_address == REG_GPIFIE)) enables <= (enables & 14'hFFF)
+                | (written & 14'h3000);
+        clears_source <= sfr_bus_write && (sfr_bus_address == SFR_INT4CLR);
+        levels_before <= levels;
+        requests <= (requests & ~clearing) | ((levels ^ levels_before) & (levels ^ {10'd0, falling}));
+        was_pending <= pending;
+        was_cleared <= |(requests & clearing);
+        pulse <= (|(pending & ~was_pending)) || (was_cleared && (|pending));
+        source <= most_urgent;
+        if (reset) begin
+            enables <= 14'd0;
+            falling <= 4'd0;
+            requests <= 14'd0;
+        end
+    end
+endmodule
+
+// Maps each endpoint's kilobyte to the buffer that the CPU has, or will get next.
+module softfx2_window (
+    input  wire clock,
+    input  wire setups_0_valid,
+    input  wire setups_0_is_in,
+    input  wire [1:0] setups_0_transfer_type,
+    input  wire setups_0_is_large,
+    input  wire [1:0] setups_0_last_slot,
+    input  wire [2:0] setups_0_base,
+    input  wire setups_0_wide,
+    input  wire setups_0_automatic,
+    input  wire setups_0_zero_length,
+    input  wire setups_0_early,
+    input  wire [10:0] setups_0_packet_length,
+    input  wire [12:0] setups_0_threshold,
+    input  wire setups_0_at_least,
+    input  wire setups_0_counts_packets,
+    input  wire setups_1_valid,
+    input  wire setups_1_is_in,
+    input  wire [1:0] setups_1_transfer_type,
+    input  wire setups_1_is_large,
+    input  wire [1:0] setups_1_last_slot,
+    input  wire [2:0] setups_1_base,
+    input  wire setups_1_wide,
+    input  wire setups_1_automatic,
+    input  wire setups_1_zero_length,
+    input  wire setups_1_early,
+    input  wire [10:0] setups_1_packet_length,
+    input  wire [12:0] setups_1_threshold,
+    input  wire setups_1_at_least,
+    input  wire setups_1_counts_packets,
+    input  wire setups_2_valid,
+    input  wire setups_2_is_in,
+    input  wire [1:0] setups_2_transfer_type,
+    input  wire setups_2_is_large,
+    input  wire [1:0] setups_2_last_slot,
+    input  wire [2:0] setups_2_base,
+    input  wire setups_2_wide,
+    input  wire setups_2_automatic,
+    input  wire setups_2_zero_length,
+    input  wire setups_2_early,
+    input  wire [10:0] setups_2_packet_length,
+    input  wire [12:0] setups_2_threshold,
+    input  wire setups_2_at_least,
+    input  wire setups_2_counts_packets,
+    input  wire setups_3_valid,
+    input  wire setups_3_is_in,
+    input  wire [1:0] setups_3_transfer_type,
+    input  wire setups_3_is_large,
+    input  wire [1:0] setups_3_last_slot,
+    input  wire [2:0] setups_3_base,
+    input  wire setups_3_wide,
+    input  wire setups_3_automatic,
+    input  wire setups_3_zero_length,
+    input  wire setups_3_early,
+    input  wire [10:0] setups_3_packet_length,
+    input  wire [12:0] setups_3_threshold,
+    input  wire setups_3_at_least,
+    input  wire setups_3_counts_packets,
+    input  wire [2:0] rings_0_usb_count,
+    input  wire [1:0] rings_0_usb_slot,
+    input  wire [2:0] rings_0_cpu_count,
+    input  wire [1:0] rings_0_cpu_slot,
+    input  wire [2:0] rings_0_interface_count,
+    input  wire [1:0] rings_0_interface_slot,
+    input  wire rings_0_has_lent,
+    input  wire rings_0_can_lend,
+    input  wire [1:0] rings_0_slot_to_lend,
+    input  wire [3:0] rings_0_voids,
+    input  wire rings_0_is_tidying,
+    input  wire [2:0] rings_1_usb_count,
+    input  wire [1:0] rings_1_usb_slot,
+    input  wire [2:0] rings_1_cpu_count,
+    input  wire [1:0] rings_1_cpu_slot,
+    input  wire [2:0] rings_1_interface_count,
+    input  wire [1:0] rings_1_interface_slot,
+    input  wire rings_1_has_lent,
+    input  wire rings_1_can_lend,
+    input  wire [1:0] rings_1_slot_to_lend,
+    input  wire [3:0] rings_1_voids,
+    input  wire rings_1_is_tidying,
+    input  wire [2:0] rings_2_usb_count,
+    input  wire [1:0] rings_2_usb_slot,
+    input  wire [2:0] rings_2_cpu_count,
+    input  wire [1:0] rings_2_cpu_slot,
+    input  wire [2:0] rings_2_interface_count,
+    input  wire [1:0] rings_2_interface_slot,
+    input  wire rings_2_has_lent,
+    input  wire rings_2_can_lend,
+    input  wire [1:0] rings_2_slot_to_lend,
+    input  wire [3:0] rings_2_voids,
+    input  wire rings_2_is_tidying,
+    input  wire [2:0] rings_3_usb_count,
+    input  wire [1:0] rings_3_usb_slot,
+    input  wire [2:0] rings_3_cpu_count,
+    input  wire [1:0] rings_3_cpu_slot,
+    input  wire [2:0] rings_3_interface_count,
+    input  wire [1:0] rings_3_interface_slot,
+    input  wire rings_3_has_lent,
+    input  wire rings_3_can_lend,
+    input  wire [1:0] rings_3_slot_to_lend,
+    input  wire [3:0] rings_3_voids,
+    input  wire rings_3_is_tidying,
+    input  wire movx_begins,
+    input  wire movx_write,
+    input  wire [15:0] movx_address,
+    input  wire [7:0] movx_data,
+    input  wire in_window,
+    // From the fifth clock of the MOVX until the next.
+    output wire [7:0] data,
+    output wire access_read,
+    output wire access_write,
+    output wire [11:0] access_address,
+    output wire [7:0] access_data,
+    input  wire served,
+    input  wire [7:0] ram_data
+);
+    reg  [2:0] block = 3'd0;
+    reg  reads = 1'b0;
+    reg  writes = 1'b0;
+    reg  arriving = 1'b0;
+    reg  [7:0] value = 8'd0;
+
+    wire [1:0] endpoint;
+    reg  setup_valid;
+    reg  setup_is_in;
+    reg  [1:0] setup_transfer_type;
+    reg  setup_is_large;
+    reg  [1:0] setup_last_slot;
+    reg  [2:0] setup_base;
+    reg  setup_wide;
+    reg  setup_automatic;
+    reg  setup_zero_length;
+    reg  setup_early;
+    reg  [10:0] setup_packet_length;
+    reg  [12:0] setup_threshold;
+    reg  setup_at_least;
+    reg  setup_counts_packets;
+    reg  [2:0] ring_usb_count;
+    reg  [1:0] ring_usb_slot;
+    reg  [2:0] ring_cpu_count;
+    reg  [1:0] ring_cpu_slot;
+    reg  [2:0] ring_interface_count;
+    reg  [1:0] ring_interface_slot;
+    reg  ring_has_lent;
+    reg  ring_can_lend;
+    reg  [1:0] ring_slot_to_lend;
+    reg  [3:0] ring_voids;
+    reg  ring_is_tidying;
+
+    wire [2:0] place_block;
+
+    assign data = value;
+    assign access_read = reads;
+    assign access_write = writes;
+    assign access_address = {block, movx_address[8:0]};
+    assign access_data = movx_data;
+    assign endpoint = movx_address[11:10];
+
+    always @* begin
+        setup_valid = setups_0_valid;
+        if (endpoint == 2'd1) setup_valid = setups_1_valid;
+        if (endpoint == 2'd2) setup_valid = setups_2_valid;
+        if (endpoint == 2'd3) setup_valid = setups_3_valid;
+    end
+
+    always @* begin
+        setup_is_in = setups_0_is_in;
+        if (endpoint == 2'd1) setup_is_in = setups_1_is_in;
+        if (endpoint == 2'd2) setup_is_in = setups_2_is_in;
+        if (endpoint == 2'd3) setup_is_in = setups_3_is_in;
+    end
+
+    always @* begin
+        setup_transfer_type = setups_0_transfer_type;
+        if (endpoint == 2'd1) setup_transfer_type = setups_1_transfer_type;
+        if (endpoint == 2'd2) setup_transfer_type = setups_2_transfer_type;
+        if (endpoint == 2'd3) setup_transfer_type = setups_3_transfer_type;
+    end
+
+    always @* begin
+        setup_is_large = setups_0_is_large;
+        if (endpoint == 2'd1) setup_is_large = setups_1_is_large;
+        if (endpoint == 2'd2) setup_is_large = setups_2_is_large;
+        if (endpoint == 2'd3) setup_is_large = setups_3_is_large;
+    end
+
+    always @* begin
+        setup_last_slot = setups_0_last_slot;
+        if (endpoint == 2'd1) setup_last_slot = setups_1_last_slot;
+        if (endpoint == 2'd2) setup_last_slot = setups_2_last_slot;
+        if (endpoint == 2'd3) setup_last_slot = setups_3_last_slot;
+    end
+
+    always @* begin
+        setup_base = setups_0_base;
+        if (endpoint == 2'd1) setup_base = setups_1_base;
+        if (endpoint == 2'd2) setup_base = setups_2_base;
+        if (endpoint == 2'd3) setup_base = setups_3_base;
+    end
+
+    always @* begin
+        setup_wide = setups_0_wide;
+        if (endpoint == 2'd1) setup_wide = setups_1_wide;
+        if (endpoint == 2'd2) setup_wide = setups_2_wide;
+        if (endpoint == 2'd3) setup_wide = setups_3_wide;
+    end
+
+    always @* begin
+        setup_automatic = setups_0_automatic;
+        if (endpoint == 2'd1) setup_automatic = setups_1_automatic;
+        if (endpoint == 2'd2) setup_automatic = setups_2_automatic;
+        if (endpoint == 2'd3) setup_automatic = setups_3_automatic;
+    end
+
+    always @* begin
+        setup_zero_length = setups_0_zero_length;
+        if (endpoint == 2'd1) setup_zero_length = setups_1_zero_length;
+        if (endpoint == 2'd2) setup_zero_length = setups_2_zero_length;
+        if (endpoint == 2'd3) setup_zero_length = setups_3_zero_length;
+    end
+
+    always @* begin
+        setup_early = setups_0_early;
+        if (endpoint == 2'd1) setup_early = setups_1_early;
+        if (endpoint == 2'd2) setup_early = setups_2_early;
+        if (endpoint == 2'd3) setup_early = setups_3_early;
+    end
+
+    always @* begin
+        setup_packet_length = setups_0_packet_length;
+        if (endpoint == 2'd1) setup_packet_length = setups_1_packet_length;
+        if (endpoint == 2'd2) setup_packet_length = setups_2_packet_length;
+        if (endpoint == 2'd3) setup_packet_length = setups_3_packet_length;
+    end
+
+    always @* begin
+        setup_threshold = setups_0_threshold;
+        if (endpoint == 2'd1) setup_threshold = setups_1_threshold;
+        if (endpoint == 2'd2) setup_threshold = setups_2_threshold;
+        if (endpoint == 2'd3) setup_threshold = setups_3_threshold;
+    end
+
+    always @* begin
+        setup_at_least = setups_0_at_least;
+        if (endpoint == 2'd1) setup_at_least = setups_1_at_least;
+        if (endpoint == 2'd2) setup_at_least = setups_2_at_least;
+        if (endpoint == 2'd3) setup_at_least = setups_3_at_least;
+    end
+
+    always @* begin
+        setup_counts_packets = setups_0_counts_packets;
+        if (endpoint == 2'd1) setup_counts_packets = setups_1_counts_packets;
+        if (endpoint == 2'd2) setup_counts_packets = setups_2_counts_packets;
+        if (endpoint == 2'd3) setup_counts_packets = setups_3_counts_packets;
+    end
+
+    always @* begin
+        ring_usb_count = rings_0_usb_count;
+        if (endpoint == 2'd1) ring_usb_count = rings_1_usb_count;
+        if (endpoint == 2'd2) ring_usb_count = rings_2_usb_count;
+        if (endpoint == 2'd3) ring_usb_count = rings_3_usb_count;
+    end
+
+    always @* begin
+        ring_usb_slot = rings_0_usb_slot;
+        if (endpoint == 2'd1) ring_usb_slot = rings_1_usb_slot;
+        if (endpoint == 2'd2) ring_usb_slot = rings_2_usb_slot;
+        if (endpoint == 2'd3) ring_usb_slot = rings_3_usb_slot;
+    end
+
+    always @* begin
+        ring_cpu_count = rings_0_cpu_count;
+        if (endpoint == 2'd1) ring_cpu_count = rings_1_cpu_count;
+        if (endpoint == 2'd2) ring_cpu_count = rings_2_cpu_count;
+        if (endpoint == 2'd3) ring_cpu_count = rings_3_cpu_count;
+    end
+
+    always @* begin
+        ring_cpu_slot = rings_0_cpu_slot;
+        if (endpoint == 2'd1) ring_cpu_slot = rings_1_cpu_slot;
+        if (endpoint == 2'd2) ring_cpu_slot = rings_2_cpu_slot;
+        if (endpoint == 2'd3) ring_cpu_slot = rings_3_cpu_slot;
+    end
+
+    always @* begin
+        ring_interface_count = rings_0_interface_count;
+        if (endpoint == 2'd1) ring_interface_count = rings_1_interface_count;
+        if (endpoint == 2'd2) ring_interface_count = rings_2_interface_count;
+        if (endpoint == 2'd3) ring_interface_count = rings_3_interface_count;
+    end
+
+    always @* begin
+        ring_interface_slot = rings_0_interface_slot;
+        if (endpoint == 2'd1) ring_interface_slot = rings_1_interface_slot;
+        if (endpoint == 2'd2) ring_interface_slot = rings_2_interface_slot;
+        if (endpoint == 2'd3) ring_interface_slot = rings_3_interface_slot;
+    end
+
+    always @* begin
+        ring_has_lent = rings_0_has_lent;
+        if (endpoint == 2'd1) ring_has_lent = rings_1_has_lent;
+        if (endpoint == 2'd2) ring_has_lent = rings_2_has_lent;
+        if (endpoint == 2'd3) ring_has_lent = rings_3_has_lent;
+    end
+
+    always @* begin
+        ring_can_lend = rings_0_can_lend;
+        if (endpoint == 2'd1) ring_can_lend = rings_1_can_lend;
+        if (endpoint == 2'd2) ring_can_lend = rings_2_can_lend;
+        if (endpoint == 2'd3) ring_can_lend = rings_3_can_lend;
+    end
+
+    always @* begin
+        ring_slot_to_lend = rings_0_slot_to_lend;
+        if (endpoint == 2'd1) ring_slot_to_lend = rings_1_slot_to_lend;
+        if (endpoint == 2'd2) ring_slot_to_lend = rings_2_slot_to_lend;
+        if (endpoint == 2'd3) ring_slot_to_lend = rings_3_slot_to_lend;
+    end
+
+    always @* begin
+        ring_voids = rings_0_voids;
+        if (endpoint == 2'd1) ring_voids = rings_1_voids;
+        if (endpoint == 2'd2) ring_voids = rings_2_voids;
+        if (endpoint == 2'd3) ring_voids = rings_3_voids;
+    end
+
+    always @* begin
+        ring_is_tidying = rings_0_is_tidying;
+        if (endpoint == 2'd1) ring_is_tidying = rings_1_is_tidying;
+        if (endpoint == 2'd2) ring_is_tidying = rings_2_is_tidying;
+        if (endpoint == 2'd3) ring_is_tidying = rings_3_is_tidying;
+    end
+
+    always @(posedge clock) begin
+        if (served) begin
+            reads <= 1'b0;
+            writes <= 1'b0;
+        end
+        if (movx_begins) begin
+            block <= place_block | {2'd0, setup_is_large && movx_address[9]};
+            reads <= in_window && !movx_write;
+            writes <= in_window && movx_write
+                    && (!setup_is_in || (|ring_cpu_count) || (|ring_interface_count));
+        end
+        arriving <= served;
+        if (arriving) value <= ram_data;
+    end
+
+    softfx2_buffer_block u_place (
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_transfer_type(setup_transfer_type),
+        .setup_is_large(setup_is_large),
+        .setup_last_slot(setup_last_slot),
+        .setup_base(setup_base),
+        .setup_wide(setup_wide),
+        .setup_automatic(setup_automatic),
+        .setup_zero_length(setup_zero_length),
+        .setup_early(setup_early),
+        .setup_packet_length(setup_packet_length),
+        .setup_threshold(setup_threshold),
+        .setup_at_least(setup_at_least),
+        .setup_counts_packets(setup_counts_packets),
+        .slot(ring_cpu_slot),
+        .block(place_block)
+    );
+endmodule
+
+// The settings and the ring of each endpoint, and the ledger that moves their buffers.
+module softfx2_books (
+    input  wire clock,
+    // At least eight clocks.
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output wire [7:0] answer,
+    input  wire [4:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire [7:0] command_data,
+    input  wire command_write,
+    input  wire command_read,
+    input  wire [2:0] fifoirq,
+    input  wire movx_begins,
+    output wire [7:0] late_answer,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output wire [7:0] sfr_answer,
+    // The CPU must not go on yet.
+    output wire hold,
+    output wire setups_0_valid,
+    output wire setups_0_is_in,
+    // The TYPE field of EPxCFG.
+    output wire [1:0] setups_0_transfer_type,
+    // A buffer is 1024 bytes, and two blocks.
+    output wire setups_0_is_large,
+    // The number of buffers, less one.
+    output wire [1:0] setups_0_last_slot,
+    // The block of 512 bytes at which buffer 0 starts.
+    output wire [2:0] setups_0_base,
+    // WORDWIDE.
+    output wire setups_0_wide,
+    // AUTOIN or AUTOOUT, whichever the direction has.
+    output wire setups_0_automatic,
+    // ZEROLENIN.
+    output wire setups_0_zero_length,
+    // INFM1 or OEP1, whichever the direction has.
+    output wire setups_0_early,
+    // AUTOINLEN.
+    output wire [10:0] setups_0_packet_length,
+    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
+    output wire [12:0] setups_0_threshold,
+    // DECIS.
+    output wire setups_0_at_least,
+    // The flag counts committed packets too.
+    output wire setups_0_counts_packets,
+    output wire setups_1_valid,
+    output wire setups_1_is_in,
+    // The TYPE field of EPxCFG.
+    output wire [1:0] setups_1_transfer_type,
+    // A buffer is 1024 bytes, and two blocks.
+    output wire setups_1_is_large,
+    // The number of buffers, less one.
+    output wire [1:0] setups_1_last_slot,
+    // The block of 512 bytes at which buffer 0 starts.
+    output wire [2:0] setups_1_base,
+    // WORDWIDE.
+    output wire setups_1_wide,
+    // AUTOIN or AUTOOUT, whichever the direction has.
+    output wire setups_1_automatic,
+    // ZEROLENIN.
+    output wire setups_1_zero_length,
+    // INFM1 or OEP1, whichever the direction has.
+    output wire setups_1_early,
+    // AUTOINLEN.
+    output wire [10:0] setups_1_packet_length,
+    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
+    output wire [12:0] setups_1_threshold,
+    // DECIS.
+    output wire setups_1_at_least,
+    // The flag counts committed packets too.
+    output wire setups_1_counts_packets,
+    output wire setups_2_valid,
+    output wire setups_2_is_in,
+    // The TYPE field of EPxCFG.
+    output wire [1:0] setups_2_transfer_type,
+    // A buffer is 1024 bytes, and two blocks.
+    output wire setups_2_is_large,
+    // The number of buffers, less one.
+    output wire [1:0] setups_2_last_slot,
+    // The block of 512 bytes at which buffer 0 starts.
+    output wire [2:0] setups_2_base,
+    // WORDWIDE.
+    output wire setups_2_wide,
+    // AUTOIN or AUTOOUT, whichever the direction has.
+    output wire setups_2_automatic,
+    // ZEROLENIN.
+    output wire setups_2_zero_length,
+    // INFM1 or OEP1, whichever the direction has.
+    output wire setups_2_early,
+    // AUTOINLEN.
+    output wire [10:0] setups_2_packet_length,
+    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
+    output wire [12:0] setups_2_threshold,
+    // DECIS.
+    output wire setups_2_at_least,
+    // The flag counts committed packets too.
+    output wire setups_2_counts_packets,
+    output wire setups_3_valid,
+    output wire setups_3_is_in,
+    // The TYPE field of EPxCFG.
+    output wire [1:0] setups_3_transfer_type,
+    // A buffer is 1024 bytes, and two blocks.
+    output wire setups_3_is_large,
+    // The number of buffers, less one.
+    output wire [1:0] setups_3_last_slot,
+    // The block of 512 bytes at which buffer 0 starts.
+    output wire [2:0] setups_3_base,
+    // WORDWIDE.
+    output wire setups_3_wide,
+    // AUTOIN or AUTOOUT, whichever the direction has.
+    output wire setups_3_automatic,
+    // ZEROLENIN.
+    output wire setups_3_zero_length,
+    // INFM1 or OEP1, whichever the direction has.
+    output wire setups_3_early,
+    // AUTOINLEN.
+    output wire [10:0] setups_3_packet_length,
+    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
+    output wire [12:0] setups_3_threshold,
+    // DECIS.
+    output wire setups_3_at_least,
+    // The flag counts committed packets too.
+    output wire setups_3_counts_packets,
+    output wire [2:0] states_0_usb_count,
+    output wire [1:0] states_0_usb_slot,
+    output wire [2:0] states_0_cpu_count,
+    // The CPU's oldest buffer, or else the next that it will get.
+    output wire [1:0] states_0_cpu_slot,
+    output wire [2:0] states_0_interface_count,
+    output wire [1:0] states_0_interface_slot,
+    // The interface has been told of at least one of its buffers.
+    output wire states_0_has_lent,
+    // It has one of which it has not been told.
+    output wire states_0_can_lend,
+    output wire [1:0] states_0_slot_to_lend,
+    output wire [3:0] states_0_voids,
+    // The ring is passing a void buffer on at this edge.
+    output wire states_0_is_tidying,
+    output wire [2:0] states_1_usb_count,
+    output wire [1:0] states_1_usb_slot,
+    output wire [2:0] states_1_cpu_count,
+    // The CPU's oldest buffer, or else the next that it will get.
+    output wire [1:0] states_1_cpu_slot,
+    output wire [2:0] states_1_interface_count,
+    output wire [1:0] states_1_interface_slot,
+    // The interface has been told of at least one of its buffers.
+    output wire states_1_has_lent,
+    // It has one of which it has not been told.
+    output wire states_1_can_lend,
+    output wire [1:0] states_1_slot_to_lend,
+    output wire [3:0] states_1_voids,
+    // The ring is passing a void buffer on at this edge.
+    output wire states_1_is_tidying,
+    output wire [2:0] states_2_usb_count,
+    output wire [1:0] states_2_usb_slot,
+    output wire [2:0] states_2_cpu_count,
+    // The CPU's oldest buffer, or else the next that it will get.
+    output wire [1:0] states_2_cpu_slot,
+    output wire [2:0] states_2_interface_count,
+    output wire [1:0] states_2_interface_slot,
+    // The interface has been told of at least one of its buffers.
+    output wire states_2_has_lent,
+    // It has one of which it has not been told.
+    output wire states_2_can_lend,
+    output wire [1:0] states_2_slot_to_lend,
+    output wire [3:0] states_2_voids,
+    // The ring is passing a void buffer on at this edge.
+    output wire states_2_is_tidying,
+    output wire [2:0] states_3_usb_count,
+    output wire [1:0] states_3_usb_slot,
+    output wire [2:0] states_3_cpu_count,
+    // The CPU's oldest buffer, or else the next that it will get.
+    output wire [1:0] states_3_cpu_slot,
+    output wire [2:0] states_3_interface_count,
+    output wire [1:0] states_3_interface_slot,
+    // The interface has been told of at least one of its buffers.
+    output wire states_3_has_lent,
+    // It has one of which it has not been told.
+    output wire states_3_can_lend,
+    output wire [1:0] states_3_slot_to_lend,
+    output wire [3:0] states_3_voids,
+    // The ring is passing a void buffer on at this edge.
+    output wire states_3_is_tidying,
+    output wire flags_0_full,
+    output wire flags_0_empty,
+    output wire flags_0_programmable,
+    output wire flags_1_full,
+    output wire flags_1_empty,
+    output wire flags_1_programmable,
+    output wire flags_2_full,
+    output wire flags_2_empty,
+    output wire flags_2_programmable,
+    output wire flags_3_full,
+    output wire flags_3_empty,
+    output wire flags_3_programmable,
+    input  wire high_speed,
+    input  wire [1:0] transfer_kind,
+    input  wire [3:0] transfer_endpoint,
+    input  wire transfer_begin,
+    input  wire transfer_read,
+    input  wire transfer_write,
+    input  wire [7:0] transfer_data,
+    input  wire [1:0] transfer_space,
+    input  wire [15:0] transfer_address,
+    input  wire [10:0] transfer_count,
+    input  wire transfer_complete,
+    input  wire transfer_refused,
+    // Without this the token is ignored.
+    output wire offer_exists,
+    output wire offer_isochronous,
+    output wire offer_stalled,
+    // There is a packet to send, or a buffer to fill.
+    output wire offer_ready,
+    // It is the last such buffer, and the endpoint is of a type that says NYET.
+    output wire offer_last,
+    // DATA1 is due.
+    output wire offer_toggle,
+    output wire [1:0] offer_space,
+    output wire [15:0] offer_address,
+    // The bytes to send, or the room in the buffer.
+    output wire [10:0] offer_length,
+    output wire [1:0] committed,
+    output wire nak_all,
+    output wire usb_access_read,
+    output wire usb_access_write,
+    output wire [11:0] usb_access_address,
+    output wire [7:0] usb_access_data,
+    output reg  [3:0] message_kind,
+    output reg  [1:0] message_endpoint,
+    output wire [1:0] message_slot,
+    output wire [10:0] message_length,
+    input  wire mailbox_is_free,
+    output wire withdraw,
+    // The interface has been told all that it needs to know.
+    output wire is_settled,
+    input  wire is_silent,
+    input  wire has_entry,
+    input  wire [1:0] entry_endpoint,
+    input  wire [1:0] entry_bytes,
+    input  wire entry_closed,
+    input  wire entry_committed,
+    input  wire entry_answered,
+    input  wire entry_reclaimed,
+    input  wire entry_events_counted,
+    input  wire entry_events_stepped,
+    input  wire entry_events_interrupted,
+    input  wire entry_events_finished,
+    output wire pop,
+    // The transaction count went down.
+    output wire gpif_events_counted,
+    // INCAD.
+    output wire gpif_events_stepped,
+    // GINT.
+    output wire gpif_events_interrupted,
+    output wire gpif_events_finished,
+    output reg  [3:0] flush,
+    input  wire [3:0] flushing,
+    input  wire [3:0] warnings
+);
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam [2:0] TASK_ALONE = 3'd6;
+
+    // AUTOOUT has just been set, which with DYN_OUT clear skips what the CPU holds.
+    reg  [3:0] arming = 4'd0;
+
+    // EP2 or EP4 has block 3, so a triple-buffered EP6 cannot start there.
+    wire block3_is_taken;
+    reg  setup_valid;
+    reg  setup_is_in;
+    reg  [1:0] setup_transfer_type;
+    reg  setup_is_large;
+    reg  [1:0] setup_last_slot;
+    reg  [2:0] setup_base;
+    reg  setup_wide;
+    reg  setup_automatic;
+    reg  setup_zero_length;
+    reg  setup_early;
+    reg  [10:0] setup_packet_length;
+    reg  [12:0] setup_threshold;
+    reg  setup_at_least;
+    reg  setup_counts_packets;
+    reg  [2:0] ring_usb_count;
+    reg  [1:0] ring_usb_slot;
+    reg  [2:0] ring_cpu_count;
+    reg  [1:0] ring_cpu_slot;
+    reg  [2:0] ring_interface_count;
+    reg  [1:0] ring_interface_slot;
+    reg  ring_has_lent;
+    reg  ring_can_lend;
+    reg  [1:0] ring_slot_to_lend;
+    reg  [3:0] ring_voids;
+    reg  ring_is_tidying;
+    reg  reshapes;
+    // One bit for each endpoint.
+    reg  [3:0] selected;
+    reg  [3:0] is_in;
+    reg  [3:0] has_lent;
+    reg  [3:0] forwarding;
+    reg  [3:0] can_lend;
+    reg  [3:0] tidying;
+    reg  [3:0] goes_automatic;
+
+    wire registers_0_setup_valid;
+    wire registers_0_setup_is_in;
+    wire [1:0] registers_0_setup_transfer_type;
+    wire registers_0_setup_is_large;
+    wire [1:0] registers_0_setup_last_slot;
+    wire [2:0] registers_0_setup_base;
+    wire registers_0_setup_wide;
+    wire registers_0_setup_automatic;
+    wire registers_0_setup_zero_length;
+    wire registers_0_setup_early;
+    wire [10:0] registers_0_setup_packet_length;
+    wire [12:0] registers_0_setup_threshold;
+    wire registers_0_setup_at_least;
+    wire registers_0_setup_counts_packets;
+    wire registers_0_reshapes;
+    wire registers_0_goes_automatic;
+    wire [2:0] registers_0_count_high;
+    wire registers_1_setup_valid;
+    wire registers_1_setup_is_in;
+    wire [1:0] registers_1_setup_transfer_type;
+    wire registers_1_setup_is_large;
+    wire [1:0] registers_1_setup_last_slot;
+    wire [2:0] registers_1_setup_base;
+    wire registers_1_setup_wide;
+    wire registers_1_setup_automatic;
+    wire registers_1_setup_zero_length;
+    wire registers_1_setup_early;
+    wire [10:0] registers_1_setup_packet_length;
+    wire [12:0] registers_1_setup_threshold;
+    wire registers_1_setup_at_least;
+    wire registers_1_setup_counts_packets;
+    wire registers_1_reshapes;
+    wire registers_1_goes_automatic;
+    wire [2:0] registers_1_count_high;
+    reg  [2:0] registers_2_base;
+    wire registers_2_setup_valid;
+    wire registers_2_setup_is_in;
+    wire [1:0] registers_2_setup_transfer_type;
+    wire registers_2_setup_is_large;
+    wire [1:0] registers_2_setup_last_slot;
+    wire [2:0] registers_2_setup_base;
+    wire registers_2_setup_wide;
+    wire registers_2_setup_automatic;
+    wire registers_2_setup_zero_length;
+    wire registers_2_setup_early;
+    wire [10:0] registers_2_setup_packet_length;
+    wire [12:0] registers_2_setup_threshold;
+    wire registers_2_setup_at_least;
+    wire registers_2_setup_counts_packets;
+    wire registers_2_reshapes;
+    wire registers_2_goes_automatic;
+    wire [2:0] registers_2_count_high;
+    wire registers_3_setup_valid;
+    wire registers_3_setup_is_in;
+    wire [1:0] registers_3_setup_transfer_type;
+    wire registers_3_setup_is_large;
+    wire [1:0] registers_3_setup_last_slot;
+    wire [2:0] registers_3_setup_base;
+    wire registers_3_setup_wide;
+    wire registers_3_setup_automatic;
+    wire registers_3_setup_zero_length;
+    wire registers_3_setup_early;
+    wire [10:0] registers_3_setup_packet_length;
+    wire [12:0] registers_3_setup_threshold;
+    wire registers_3_setup_at_least;
+    wire registers_3_setup_counts_packets;
+    wire registers_3_reshapes;
+    wire registers_3_goes_automatic;
+    wire [2:0] registers_3_count_high;
+    wire [2:0] rings_0_state_usb_count;
+    wire [1:0] rings_0_state_usb_slot;
+    wire [2:0] rings_0_state_cpu_count;
+    wire [1:0] rings_0_state_cpu_slot;
+    wire [2:0] rings_0_state_interface_count;
+    wire [1:0] rings_0_state_interface_slot;
+    wire rings_0_state_has_lent;
+    wire rings_0_state_can_lend;
+    wire [1:0] rings_0_state_slot_to_lend;
+    wire [3:0] rings_0_state_voids;
+    wire rings_0_state_is_tidying;
+    wire [2:0] rings_1_state_usb_count;
+    wire [1:0] rings_1_state_usb_slot;
+    wire [2:0] rings_1_state_cpu_count;
+    wire [1:0] rings_1_state_cpu_slot;
+    wire [2:0] rings_1_state_interface_count;
+    wire [1:0] rings_1_state_interface_slot;
+    wire rings_1_state_has_lent;
+    wire rings_1_state_can_lend;
+    wire [1:0] rings_1_state_slot_to_lend;
+    wire [3:0] rings_1_state_voids;
+    wire rings_1_state_is_tidying;
+    wire [2:0] rings_2_state_usb_count;
+    wire [1:0] rings_2_state_usb_slot;
+    wire [2:0] rings_2_state_cpu_count;
+    wire [1:0] rings_2_state_cpu_slot;
+    wire [2:0] rings_2_state_interface_count;
+    wire [1:0] rings_2_state_interface_slot;
+    wire rings_2_state_has_lent;
+    wire rings_2_state_can_lend;
+    wire [1:0] rings_2_state_slot_to_lend;
+    wire [3:0] rings_2_state_voids;
+    wire rings_2_state_is_tidying;
+    wire [2:0] rings_3_state_usb_count;
+    wire [1:0] rings_3_state_usb_slot;
+    wire [2:0] rings_3_state_cpu_count;
+    wire [1:0] rings_3_state_cpu_slot;
+    wire [2:0] rings_3_state_interface_count;
+    wire [1:0] rings_3_state_interface_slot;
+    wire rings_3_state_has_lent;
+    wire rings_3_state_can_lend;
+    wire [1:0] rings_3_state_slot_to_lend;
+    wire [3:0] rings_3_state_voids;
+    wire rings_3_state_is_tidying;
+    reg  [2:0] intent_count_high;
+    wire intent_intent_commits_out;
+    wire intent_intent_skips;
+    wire intent_intent_sets_length;
+    wire [10:0] intent_intent_length;
+    wire intent_dynamic_out;
+    wire intent_is_ending;
+    wire [3:0] intent_request;
+    wire intent_has_asked;
+    wire intent_goes_alone;
+    wire scheduler_pop;
+    wire [2:0] scheduler_job_task;
+    wire [1:0] scheduler_job_endpoint;
+    wire [1:0] scheduler_replayed_endpoint;
+    wire [1:0] scheduler_replayed_bytes;
+    wire scheduler_replayed_closed;
+    wire scheduler_replayed_committed;
+    wire scheduler_replayed_answered;
+    wire scheduler_replayed_reclaimed;
+    wire scheduler_events_counted;
+    wire scheduler_events_stepped;
+    wire scheduler_events_interrupted;
+    wire scheduler_events_finished;
+    wire ledger_moves_reset;
+    wire ledger_moves_from_usb;
+    wire ledger_moves_from_cpu;
+    wire ledger_moves_from_interface;
+    wire ledger_moves_void;
+    wire ledger_moves_lend;
+    wire [3:0] ledger_message_kind;
+    wire [1:0] ledger_message_endpoint;
+    wire [1:0] ledger_message_slot;
+    wire [10:0] ledger_message_length;
+    wire ledger_flushes;
+    wire [12:0] ledger_level;
+    wire [10:0] ledger_count;
+    wire [12:0] ledger_new_level;
+    wire [3:0] ledger_owed;
+    wire [10:0] ledger_usb_length;
+    wire [7:0] usb_port_answer;
+    wire usb_port_nak_all;
+    wire usb_port_offer_exists;
+    wire usb_port_offer_isochronous;
+    wire usb_port_offer_stalled;
+    wire usb_port_offer_ready;
+    wire usb_port_offer_last;
+    wire usb_port_offer_toggle;
+    wire [1:0] usb_port_offer_space;
+    wire [15:0] usb_port_offer_address;
+    wire [10:0] usb_port_offer_length;
+    wire [1:0] usb_port_committed;
+    wire usb_port_access_read;
+    wire usb_port_access_write;
+    wire [11:0] usb_port_access_address;
+    wire [7:0] usb_port_access_data;
+    wire [3:0] usb_port_buffer;
+    wire usb_port_has_packet;
+    wire [1:0] usb_port_packet_endpoint;
+    wire status_flags_0_full;
+    wire status_flags_0_empty;
+    wire status_flags_0_programmable;
+    wire status_flags_1_full;
+    wire status_flags_1_empty;
+    wire status_flags_1_programmable;
+    wire status_flags_2_full;
+    wire status_flags_2_empty;
+    wire status_flags_2_programmable;
+    wire status_flags_3_full;
+    wire status_flags_3_empty;
+    wire status_flags_3_programmable;
+    wire [7:0] status_late_answer;
+    wire [7:0] status_sfr_answer;
+
+    assign answer = usb_port_answer;
+    assign late_answer = status_late_answer;
+    assign sfr_answer = status_sfr_answer;
+    assign hold = intent_is_ending;
+    assign setups_0_valid = registers_0_setup_valid;
+    assign setups_0_is_in = registers_0_setup_is_in;
+    assign setups_0_transfer_type = registers_0_setup_transfer_type;
+    assign setups_0_is_large = registers_0_setup_is_large;
+    assign setups_0_last_slot = registers_0_setup_last_slot;
+    assign setups_0_base = registers_0_setup_base;
+    assign setups_0_wide = registers_0_setup_wide;
+    assign setups_0_automatic = registers_0_setup_automatic;
+    assign setups_0_zero_length = registers_0_setup_zero_length;
+    assign setups_0_early = registers_0_setup_early;
+    assign setups_0_packet_length = registers_0_setup_packet_length;
+    assign setups_0_threshold = registers_0_setup_threshold;
+    assign setups_0_at_least = registers_0_setup_at_least;
+    assign setups_0_counts_packets = registers_0_setup_counts_packets;
+    assign setups_1_valid = registers_1_setup_valid;
+    assign setups_1_is_in = registers_1_setup_is_in;
+    assign setups_1_transfer_type = registers_1_setup_transfer_type;
+    assign setups_1_is_large = registers_1_setup_is_large;
+    assign setups_1_last_slot = registers_1_setup_last_slot;
+    assign setups_1_base = registers_1_setup_base;
+    assign setups_1_wide = registers_1_setup_wide;
+    assign setups_1_automatic = registers_1_setup_automatic;
+    assign setups_1_zero_length = registers_1_setup_zero_length;
+    assign setups_1_early = registers_1_setup_early;
+    assign setups_1_packet_length = registers_1_setup_packet_length;
+    assign setups_1_threshold = registers_1_setup_threshold;
+    assign setups_1_at_least = registers_1_setup_at_least;
+    assign setups_1_counts_packets = registers_1_setup_counts_packets;
+    assign setups_2_valid = registers_2_setup_valid;
+    assign setups_2_is_in = registers_2_setup_is_in;
+    assign setups_2_transfer_type = registers_2_setup_transfer_type;
+    assign setups_2_is_large = registers_2_setup_is_large;
+    assign setups_2_last_slot = registers_2_setup_last_slot;
+    assign setups_2_base = registers_2_setup_base;
+    assign setups_2_wide = registers_2_setup_wide;
+    assign setups_2_automatic = registers_2_setup_automatic;
+    assign setups_2_zero_length = registers_2_setup_zero_length;
+    assign setups_2_early = registers_2_setup_early;
+    assign setups_2_packet_length = registers_2_setup_packet_length;
+    assign setups_2_threshold = registers_2_setup_threshold;
+    assign setups_2_at_least = registers_2_setup_at_least;
+    assign setups_2_counts_packets = registers_2_setup_counts_packets;
+    assign setups_3_valid = registers_3_setup_valid;
+    assign setups_3_is_in = registers_3_setup_is_in;
+    assign setups_3_transfer_type = registers_3_setup_transfer_type;
+    assign setups_3_is_large = registers_3_setup_is_large;
+    assign setups_3_last_slot = registers_3_setup_last_slot;
+    assign setups_3_base = registers_3_setup_base;
+    assign setups_3_wide = registers_3_setup_wide;
+    assign setups_3_automatic = registers_3_setup_automatic;
+    assign setups_3_zero_length = registers_3_setup_zero_length;
+    assign setups_3_early = registers_3_setup_early;
+    assign setups_3_packet_length = registers_3_setup_packet_length;
+    assign setups_3_threshold = registers_3_setup_threshold;
+    assign setups_3_at_least = registers_3_setup_at_least;
+    assign setups_3_counts_packets = registers_3_setup_counts_packets;
+    assign states_0_usb_count = rings_0_state_usb_count;
+    assign states_0_usb_slot = rings_0_state_usb_slot;
+    assign states_0_cpu_count = rings_0_state_cpu_count;
+    assign states_0_cpu_slot = rings_0_state_cpu_slot;
+    assign states_0_interface_count = rings_0_state_interface_count;
+    assign states_0_interface_slot = rings_0_state_interface_slot;
+    assign states_0_has_lent = rings_0_state_has_lent;
+    assign states_0_can_lend = rings_0_state_can_lend;
+    assign states_0_slot_to_lend = rings_0_state_slot_to_lend;
+    assign states_0_voids = rings_0_state_voids;
+    assign states_0_is_tidying = rings_0_state_is_tidying;
+    assign states_1_usb_count = rings_1_state_usb_count;
+    assign states_1_usb_slot = rings_1_state_usb_slot;
+    assign states_1_cpu_count = rings_1_state_cpu_count;
+    assign states_1_cpu_slot = rings_1_state_cpu_slot;
+    assign states_1_interface_count = rings_1_state_interface_count;
+    assign states_1_interface_slot = rings_1_state_interface_slot;
+    assign states_1_has_lent = rings_1_state_has_lent;
+    assign states_1_can_lend = rings_1_state_can_lend;
+    assign states_1_slot_to_lend = rings_1_state_slot_to_lend;
+    assign states_1_voids = rings_1_state_voids;
+    assign states_1_is_tidying = rings_1_state_is_tidying;
+    assign states_2_usb_count = rings_2_state_usb_count;
+    assign states_2_usb_slot = rings_2_state_usb_slot;
+    assign states_2_cpu_count = rings_2_state_cpu_count;
+    assign states_2_cpu_slot = rings_2_state_cpu_slot;
+    assign states_2_interface_count = rings_2_state_interface_count;
+    assign states_2_interface_slot = rings_2_state_interface_slot;
+    assign states_2_has_lent = rings_2_state_has_lent;
+    assign states_2_can_lend = rings_2_state_can_lend;
+    assign states_2_slot_to_lend = rings_2_state_slot_to_lend;
+    assign states_2_voids = rings_2_state_voids;
+    assign states_2_is_tidying = rings_2_state_is_tidying;
+    assign states_3_usb_count = rings_3_state_usb_count;
+    assign states_3_usb_slot = rings_3_state_usb_slot;
+    assign states_3_cpu_count = rings_3_state_cpu_count;
+    assign states_3_cpu_slot = rings_3_state_cpu_slot;
+    assign states_3_interface_count = rings_3_state_interface_count;
+    assign states_3_interface_slot = rings_3_state_interface_slot;
+    assign states_3_has_lent = rings_3_state_has_lent;
+    assign states_3_can_lend = rings_3_state_can_lend;
+    assign states_3_slot_to_lend = rings_3_state_slot_to_lend;
+    assign states_3_voids = rings_3_state_voids;
+    assign states_3_is_tidying = rings_3_state_is_tidying;
+    assign flags_0_full = status_flags_0_full;
+    assign flags_0_empty = status_flags_0_empty;
+    assign flags_0_programmable = status_flags_0_programmable;
+    assign flags_1_full = status_flags_1_full;
+    assign flags_1_empty = status_flags_1_empty;
+    assign flags_1_programmable = status_flags_1_programmable;
+    assign flags_2_full = status_flags_2_full;
+    assign flags_2_empty = status_flags_2_empty;
+    assign flags_2_programmable = status_flags_2_programmable;
+    assign flags_3_full = status_flags_3_full;
+    assign flags_3_empty = status_flags_3_empty;
+    assign flags_3_programmable = status_flags_3_programmable;
+    assign offer_exists = usb_port_offer_exists;
+    assign offer_isochronous = usb_port_offer_isochronous;
+    assign offer_stalled = usb_port_offer_stalled;
+    assign offer_ready = usb_port_offer_ready;
+    assign offer_last = usb_port_offer_last;
+    assign offer_toggle = usb_port_offer_toggle;
+    assign offer_space = usb_port_offer_space;
+    assign offer_address = usb_port_offer_address;
+    assign offer_length = usb_port_offer_length;
+    assign committed = usb_port_committed;
+    assign nak_all = usb_port_nak_all;
+    assign usb_access_read = usb_port_access_read;
+    assign usb_access_write = usb_port_access_write;
+    assign usb_access_address = usb_port_access_address;
+    assign usb_access_data = usb_port_access_data;
+    assign message_slot = ledger_message_slot;
+    assign message_length = ledger_message_length;
+    assign withdraw = (scheduler_job_task == TASK_ALONE) && intent_has_asked;
+    assign is_settled = !(|can_lend) && !(|ledger_owed) && !(|flushing) && !intent_is_ending;
+    assign pop = scheduler_pop;
+    assign gpif_events_counted = scheduler_events_counted;
+    assign gpif_events_stepped = scheduler_events_stepped;
+    assign gpif_events_interrupted = scheduler_events_interrupted;
+    assign gpif_events_finished = scheduler_events_finished;
+    assign block3_is_taken = registers_1_setup_valid
+            || (registers_0_setup_valid
+            && (registers_0_setup_is_large || (registers_0_setup_last_slot == 2'd3)));
+
+    always @* begin
+        message_kind = ledger_message_kind;
+        if (intent_is_ending) message_kind = intent_request;
+    end
+
+    always @* begin
+        message_endpoint = ledger_message_endpoint;
+        if (intent_is_ending) message_endpoint = command_endpoint;
+    end
+
+    always @* begin
+        flush = 4'd0;
+        if (ledger_flushes) flush = selected;
+    end
+
+    always @* begin
+        setup_valid = registers_0_setup_valid;
+        if (selected[1]) setup_valid = registers_1_setup_valid;
+        if (selected[2]) setup_valid = registers_2_setup_valid;
+        if (selected[3]) setup_valid = registers_3_setup_valid;
+    end
+
+    always @* begin
+        setup_is_in = registers_0_setup_is_in;
+        if (selected[1]) setup_is_in = registers_1_setup_is_in;
+        if (selected[2]) setup_is_in = registers_2_setup_is_in;
+        if (selected[3]) setup_is_in = registers_3_setup_is_in;
+    end
+
+    always @* begin
+        setup_transfer_type = registers_0_setup_transfer_type;
+        if (selected[1]) setup_transfer_type = registers_1_setup_transfer_type;
+        if (selected[2]) setup_transfer_type = registers_2_setup_transfer_type;
+        if (selected[3]) setup_transfer_type = registers_3_setup_transfer_type;
+    end
+
+    always @* begin
+        setup_is_large = registers_0_setup_is_large;
+        if (selected[1]) setup_is_large = registers_1_setup_is_large;
+        if (selected[2]) setup_is_large = registers_2_setup_is_large;
+        if (selected[3]) setup_is_large = registers_3_setup_is_large;
+    end
+
+    always @* begin
+        setup_last_slot = registers_0_setup_last_slot;
+        if (selected[1]) setup_last_slot = registers_1_setup_last_slot;
+        if (selected[2]) setup_last_slot = registers_2_setup_last_slot;
+        if (selected[3]) setup_last_slot = registers_3_setup_last_slot;
+    end
+
+    always @* begin
+        setup_base = registers_0_setup_base;
+        if (selected[1]) setup_base = registers_1_setup_base;
+        if (selected[2]) setup_base = registers_2_setup_base;
+        if (selected[3]) setup_base = registers_3_setup_base;
+    end
+
+    always @* begin
+        setup_wide = registers_0_setup_wide;
+        if (selected[1]) setup_wide = registers_1_setup_wide;
+        if (selected[2]) setup_wide = registers_2_setup_wide;
+        if (selected[3]) setup_wide = registers_3_setup_wide;
+    end
+
+    always @* begin
+        setup_automatic = registers_0_setup_automatic;
+        if (selected[1]) setup_automatic = registers_1_setup_automatic;
+        if (selected[2]) setup_automatic = registers_2_setup_automatic;
+        if (selected[3]) setup_automatic = registers_3_setup_automatic;
+    end
+
+    always @* begin
+        setup_zero_length = registers_0_setup_zero_length;
+        if (selected[1]) setup_zero_length = registers_1_setup_zero_length;
+        if (selected[2]) setup_zero_length = registers_2_setup_zero_length;
+        if (selected[3]) setup_zero_length = registers_3_setup_zero_length;
+    end
+
+    always @* begin
+        setup_early = registers_0_setup_early;
+        if (selected[1]) setup_early = registers_1_setup_early;
+        if (selected[2]) setup_early = registers_2_setup_early;
+        if (selected[3]) setup_early = registers_3_setup_early;
+    end
+
+    always @* begin
+        setup_packet_length = registers_0_setup_packet_length;
+        if (selected[1]) setup_packet_length = registers_1_setup_packet_length;
+        if (selected[2]) setup_packet_length = registers_2_setup_packet_length;
+        if (selected[3]) setup_packet_length = registers_3_setup_packet_length;
+    end
+
+    always @* begin
+        setup_threshold = registers_0_setup_threshold;
+        if (selected[1]) setup_threshold = registers_1_setup_threshold;
+        if (selected[2]) setup_threshold = registers_2_setup_threshold;
+        if (selected[3]) setup_threshold = registers_3_setup_threshold;
+    end
+
+    always @* begin
+        setup_at_least = registers_0_setup_at_least;
+        if (selected[1]) setup_at_least = registers_1_setup_at_least;
+        if (selected[2]) setup_at_least = registers_2_setup_at_least;
+        if (selected[3]) setup_at_least = registers_3_setup_at_least;
+    end
+
+    always @* begin
+        setup_counts_packets = registers_0_setup_counts_packets;
+        if (selected[1]) setup_counts_packets = registers_1_setup_counts_packets;
+        if (selected[2]) setup_counts_packets = registers_2_setup_counts_packets;
+        if (selected[3]) setup_counts_packets = registers_3_setup_counts_packets;
+    end
+
+    always @* begin
+        ring_usb_count = rings_0_state_usb_count;
+        if (selected[1]) ring_usb_count = rings_1_state_usb_count;
+        if (selected[2]) ring_usb_count = rings_2_state_usb_count;
+        if (selected[3]) ring_usb_count = rings_3_state_usb_count;
+    end
+
+    always @* begin
+        ring_usb_slot = rings_0_state_usb_slot;
+        if (selected[1]) ring_usb_slot = rings_1_state_usb_slot;
+        if (selected[2]) ring_usb_slot = rings_2_state_usb_slot;
+        if (selected[3]) ring_usb_slot = rings_3_state_usb_slot;
+    end
+
+    always @* begin
+        ring_cpu_count = rings_0_state_cpu_count;
+        if (selected[1]) ring_cpu_count = rings_1_state_cpu_count;
+        if (selected[2]) ring_cpu_count = rings_2_state_cpu_count;
+        if (selected[3]) ring_cpu_count = rings_3_state_cpu_count;
+    end
+
+    always @* begin
+        ring_cpu_slot = rings_0_state_cpu_slot;
+        if (selected[1]) ring_cpu_slot = rings_1_state_cpu_slot;
+        if (selected[2]) ring_cpu_slot = rings_2_state_cpu_slot;
+        if (selected[3]) ring_cpu_slot = rings_3_state_cpu_slot;
+    end
+
+    always @* begin
+        ring_interface_count = rings_0_state_interface_count;
+        if (selected[1]) ring_interface_count = rings_1_state_interface_count;
+        if (selected[2]) ring_interface_count = rings_2_state_interface_count;
+        if (selected[3]) ring_interface_count = rings_3_state_interface_count;
+    end
+
+    always @* begin
+        ring_interface_slot = rings_0_state_interface_slot;
+        if (selected[1]) ring_interface_slot = rings_1_state_interface_slot;
+        if (selected[2]) ring_interface_slot = rings_2_state_interface_slot;
+        if (selected[3]) ring_interface_slot = rings_3_state_interface_slot;
+    end
+
+    always @* begin
+        ring_has_lent = rings_0_state_has_lent;
+        if (selected[1]) ring_has_lent = rings_1_state_has_lent;
+        if (selected[2]) ring_has_lent = rings_2_state_has_lent;
+        if (selected[3]) ring_has_lent = rings_3_state_has_lent;
+    end
+
+    always @* begin
+        ring_can_lend = rings_0_state_can_lend;
+        if (selected[1]) ring_can_lend = rings_1_state_can_lend;
+        if (selected[2]) ring_can_lend = rings_2_state_can_lend;
+        if (selected[3]) ring_can_lend = rings_3_state_can_lend;
+    end
+
+    always @* begin
+        ring_slot_to_lend = rings_0_state_slot_to_lend;
+        if (selected[1]) ring_slot_to_lend = rings_1_state_slot_to_lend;
+        if (selected[2]) ring_slot_to_lend = rings_2_state_slot_to_lend;
+        if (selected[3]) ring_slot_to_lend = rings_3_state_slot_to_lend;
+    end
+
+    always @* begin
+        ring_voids = rings_0_state_voids;
+        if (selected[1]) ring_voids = rings_1_state_voids;
+        if (selected[2]) ring_voids = rings_2_state_voids;
+        if (selected[3]) ring_voids = rings_3_state_voids;
+    end
+
+    always @* begin
+        ring_is_tidying = rings_0_state_is_tidying;
+        if (selected[1]) ring_is_tidying = rings_1_state_is_tidying;
+        if (selected[2]) ring_is_tidying = rings_2_state_is_tidying;
+        if (selected[3]) ring_is_tidying = rings_3_state_is_tidying;
+    end
+
+    always @* begin
+        reshapes = 1'b0;
+        reshapes = reshapes || registers_0_reshapes;
+        reshapes = reshapes || registers_1_reshapes;
+        reshapes = reshapes || registers_2_reshapes;
+        reshapes = reshapes || registers_3_reshapes;
+    end
+
+    always @* begin
+        selected = 4'd0;
+        selected = {selected[3:1], scheduler_job_endpoint == 2'd0};
+        selected = {selected[3:2], scheduler_job_endpoint == 2'd1, selected[0]};
+        selected = {selected[3], scheduler_job_endpoint == 2'd2, selected[1:0]};
+        selected = {scheduler_job_endpoint == 2'd3, selected[2:0]};
+    end
+
+    always @* begin
+        is_in = 4'd0;
+        is_in = {is_in[3:1], registers_0_setup_is_in};
+        is_in = {is_in[3:2], registers_1_setup_is_in, is_in[0]};
+        is_in = {is_in[3], registers_2_setup_is_in, is_in[1:0]};
+        is_in = {registers_3_setup_is_in, is_in[2:0]};
+    end
+
+    always @* begin
+        has_lent = 4'd0;
+        has_lent = {has_lent[3:1], rings_0_state_has_lent};
+        has_lent = {has_lent[3:2], rings_1_state_has_lent, has_lent[0]};
+        has_lent = {has_lent[3], rings_2_state_has_lent, has_lent[1:0]};
+        has_lent = {rings_3_state_has_lent, has_lent[2:0]};
+    end
+
+    always @* begin
+        forwarding = 4'd0;
+        forwarding = {forwarding[3:1], registers_0_setup_automatic && (|rings_0_state_cpu_count)};
+        forwarding = {forwarding[3:2], registers_1_setup_automatic && (|rings_1_state_cpu_count),
+                forwarding[0]};
+        forwarding = {forwarding[3], registers_2_setup_automatic && (|rings_2_state_cpu_count),
+                forwarding[1:0]};
+        forwarding = {registers_3_setup_automatic && (|rings_3_state_cpu_count), forwarding[2:0]};
+    end
+
+    always @* begin
+        can_lend = 4'd0;
+        can_lend = {can_lend[3:1], rings_0_state_can_lend};
+        can_lend = {can_lend[3:2], rings_1_state_can_lend, can_lend[0]};
+        can_lend = {can_lend[3], rings_2_state_can_lend, can_lend[1:0]};
+        can_lend = {rings_3_state_can_lend, can_lend[2:0]};
+    end
+
+    always @* begin
+        tidying = 4'd0;
+        tidying = {tidying[3:1], rings_0_state_is_tidying};
+        tidying = {tidying[3:2], rings_1_state_is_tidying, tidying[0]};
+        tidying = {tidying[3], rings_2_state_is_tidying, tidying[1:0]};
+        tidying = {rings_3_state_is_tidying, tidying[2:0]};
+    end
+
+    always @* begin
+        goes_automatic = 4'd0;
+        goes_automatic = {goes_automatic[3:1], registers_0_goes_automatic};
+        goes_automatic = {goes_automatic[3:2], registers_1_goes_automatic, goes_automatic[0]};
+        goes_automatic = {goes_automatic[3], registers_2_goes_automatic, goes_automatic[1:0]};
+        goes_automatic = {registers_3_goes_automatic, goes_automatic[2:0]};
+    end
+
+    always @* begin
+        registers_2_base = 3'd4;
+        if ((registers_2_setup_last_slot == 2'd2) && !registers_2_setup_is_large
+                && !block3_is_taken) registers_2_base = 3'd3;
+    end
+
+    always @* begin
+        intent_count_high = registers_0_count_high;
+        if (command_endpoint == 2'd1) intent_count_high = registers_1_count_high;
+        if (command_endpoint == 2'd2) intent_count_high = registers_2_count_high;
+        if (command_endpoint == 2'd3) intent_count_high = registers_3_count_high;
+    end
+
+    always @(posedge clock) begin
+        arming <= arming & forwarding;
+        if (!intent_dynamic_out) arming <= (arming & forwarding) | (goes_automatic & ~is_in);
+    end
+
+    softfx2_setup_registers #(
+        .INDEX(2'd0),
+        .CFG_RESET(8'hA2),
+        .FIFOPFH_RESET(8'h88)
+    ) u_registers_0 (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .high_speed(high_speed),
+        .base(3'd0),
+        .setup_valid(registers_0_setup_valid),
+        .setup_is_in(registers_0_setup_is_in),
+        .setup_transfer_type(registers_0_setup_transfer_type),
+        .setup_is_large(registers_0_setup_is_large),
+        .setup_last_slot(registers_0_setup_last_slot),
+        .setup_base(registers_0_setup_base),
+        .setup_wide(registers_0_setup_wide),
+        .setup_automatic(registers_0_setup_automatic),
+        .setup_zero_length(registers_0_setup_zero_length),
+        .setup_early(registers_0_setup_early),
+        .setup_packet_length(registers_0_setup_packet_length),
+        .setup_threshold(registers_0_setup_threshold),
+        .setup_at_least(registers_0_setup_at_least),
+        .setup_counts_packets(registers_0_setup_counts_packets),
+        .reshapes(registers_0_reshapes),
+        .goes_automatic(registers_0_goes_automatic),
+        .count_high(registers_0_count_high)
+    );
+
+    softfx2_setup_registers #(
+        .INDEX(2'd1),
+        .CFG_RESET(8'hA0),
+        .FIFOPFH_RESET(8'h88)
+    ) u_registers_1 (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .high_speed(high_speed),
+        .base(3'd2),
+        .setup_valid(registers_1_setup_valid),
+        .setup_is_in(registers_1_setup_is_in),
+        .setup_transfer_type(registers_1_setup_transfer_type),
+        .setup_is_large(registers_1_setup_is_large),
+        .setup_last_slot(registers_1_setup_last_slot),
+        .setup_base(registers_1_setup_base),
+        .setup_wide(registers_1_setup_wide),
+        .setup_automatic(registers_1_setup_automatic),
+        .setup_zero_length(registers_1_setup_zero_length),
+        .setup_early(registers_1_setup_early),
+        .setup_packet_length(registers_1_setup_packet_length),
+        .setup_threshold(registers_1_setup_threshold),
+        .setup_at_least(registers_1_setup_at_least),
+        .setup_counts_packets(registers_1_setup_counts_packets),
+        .reshapes(registers_1_reshapes),
+        .goes_automatic(registers_1_goes_automatic),
+        .count_high(registers_1_count_high)
+    );
+
+    softfx2_setup_registers #(
+        .INDEX(2'd2),
+        .CFG_RESET(8'hE2),
+        .FIFOPFH_RESET(8'd8)
+    ) u_registers_2 (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .high_speed(high_speed),
+        .base(registers_2_base),
+        .setup_valid(registers_2_setup_valid),
+        .setup_is_in(registers_2_setup_is_in),
+        .setup_transfer_type(registers_2_setup_transfer_type),
+        .setup_is_large(registers_2_setup_is_large),
+        .setup_last_slot(registers_2_setup_last_slot),
+        .setup_base(registers_2_setup_base),
+        .setup_wide(registers_2_setup_wide),
+        .setup_automatic(registers_2_setup_automatic),
+        .setup_zero_length(registers_2_setup_zero_length),
+        .setup_early(registers_2_setup_early),
+        .setup_packet_length(registers_2_setup_packet_length),
+        .setup_threshold(registers_2_setup_threshold),
+        .setup_at_least(registers_2_setup_at_least),
+        .setup_counts_packets(registers_2_setup_counts_packets),
+        .reshapes(registers_2_reshapes),
+        .goes_automatic(registers_2_goes_automatic),
+        .count_high(registers_2_count_high)
+    );
+
+    softfx2_setup_registers #(
+        .INDEX(2'd3),
+        .CFG_RESET(8'hE0),
+        .FIFOPFH_RESET(8'd8)
+    ) u_registers_3 (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .high_speed(high_speed),
+        .base(3'd6),
+        .setup_valid(registers_3_setup_valid),
+        .setup_is_in(registers_3_setup_is_in),
+        .setup_transfer_type(registers_3_setup_transfer_type),
+        .setup_is_large(registers_3_setup_is_large),
+        .setup_last_slot(registers_3_setup_last_slot),
+        .setup_base(registers_3_setup_base),
+        .setup_wide(registers_3_setup_wide),
+        .setup_automatic(registers_3_setup_automatic),
+        .setup_zero_length(registers_3_setup_zero_length),
+        .setup_early(registers_3_setup_early),
+        .setup_packet_length(registers_3_setup_packet_length),
+        .setup_threshold(registers_3_setup_threshold),
+        .setup_at_least(registers_3_setup_at_least),
+        .setup_counts_packets(registers_3_setup_counts_packets),
+        .reshapes(registers_3_reshapes),
+        .goes_automatic(registers_3_goes_automatic),
+        .count_high(registers_3_count_high)
+    );
+
+    softfx2_ring u_rings_0 (
+        .clock(clock),
+        .setup_valid(registers_0_setup_valid),
+        .setup_is_in(registers_0_setup_is_in),
+        .setup_transfer_type(registers_0_setup_transfer_type),
+        .setup_is_large(registers_0_setup_is_large),
+        .setup_last_slot(registers_0_setup_last_slot),
+        .setup_base(registers_0_setup_base),
+        .setup_wide(registers_0_setup_wide),
+        .setup_automatic(registers_0_setup_automatic),
+        .setup_zero_length(registers_0_setup_zero_length),
+        .setup_early(registers_0_setup_early),
+        .setup_packet_length(registers_0_setup_packet_length),
+        .setup_threshold(registers_0_setup_threshold),
+        .setup_at_least(registers_0_setup_at_least),
+        .setup_counts_packets(registers_0_setup_counts_packets),
+        .selected(selected[0]),
+        .moves_reset(ledger_moves_reset),
+        .moves_from_usb(ledger_moves_from_usb),
+        .moves_from_cpu(ledger_moves_from_cpu),
+        .moves_from_interface(ledger_moves_from_interface),
+        .moves_void(ledger_moves_void),
+        .moves_lend(ledger_moves_lend),
+        .flushing(flushing[0]),
+        .state_usb_count(rings_0_state_usb_count),
+        .state_usb_slot(rings_0_state_usb_slot),
+        .state_cpu_count(rings_0_state_cpu_count),
+        .state_cpu_slot(rings_0_state_cpu_slot),
+        .state_interface_count(rings_0_state_interface_count),
+        .state_interface_slot(rings_0_state_interface_slot),
+        .state_has_lent(rings_0_state_has_lent),
+        .state_can_lend(rings_0_state_can_lend),
+        .state_slot_to_lend(rings_0_state_slot_to_lend),
+        .state_voids(rings_0_state_voids),
+        .state_is_tidying(rings_0_state_is_tidying)
+    );
+
+    softfx2_ring u_rings_1 (
+        .clock(clock),
+        .setup_valid(registers_1_setup_valid),
+        .setup_is_in(registers_1_setup_is_in),
+        .setup_transfer_type(registers_1_setup_transfer_type),
+        .setup_is_large(registers_1_setup_is_large),
+        .setup_last_slot(registers_1_setup_last_slot),
+        .setup_base(registers_1_setup_base),
+        .setup_wide(registers_1_setup_wide),
+        .setup_automatic(registers_1_setup_automatic),
+        .setup_zero_length(registers_1_setup_zero_length),
+        .setup_early(registers_1_setup_early),
+        .setup_packet_length(registers_1_setup_packet_length),
+        .setup_threshold(registers_1_setup_threshold),
+        .setup_at_least(registers_1_setup_at_least),
+        .setup_counts_packets(registers_1_setup_counts_packets),
+        .selected(selected[1]),
+        .moves_reset(ledger_moves_reset),
+        .moves_from_usb(ledger_moves_from_usb),
+        .moves_from_cpu(ledger_moves_from_cpu),
+        .moves_from_interface(ledger_moves_from_interface),
+        .moves_void(ledger_moves_void),
+        .moves_lend(ledger_moves_lend),
+        .flushing(flushing[1]),
+        .state_usb_count(rings_1_state_usb_count),
+        .state_usb_slot(rings_1_state_usb_slot),
+        .state_cpu_count(rings_1_state_cpu_count),
+        .state_cpu_slot(rings_1_state_cpu_slot),
+        .state_interface_count(rings_1_state_interface_count),
+        .state_interface_slot(rings_1_state_interface_slot),
+        .state_has_lent(rings_1_state_has_lent),
+        .state_can_lend(rings_1_state_can_lend),
+        .state_slot_to_lend(rings_1_state_slot_to_lend),
+        .state_voids(rings_1_state_voids),
+        .state_is_tidying(rings_1_state_is_tidying)
+    );
+
+    softfx2_ring u_rings_2 (
+        .clock(clock),
+        .setup_valid(registers_2_setup_valid),
+        .setup_is_in(registers_2_setup_is_in),
+        .setup_transfer_type(registers_2_setup_transfer_type),
+        .setup_is_large(registers_2_setup_is_large),
+        .setup_last_slot(registers_2_setup_last_slot),
+        .setup_base(registers_2_setup_base),
+        .setup_wide(registers_2_setup_wide),
+        .setup_automatic(registers_2_setup_automatic),
+        .setup_zero_length(registers_2_setup_zero_length),
+        .setup_early(registers_2_setup_early),
+        .setup_packet_length(registers_2_setup_packet_length),
+        .setup_threshold(registers_2_setup_threshold),
+        .setup_at_least(registers_2_setup_at_least),
+        .setup_counts_packets(registers_2_setup_counts_packets),
+        .selected(selected[2]),
+        .moves_reset(ledger_moves_reset),
+        .moves_from_usb(ledger_moves_from_usb),
+        .moves_from_cpu(ledger_moves_from_cpu),
+        .moves_from_interface(ledger_moves_from_interface),
+        .moves_void(ledger_moves_void),
+        .moves_lend(ledger_moves_lend),
+        .flushing(flushing[2]),
+        .state_usb_count(rings_2_state_usb_count),
+        .state_usb_slot(rings_2_state_usb_slot),
+        .state_cpu_count(rings_2_state_cpu_count),
+        .state_cpu_slot(rings_2_state_cpu_slot),
+        .state_interface_count(rings_2_state_interface_count),
+        .state_interface_slot(rings_2_state_interface_slot),
+        .state_has_lent(rings_2_state_has_lent),
+        .state_can_lend(rings_2_state_can_lend),
+        .state_slot_to_lend(rings_2_state_slot_to_lend),
+        .state_voids(rings_2_state_voids),
+        .state_is_tidying(rings_2_state_is_tidying)
+    );
+
+    softfx2_ring u_rings_3 (
+        .clock(clock),
+        .setup_valid(registers_3_setup_valid),
+        .setup_is_in(registers_3_setup_is_in),
+        .setup_transfer_type(registers_3_setup_transfer_type),
+        .setup_is_large(registers_3_setup_is_large),
+        .setup_last_slot(registers_3_setup_last_slot),
+        .setup_base(registers_3_setup_base),
+        .setup_wide(registers_3_setup_wide),
+        .setup_automatic(registers_3_setup_automatic),
+        .setup_zero_length(registers_3_setup_zero_length),
+        .setup_early(registers_3_setup_early),
+        .setup_packet_length(registers_3_setup_packet_length),
+        .setup_threshold(registers_3_setup_threshold),
+        .setup_at_least(registers_3_setup_at_least),
+        .setup_counts_packets(registers_3_setup_counts_packets),
+        .selected(selected[3]),
+        .moves_reset(ledger_moves_reset),
+        .moves_from_usb(ledger_moves_from_usb),
+        .moves_from_cpu(ledger_moves_from_cpu),
+        .moves_from_interface(ledger_moves_from_interface),
+        .moves_void(ledger_moves_void),
+        .moves_lend(ledger_moves_lend),
+        .flushing(flushing[3]),
+        .state_usb_count(rings_3_state_usb_count),
+        .state_usb_slot(rings_3_state_usb_slot),
+        .state_cpu_count(rings_3_state_cpu_count),
+        .state_cpu_slot(rings_3_state_cpu_slot),
+        .state_interface_count(rings_3_state_interface_count),
+        .state_interface_slot(rings_3_state_interface_slot),
+        .state_has_lent(rings_3_state_has_lent),
+        .state_can_lend(rings_3_state_can_lend),
+        .state_slot_to_lend(rings_3_state_slot_to_lend),
+        .state_voids(rings_3_state_voids),
+        .state_is_tidying(rings_3_state_is_tidying)
+    );
+
+    softfx2_intent_decoder u_intent (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .job_task(scheduler_job_task),
+        .job_endpoint(scheduler_job_endpoint),
+        .is_in(is_in),
+        .has_lent(has_lent),
+        .count_high(intent_count_high),
+        .is_silent(is_silent),
+        .intent_commits_out(intent_intent_commits_out),
+        .intent_skips(intent_intent_skips),
+        .intent_sets_length(intent_intent_sets_length),
+        .intent_length(intent_intent_length),
+        .dynamic_out(intent_dynamic_out),
+        .is_ending(intent_is_ending),
+        .request(intent_request),
+        .request_sent(mailbox_is_free && (intent_request != MESSAGE_KIND_NOTHING)),
+        .has_asked(intent_has_asked),
+        .goes_alone(intent_goes_alone)
+    );
+
+    softfx2_scheduler u_scheduler (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .reshapes(reshapes),
+        .has_packet(usb_port_has_packet),
+        .packet_endpoint(usb_port_packet_endpoint),
+        .goes_alone(intent_goes_alone),
+        .has_entry(has_entry),
+        .entry_endpoint(entry_endpoint),
+        .entry_bytes(entry_bytes),
+        .entry_closed(entry_closed),
+        .entry_committed(entry_committed),
+        .entry_answered(entry_answered),
+        .entry_reclaimed(entry_reclaimed),
+        .entry_events_counted(entry_events_counted),
+        .entry_events_stepped(entry_events_stepped),
+        .entry_events_interrupted(entry_events_interrupted),
+        .entry_events_finished(entry_events_finished),
+        .pop(scheduler_pop),
+        .is_tidying(|tidying),
+        .forwarding(forwarding),
+        .job_task(scheduler_job_task),
+        .job_endpoint(scheduler_job_endpoint),
+        .replayed_endpoint(scheduler_replayed_endpoint),
+        .replayed_bytes(scheduler_replayed_bytes),
+        .replayed_closed(scheduler_replayed_closed),
+        .replayed_committed(scheduler_replayed_committed),
+        .replayed_answered(scheduler_replayed_answered),
+        .replayed_reclaimed(scheduler_replayed_reclaimed),
+        .events_counted(scheduler_events_counted),
+        .events_stepped(scheduler_events_stepped),
+        .events_interrupted(scheduler_events_interrupted),
+        .events_finished(scheduler_events_finished)
+    );
+
+    softfx2_ledger u_ledger (
+        .clock(clock),
+        .job_task(scheduler_job_task),
+        .job_endpoint(scheduler_job_endpoint),
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_transfer_type(setup_transfer_type),
+        .setup_is_large(setup_is_large),
+        .setup_last_slot(setup_last_slot),
+        .setup_base(setup_base),
+        .setup_wide(setup_wide),
+        .setup_automatic(setup_automatic),
+        .setup_zero_length(setup_zero_length),
+        .setup_early(setup_early),
+        .setup_packet_length(setup_packet_length),
+        .setup_threshold(setup_threshold),
+        .setup_at_least(setup_at_least),
+        .setup_counts_packets(setup_counts_packets),
+        .ring_usb_count(ring_usb_count),
+        .ring_usb_slot(ring_usb_slot),
+        .ring_cpu_count(ring_cpu_count),
+        .ring_cpu_slot(ring_cpu_slot),
+        .ring_interface_count(ring_interface_count),
+        .ring_interface_slot(ring_interface_slot),
+        .ring_has_lent(ring_has_lent),
+        .ring_can_lend(ring_can_lend),
+        .ring_slot_to_lend(ring_slot_to_lend),
+        .ring_voids(ring_voids),
+        .ring_is_tidying(ring_is_tidying),
+        .flushing(|(flushing & selected)),
+        .forwarding(|(forwarding & selected)),
+        .arming(|(arming & selected)),
+        .intent_commits_out(intent_intent_commits_out),
+        .intent_skips(intent_intent_skips),
+        .intent_sets_length(intent_intent_sets_length),
+        .intent_length(intent_intent_length),
+        .entry_endpoint(scheduler_replayed_endpoint),
+        .entry_bytes(scheduler_replayed_bytes),
+        .entry_closed(scheduler_replayed_closed),
+        .entry_committed(scheduler_replayed_committed),
+        .entry_answered(scheduler_replayed_answered),
+        .entry_reclaimed(scheduler_replayed_reclaimed),
+        .packet_length(transfer_count),
+        .mailbox_is_free(mailbox_is_free && !intent_is_ending),
+        .moves_reset(ledger_moves_reset),
+        .moves_from_usb(ledger_moves_from_usb),
+        .moves_from_cpu(ledger_moves_from_cpu),
+        .moves_from_interface(ledger_moves_from_interface),
+        .moves_void(ledger_moves_void),
+        .moves_lend(ledger_moves_lend),
+        .message_kind(ledger_message_kind),
+        .message_endpoint(ledger_message_endpoint),
+        .message_slot(ledger_message_slot),
+        .message_length(ledger_message_length),
+        .flushes(ledger_flushes),
+        .level(ledger_level),
+        .count(ledger_count),
+        .new_level(ledger_new_level),
+        .owed(ledger_owed),
+        .usb_buffer(usb_port_buffer),
+        .usb_length(ledger_usb_length)
+    );
+
+    softfx2_usb_port u_usb_port (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(usb_port_answer),
+        .nak_all(usb_port_nak_all),
+        .setups_0_valid(registers_0_setup_valid),
+        .setups_0_is_in(registers_0_setup_is_in),
+        .setups_0_transfer_type(registers_0_setup_transfer_type),
+        .setups_0_is_large(registers_0_setup_is_large),
+        .setups_0_last_slot(registers_0_setup_last_slot),
+        .setups_0_base(registers_0_setup_base),
+        .setups_0_wide(registers_0_setup_wide),
+        .setups_0_automatic(registers_0_setup_automatic),
+        .setups_0_zero_length(registers_0_setup_zero_length),
+        .setups_0_early(registers_0_setup_early),
+        .setups_0_packet_length(registers_0_setup_packet_length),
+        .setups_0_threshold(registers_0_setup_threshold),
+        .setups_0_at_least(registers_0_setup_at_least),
+        .setups_0_counts_packets(registers_0_setup_counts_packets),
+        .setups_1_valid(registers_1_setup_valid),
+        .setups_1_is_in(registers_1_setup_is_in),
+        .setups_1_transfer_type(registers_1_setup_transfer_type),
+        .setups_1_is_large(registers_1_setup_is_large),
+        .setups_1_last_slot(registers_1_setup_last_slot),
+        .setups_1_base(registers_1_setup_base),
+        .setups_1_wide(registers_1_setup_wide),
+        .setups_1_automatic(registers_1_setup_automatic),
+        .setups_1_zero_length(registers_1_setup_zero_length),
+        .setups_1_early(registers_1_setup_early),
+        .setups_1_packet_length(registers_1_setup_packet_length),
+        .setups_1_threshold(registers_1_setup_threshold),
+        .setups_1_at_least(registers_1_setup_at_least),
+        .setups_1_counts_packets(registers_1_setup_counts_packets),
+        .setups_2_valid(registers_2_setup_valid),
+        .setups_2_is_in(registers_2_setup_is_in),
+        .setups_2_transfer_type(registers_2_setup_transfer_type),
+        .setups_2_is_large(registers_2_setup_is_large),
+        .setups_2_last_slot(registers_2_setup_last_slot),
+        .setups_2_base(registers_2_setup_base),
+        .setups_2_wide(registers_2_setup_wide),
+        .setups_2_automatic(registers_2_setup_automatic),
+        .setups_2_zero_length(registers_2_setup_zero_length),
+        .setups_2_early(registers_2_setup_early),
+        .setups_2_packet_length(registers_2_setup_packet_length),
+        .setups_2_threshold(registers_2_setup_threshold),
+        .setups_2_at_least(registers_2_setup_at_least),
+        .setups_2_counts_packets(registers_2_setup_counts_packets),
+        .setups_3_valid(registers_3_setup_valid),
+        .setups_3_is_in(registers_3_setup_is_in),
+        .setups_3_transfer_type(registers_3_setup_transfer_type),
+        .setups_3_is_large(registers_3_setup_is_large),
+        .setups_3_last_slot(registers_3_setup_last_slot),
+        .setups_3_base(registers_3_setup_base),
+        .setups_3_wide(registers_3_setup_wide),
+        .setups_3_automatic(registers_3_setup_automatic),
+        .setups_3_zero_length(registers_3_setup_zero_length),
+        .setups_3_early(registers_3_setup_early),
+        .setups_3_packet_length(registers_3_setup_packet_length),
+        .setups_3_threshold(registers_3_setup_threshold),
+        .setups_3_at_least(registers_3_setup_at_least),
+        .setups_3_counts_packets(registers_3_setup_counts_packets),
+        .rings_0_usb_count(rings_0_state_usb_count),
+        .rings_0_usb_slot(rings_0_state_usb_slot),
+        .rings_0_cpu_count(rings_0_state_cpu_count),
+        .rings_0_cpu_slot(rings_0_state_cpu_slot),
+        .rings_0_interface_count(rings_0_state_interface_count),
+        .rings_0_interface_slot(rings_0_state_interface_slot),
+        .rings_0_has_lent(rings_0_state_has_lent),
+        .rings_0_can_lend(rings_0_state_can_lend),
+        .rings_0_slot_to_lend(rings_0_state_slot_to_lend),
+        .rings_0_voids(rings_0_state_voids),
+        .rings_0_is_tidying(rings_0_state_is_tidying),
+        .rings_1_usb_count(rings_1_state_usb_count),
+        .rings_1_usb_slot(rings_1_state_usb_slot),
+        .rings_1_cpu_count(rings_1_state_cpu_count),
+        .rings_1_cpu_slot(rings_1_state_cpu_slot),
+        .rings_1_interface_count(rings_1_state_interface_count),
+        .rings_1_interface_slot(rings_1_state_interface_slot),
+        .rings_1_has_lent(rings_1_state_has_lent),
+        .rings_1_can_lend(rings_1_state_can_lend),
+        .rings_1_slot_to_lend(rings_1_state_slot_to_lend),
+        .rings_1_voids(rings_1_state_voids),
+        .rings_1_is_tidying(rings_1_state_is_tidying),
+        .rings_2_usb_count(rings_2_state_usb_count),
+        .rings_2_usb_slot(rings_2_state_usb_slot),
+        .rings_2_cpu_count(rings_2_state_cpu_count),
+        .rings_2_cpu_slot(rings_2_state_cpu_slot),
+        .rings_2_interface_count(rings_2_state_interface_count),
+        .rings_2_interface_slot(rings_2_state_interface_slot),
+        .rings_2_has_lent(rings_2_state_has_lent),
+        .rings_2_can_lend(rings_2_state_can_lend),
+        .rings_2_slot_to_lend(rings_2_state_slot_to_lend),
+        .rings_2_voids(rings_2_state_voids),
+        .rings_2_is_tidying(rings_2_state_is_tidying),
+        .rings_3_usb_count(rings_3_state_usb_count),
+        .rings_3_usb_slot(rings_3_state_usb_slot),
+        .rings_3_cpu_count(rings_3_state_cpu_count),
+        .rings_3_cpu_slot(rings_3_state_cpu_slot),
+        .rings_3_interface_count(rings_3_state_interface_count),
+        .rings_3_interface_slot(rings_3_state_interface_slot),
+        .rings_3_has_lent(rings_3_state_has_lent),
+        .rings_3_can_lend(rings_3_state_can_lend),
+        .rings_3_slot_to_lend(rings_3_state_slot_to_lend),
+        .rings_3_voids(rings_3_state_voids),
+        .rings_3_is_tidying(rings_3_state_is_tidying),
+        .job_task(scheduler_job_task),
+        .job_endpoint(scheduler_job_endpoint),
+        .transfer_kind(transfer_kind),
+        .transfer_endpoint(transfer_endpoint),
+        .transfer_begin(transfer_begin),
+        .transfer_read(transfer_read),
+        .transfer_write(transfer_write),
+        .transfer_data(transfer_data),
+        .transfer_space(transfer_space),
+        .transfer_address(transfer_address),
+        .transfer_count(transfer_count),
+        .transfer_complete(transfer_complete),
+        .transfer_refused(transfer_refused),
+        .offer_exists(usb_port_offer_exists),
+        .offer_isochronous(usb_port_offer_isochronous),
+        .offer_stalled(usb_port_offer_stalled),
+        .offer_ready(usb_port_offer_ready),
+        .offer_last(usb_port_offer_last),
+        .offer_toggle(usb_port_offer_toggle),
+        .offer_space(usb_port_offer_space),
+        .offer_address(usb_port_offer_address),
+        .offer_length(usb_port_offer_length),
+        .committed(usb_port_committed),
+        .access_read(usb_port_access_read),
+        .access_write(usb_port_access_write),
+        .access_address(usb_port_access_address),
+        .access_data(usb_port_access_data),
+        .buffer(usb_port_buffer),
+        .length(ledger_usb_length),
+        .has_packet(usb_port_has_packet),
+        .packet_endpoint(usb_port_packet_endpoint)
+    );
+
+    softfx2_status u_status (
+        .clock(clock),
+        .setups_0_valid(registers_0_setup_valid),
+        .setups_0_is_in(registers_0_setup_is_in),
+        .setups_0_transfer_type(registers_0_setup_transfer_type),
+        .setups_0_is_large(registers_0_setup_is_large),
+        .setups_0_last_slot(registers_0_setup_last_slot),
+        .setups_0_base(registers_0_setup_base),
+        .setups_0_wide(registers_0_setup_wide),
+        .setups_0_automatic(registers_0_setup_automatic),
+        .setups_0_zero_length(registers_0_setup_zero_length),
+        .setups_0_early(registers_0_setup_early),
+        .setups_0_packet_length(registers_0_setup_packet_length),
+        .setups_0_threshold(registers_0_setup_threshold),
+        .setups_0_at_least(registers_0_setup_at_least),
+        .setups_0_counts_packets(registers_0_setup_counts_packets),
+        .setups_1_valid(registers_1_setup_valid),
+        .setups_1_is_in(registers_1_setup_is_in),
+        .setups_1_transfer_type(registers_1_setup_transfer_type),
+        .setups_1_is_large(registers_1_setup_is_large),
+        .setups_1_last_slot(registers_1_setup_last_slot),
+        .setups_1_base(registers_1_setup_base),
+        .setups_1_wide(registers_1_setup_wide),
+        .setups_1_automatic(registers_1_setup_automatic),
+        .setups_1_zero_length(registers_1_setup_zero_length),
+        .setups_1_early(registers_1_setup_early),
+        .setups_1_packet_length(registers_1_setup_packet_length),
+        .setups_1_threshold(registers_1_setup_threshold),
+        .setups_1_at_least(registers_1_setup_at_least),
+        .setups_1_counts_packets(registers_1_setup_counts_packets),
+        .setups_2_valid(registers_2_setup_valid),
+        .setups_2_is_in(registers_2_setup_is_in),
+        .setups_2_transfer_type(registers_2_setup_transfer_type),
+        .setups_2_is_large(registers_2_setup_is_large),
+        .setups_2_last_slot(registers_2_setup_last_slot),
+        .setups_2_base(registers_2_setup_base),
+        .setups_2_wide(registers_2_setup_wide),
+        .setups_2_automatic(registers_2_setup_automatic),
+        .setups_2_zero_length(registers_2_setup_zero_length),
+        .setups_2_early(registers_2_setup_early),
+        .setups_2_packet_length(registers_2_setup_packet_length),
+        .setups_2_threshold(registers_2_setup_threshold),
+        .setups_2_at_least(registers_2_setup_at_least),
+        .setups_2_counts_packets(registers_2_setup_counts_packets),
+        .setups_3_valid(registers_3_setup_valid),
+        .setups_3_is_in(registers_3_setup_is_in),
+        .setups_3_transfer_type(registers_3_setup_transfer_type),
+        .setups_3_is_large(registers_3_setup_is_large),
+        .setups_3_last_slot(registers_3_setup_last_slot),
+        .setups_3_base(registers_3_setup_base),
+        .setups_3_wide(registers_3_setup_wide),
+        .setups_3_automatic(registers_3_setup_automatic),
+        .setups_3_zero_length(registers_3_setup_zero_length),
+        .setups_3_early(registers_3_setup_early),
+        .setups_3_packet_length(registers_3_setup_packet_length),
+        .setups_3_threshold(registers_3_setup_threshold),
+        .setups_3_at_least(registers_3_setup_at_least),
+        .setups_3_counts_packets(registers_3_setup_counts_packets),
+        .rings_0_usb_count(rings_0_state_usb_count),
+        .rings_0_usb_slot(rings_0_state_usb_slot),
+        .rings_0_cpu_count(rings_0_state_cpu_count),
+        .rings_0_cpu_slot(rings_0_state_cpu_slot),
+        .rings_0_interface_count(rings_0_state_interface_count),
+        .rings_0_interface_slot(rings_0_state_interface_slot),
+        .rings_0_has_lent(rings_0_state_has_lent),
+        .rings_0_can_lend(rings_0_state_can_lend),
+        .rings_0_slot_to_lend(rings_0_state_slot_to_lend),
+        .rings_0_voids(rings_0_state_voids),
+        .rings_0_is_tidying(rings_0_state_is_tidying),
+        .rings_1_usb_count(rings_1_state_usb_count),
+        .rings_1_usb_slot(rings_1_state_usb_slot),
+        .rings_1_cpu_count(rings_1_state_cpu_count),
+        .rings_1_cpu_slot(rings_1_state_cpu_slot),
+        .rings_1_interface_count(rings_1_state_interface_count),
+        .rings_1_interface_slot(rings_1_state_interface_slot),
+        .rings_1_has_lent(rings_1_state_has_lent),
+        .rings_1_can_lend(rings_1_state_can_lend),
+        .rings_1_slot_to_lend(rings_1_state_slot_to_lend),
+        .rings_1_voids(rings_1_state_voids),
+        .rings_1_is_tidying(rings_1_state_is_tidying),
+        .rings_2_usb_count(rings_2_state_usb_count),
+        .rings_2_usb_slot(rings_2_state_usb_slot),
+        .rings_2_cpu_count(rings_2_state_cpu_count),
+        .rings_2_cpu_slot(rings_2_state_cpu_slot),
+        .rings_2_interface_count(rings_2_state_interface_count),
+        .rings_2_interface_slot(rings_2_state_interface_slot),
+        .rings_2_has_lent(rings_2_state_has_lent),
+        .rings_2_can_lend(rings_2_state_can_lend),
+        .rings_2_slot_to_lend(rings_2_state_slot_to_lend),
+        .rings_2_voids(rings_2_state_voids),
+        .rings_2_is_tidying(rings_2_state_is_tidying),
+        .rings_3_usb_count(rings_3_state_usb_count),
+        .rings_3_usb_slot(rings_3_state_usb_slot),
+        .rings_3_cpu_count(rings_3_state_cpu_count),
+        .rings_3_cpu_slot(rings_3_state_cpu_slot),
+        .rings_3_interface_count(rings_3_state_interface_count),
+        .rings_3_interface_slot(rings_3_state_interface_slot),
+        .rings_3_has_lent(rings_3_state_has_lent),
+        .rings_3_can_lend(rings_3_state_can_lend),
+        .rings_3_slot_to_lend(rings_3_state_slot_to_lend),
+        .rings_3_voids(rings_3_state_voids),
+        .rings_3_is_tidying(rings_3_state_is_tidying),
+        .warnings(warnings),
+        .is_silent(is_silent),
+        .flags_0_full(status_flags_0_full),
+        .flags_0_empty(status_flags_0_empty),
+        .flags_0_programmable(status_flags_0_programmable),
+        .flags_1_full(status_flags_1_full),
+        .flags_1_empty(status_flags_1_empty),
+        .flags_1_programmable(status_flags_1_programmable),
+        .flags_2_full(status_flags_2_full),
+        .flags_2_empty(status_flags_2_empty),
+        .flags_2_programmable(status_flags_2_programmable),
+        .flags_3_full(status_flags_3_full),
+        .flags_3_empty(status_flags_3_empty),
+        .flags_3_programmable(status_flags_3_programmable),
+        .job_task(scheduler_job_task),
+        .job_endpoint(scheduler_job_endpoint),
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_transfer_type(setup_transfer_type),
+        .setup_is_large(setup_is_large),
+        .setup_last_slot(setup_last_slot),
+        .setup_base(setup_base),
+        .setup_wide(setup_wide),
+        .setup_automatic(setup_automatic),
+        .setup_zero_length(setup_zero_length),
+        .setup_early(setup_early),
+        .setup_packet_length(setup_packet_length),
+        .setup_threshold(setup_threshold),
+        .setup_at_least(setup_at_least),
+        .setup_counts_packets(setup_counts_packets),
+        .ring_usb_count(ring_usb_count),
+        .ring_usb_slot(ring_usb_slot),
+        .ring_cpu_count(ring_cpu_count),
+        .ring_cpu_slot(ring_cpu_slot),
+        .ring_interface_count(ring_interface_count),
+        .ring_interface_slot(ring_interface_slot),
+        .ring_has_lent(ring_has_lent),
+        .ring_can_lend(ring_can_lend),
+        .ring_slot_to_lend(ring_slot_to_lend),
+        .ring_voids(ring_voids),
+        .ring_is_tidying(ring_is_tidying),
+        .level(ledger_level),
+        .new_level(ledger_new_level),
+        .count(ledger_count),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_data(command_data),
+        .command_write(command_write),
+        .command_read(command_read),
+        .requests(fifoirq),
+        .late_answer(status_late_answer),
+        .movx_begins(movx_begins),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(status_sfr_answer)
+    );
+endmodule
+
+// Answers reads of the status registers. A job's effect is in them two clocks later.
+module softfx2_status (
+    input  wire clock,
+    input  wire setups_0_valid,
+    input  wire setups_0_is_in,
+    input  wire [1:0] setups_0_transfer_type,
+    input  wire setups_0_is_large,
+    input  wire [1:0] setups_0_last_slot,
+    input  wire [2:0] setups_0_base,
+    input  wire setups_0_wide,
+    input  wire setups_0_automatic,
+    input  wire setups_0_zero_length,
+    input  wire setups_0_early,
+    input  wire [10:0] setups_0_packet_length,
+    input  wire [12:0] setups_0_threshold,
+    input  wire setups_0_at_least,
+    input  wire setups_0_counts_packets,
+    input  wire setups_1_valid,
+    input  wire setups_1_is_in,
+    input  wire [1:0] setups_1_transfer_type,
+    input  wire setups_1_is_large,
+    input  wire [1:0] setups_1_last_slot,
+    input  wire [2:0] setups_1_base,
+    input  wire setups_1_wide,
+    input  wire setups_1_automatic,
+    input  wire setups_1_zero_length,
+    input  wire setups_1_early,
+    input  wire [10:0] setups_1_packet_length,
+    input  wire [12:0] setups_1_threshold,
+    input  wire setups_1_at_least,
+    input  wire setups_1_counts_packets,
+    input  wire setups_2_valid,
+    input  wire setups_2_is_in,
+    input  wire [1:0] setups_2_transfer_type,
+    input  wire setups_2_is_large,
+    input  wire [1:0] setups_2_last_slot,
+    input  wire [2:0] setups_2_base,
+    input  wire setups_2_wide,
+    input  wire setups_2_automatic,
+    input  wire setups_2_zero_length,
+    input  wire setups_2_early,
+    input  wire [10:0] setups_2_packet_length,
+    input  wire [12:0] setups_2_threshold,
+    input  wire setups_2_at_least,
+    input  wire setups_2_counts_packets,
+    input  wire setups_3_valid,
+    input  wire setups_3_is_in,
+    input  wire [1:0] setups_3_transfer_type,
+    input  wire setups_3_is_large,
+    input  wire [1:0] setups_3_last_slot,
+    input  wire [2:0] setups_3_base,
+    input  wire setups_3_wide,
+    input  wire setups_3_automatic,
+    input  wire setups_3_zero_length,
+    input  wire setups_3_early,
+    input  wire [10:0] setups_3_packet_length,
+    input  wire [12:0] setups_3_threshold,
+    input  wire setups_3_at_least,
+    input  wire setups_3_counts_packets,
+    input  wire [2:0] rings_0_usb_count,
+    input  wire [1:0] rings_0_usb_slot,
+    input  wire [2:0] rings_0_cpu_count,
+    input  wire [1:0] rings_0_cpu_slot,
+    input  wire [2:0] rings_0_interface_count,
+    input  wire [1:0] rings_0_interface_slot,
+    input  wire rings_0_has_lent,
+    input  wire rings_0_can_lend,
+    input  wire [1:0] rings_0_slot_to_lend,
+    input  wire [3:0] rings_0_voids,
+    input  wire rings_0_is_tidying,
+    input  wire [2:0] rings_1_usb_count,
+    input  wire [1:0] rings_1_usb_slot,
+    input  wire [2:0] rings_1_cpu_count,
+    input  wire [1:0] rings_1_cpu_slot,
+    input  wire [2:0] rings_1_interface_count,
+    input  wire [1:0] rings_1_interface_slot,
+    input  wire rings_1_has_lent,
+    input  wire rings_1_can_lend,
+    input  wire [1:0] rings_1_slot_to_lend,
+    input  wire [3:0] rings_1_voids,
+    input  wire rings_1_is_tidying,
+    input  wire [2:0] rings_2_usb_count,
+    input  wire [1:0] rings_2_usb_slot,
+    input  wire [2:0] rings_2_cpu_count,
+    input  wire [1:0] rings_2_cpu_slot,
+    input  wire [2:0] rings_2_interface_count,
+    input  wire [1:0] rings_2_interface_slot,
+    input  wire rings_2_has_lent,
+    input  wire rings_2_can_lend,
+    input  wire [1:0] rings_2_slot_to_lend,
+    input  wire [3:0] rings_2_voids,
+    input  wire rings_2_is_tidying,
+    input  wire [2:0] rings_3_usb_count,
+    input  wire [1:0] rings_3_usb_slot,
+    input  wire [2:0] rings_3_cpu_count,
+    input  wire [1:0] rings_3_cpu_slot,
+    input  wire [2:0] rings_3_interface_count,
+    input  wire [1:0] rings_3_interface_slot,
+    input  wire rings_3_has_lent,
+    input  wire rings_3_can_lend,
+    input  wire [1:0] rings_3_slot_to_lend,
+    input  wire [3:0] rings_3_voids,
+    input  wire rings_3_is_tidying,
+    // From the interface domain.
+    input  wire [3:0] warnings,
+    input  wire is_silent,
+    output wire flags_0_full,
+    output wire flags_0_empty,
+    output wire flags_0_programmable,
+    output wire flags_1_full,
+    output wire flags_1_empty,
+    output wire flags_1_programmable,
+    output wire flags_2_full,
+    output wire flags_2_empty,
+    output wire flags_2_programmable,
+    output wire flags_3_full,
+    output wire flags_3_empty,
+    output wire flags_3_programmable,
+    input  wire [2:0] job_task,
+    input  wire [1:0] job_endpoint,
+    // These five are the ledger's, for that job.
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_large,
+    input  wire [1:0] setup_last_slot,
+    input  wire [2:0] setup_base,
+    input  wire setup_wide,
+    input  wire setup_automatic,
+    input  wire setup_zero_length,
+    input  wire setup_early,
+    input  wire [10:0] setup_packet_length,
+    input  wire [12:0] setup_threshold,
+    input  wire setup_at_least,
+    input  wire setup_counts_packets,
+    input  wire [2:0] ring_usb_count,
+    input  wire [1:0] ring_usb_slot,
+    input  wire [2:0] ring_cpu_count,
+    input  wire [1:0] ring_cpu_slot,
+    input  wire [2:0] ring_interface_count,
+    input  wire [1:0] ring_interface_slot,
+    input  wire ring_has_lent,
+    input  wire ring_can_lend,
+    input  wire [1:0] ring_slot_to_lend,
+    input  wire [3:0] ring_voids,
+    input  wire ring_is_tidying,
+    input  wire [12:0] level,
+    input  wire [12:0] new_level,
+    input  wire [10:0] count,
+    input  wire [4:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire [7:0] command_data,
+    input  wire command_write,
+    input  wire command_read,
+    // EPxFIFOIRQ of the job's endpoint.
+    input  wire [2:0] requests,
+    // Two clocks after the command, until the next MOVX.
+    output wire [7:0] late_answer,
+    input  wire movx_begins,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output reg  [7:0] sfr_answer
+);
+    localparam [4:0] ENDPOINT_REGISTER_BC_H = 5'd7;
+    localparam [4:0] ENDPOINT_REGISTER_BC_L = 5'd8;
+    localparam [4:0] ENDPOINT_REGISTER_CS = 5'd9;
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_BC_H = 5'hB;
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_BC_L = 5'hC;
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_FLAGS = 5'hA;
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_IRQ = 5'hE;
+    localparam REG_EP2CS_EMPTY = 2;
+    localparam REG_EP2CS_FULL = 3;
+    localparam [7:0] SFR_EP2468STAT = 8'hAA;
+    localparam [7:0] SFR_EP24FIFOFLGS = 8'hAB;
+    localparam [7:0] SFR_EP68FIFOFLGS = 8'hAC;
+    localparam [2:0] TASK_COMMAND = 3'd2;
+
+    reg  [1:0] checked = 2'd0;
+    reg  [12:0] checked_level = 13'd0;
+    reg  [3:0] has_bytes = 4'd0;
+    reg  [3:0] programmable = 4'd0;
+    reg  [7:0] value = 8'd0;
+
+    reg  [2:0] checked_ring_usb_count;
+    reg  [1:0] checked_ring_usb_slot;
+    reg  [2:0] checked_ring_cpu_count;
+    reg  [1:0] checked_ring_cpu_slot;
+    reg  [2:0] checked_ring_interface_count;
+    reg  [1:0] checked_ring_interface_slot;
+    reg  checked_ring_has_lent;
+    reg  checked_ring_can_lend;
+    reg  [1:0] checked_ring_slot_to_lend;
+    reg  [3:0] checked_ring_voids;
+    reg  checked_ring_is_tidying;
+    reg  [7:0] cs;
+    reg  fifo_full;
+    reg  fifo_empty;
+    reg  fifo_programmable;
+    reg  [12:0] bytes;
+    // Two endpoints' flags, for an SFR.
+    reg  lower_full;
+    reg  lower_empty;
+    reg  lower_programmable;
+    reg  upper_full;
+    reg  upper_empty;
+    reg  upper_programmable;
+    reg  [7:0] ep2468stat;
+
+    wire [3:0] warned_synced;
+    reg  comparator_setup_valid;
+    reg  comparator_setup_is_in;
+    reg  [1:0] comparator_setup_transfer_type;
+    reg  comparator_setup_is_large;
+    reg  [1:0] comparator_setup_last_slot;
+    reg  [2:0] comparator_setup_base;
+    reg  comparator_setup_wide;
+    reg  comparator_setup_automatic;
+    reg  comparator_setup_zero_length;
+    reg  comparator_setup_early;
+    reg  [10:0] comparator_setup_packet_length;
+    reg  [12:0] comparator_setup_threshold;
+    reg  comparator_setup_at_least;
+    reg  comparator_setup_counts_packets;
+    wire comparator_flag;
+    wire [7:0] endpoints_0_cs;
+    wire endpoints_0_fifo_full;
+    wire endpoints_0_fifo_empty;
+    wire endpoints_0_fifo_programmable;
+    wire [7:0] endpoints_1_cs;
+    wire endpoints_1_fifo_full;
+    wire endpoints_1_fifo_empty;
+    wire endpoints_1_fifo_programmable;
+    wire [7:0] endpoints_2_cs;
+    wire endpoints_2_fifo_full;
+    wire endpoints_2_fifo_empty;
+    wire endpoints_2_fifo_programmable;
+    wire [7:0] endpoints_3_cs;
+    wire endpoints_3_fifo_full;
+    wire endpoints_3_fifo_empty;
+    wire endpoints_3_fifo_programmable;
+
+    assign flags_0_full = endpoints_0_fifo_full;
+    assign flags_0_empty = endpoints_0_fifo_empty;
+    assign flags_0_programmable = endpoints_0_fifo_programmable;
+    assign flags_1_full = endpoints_1_fifo_full;
+    assign flags_1_empty = endpoints_1_fifo_empty;
+    assign flags_1_programmable = endpoints_1_fifo_programmable;
+    assign flags_2_full = endpoints_2_fifo_full;
+    assign flags_2_empty = endpoints_2_fifo_empty;
+    assign flags_2_programmable = endpoints_2_fifo_programmable;
+    assign flags_3_full = endpoints_3_fifo_full;
+    assign flags_3_empty = endpoints_3_fifo_empty;
+    assign flags_3_programmable = endpoints_3_fifo_programmable;
+    assign late_answer = value;
+
+    always @* begin
+        sfr_answer = 8'd0;
+        if (sfr_bus_address == SFR_EP2468STAT) sfr_answer = ep2468stat;
+        if ((sfr_bus_address == SFR_EP24FIFOFLGS)
+                || (sfr_bus_address == SFR_EP68FIFOFLGS)) sfr_answer = {1'b0, upper_programmable,
+                upper_empty, upper_full, 1'b0, lower_programmable, lower_empty, lower_full};
+    end
+
+    always @* begin
+        checked_ring_usb_count = rings_0_usb_count;
+        if (checked == 2'd1) checked_ring_usb_count = rings_1_usb_count;
+        if (checked == 2'd2) checked_ring_usb_count = rings_2_usb_count;
+        if (checked == 2'd3) checked_ring_usb_count = rings_3_usb_count;
+    end
+
+    always @* begin
+        checked_ring_usb_slot = rings_0_usb_slot;
+        if (checked == 2'd1) checked_ring_usb_slot = rings_1_usb_slot;
+        if (checked == 2'd2) checked_ring_usb_slot = rings_2_usb_slot;
+        if (checked == 2'd3) checked_ring_usb_slot = rings_3_usb_slot;
+    end
+
+    always @* begin
+        checked_ring_cpu_count = rings_0_cpu_count;
+        if (checked == 2'd1) checked_ring_cpu_count = rings_1_cpu_count;
+        if (checked == 2'd2) checked_ring_cpu_count = rings_2_cpu_count;
+        if (checked == 2'd3) checked_ring_cpu_count = rings_3_cpu_count;
+    end
+
+    always @* begin
+        checked_ring_cpu_slot = rings_0_cpu_slot;
+        if (checked == 2'd1) checked_ring_cpu_slot = rings_1_cpu_slot;
+        if (checked == 2'd2) checked_ring_cpu_slot = rings_2_cpu_slot;
+        if (checked == 2'd3) checked_ring_cpu_slot = rings_3_cpu_slot;
+    end
+
+    always @* begin
+        checked_ring_interface_count = rings_0_interface_count;
+        if (checked == 2'd1) checked_ring_interface_count = rings_1_interface_count;
+        if (checked == 2'd2) checked_ring_interface_count = rings_2_interface_count;
+        if (checked == 2'd3) checked_ring_interface_count = rings_3_interface_count;
+    end
+
+    always @* begin
+        checked_ring_interface_slot = rings_0_interface_slot;
+        if (checked == 2'd1) checked_ring_interface_slot = rings_1_interface_slot;
+        if (checked == 2'd2) checked_ring_interface_slot = rings_2_interface_slot;
+        if (checked == 2'd3) checked_ring_interface_slot = rings_3_interface_slot;
+    end
+
+    always @* begin
+        checked_ring_has_lent = rings_0_has_lent;
+        if (checked == 2'd1) checked_ring_has_lent = rings_1_has_lent;
+        if (checked == 2'd2) checked_ring_has_lent = rings_2_has_lent;
+        if (checked == 2'd3) checked_ring_has_lent = rings_3_has_lent;
+    end
+
+    always @* begin
+        checked_ring_can_lend = rings_0_can_lend;
+        if (checked == 2'd1) checked_ring_can_lend = rings_1_can_lend;
+        if (checked == 2'd2) checked_ring_can_lend = rings_2_can_lend;
+        if (checked == 2'd3) checked_ring_can_lend = rings_3_can_lend;
+    end
+
+    always @* begin
+        checked_ring_slot_to_lend = rings_0_slot_to_lend;
+        if (checked == 2'd1) checked_ring_slot_to_lend = rings_1_slot_to_lend;
+        if (checked == 2'd2) checked_ring_slot_to_lend = rings_2_slot_to_lend;
+        if (checked == 2'd3) checked_ring_slot_to_lend = rings_3_slot_to_lend;
+    end
+
+    always @* begin
+        checked_ring_voids = rings_0_voids;
+        if (checked == 2'd1) checked_ring_voids = rings_1_voids;
+        if (checked == 2'd2) checked_ring_voids = rings_2_voids;
+        if (checked == 2'd3) checked_ring_voids = rings_3_voids;
+    end
+
+    always @* begin
+        checked_ring_is_tidying = rings_0_is_tidying;
+        if (checked == 2'd1) checked_ring_is_tidying = rings_1_is_tidying;
+        if (checked == 2'd2) checked_ring_is_tidying = rings_2_is_tidying;
+        if (checked == 2'd3) checked_ring_is_tidying = rings_3_is_tidying;
+    end
+
+    always @* begin
+        cs = endpoints_0_cs;
+        if (job_endpoint == 2'd1) cs = endpoints_1_cs;
+        if (job_endpoint == 2'd2) cs = endpoints_2_cs;
+        if (job_endpoint == 2'd3) cs = endpoints_3_cs;
+    end
+
+    always @* begin
+        fifo_full = endpoints_0_fifo_full;
+        if (job_endpoint == 2'd1) fifo_full = endpoints_1_fifo_full;
+        if (job_endpoint == 2'd2) fifo_full = endpoints_2_fifo_full;
+        if (job_endpoint == 2'd3) fifo_full = endpoints_3_fifo_full;
+    end
+
+    always @* begin
+        fifo_empty = endpoints_0_fifo_empty;
+        if (job_endpoint == 2'd1) fifo_empty = endpoints_1_fifo_empty;
+        if (job_endpoint == 2'd2) fifo_empty = endpoints_2_fifo_empty;
+        if (job_endpoint == 2'd3) fifo_empty = endpoints_3_fifo_empty;
+    end
+
+    always @* begin
+        fifo_programmable = endpoints_0_fifo_programmable;
+        if (job_endpoint == 2'd1) fifo_programmable = endpoints_1_fifo_programmable;
+        if (job_endpoint == 2'd2) fifo_programmable = endpoints_2_fifo_programmable;
+        if (job_endpoint == 2'd3) fifo_programmable = endpoints_3_fifo_programmable;
+    end
+
+    always @* begin
+        bytes = level;
+        if (setup_is_in && setup_is_large) bytes = level | {ring_cpu_count, 10'd0};
+        else if (setup_is_in) bytes = level | {1'b0, ring_cpu_count, 9'd0};
+    end
+
+    always @* begin
+        lower_full = endpoints_0_fifo_full;
+        if (sfr_bus_address[2]) lower_full = endpoints_2_fifo_full;
+    end
+
+    always @* begin
+        lower_empty = endpoints_0_fifo_empty;
+        if (sfr_bus_address[2]) lower_empty = endpoints_2_fifo_empty;
+    end
+
+    always @* begin
+        lower_programmable = endpoints_0_fifo_programmable;
+        if (sfr_bus_address[2]) lower_programmable = endpoints_2_fifo_programmable;
+    end
+
+    always @* begin
+        upper_full = endpoints_1_fifo_full;
+        if (sfr_bus_address[2]) upper_full = endpoints_3_fifo_full;
+    end
+
+    always @* begin
+        upper_empty = endpoints_1_fifo_empty;
+        if (sfr_bus_address[2]) upper_empty = endpoints_3_fifo_empty;
+    end
+
+    always @* begin
+        upper_programmable = endpoints_1_fifo_programmable;
+        if (sfr_bus_address[2]) upper_programmable = endpoints_3_fifo_programmable;
+    end
+
+    always @* begin
+        ep2468stat = 8'd0;
+        ep2468stat = {ep2468stat[7:2], endpoints_0_cs[REG_EP2CS_FULL], endpoints_0_cs[REG_EP2CS_EMPTY]};
+        ep2468stat = {ep2468stat[7:4], endpoints_1_cs[REG_EP2CS_FULL], endpoints_1_cs[REG_EP2CS_EMPTY],
+                ep2468stat[1:0]};
+        ep2468stat = {ep2468stat[7:6], endpoints_2_cs[REG_EP2CS_FULL], endpoints_2_cs[REG_EP2CS_EMPTY],
+                ep2468stat[3:0]};
+        ep2468stat = {endpoints_3_cs[REG_EP2CS_FULL], endpoints_3_cs[REG_EP2CS_EMPTY], ep2468stat[5:0]};
+    end
+
+    always @* begin
+        comparator_setup_valid = setups_0_valid;
+        if (checked == 2'd1) comparator_setup_valid = setups_1_valid;
+        if (checked == 2'd2) comparator_setup_valid = setups_2_valid;
+        if (checked == 2'd3) comparator_setup_valid = setups_3_valid;
+    end
+
+    always @* begin
+        comparator_setup_is_in = setups_0_is_in;
+        if (checked == 2'd1) comparator_setup_is_in = setups_1_is_in;
+        if (checked == 2'd2) comparator_setup_is_in = setups_2_is_in;
+        if (checked == 2'd3) comparator_setup_is_in = setups_3_is_in;
+    end
+
+    always @* begin
+        comparator_setup_transfer_type = setups_0_transfer_type;
+        if (checked == 2'd1) comparator_setup_transfer_type = setups_1_transfer_type;
+        if (checked == 2'd2) comparator_setup_transfer_type = setups_2_transfer_type;
+        if (checked == 2'd3) comparator_setup_transfer_type = setups_3_transfer_type;
+    end
+
+    always @* begin
+        comparator_setup_is_large = setups_0_is_large;
+        if (checked == 2'd1) comparator_setup_is_large = setups_1_is_large;
+        if (checked == 2'd2) comparator_setup_is_large = setups_2_is_large;
+        if (checked == 2'd3) comparator_setup_is_large = setups_3_is_large;
+    end
+
+    always @* begin
+        comparator_setup_last_slot = setups_0_last_slot;
+        if (checked == 2'd1) comparator_setup_last_slot = setups_1_last_slot;
+        if (checked == 2'd2) comparator_setup_last_slot = setups_2_last_slot;
+        if (checked == 2'd3) comparator_setup_last_slot = setups_3_last_slot;
+    end
+
+    always @* begin
+        comparator_setup_base = setups_0_base;
+        if (checked == 2'd1) comparator_setup_base = setups_1_base;
+        if (checked == 2'd2) comparator_setup_base = setups_2_base;
+        if (checked == 2'd3) comparator_setup_base = setups_3_base;
+    end
+
+    always @* begin
+        comparator_setup_wide = setups_0_wide;
+        if (checked == 2'd1) comparator_setup_wide = setups_1_wide;
+        if (checked == 2'd2) comparator_setup_wide = setups_2_wide;
+        if (checked == 2'd3) comparator_setup_wide = setups_3_wide;
+    end
+
+    always @* begin
+        comparator_setup_automatic = setups_0_automatic;
+        if (checked == 2'd1) comparator_setup_automatic = setups_1_automatic;
+        if (checked == 2'd2) comparator_setup_automatic = setups_2_automatic;
+        if (checked == 2'd3) comparator_setup_automatic = setups_3_automatic;
+    end
+
+    always @* begin
+        comparator_setup_zero_length = setups_0_zero_length;
+        if (checked == 2'd1) comparator_setup_zero_length = setups_1_zero_length;
+        if (checked == 2'd2) comparator_setup_zero_length = setups_2_zero_length;
+        if (checked == 2'd3) comparator_setup_zero_length = setups_3_zero_length;
+    end
+
+    always @* begin
+        comparator_setup_early = setups_0_early;
+        if (checked == 2'd1) comparator_setup_early = setups_1_early;
+        if (checked == 2'd2) comparator_setup_early = setups_2_early;
+        if (checked == 2'd3) comparator_setup_early = setups_3_early;
+    end
+
+    always @* begin
+        comparator_setup_packet_length = setups_0_packet_length;
+        if (checked == 2'd1) comparator_setup_packet_length = setups_1_packet_length;
+        if (checked == 2'd2) comparator_setup_packet_length = setups_2_packet_length;
+        if (checked == 2'd3) comparator_setup_packet_length = setups_3_packet_length;
+    end
+
+    always @* begin
+        comparator_setup_threshold = setups_0_threshold;
+        if (checked == 2'd1) comparator_setup_threshold = setups_1_threshold;
+        if (checked == 2'd2) comparator_setup_threshold = setups_2_threshold;
+        if (checked == 2'd3) comparator_setup_threshold = setups_3_threshold;
+    end
+
+    always @* begin
+        comparator_setup_at_least = setups_0_at_least;
+        if (checked == 2'd1) comparator_setup_at_least = setups_1_at_least;
+        if (checked == 2'd2) comparator_setup_at_least = setups_2_at_least;
+        if (checked == 2'd3) comparator_setup_at_least = setups_3_at_least;
+    end
+
+    always @* begin
+        comparator_setup_counts_packets = setups_0_counts_packets;
+        if (checked == 2'd1) comparator_setup_counts_packets = setups_1_counts_packets;
+        if (checked == 2'd2) comparator_setup_counts_packets = setups_2_counts_packets;
+        if (checked == 2'd3) comparator_setup_counts_packets = setups_3_counts_packets;
+    end
+
+    always @(posedge clock) begin
+        checked <= job_endpoint;
+        checked_level <= new_level;
+        has_bytes <= (has_bytes & ~(4'd1 << checked)) | ({3'd0, |checked_level} << checked);
+        programmable <= (programmable & ~(4'd1 << checked)) | ({3'd0, comparator_flag} << checked);
+        if (movx_begins) value <= 8'd0;
+        else if (job_task == TASK_COMMAND) begin
+            case (command_register)
+                ENDPOINT_REGISTER_BC_H: value <= {5'd0, count[10:8]};
+                ENDPOINT_REGISTER_BC_L: value <= count[7:0];
+                ENDPOINT_REGISTER_FIFO_BC_H: value <= {3'd0, bytes[12:8]};
+                ENDPOINT_REGISTER_FIFO_BC_L: value <= bytes[7:0];
+                ENDPOINT_REGISTER_CS: value <= cs;
+                ENDPOINT_REGISTER_FIFO_IRQ: value <= {5'd0, requests};
+                ENDPOINT_REGISTER_FIFO_FLAGS: value <= {5'd0, fifo_programmable, fifo_empty, fifo_full};
+                default: value <= 8'd0;
+            endcase
+        end
+    end
+
+    softfx2_synchronizer_2 u_warned (
+        .clock(clock),
+        .raw(warnings),
+        .synced(warned_synced)
+    );
+
+    softfx2_programmable_flag u_comparator (
+        .setup_valid(comparator_setup_valid),
+        .setup_is_in(comparator_setup_is_in),
+        .setup_transfer_type(comparator_setup_transfer_type),
+        .setup_is_large(comparator_setup_is_large),
+        .setup_last_slot(comparator_setup_last_slot),
+        .setup_base(comparator_setup_base),
+        .setup_wide(comparator_setup_wide),
+        .setup_automatic(comparator_setup_automatic),
+        .setup_zero_length(comparator_setup_zero_length),
+        .setup_early(comparator_setup_early),
+        .setup_packet_length(comparator_setup_packet_length),
+        .setup_threshold(comparator_setup_threshold),
+        .setup_at_least(comparator_setup_at_least),
+        .setup_counts_packets(comparator_setup_counts_packets),
+        .bytes(checked_level),
+        .buffers(checked_ring_interface_count),
+        .flag(comparator_flag)
+    );
+
+    softfx2_endpoint_flags u_endpoints_0 (
+        .setup_valid(setups_0_valid),
+        .setup_is_in(setups_0_is_in),
+        .setup_transfer_type(setups_0_transfer_type),
+        .setup_is_large(setups_0_is_large),
+        .setup_last_slot(setups_0_last_slot),
+        .setup_base(setups_0_base),
+        .setup_wide(setups_0_wide),
+        .setup_automatic(setups_0_automatic),
+        .setup_zero_length(setups_0_zero_length),
+        .setup_early(setups_0_early),
+        .setup_packet_length(setups_0_packet_length),
+        .setup_threshold(setups_0_threshold),
+        .setup_at_least(setups_0_at_least),
+        .setup_counts_packets(setups_0_counts_packets),
+        .ring_usb_count(rings_0_usb_count),
+        .ring_usb_slot(rings_0_usb_slot),
+        .ring_cpu_count(rings_0_cpu_count),
+        .ring_cpu_slot(rings_0_cpu_slot),
+        .ring_interface_count(rings_0_interface_count),
+        .ring_interface_slot(rings_0_interface_slot),
+        .ring_has_lent(rings_0_has_lent),
+        .ring_can_lend(rings_0_can_lend),
+        .ring_slot_to_lend(rings_0_slot_to_lend),
+        .ring_voids(rings_0_voids),
+        .ring_is_tidying(rings_0_is_tidying),
+        .has_bytes(has_bytes[0]),
+        .programmable(programmable[0]),
+        .warned(warned_synced[0] && !is_silent),
+        .cs(endpoints_0_cs),
+        .fifo_full(endpoints_0_fifo_full),
+        .fifo_empty(endpoints_0_fifo_empty),
+        .fifo_programmable(endpoints_0_fifo_programmable)
+    );
+
+    softfx2_endpoint_flags u_endpoints_1 (
+        .setup_valid(setups_1_valid),
+        .setup_is_in(setups_1_is_in),
+        .setup_transfer_type(setups_1_transfer_type),
+        .setup_is_large(setups_1_is_large),
+        .setup_last_slot(setups_1_last_slot),
+        .setup_base(setups_1_base),
+        .setup_wide(setups_1_wide),
+        .setup_automatic(setups_1_automatic),
+        .setup_zero_length(setups_1_zero_length),
+        .setup_early(setups_1_early),
+        .setup_packet_length(setups_1_packet_length),
+        .setup_threshold(setups_1_threshold),
+        .setup_at_least(setups_1_at_least),
+        .setup_counts_packets(setups_1_counts_packets),
+        .ring_usb_count(rings_1_usb_count),
+        .ring_usb_slot(rings_1_usb_slot),
+        .ring_cpu_count(rings_1_cpu_count),
+        .ring_cpu_slot(rings_1_cpu_slot),
+        .ring_interface_count(rings_1_interface_count),
+        .ring_interface_slot(rings_1_interface_slot),
+        .ring_has_lent(rings_1_has_lent),
+        .ring_can_lend(rings_1_can_lend),
+        .ring_slot_to_lend(rings_1_slot_to_lend),
+        .ring_voids(rings_1_voids),
+        .ring_is_tidying(rings_1_is_tidying),
+        .has_bytes(has_bytes[1]),
+        .programmable(programmable[1]),
+        .warned(warned_synced[1] && !is_silent),
+        .cs(endpoints_1_cs),
+        .fifo_full(endpoints_1_fifo_full),
+        .fifo_empty(endpoints_1_fifo_empty),
+        .fifo_programmable(endpoints_1_fifo_programmable)
+    );
+
+    softfx2_endpoint_flags u_endpoints_2 (
+        .setup_valid(setups_2_valid),
+        .setup_is_in(setups_2_is_in),
+        .setup_transfer_type(setups_2_transfer_type),
+        .setup_is_large(setups_2_is_large),
+        .setup_last_slot(setups_2_last_slot),
+        .setup_base(setups_2_base),
+        .setup_wide(setups_2_wide),
+        .setup_automatic(setups_2_automatic),
+        .setup_zero_length(setups_2_zero_length),
+        .setup_early(setups_2_early),
+        .setup_packet_length(setups_2_packet_length),
+        .setup_threshold(setups_2_threshold),
+        .setup_at_least(setups_2_at_least),
+        .setup_counts_packets(setups_2_counts_packets),
+        .ring_usb_count(rings_2_usb_count),
+        .ring_usb_slot(rings_2_usb_slot),
+        .ring_cpu_count(rings_2_cpu_count),
+        .ring_cpu_slot(rings_2_cpu_slot),
+        .ring_interface_count(rings_2_interface_count),
+        .ring_interface_slot(rings_2_interface_slot),
+        .ring_has_lent(rings_2_has_lent),
+        .ring_can_lend(rings_2_can_lend),
+        .ring_slot_to_lend(rings_2_slot_to_lend),
+        .ring_voids(rings_2_voids),
+        .ring_is_tidying(rings_2_is_tidying),
+        .has_bytes(has_bytes[2]),
+        .programmable(programmable[2]),
+        .warned(warned_synced[2] && !is_silent),
+        .cs(endpoints_2_cs),
+        .fifo_full(endpoints_2_fifo_full),
+        .fifo_empty(endpoints_2_fifo_empty),
+        .fifo_programmable(endpoints_2_fifo_programmable)
+    );
+
+    softfx2_endpoint_flags u_endpoints_3 (
+        .setup_valid(setups_3_valid),
+        .setup_is_in(setups_3_is_in),
+        .setup_transfer_type(setups_3_transfer_type),
+        .setup_is_large(setups_3_is_large),
+        .setup_last_slot(setups_3_last_slot),
+        .setup_base(setups_3_base),
+        .setup_wide(setups_3_wide),
+        .setup_automatic(setups_3_automatic),
+        .setup_zero_length(setups_3_zero_length),
+        .setup_early(setups_3_early),
+        .setup_packet_length(setups_3_packet_length),
+        .setup_threshold(setups_3_threshold),
+        .setup_at_least(setups_3_at_least),
+        .setup_counts_packets(setups_3_counts_packets),
+        .ring_usb_count(rings_3_usb_count),
+        .ring_usb_slot(rings_3_usb_slot),
+        .ring_cpu_count(rings_3_cpu_count),
+        .ring_cpu_slot(rings_3_cpu_slot),
+        .ring_interface_count(rings_3_interface_count),
+        .ring_interface_slot(rings_3_interface_slot),
+        .ring_has_lent(rings_3_has_lent),
+        .ring_can_lend(rings_3_can_lend),
+        .ring_slot_to_lend(rings_3_slot_to_lend),
+        .ring_voids(rings_3_voids),
+        .ring_is_tidying(rings_3_is_tidying),
+        .has_bytes(has_bytes[3]),
+        .programmable(programmable[3]),
+        .warned(warned_synced[3] && !is_silent),
+        .cs(endpoints_3_cs),
+        .fifo_full(endpoints_3_fifo_full),
+        .fifo_empty(endpoints_3_fifo_empty),
+        .fifo_programmable(endpoints_3_fifo_programmable)
+    );
+endmodule
+
+// One endpoint's two sets of flags, which count different things.
+module softfx2_endpoint_flags (
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_large,
+    input  wire [1:0] setup_last_slot,
+    input  wire [2:0] setup_base,
+    input  wire setup_wide,
+    input  wire setup_automatic,
+    input  wire setup_zero_length,
+    input  wire setup_early,
+    input  wire [10:0] setup_packet_length,
+    input  wire [12:0] setup_threshold,
+    input  wire setup_at_least,
+    input  wire setup_counts_packets,
+    input  wire [2:0] ring_usb_count,
+    input  wire [1:0] ring_usb_slot,
+    input  wire [2:0] ring_cpu_count,
+    input  wire [1:0] ring_cpu_slot,
+    input  wire [2:0] ring_interface_count,
+    input  wire [1:0] ring_interface_slot,
+    input  wire ring_has_lent,
+    input  wire ring_can_lend,
+    input  wire [1:0] ring_slot_to_lend,
+    input  wire [3:0] ring_voids,
+    input  wire ring_is_tidying,
+    input  wire has_bytes,
+    input  wire programmable,
+    // The interface has raised its flag early, for INFM1 or OEP1.
+    input  wire warned,
+    // EPxCS, without STALL.
+    output wire [7:0] cs,
+    output reg  fifo_full,
+    output reg  fifo_empty,
+    output wire fifo_programmable
+);
+    reg  [2:0] packets;
+    // The interface has every buffer.
+    wire has_all;
+
+    assign cs = {1'b0, packets, packets > {1'b0, setup_last_slot}, !(|packets), 2'd0};
+    assign fifo_programmable = programmable;
+    assign has_all = !(|ring_usb_count) && !(|ring_cpu_count);
+
+    always @* begin
+        if (setup_is_in) fifo_full = !(|ring_interface_count) || warned;
+        else fifo_full = has_all;
+    end
+
+    always @* begin
+        if (setup_is_in) fifo_empty = has_all && !has_bytes;
+        else fifo_empty = !has_bytes || warned;
+    end
+
+    always @* begin
+        if (setup_is_in) packets = ring_usb_count;
+        else if (setup_automatic) packets = ring_cpu_count + ring_interface_count;
+        else packets = ring_cpu_count;
+    end
+endmodule
+
+// Compares an endpoint's level with its threshold.
+module softfx2_programmable_flag (
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_large,
+    input  wire [1:0] setup_last_slot,
+    input  wire [2:0] setup_base,
+    input  wire setup_wide,
+    input  wire setup_automatic,
+    input  wire setup_zero_length,
+    input  wire setup_early,
+    input  wire [10:0] setup_packet_length,
+    input  wire [12:0] setup_threshold,
+    input  wire setup_at_least,
+    input  wire setup_counts_packets,
+    // OUT: the unread bytes. IN: the bytes in the open buffer.
+    input  wire [12:0] bytes,
+    // The buffers that the interface has.
+    input  wire [2:0] buffers,
+    output wire flag
+);
+    reg  [2:0] packets;
+    wire [13:0] level;
+
+    assign flag = (level > {setup_threshold, 1'b0}) == setup_at_least;
+    assign level = {packets, bytes[9:0], setup_at_least};
+
+    always @* begin
+        packets = bytes[12:10];
+        if (setup_is_in && setup_counts_packets) packets = ({1'b0, setup_last_slot} + 3'd1) - buffers;
+    end
+endmodule
+
+// Brings a signal into a clock domain, two edges late.
+//
+// Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
+module softfx2_synchronizer_2 (
+    input  wire clock,
+    // From a pin, or straight from a flip-flop of another domain.
+    input  wire [3:0] raw,
+    // Zero until two edges have passed.
+    output wire [3:0] synced
+);
+    (* async_reg = "true" *) reg [3:0] sync_first = 4'd0;
+    (* async_reg = "true" *) reg [3:0] sync_second = 4'd0;
+
+    assign synced = sync_second;
+    always @(posedge clock) begin
+        sync_first <= raw;
+        sync_second <= sync_first;
+    end
+endmodule
+
+// Offers each token the oldest buffer that USB owns, and reports the packet once it is delivered.
+//
+// If firmware resets the endpoint in mid-packet, the buffer is no longer ours: the rest of the
+// packet is then neither stored nor reported.
+module softfx2_usb_port (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    output wire nak_all,
+    input  wire setups_0_valid,
+    input  wire setups_0_is_in,
+    input  wire [1:0] setups_0_transfer_type,
+    input  wire setups_0_is_large,
+    input  wire [1:0] setups_0_last_slot,
+    input  wire [2:0] setups_0_base,
+    input  wire setups_0_wide,
+    input  wire setups_0_automatic,
+    input  wire setups_0_zero_length,
+    input  wire setups_0_early,
+    input  wire [10:0] setups_0_packet_length,
+    input  wire [12:0] setups_0_threshold,
+    input  wire setups_0_at_least,
+    input  wire setups_0_counts_packets,
+    input  wire setups_1_valid,
+    input  wire setups_1_is_in,
+    input  wire [1:0] setups_1_transfer_type,
+    input  wire setups_1_is_large,
+    input  wire [1:0] setups_1_last_slot,
+    input  wire [2:0] setups_1_base,
+    input  wire setups_1_wide,
+    input  wire setups_1_automatic,
+    input  wire setups_1_zero_length,
+    input  wire setups_1_early,
+    input  wire [10:0] setups_1_packet_length,
+    input  wire [12:0] setups_1_threshold,
+    input  wire setups_1_at_least,
+    input  wire setups_1_counts_packets,
+    input  wire setups_2_valid,
+    input  wire setups_2_is_in,
+    input  wire [1:0] setups_2_transfer_type,
+    input  wire setups_2_is_large,
+    input  wire [1:0] setups_2_last_slot,
+    input  wire [2:0] setups_2_base,
+    input  wire setups_2_wide,
+    input  wire setups_2_automatic,
+    input  wire setups_2_zero_length,
+    input  wire setups_2_early,
+    input  wire [10:0] setups_2_packet_length,
+    input  wire [12:0] setups_2_threshold,
+    input  wire setups_2_at_least,
+    input  wire setups_2_counts_packets,
+    input  wire setups_3_valid,
+    input  wire setups_3_is_in,
+    input  wire [1:0] setups_3_transfer_type,
+    input  wire setups_3_is_large,
+    input  wire [1:0] setups_3_last_slot,
+    input  wire [2:0] setups_3_base,
+    input  wire setups_3_wide,
+    input  wire setups_3_automatic,
+    input  wire setups_3_zero_length,
+    input  wire setups_3_early,
+    input  wire [10:0] setups_3_packet_length,
+    input  wire [12:0] setups_3_threshold,
+    input  wire setups_3_at_least,
+    input  wire setups_3_counts_packets,
+    input  wire [2:0] rings_0_usb_count,
+    input  wire [1:0] rings_0_usb_slot,
+    input  wire [2:0] rings_0_cpu_count,
+    input  wire [1:0] rings_0_cpu_slot,
+    input  wire [2:0] rings_0_interface_count,
+    input  wire [1:0] rings_0_interface_slot,
+    input  wire rings_0_has_lent,
+    input  wire rings_0_can_lend,
+    input  wire [1:0] rings_0_slot_to_lend,
+    input  wire [3:0] rings_0_voids,
+    input  wire rings_0_is_tidying,
+    input  wire [2:0] rings_1_usb_count,
+    input  wire [1:0] rings_1_usb_slot,
+    input  wire [2:0] rings_1_cpu_count,
+    input  wire [1:0] rings_1_cpu_slot,
+    input  wire [2:0] rings_1_interface_count,
+    input  wire [1:0] rings_1_interface_slot,
+    input  wire rings_1_has_lent,
+    input  wire rings_1_can_lend,
+    input  wire [1:0] rings_1_slot_to_lend,
+    input  wire [3:0] rings_1_voids,
+    input  wire rings_1_is_tidying,
+    input  wire [2:0] rings_2_usb_count,
+    input  wire [1:0] rings_2_usb_slot,
+    input  wire [2:0] rings_2_cpu_count,
+    input  wire [1:0] rings_2_cpu_slot,
+    input  wire [2:0] rings_2_interface_count,
+    input  wire [1:0] rings_2_interface_slot,
+    input  wire rings_2_has_lent,
+    input  wire rings_2_can_lend,
+    input  wire [1:0] rings_2_slot_to_lend,
+    input  wire [3:0] rings_2_voids,
+    input  wire rings_2_is_tidying,
+    input  wire [2:0] rings_3_usb_count,
+    input  wire [1:0] rings_3_usb_slot,
+    input  wire [2:0] rings_3_cpu_count,
+    input  wire [1:0] rings_3_cpu_slot,
+    input  wire [2:0] rings_3_interface_count,
+    input  wire [1:0] rings_3_interface_slot,
+    input  wire rings_3_has_lent,
+    input  wire rings_3_can_lend,
+    input  wire [1:0] rings_3_slot_to_lend,
+    input  wire [3:0] rings_3_voids,
+    input  wire rings_3_is_tidying,
+    input  wire [2:0] job_task,
+    input  wire [1:0] job_endpoint,
+    input  wire [1:0] transfer_kind,
+    input  wire [3:0] transfer_endpoint,
+    input  wire transfer_begin,
+    input  wire transfer_read,
+    input  wire transfer_write,
+    input  wire [7:0] transfer_data,
+    input  wire [1:0] transfer_space,
+    input  wire [15:0] transfer_address,
+    input  wire [10:0] transfer_count,
+    input  wire transfer_complete,
+    input  wire transfer_refused,
+    // Without this the token is ignored.
+    output wire offer_exists,
+    output wire offer_isochronous,
+    output wire offer_stalled,
+    // There is a packet to send, or a buffer to fill.
+    output wire offer_ready,
+    // It is the last such buffer, and the endpoint is of a type that says NYET.
+    output wire offer_last,
+    // DATA1 is due.
+    output wire offer_toggle,
+    output wire [1:0] offer_space,
+    output wire [15:0] offer_address,
+    // The bytes to send, or the room in the buffer.
+    output reg  [10:0] offer_length,
+    // The packets that the addressed endpoint has ready, up to 3.
+    output reg  [1:0] committed,
+    output wire access_read,
+    output wire access_write,
+    output wire [11:0] access_address,
+    output wire [7:0] access_data,
+    // The addressed endpoint and its slot, whose length the ledger looks up.
+    output wire [3:0] buffer,
+    input  wire [10:0] length,
+    // Until the ledger has the job, which is before the next token can have arrived.
+    output wire has_packet,
+    output wire [1:0] packet_endpoint
+);
+    localparam [15:0] REG_FIFORESET = 16'hE604;
+    localparam REG_FIFORESET_NAKALL = 7;
+    localparam [1:0] SPACE_FIFO = 2'd3;
+    localparam [2:0] TASK_PACKET = 3'd3;
+    localparam [2:0] TASK_RESET = 3'd1;
+    localparam [1:0] TOKEN_KIND_IN = 2'd1;
+    localparam [1:0] TRANSFER_TYPE_BULK = 2'd2;
+    localparam [1:0] TRANSFER_TYPE_ISOCHRONOUS = 2'd1;
+
+    reg  refuses_all = 1'b0;
+    reg  [1:0] endpoint = 2'd0;
+    reg  owns_buffer = 1'b0;
+    reg  delivered = 1'b0;
+
+    wire [1:0] addressed;
+    reg  setup_valid;
+    reg  setup_is_in;
+    reg  [1:0] setup_transfer_type;
+    reg  setup_is_large;
+    reg  [1:0] setup_last_slot;
+    reg  [2:0] setup_base;
+    reg  setup_wide;
+    reg  setup_automatic;
+    reg  setup_zero_length;
+    reg  setup_early;
+    reg  [10:0] setup_packet_length;
+    reg  [12:0] setup_threshold;
+    reg  setup_at_least;
+    reg  setup_counts_packets;
+    reg  [2:0] ring_usb_count;
+    reg  [1:0] ring_usb_slot;
+    reg  [2:0] ring_cpu_count;
+    reg  [1:0] ring_cpu_slot;
+    reg  [2:0] ring_interface_count;
+    reg  [1:0] ring_interface_slot;
+    reg  ring_has_lent;
+    reg  ring_can_lend;
+    reg  [1:0] ring_slot_to_lend;
+    reg  [3:0] ring_voids;
+    reg  ring_is_tidying;
+    wire is_reset;
+
+    wire [2:0] place_block;
+
+    assign nak_all = refuses_all;
+    assign offer_exists = setup_valid && (setup_is_in == (transfer_kind == TOKEN_KIND_IN));
+    assign offer_isochronous = setup_transfer_type == TRANSFER_TYPE_ISOCHRONOUS;
+    assign offer_stalled = 1'b0;
+    assign offer_ready = (|ring_usb_count) && !(setup_is_in && ring_is_tidying);
+    assign offer_last = (ring_usb_count == 3'd1) && (setup_transfer_type == TRANSFER_TYPE_BULK);
+    assign offer_toggle = 1'b0;
+    assign offer_space = SPACE_FIFO;
+    assign offer_address = {4'd0, place_block, 9'd0};
+    assign access_read = transfer_read && (transfer_space == SPACE_FIFO);
+    assign access_write = transfer_write && (transfer_space == SPACE_FIFO) && owns_buffer;
+    assign access_address = transfer_address[11:0];
+    assign access_data = transfer_data;
+    assign buffer = {addressed, ring_usb_slot};
+    assign has_packet = delivered && !is_reset;
+    assign packet_endpoint = endpoint;
+    assign addressed = transfer_endpoint[2:1] - 2'd1;
+    assign is_reset = (job_task == TASK_RESET) && (job_endpoint == endpoint);
+
+    always @* begin
+        answer = 8'd0;
+        if (bus_address == REG_FIFORESET) answer = {refuses_all, 7'd0};
+    end
+
+    always @* begin
+        if (setup_is_in) offer_length = length;
+        else if (setup_is_large) offer_length = 11'h400;
+        else offer_length = 11'h200;
+    end
+
+    always @* begin
+        committed = ring_usb_count[1:0];
+        if (ring_usb_count[2]) committed = 2'd3;
+    end
+
+    always @* begin
+        setup_valid = setups_0_valid;
+        if (addressed == 2'd1) setup_valid = setups_1_valid;
+        if (addressed == 2'd2) setup_valid = setups_2_valid;
+        if (addressed == 2'd3) setup_valid = setups_3_valid;
+    end
+
+    always @* begin
+        setup_is_in = setups_0_is_in;
+        if (addressed == 2'd1) setup_is_in = setups_1_is_in;
+        if (addressed == 2'd2) setup_is_in = setups_2_is_in;
+        if (addressed == 2'd3) setup_is_in = setups_3_is_in;
+    end
+
+    always @* begin
+        setup_transfer_type = setups_0_transfer_type;
+        if (addressed == 2'd1) setup_transfer_type = setups_1_transfer_type;
+        if (addressed == 2'd2) setup_transfer_type = setups_2_transfer_type;
+        if (addressed == 2'd3) setup_transfer_type = setups_3_transfer_type;
+    end
+
+    always @* begin
+        setup_is_large = setups_0_is_large;
+        if (addressed == 2'd1) setup_is_large = setups_1_is_large;
+        if (addressed == 2'd2) setup_is_large = setups_2_is_large;
+        if (addressed == 2'd3) setup_is_large = setups_3_is_large;
+    end
+
+    always @* begin
+        setup_last_slot = setups_0_last_slot;
+        if (addressed == 2'd1) setup_last_slot = setups_1_last_slot;
+        if (addressed == 2'd2) setup_last_slot = setups_2_last_slot;
+        if (addressed == 2'd3) setup_last_slot = setups_3_last_slot;
+    end
+
+    always @* begin
+        setup_base = setups_0_base;
+        if (addressed == 2'd1) setup_base = setups_1_base;
+        if (addressed == 2'd2) setup_base = setups_2_base;
+        if (addressed == 2'd3) setup_base = setups_3_base;
+    end
+
+    always @* begin
+        setup_wide = setups_0_wide;
+        if (addressed == 2'd1) setup_wide = setups_1_wide;
+        if (addressed == 2'd2) setup_wide = setups_2_wide;
+        if (addressed == 2'd3) setup_wide = setups_3_wide;
+    end
+
+    always @* begin
+        setup_automatic = setups_0_automatic;
+        if (addressed == 2'd1) setup_automatic = setups_1_automatic;
+        if (addressed == 2'd2) setup_automatic = setups_2_automatic;
+        if (addressed == 2'd3) setup_automatic = setups_3_automatic;
+    end
+
+    always @* begin
+        setup_zero_length = setups_0_zero_length;
+        if (addressed == 2'd1) setup_zero_length = setups_1_zero_length;
+        if (addressed == 2'd2) setup_zero_length = setups_2_zero_length;
+        if (addressed == 2'd3) setup_zero_length = setups_3_zero_length;
+    end
+
+    always @* begin
+        setup_early = setups_0_early;
+        if (addressed == 2'd1) setup_early = setups_1_early;
+        if (addressed == 2'd2) setup_early = setups_2_early;
+        if (addressed == 2'd3) setup_early = setups_3_early;
+    end
+
+    always @* begin
+        setup_packet_length = setups_0_packet_length;
+        if (addressed == 2'd1) setup_packet_length = setups_1_packet_length;
+        if (addressed == 2'd2) setup_packet_length = setups_2_packet_length;
+        if (addressed == 2'd3) setup_packet_length = setups_3_packet_length;
+    end
+
+    always @* begin
+        setup_threshold = setups_0_threshold;
+        if (addressed == 2'd1) setup_threshold = setups_1_threshold;
+        if (addressed == 2'd2) setup_threshold = setups_2_threshold;
+        if (addressed == 2'd3) setup_threshold = setups_3_threshold;
+    end
+
+    always @* begin
+        setup_at_least = setups_0_at_least;
+        if (addressed == 2'd1) setup_at_least = setups_1_at_least;
+        if (addressed == 2'd2) setup_at_least = setups_2_at_least;
+        if (addressed == 2'd3) setup_at_least = setups_3_at_least;
+    end
+
+    always @* begin
+        setup_counts_packets = setups_0_counts_packets;
+        if (addressed == 2'd1) setup_counts_packets = setups_1_counts_packets;
+        if (addressed == 2'd2) setup_counts_packets = setups_2_counts_packets;
+        if (addressed == 2'd3) setup_counts_packets = setups_3_counts_packets;
+    end
+
+    always @* begin
+        ring_usb_count = rings_0_usb_count;
+        if (addressed == 2'd1) ring_usb_count = rings_1_usb_count;
+        if (addressed == 2'd2) ring_usb_count = rings_2_usb_count;
+        if (addressed == 2'd3) ring_usb_count = rings_3_usb_count;
+    end
+
+    always @* begin
+        ring_usb_slot = rings_0_usb_slot;
+        if (addressed == 2'd1) ring_usb_slot = rings_1_usb_slot;
+        if (addressed == 2'd2) ring_usb_slot = rings_2_usb_slot;
+        if (addressed == 2'd3) ring_usb_slot = rings_3_usb_slot;
+    end
+
+    always @* begin
+        ring_cpu_count = rings_0_cpu_count;
+        if (addressed == 2'd1) ring_cpu_count = rings_1_cpu_count;
+        if (addressed == 2'd2) ring_cpu_count = rings_2_cpu_count;
+        if (addressed == 2'd3) ring_cpu_count = rings_3_cpu_count;
+    end
+
+    always @* begin
+        ring_cpu_slot = rings_0_cpu_slot;
+        if (addressed == 2'd1) ring_cpu_slot = rings_1_cpu_slot;
+        if (addressed == 2'd2) ring_cpu_slot = rings_2_cpu_slot;
+        if (addressed == 2'd3) ring_cpu_slot = rings_3_cpu_slot;
+    end
+
+    always @* begin
+        ring_interface_count = rings_0_interface_count;
+        if (addressed == 2'd1) ring_interface_count = rings_1_interface_count;
+        if (addressed == 2'd2) ring_interface_count = rings_2_interface_count;
+        if (addressed == 2'd3) ring_interface_count = rings_3_interface_count;
+    end
+
+    always @* begin
+        ring_interface_slot = rings_0_interface_slot;
+        if (addressed == 2'd1) ring_interface_slot = rings_1_interface_slot;
+        if (addressed == 2'd2) ring_interface_slot = rings_2_interface_slot;
+        if (addressed == 2'd3) ring_interface_slot = rings_3_interface_slot;
+    end
+
+    always @* begin
+        ring_has_lent = rings_0_has_lent;
+        if (addressed == 2'd1) ring_has_lent = rings_1_has_lent;
+        if (addressed == 2'd2) ring_has_lent = rings_2_has_lent;
+        if (addressed == 2'd3) ring_has_lent = rings_3_has_lent;
+    end
+
+    always @* begin
+        ring_can_lend = rings_0_can_lend;
+        if (addressed == 2'd1) ring_can_lend = rings_1_can_lend;
+        if (addressed == 2'd2) ring_can_lend = rings_2_can_lend;
+        if (addressed == 2'd3) ring_can_lend = rings_3_can_lend;
+    end
+
+    always @* begin
+        ring_slot_to_lend = rings_0_slot_to_lend;
+        if (addressed == 2'd1) ring_slot_to_lend = rings_1_slot_to_lend;
+        if (addressed == 2'd2) ring_slot_to_lend = rings_2_slot_to_lend;
+        if (addressed == 2'd3) ring_slot_to_lend = rings_3_slot_to_lend;
+    end
+
+    always @* begin
+        ring_voids = rings_0_voids;
+        if (addressed == 2'd1) ring_voids = rings_1_voids;
+        if (addressed == 2'd2) ring_voids = rings_2_voids;
+        if (addressed == 2'd3) ring_voids = rings_3_voids;
+    end
+
+    always @* begin
+        ring_is_tidying = rings_0_is_tidying;
+        if (addressed == 2'd1) ring_is_tidying = rings_1_is_tidying;
+        if (addressed == 2'd2) ring_is_tidying = rings_2_is_tidying;
+        if (addressed == 2'd3) ring_is_tidying = rings_3_is_tidying;
+    end
+
+    always @(posedge clock) begin
+        if (bus_address == REG_FIFORESET) begin
+            if (bus_write) refuses_all <= bus_data[REG_FIFORESET_NAKALL];
+        end
+        if (reset) refuses_all <= 1'b0;
+        if (job_task == TASK_PACKET) delivered <= 1'b0;
+        if (transfer_complete && (transfer_space == SPACE_FIFO) && owns_buffer) delivered <= 1'b1;
+        if (is_reset) begin
+            owns_buffer <= 1'b0;
+            delivered <= 1'b0;
+        end
+        if (transfer_begin) begin
+            endpoint <= addressed;
+            owns_buffer <= (job_task != TASK_RESET) || (job_endpoint != addressed);
+        end
+    end
+
+    softfx2_buffer_block u_place (
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_transfer_type(setup_transfer_type),
+        .setup_is_large(setup_is_large),
+        .setup_last_slot(setup_last_slot),
+        .setup_base(setup_base),
+        .setup_wide(setup_wide),
+        .setup_automatic(setup_automatic),
+        .setup_zero_length(setup_zero_length),
+        .setup_early(setup_early),
+        .setup_packet_length(setup_packet_length),
+        .setup_threshold(setup_threshold),
+        .setup_at_least(setup_at_least),
+        .setup_counts_packets(setup_counts_packets),
+        .slot(ring_usb_slot),
+        .block(place_block)
+    );
+endmodule
+
+// Finds a buffer in the RAM.
+module softfx2_buffer_block (
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_large,
+    input  wire [1:0] setup_last_slot,
+    input  wire [2:0] setup_base,
+    input  wire setup_wide,
+    input  wire setup_automatic,
+    input  wire setup_zero_length,
+    input  wire setup_early,
+    input  wire [10:0] setup_packet_length,
+    input  wire [12:0] setup_threshold,
+    input  wire setup_at_least,
+    input  wire setup_counts_packets,
+    input  wire [1:0] slot,
+    // The block of 512 bytes at which that buffer starts.
+    output reg  [2:0] block
+);
+    always @* begin
+        block = setup_base + {1'b0, slot};
+        if (setup_is_large) block = (setup_base & 3'd6) + {slot, 1'b0};
+    end
+endmodule
+
+// Keeps each buffer's length and each endpoint's level, and tells the rings what moves.
+module softfx2_ledger (
+    input  wire clock,
+    input  wire [2:0] job_task,
+    input  wire [1:0] job_endpoint,
+    // This and the next four are those of the job's endpoint.
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_large,
+    input  wire [1:0] setup_last_slot,
+    input  wire [2:0] setup_base,
+    input  wire setup_wide,
+    input  wire setup_automatic,
+    input  wire setup_zero_length,
+    input  wire setup_early,
+    input  wire [10:0] setup_packet_length,
+    input  wire [12:0] setup_threshold,
+    input  wire setup_at_least,
+    input  wire setup_counts_packets,
+    input  wire [2:0] ring_usb_count,
+    input  wire [1:0] ring_usb_slot,
+    input  wire [2:0] ring_cpu_count,
+    input  wire [1:0] ring_cpu_slot,
+    input  wire [2:0] ring_interface_count,
+    input  wire [1:0] ring_interface_slot,
+    input  wire ring_has_lent,
+    input  wire ring_can_lend,
+    input  wire [1:0] ring_slot_to_lend,
+    input  wire [3:0] ring_voids,
+    input  wire ring_is_tidying,
+    input  wire flushing,
+    input  wire forwarding,
+    // Buffers are forwarded as skipped.
+    input  wire arming,
+    input  wire intent_commits_out,
+    input  wire intent_skips,
+    input  wire intent_sets_length,
+    input  wire [10:0] intent_length,
+    input  wire [1:0] entry_endpoint,
+    input  wire [1:0] entry_bytes,
+    input  wire entry_closed,
+    input  wire entry_committed,
+    input  wire entry_answered,
+    input  wire entry_reclaimed,
+    // The bytes of the packet that USB has delivered.
+    input  wire [10:0] packet_length,
+    input  wire mailbox_is_free,
+    output wire moves_reset,
+    output wire moves_from_usb,
+    // With `from_interface` on an IN endpoint, this may move the same buffer.
+    output wire moves_from_cpu,
+    output wire moves_from_interface,
+    // The buffer that leaves the CPU, or an OUT buffer that leaves USB, has nothing to pass on.
+    output reg  moves_void,
+    // The buffer `slot_to_lend` is sent to the interface.
+    output reg  moves_lend,
+    output reg  [3:0] message_kind,
+    output wire [1:0] message_endpoint,
+    output wire [1:0] message_slot,
+    output reg  [10:0] message_length,
+    // The interface must forget this endpoint's buffers.
+    output wire flushes,
+    // Before the job: the unread bytes of an OUT endpoint, or those in an IN one's open buffer.
+    output wire [12:0] level,
+    // With a `Command` job: what EPxBCH:L reads.
+    output reg  [10:0] count,
+    // The level after the job.
+    output reg  [12:0] new_level,
+    // The endpoints whose interface has yet to hear of a commit made without it.
+    output wire [3:0] owed,
+    // An endpoint and a slot, for the SIE.
+    input  wire [3:0] usb_buffer,
+    // Follows `usb_buffer` combinationally.
+    output wire [10:0] usb_length
+);
+    localparam [3:0] MESSAGE_KIND_LEND = 4'd1;
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam [3:0] MESSAGE_KIND_WAITING = 4'd2;
+    localparam [2:0] TASK_ALONE = 3'd6;
+    localparam [2:0] TASK_ANSWER = 3'd5;
+    localparam [2:0] TASK_COMMAND = 3'd2;
+    localparam [2:0] TASK_PACKET = 3'd3;
+    localparam [2:0] TASK_REPLAY = 3'd4;
+    localparam [2:0] TASK_RESET = 3'd1;
+    localparam [2:0] TASK_VISIT = 3'd0;
+
+    reg  [3:0] unreported = 4'd0;
+
+    wire replays;
+    wire has_held;
+    // The CPU ends an IN packet.
+    wire ends;
+    // That takes the open buffer.
+    reg  takes_open;
+    wire forwards;
+    wire by_cpu;
+    wire sets_length;
+    wire skips;
+    reg  [1:0] read_slot;
+    wire is_void;
+    reg  [12:0] change;
+    wire [12:0] sum;
+    reg  [1:0] write_slot;
+    reg  writes_length;
+    reg  [10:0] new_length;
+    wire reports;
+
+    wire [12:0] levels_read_data;
+    wire [10:0] lengths_read_data;
+    wire [10:0] usb_lengths_read_data;
+
+    assign moves_reset = job_task == TASK_RESET;
+    assign moves_from_usb = job_task == TASK_PACKET;
+    assign moves_from_cpu = by_cpu || forwards
+            || (replays && setup_is_in && (entry_committed || (entry_closed && setup_automatic)));
+    assign moves_from_interface = (replays && entry_closed) || (takes_open && !skips);
+    assign message_endpoint = job_endpoint;
+    assign message_slot = ring_slot_to_lend;
+    assign flushes = moves_reset || ((job_task == TASK_ALONE) && takes_open);
+    assign level = levels_read_data;
+    assign owed = unreported;
+    assign usb_length = usb_lengths_read_data;
+    assign replays = (job_task == TASK_REPLAY) && !flushing;
+    assign has_held = |ring_cpu_count;
+    assign ends = (job_task == TASK_ANSWER) || (job_task == TASK_ALONE);
+    assign forwards = (job_task == TASK_VISIT) && forwarding;
+    assign by_cpu = ends || ((job_task == TASK_COMMAND) && intent_commits_out);
+    assign sets_length = by_cpu && intent_sets_length;
+    assign skips = (by_cpu && intent_skips) || (forwards && arming);
+    assign is_void = ring_voids[read_slot];
+    assign sum = level + change;
+    assign reports = unreported[job_endpoint];
+
+    always @* begin
+        if (job_task == TASK_PACKET) moves_void = !(|packet_length);
+        else if (setup_is_in) moves_void = skips;
+        else if (sets_length) moves_void = skips || !(|intent_length);
+        else moves_void = skips || is_void;
+    end
+
+    always @* begin
+        moves_lend = 1'b0;
+        if ((job_task == TASK_VISIT) && mailbox_is_free && !forwarding && !flushing) begin
+            if (!reports) begin
+                if (ring_can_lend) moves_lend = 1'b1;
+            end
+        end
+    end
+
+    always @* begin
+        message_kind = MESSAGE_KIND_NOTHING;
+        if ((job_task == TASK_VISIT) && mailbox_is_free && !forwarding && !flushing) begin
+            if (reports) message_kind = MESSAGE_KIND_WAITING;
+            else if (ring_can_lend) message_kind = MESSAGE_KIND_LEND;
+        end
+    end
+
+    always @* begin
+        message_length = lengths_read_data;
+        if (setup_is_in) message_length = (lengths_read_data & 11'h7F8) | {8'd0, ring_cpu_count};
+    end
+
+    always @* begin
+        count = lengths_read_data;
+        if (is_void) count = 11'd0;
+    end
+
+    always @* begin
+        new_level = sum;
+        if (moves_reset || takes_open || (setup_is_in && replays && entry_closed)) new_level = 13'd0;
+    end
+
+    always @* begin
+        if (job_task == TASK_ANSWER) takes_open = entry_reclaimed;
+        else takes_open = (job_task == TASK_ALONE) && !has_held && (|ring_interface_count)
+                && ((|level) || intent_sets_length || setup_zero_length);
+    end
+
+    always @* begin
+        read_slot = ring_cpu_slot;
+        if ((job_task == TASK_VISIT) && !forwarding) read_slot = ring_slot_to_lend;
+        else if ((job_task == TASK_COMMAND) && (setup_is_in || !has_held)) begin
+            read_slot = ring_cpu_slot - 2'd1;
+            if (!(|ring_cpu_slot)) read_slot = setup_last_slot;
+        end
+    end
+
+    always @* begin
+        change = 13'd0;
+        if (replays && setup_is_in) change = {11'd0, entry_bytes};
+        else if (replays) change = 13'd0 - {11'd0, entry_bytes};
+        else if (!setup_is_in && has_held && !skips) begin
+            if (sets_length) change = {2'd0, intent_length};
+            else if (by_cpu || forwards) change = {2'd0, count};
+        end
+    end
+
+    always @* begin
+        if (job_task == TASK_PACKET) write_slot = ring_usb_slot;
+        else if (sets_length) write_slot = ring_cpu_slot;
+        else write_slot = ring_interface_slot;
+    end
+
+    always @* begin
+        if (job_task == TASK_PACKET) writes_length = !setup_is_in;
+        else if (sets_length) writes_length = has_held || takes_open;
+        else writes_length = setup_is_in && moves_from_interface;
+    end
+
+    always @* begin
+        if (job_task == TASK_PACKET) new_length = packet_length;
+        else if (sets_length) new_length = intent_length;
+        else new_length = sum[10:0];
+    end
+
+    always @(posedge clock) begin
+        if ((job_task == TASK_VISIT) && mailbox_is_free && !forwarding && !flushing) begin
+            if (reports) unreported <= (unreported & ~(4'd1 << job_endpoint)) | (4'd0 << job_endpoint);
+        end
+        if ((job_task == TASK_ALONE) || moves_reset) unreported <= (unreported & ~(4'd1 << job_endpoint))
+                | ({3'd0, has_held && !moves_reset} << job_endpoint);
+    end
+
+    softfx2_lut_ram_2 u_levels (
+        .clock(clock),
+        .write(1'b1),
+        .write_address(job_endpoint),
+        .write_data(new_level),
+        .read_address(job_endpoint),
+        .read_data(levels_read_data)
+    );
+
+    softfx2_lut_ram_3 u_lengths (
+        .clock(clock),
+        .write(writes_length),
+        .write_address({job_endpoint, write_slot}),
+        .write_data(new_length),
+        .read_address({job_endpoint, read_slot}),
+        .read_data(lengths_read_data)
+    );
+
+    // A copy, so that a token never waits for a job.
+    softfx2_lut_ram_3 u_usb_lengths (
+        .clock(clock),
+        .write(writes_length),
+        .write_address({job_endpoint, write_slot}),
+        .write_data(new_length),
+        .read_address(usb_buffer),
+        .read_data(usb_lengths_read_data)
+    );
+endmodule
+
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_3 (
+    input  wire clock,
+    input  wire write,
+    input  wire [3:0] write_address,
+    input  wire [10:0] write_data,
+    input  wire [3:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [10:0] read_data
+);
+    (* ram_style = "distributed" *) reg [10:0] memory [0:15];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 16; i = i + 1) memory[i] = 11'd0;
+endmodule
+
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_2 (
+    input  wire clock,
+    input  wire write,
+    input  wire [1:0] write_address,
+    input  wire [12:0] write_data,
+    input  wire [1:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [12:0] read_data
+);
+    (* ram_style = "distributed" *) reg [12:0] memory [0:3];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 4; i = i + 1) memory[i] = 13'd0;
+endmodule
+
+// Picks the next job: the CPU first, since it cannot wait, then USB, then the interface.
+module softfx2_scheduler (
+    input  wire clock,
+    // Resets each ring in turn, so it must last four clocks.
+    input  wire reset,
+    input  wire [4:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire [7:0] command_data,
+    input  wire command_write,
+    input  wire command_read,
+    // With `command`: it needs a reset of its endpoint.
+    input  wire reshapes,
+    // Held until the job has been given.
+    input  wire has_packet,
+    input  wire [1:0] packet_endpoint,
+    // The CPU's end of a packet must be finished without the interface.
+    input  wire goes_alone,
+    input  wire has_entry,
+    input  wire [1:0] entry_endpoint,
+    input  wire [1:0] entry_bytes,
+    input  wire entry_closed,
+    input  wire entry_committed,
+    input  wire entry_answered,
+    input  wire entry_reclaimed,
+    input  wire entry_events_counted,
+    input  wire entry_events_stepped,
+    input  wire entry_events_interrupted,
+    input  wire entry_events_finished,
+    output reg  pop,
+    // A ring is passing a void buffer on, which the next entry may count on.
+    input  wire is_tidying,
+    // The endpoints with a buffer to forward.
+    input  wire [3:0] forwarding,
+    output wire [2:0] job_task,
+    output wire [1:0] job_endpoint,
+    // Valid with `Replay`, and its `reclaimed` with `Answer`.
+    output wire [1:0] replayed_endpoint,
+    // The master moved so many.
+    output wire [1:0] replayed_bytes,
+    // It is done with the buffer.
+    output wire replayed_closed,
+    // Its PKTEND committed the oldest closed buffer.
+    output wire replayed_committed,
+    // After all that, the interface has acted on the CPU's end of a packet.
+    output wire replayed_answered,
+    // It gave up the open buffer for that.
+    output wire replayed_reclaimed,
+    // For one clock.
+    // The transaction count went down.
+    output wire events_counted,
+    // INCAD.
+    output wire events_stepped,
+    // GINT.
+    output wire events_interrupted,
+    output wire events_finished
+);
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_RESET = 5'h12;
+    localparam [4:0] ENDPOINT_REGISTER_OTHER = 5'd0;
+    localparam [2:0] TASK_ALONE = 3'd6;
+    localparam [2:0] TASK_ANSWER = 3'd5;
+    localparam [2:0] TASK_COMMAND = 3'd2;
+    localparam [2:0] TASK_PACKET = 3'd3;
+    localparam [2:0] TASK_REPLAY = 3'd4;
+    localparam [2:0] TASK_RESET = 3'd1;
+    localparam [2:0] TASK_VISIT = 3'd0;
+
+    reg  [2:0] current_task = 3'd0;
+    reg  [1:0] current_endpoint = 2'd0;
+    reg  [1:0] latest_endpoint = 2'd0;
+    reg  [1:0] latest_bytes = 2'd0;
+    reg  latest_closed = 1'b0;
+    reg  latest_committed = 1'b0;
+    reg  latest_answered = 1'b0;
+    reg  latest_reclaimed = 1'b0;
+    reg  latest_events_counted = 1'b0;
+    reg  latest_events_stepped = 1'b0;
+    reg  latest_events_interrupted = 1'b0;
+    reg  latest_events_finished = 1'b0;
+    reg  [1:0] turn = 2'd0;
+
+    wire is_from_cpu;
+    // The job in hand may leave a void buffer to pass on.
+    wire unsettles;
+
+    assign job_task = current_task;
+    assign job_endpoint = current_endpoint;
+    assign replayed_endpoint = latest_endpoint;
+    assign replayed_bytes = latest_bytes;
+    assign replayed_closed = latest_closed;
+    assign replayed_committed = latest_committed;
+    assign replayed_answered = latest_answered;
+    assign replayed_reclaimed = latest_reclaimed;
+    assign events_counted = latest_events_counted;
+    assign events_stepped = latest_events_stepped;
+    assign events_interrupted = latest_events_interrupted;
+    assign events_finished = latest_events_finished;
+    assign is_from_cpu = (command_read || command_write) && (command_register != ENDPOINT_REGISTER_OTHER);
+    assign unsettles = (current_task == TASK_REPLAY) && latest_closed;
+
+    always @* begin
+        pop = 1'b0;
+        if (!reset) begin
+            if (!is_from_cpu) begin
+                if (!(has_packet && (current_task != TASK_PACKET))) begin
+                    if (!latest_answered) begin
+                        if (has_entry && !is_tidying && !unsettles) pop = 1'b1;
+                    end
+                end
+            end
+        end
+    end
+
+    always @(posedge clock) begin
+        latest_events_counted <= 1'b0;
+        latest_events_stepped <= 1'b0;
+        latest_events_interrupted <= 1'b0;
+        latest_events_finished <= 1'b0;
+        current_endpoint <= command_endpoint;
+        if (reset) begin
+            current_task <= TASK_RESET;
+            current_endpoint <= turn;
+            turn <= turn + 2'd1;
+            latest_answered <= 1'b0;
+        end else if (is_from_cpu) begin
+            current_task <= TASK_COMMAND;
+            if (command_write) begin
+                turn <= command_endpoint;
+                if (reshapes
+                        || (command_register == ENDPOINT_REGISTER_FIFO_RESET)) current_task <= TASK_RESET;
+            end
+        end else if (has_packet && (current_task != TASK_PACKET)) begin
+            current_task <= TASK_PACKET;
+            current_endpoint <= packet_endpoint;
+        end else if (latest_answered) begin
+            current_task <= TASK_ANSWER;
+            latest_answered <= 1'b0;
+        end else if (has_entry && !is_tidying && !unsettles) begin
+            current_task <= TASK_REPLAY;
+            current_endpoint <= entry_endpoint;
+            latest_endpoint <= entry_endpoint;
+            latest_bytes <= entry_bytes;
+            latest_closed <= entry_closed;
+            latest_committed <= entry_committed;
+            latest_answered <= entry_answered;
+            latest_reclaimed <= entry_reclaimed;
+            latest_events_counted <= entry_events_counted;
+            latest_events_stepped <= entry_events_stepped;
+            latest_events_interrupted <= entry_events_interrupted;
+            latest_events_finished <= entry_events_finished;
+        end else if (goes_alone && (current_task != TASK_ALONE)
+                && (current_task != TASK_ANSWER)) current_task <= TASK_ALONE;
+        else begin
+            current_task <= TASK_VISIT;
+            current_endpoint <= turn;
+            if (!forwarding[turn]) turn <= turn + 2'd1;
+        end
+    end
+endmodule
+
+// Holds REVCTL, and follows the end of an IN packet until the ledger has finished it.
+//
+// The open IN buffer belongs to the interface, which may be writing to it in this very clock. So
+// it is asked to give the buffer up, and the CPU is held until it answers. Only if it has no
+// buffer, or no clock, does the core act alone.
+module softfx2_intent_decoder (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire [4:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire [7:0] command_data,
+    input  wire command_write,
+    input  wire command_read,
+    input  wire [2:0] job_task,
+    input  wire [1:0] job_endpoint,
+    // One bit for each endpoint.
+    input  wire [3:0] is_in,
+    input  wire [3:0] has_lent,
+    // The EPxBCH latch of the command's endpoint.
+    input  wire [2:0] count_high,
+    input  wire is_silent,
+    // Valid from the clock after the command.
+    // The command is a commit or a skip on an OUT endpoint.
+    output wire intent_commits_out,
+    output wire intent_skips,
+    // The length is `length`, and not what the buffer was filled with.
+    output wire intent_sets_length,
+    output reg  [10:0] intent_length,
+    // REVCTL.DYN_OUT.
+    output wire dynamic_out,
+    // The end of an IN packet is not finished. `command` stays, since the CPU is held.
+    output wire is_ending,
+    // The message to send for it, or `Nothing`.
+    output reg  [3:0] request,
+    input  wire request_sent,
+    output wire has_asked,
+    output wire goes_alone
+);
+    localparam [4:0] ENDPOINT_REGISTER_BC_H = 5'd7;
+    localparam [4:0] ENDPOINT_REGISTER_BC_L = 5'd8;
+    localparam [4:0] ENDPOINT_REGISTER_IN_PKT_END = 5'h13;
+    localparam [4:0] ENDPOINT_REGISTER_OUT_PKT_END = 5'h14;
+    localparam [3:0] MESSAGE_KIND_DISCARD_PACKET = 4'd5;
+    localparam [3:0] MESSAGE_KIND_END_PACKET = 4'd3;
+    localparam [3:0] MESSAGE_KIND_FORCE_PACKET = 4'd4;
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam REG_INPKTEND_SKIP = 7;
+    localparam [15:0] REG_REVCTL = 16'hE60B;
+    localparam REG_REVCTL_DYN_OUT = 1;
+    localparam REG_REVCTL_ENH_PKT = 0;
+    localparam [2:0] TASK_ALONE = 3'd6;
+    localparam [2:0] TASK_ANSWER = 3'd5;
+
+    reg  [1:0] revctl = 2'd0;
+    // EPxBCH has been written since the endpoint's last commit or skip.
+    reg  [3:0] has_count_high = 4'd0;
+    reg  current_commits_out = 1'b0;
+    reg  current_skips = 1'b0;
+    reg  current_sets_length = 1'b0;
+    reg  [10:0] current_length = 11'd0;
+    reg  ending = 1'b0;
+    reg  asked = 1'b0;
+
+    wire enhanced;
+    wire to_in;
+    wire is_count;
+    wire skip_bit;
+    wire commits_out;
+
+    assign intent_commits_out = current_commits_out;
+    assign intent_skips = current_skips;
+    assign intent_sets_length = current_sets_length;
+    assign dynamic_out = revctl[REG_REVCTL_DYN_OUT];
+    assign is_ending = ending;
+    assign has_asked = asked;
+    assign goes_alone = ending && (is_silent || !(asked || has_lent[command_endpoint]));
+    assign enhanced = revctl[REG_REVCTL_ENH_PKT];
+    assign to_in = is_in[command_endpoint];
+    assign is_count = command_register == ENDPOINT_REGISTER_BC_L;
+    assign skip_bit = command_data[REG_INPKTEND_SKIP];
+    assign commits_out = command_write && !to_in
+            && (is_count || ((command_register == ENDPOINT_REGISTER_OUT_PKT_END) && enhanced));
+
+    always @* begin
+        intent_length = current_length;
+        intent_length = (current_length & 11'h700) | {3'd0, command_data};
+    end
+
+    always @* begin
+        if (!ending || asked || goes_alone || (job_task == TASK_ALONE)) request = MESSAGE_KIND_NOTHING;
+        else if (current_skips) request = MESSAGE_KIND_DISCARD_PACKET;
+        else if (current_sets_length) request = MESSAGE_KIND_FORCE_PACKET;
+        else request = MESSAGE_KIND_END_PACKET;
+    end
+
+    always @(posedge clock) begin
+        current_commits_out <= commits_out;
+        if (command_write) begin
+            current_length <= {count_high, 8'd0};
+            current_sets_length <= is_count && (to_in || enhanced);
+            if (!is_count) current_skips <= skip_bit && enhanced;
+            else if (to_in) current_skips <= 1'b0;
+            else if (enhanced) current_skips <= (command_data == 8'h80) && !has_count_high[command_endpoint];
+            else current_skips <= skip_bit;
+            if (to_in && (is_count || (command_register == ENDPOINT_REGISTER_IN_PKT_END))) ending <= 1'b1;
+        end
+        if (commits_out
+                || (command_write
+                && (command_register == ENDPOINT_REGISTER_BC_H))) has_count_high <= (has_count_high
+                & ~(4'd1 << command_endpoint)) | ({3'd0, !commits_out} << command_endpoint);
+        if (request_sent) asked <= 1'b1;
+        if ((job_task == TASK_ANSWER) || (job_task == TASK_ALONE) || reset) begin
+            ending <= 1'b0;
+            asked <= 1'b0;
+        end
+        if (bus_write && (bus_address == REG_REVCTL)) revctl <= bus_data[1:0];
+        if (reset) begin
+            revctl <= 2'd0;
+            has_count_high <= 4'd0;
+        end
+    end
+endmodule
+
+// The books of one endpoint.
+module softfx2_ring (
+    input  wire clock,
+    // A change of direction or of buffers must be followed by a reset.
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_large,
+    input  wire [1:0] setup_last_slot,
+    input  wire [2:0] setup_base,
+    input  wire setup_wide,
+    input  wire setup_automatic,
+    input  wire setup_zero_length,
+    input  wire setup_early,
+    input  wire [10:0] setup_packet_length,
+    input  wire [12:0] setup_threshold,
+    input  wire setup_at_least,
+    input  wire setup_counts_packets,
+    // `moves` are meant for this ring.
+    input  wire selected,
+    input  wire moves_reset,
+    input  wire moves_from_usb,
+    input  wire moves_from_cpu,
+    input  wire moves_from_interface,
+    input  wire moves_void,
+    input  wire moves_lend,
+    // The interface forgets its buffers, which must be lent again.
+    input  wire flushing,
+    output wire [2:0] state_usb_count,
+    output wire [1:0] state_usb_slot,
+    output wire [2:0] state_cpu_count,
+    // The CPU's oldest buffer, or else the next that it will get.
+    output wire [1:0] state_cpu_slot,
+    output wire [2:0] state_interface_count,
+    output wire [1:0] state_interface_slot,
+    // The interface has been told of at least one of its buffers.
+    output wire state_has_lent,
+    // It has one of which it has not been told.
+    output wire state_can_lend,
+    output wire [1:0] state_slot_to_lend,
+    output wire [3:0] state_voids,
+    // The ring is passing a void buffer on at this edge.
+    output wire state_is_tidying
+);
+    reg  [3:0] voids = 4'd0;
+    // Those of the interface's buffers that have been lent, or passed over as void.
+    reg  [2:0] lent = 3'd0;
+    reg  [1:0] slot_to_lend = 2'd0;
+
+    wire resets;
+    wire drops_in;
+    wire drops_out;
+    wire leaves_usb;
+    wire leaves_cpu;
+    wire leaves_interface;
+    reg  [3:0] marked;
+    wire has_unlent;
+    wire next_is_void;
+    wire lends;
+
+    reg  usb_gains;
+    wire [2:0] usb_count;
+    wire [1:0] usb_slot;
+    wire [1:0] usb_new_slot;
+    reg  cpu_gains;
+    wire [2:0] cpu_count;
+    wire [1:0] cpu_slot;
+    wire [1:0] cpu_new_slot;
+    reg  bus_gains;
+    wire [2:0] bus_count;
+    wire [1:0] bus_slot;
+    wire [1:0] bus_new_slot;
+
+    assign state_usb_count = usb_count;
+    assign state_usb_slot = usb_slot;
+    assign state_cpu_count = cpu_count;
+    assign state_cpu_slot = cpu_slot;
+    assign state_interface_count = bus_count;
+    assign state_interface_slot = bus_slot;
+    assign state_has_lent = (|lent) && !flushing;
+    assign state_can_lend = has_unlent && !next_is_void && setup_valid && !flushing;
+    assign state_slot_to_lend = slot_to_lend;
+    assign state_voids = voids;
+    assign state_is_tidying = drops_in || drops_out;
+    assign resets = selected && moves_reset;
+    assign drops_in = setup_is_in && (|usb_count) && voids[usb_slot];
+    assign drops_out = !setup_is_in && (|bus_count) && voids[bus_slot];
+    assign leaves_usb = drops_in || (selected && moves_from_usb && (|usb_count));
+    assign leaves_cpu = selected && moves_from_cpu && ((|cpu_count) || (setup_is_in && leaves_interface));
+    assign leaves_interface = drops_out || (selected && moves_from_interface && (|bus_count));
+    assign has_unlent = lent != bus_count;
+    assign next_is_void = !setup_is_in && voids[slot_to_lend];
+    assign lends = (has_unlent && next_is_void) || (selected && moves_lend);
+
+    always @* begin
+        marked = voids;
+        if ((leaves_cpu && (cpu_slot == 2'd0))
+                || (leaves_usb && !setup_is_in && (usb_slot == 2'd0))) marked = {marked[3:1], moves_void};
+        if ((leaves_cpu && (cpu_slot == 2'd1))
+                || (leaves_usb && !setup_is_in && (usb_slot == 2'd1))) marked = {marked[3:2], moves_void,
+                marked[0]};
+        if ((leaves_cpu && (cpu_slot == 2'd2))
+                || (leaves_usb && !setup_is_in && (usb_slot == 2'd2))) marked = {marked[3], moves_void,
+                marked[1:0]};
+        if ((leaves_cpu && (cpu_slot == 2'd3))
+                || (leaves_usb && !setup_is_in && (usb_slot == 2'd3))) marked = {moves_void, marked[2:0]};
+    end
+
+    always @* begin
+        if (setup_is_in) usb_gains = leaves_cpu;
+        else usb_gains = leaves_interface;
+    end
+
+    always @* begin
+        if (setup_is_in) cpu_gains = leaves_interface;
+        else cpu_gains = leaves_usb;
+    end
+
+    always @* begin
+        if (setup_is_in) bus_gains = leaves_usb;
+        else bus_gains = leaves_cpu;
+    end
+
+    always @(posedge clock) begin
+        voids <= marked;
+        if (resets) voids <= 4'hF;
+        if (lends && !leaves_interface) lent <= lent + 3'd1;
+        else if (leaves_interface && !lends) lent <= lent - 3'd1;
+        if (lends) begin
+            slot_to_lend <= slot_to_lend + 2'd1;
+            if (slot_to_lend == setup_last_slot) slot_to_lend <= 2'd0;
+        end
+        if (flushing) begin
+            lent <= 3'd0;
+            slot_to_lend <= bus_new_slot;
+        end
+    end
+
+    softfx2_share u_usb (
+        .clock(clock),
+        .last_slot(setup_last_slot),
+        .reset(resets),
+        .is_first_owner(1'b0),
+        .gains(usb_gains),
+        .loses(leaves_usb),
+        .count(usb_count),
+        .slot(usb_slot),
+        .new_slot(usb_new_slot)
+    );
+
+    softfx2_share u_cpu (
+        .clock(clock),
+        .last_slot(setup_last_slot),
+        .reset(resets),
+        .is_first_owner(!setup_is_in),
+        .gains(cpu_gains),
+        .loses(leaves_cpu),
+        .count(cpu_count),
+        .slot(cpu_slot),
+        .new_slot(cpu_new_slot)
+    );
+
+    softfx2_share u_bus (
+        .clock(clock),
+        .last_slot(setup_last_slot),
+        .reset(resets),
+        .is_first_owner(setup_is_in),
+        .gains(bus_gains),
+        .loses(leaves_interface),
+        .count(bus_count),
+        .slot(bus_slot),
+        .new_slot(bus_new_slot)
+    );
+endmodule
+
+// One owner's part of a ring.
+module softfx2_share (
+    input  wire clock,
+    input  wire [1:0] last_slot,
+    input  wire reset,
+    // A reset gives this owner every buffer.
+    input  wire is_first_owner,
+    input  wire gains,
+    input  wire loses,
+    output wire [2:0] count,
+    output wire [1:0] slot,
+    // What `slot` becomes at this edge.
+    output reg  [1:0] new_slot
+);
+    reg  [2:0] buffers = 3'd0;
+    reg  [1:0] oldest = 2'd0;
+
+    assign count = buffers;
+    assign slot = oldest;
+
+    always @* begin
+        new_slot = oldest;
+        if (reset || (loses && (oldest == last_slot))) new_slot = 2'd0;
+        else if (loses) new_slot = oldest + 2'd1;
+    end
+
+    always @(posedge clock) begin
+        if (gains && !loses) buffers <= buffers + 3'd1;
+        else if (loses && !gains) buffers <= buffers - 3'd1;
+        oldest <= new_slot;
+        if (reset) begin
+            buffers <= 3'd0;
+            if (is_first_owner) buffers <= {1'b0, last_slot} + 3'd1;
+        end
+    end
+endmodule
+
+// Holds an endpoint's EPxCFG, EPxFIFOCFG, EPxAUTOINLENH:L, EPxFIFOPFH:L and the EPxBCH latch.
+module softfx2_setup_registers #(
+    parameter [1:0] INDEX = 2'd0,
+    parameter [7:0] CFG_RESET = 8'd0,
+    parameter [7:0] FIFOPFH_RESET = 8'd0
+) (
+    input  wire clock,
+    input  wire reset,
+    input  wire [4:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire [7:0] command_data,
+    input  wire command_write,
+    input  wire command_read,
+    input  wire high_speed,
+    input  wire [2:0] base,
+    output wire setup_valid,
+    output wire setup_is_in,
+    // The TYPE field of EPxCFG.
+    output wire [1:0] setup_transfer_type,
+    // A buffer is 1024 bytes, and two blocks.
+    output wire setup_is_large,
+    // The number of buffers, less one.
+    output reg  [1:0] setup_last_slot,
+    // The block of 512 bytes at which buffer 0 starts.
+    output wire [2:0] setup_base,
+    // WORDWIDE.
+    output wire setup_wide,
+    // AUTOIN or AUTOOUT, whichever the direction has.
+    output reg  setup_automatic,
+    // ZEROLENIN.
+    output wire setup_zero_length,
+    // INFM1 or OEP1, whichever the direction has.
+    output reg  setup_early,
+    // AUTOINLEN.
+    output wire [10:0] setup_packet_length,
+    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
+    output reg  [12:0] setup_threshold,
+    // DECIS.
+    output wire setup_at_least,
+    // The flag counts committed packets too.
+    output wire setup_counts_packets,
+    // With `command`: it changes the direction or the buffers.
+    output reg  reshapes,
+    // With `command`: it sets AUTOOUT.
+    output reg  goes_automatic,
+    // What firmware last wrote to EPxBCH.
+    output wire [2:0] count_high
+);
+    localparam [4:0] ENDPOINT_REGISTER_AUTO_IN_LEN_H = 5'd3;
+    localparam [4:0] ENDPOINT_REGISTER_AUTO_IN_LEN_L = 5'd4;
+    localparam [4:0] ENDPOINT_REGISTER_BC_H = 5'd7;
+    localparam [4:0] ENDPOINT_REGISTER_CFG = 5'd1;
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_CFG = 5'd2;
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_PF_H = 5'd5;
+    localparam [4:0] ENDPOINT_REGISTER_FIFO_PF_L = 5'd6;
+    localparam [2:0] REG_EP2AUTOINLENH_RESET = 3'd2;
+    localparam REG_EP2CFG_BUF = 0;
+    localparam REG_EP2CFG_DIR = 6;
+    localparam REG_EP2CFG_SIZE = 3;
+    localparam REG_EP2CFG_TYPE = 4;
+    localparam REG_EP2CFG_VALID = 7;
+    localparam REG_EP2FIFOCFG_AUTOIN = 3;
+    localparam REG_EP2FIFOCFG_AUTOOUT = 4;
+    localparam REG_EP2FIFOCFG_INFM1 = 6;
+    localparam REG_EP2FIFOCFG_OEP1 = 5;
+    localparam [7:0] REG_EP2FIFOCFG_RESET = 8'd5;
+    localparam REG_EP2FIFOCFG_WORDWIDE = 0;
+    localparam REG_EP2FIFOCFG_ZEROLENIN = 2;
+    localparam REG_EP2FIFOPFH_DECIS = 7;
+    localparam REG_EP2FIFOPFH_PFC = 0;
+    localparam REG_EP2FIFOPFH_PKTS = 3;
+    localparam REG_EP2FIFOPFH_PKTSTAT = 6;
+    localparam [1:0] TRANSFER_TYPE_ISOCHRONOUS = 2'd1;
+
+    reg  [7:0] cfg = 8'd0;
+    reg  [7:0] fifocfg = 8'd0;
+    reg  [2:0] autoinlenh = 3'd0;
+    reg  [7:0] autoinlenl = 8'd0;
+    reg  [7:0] fifopfh = 8'd0;
+    reg  [7:0] fifopfl = 8'd0;
+    reg  [2:0] bch = 3'd0;
+
+    // EP4 and EP8 always have two buffers of 512 bytes, and fewer bits.
+    wire is_small;
+    wire writes;
+    reg  [7:0] new_cfg;
+    reg  [2:0] new_high;
+    wire [12:0] packets;
+    wire [12:0] bytes;
+
+    assign setup_valid = cfg[REG_EP2CFG_VALID];
+    assign setup_is_in = cfg[REG_EP2CFG_DIR];
+    assign setup_transfer_type = cfg[REG_EP2CFG_TYPE +: 2];
+    assign setup_is_large = cfg[REG_EP2CFG_SIZE];
+    assign setup_base = base;
+    assign setup_wide = fifocfg[REG_EP2FIFOCFG_WORDWIDE];
+    assign setup_zero_length = fifocfg[REG_EP2FIFOCFG_ZEROLENIN];
+    assign setup_packet_length = {autoinlenh, autoinlenl};
+    assign setup_at_least = fifopfh[REG_EP2FIFOPFH_DECIS];
+    assign setup_counts_packets = !fifopfh[REG_EP2FIFOPFH_PKTSTAT];
+    assign count_high = bch;
+    assign is_small = INDEX[0];
+    assign writes = command_write && (command_endpoint == INDEX);
+    assign packets = {10'd0, fifopfh[REG_EP2FIFOPFH_PKTS +: 3]};
+    assign bytes = {3'd0, fifopfh[REG_EP2FIFOPFH_PFC +: 2], fifopfl};
+
+    always @* begin
+        case (cfg[REG_EP2CFG_BUF +: 2])
+            2'd0: setup_last_slot = 2'd3;
+            2'd3: setup_last_slot = 2'd2;
+            default: setup_last_slot = 2'd1;
+        endcase
+        if (is_small) setup_last_slot = 2'd1;
+    end
+
+    always @* begin
+        setup_automatic = fifocfg[REG_EP2FIFOCFG_AUTOOUT];
+        if (setup_is_in) setup_automatic = fifocfg[REG_EP2FIFOCFG_AUTOIN];
+    end
+
+    always @* begin
+        setup_early = fifocfg[REG_EP2FIFOCFG_OEP1];
+        if (setup_is_in) setup_early = fifocfg[REG_EP2FIFOCFG_INFM1];
+    end
+
+    always @* begin
+        setup_threshold = {packets[2:0], 10'd0} | bytes;
+        if (!setup_is_in && is_small) setup_threshold = {packets[3:0], 9'd0} | bytes;
+        if (setup_is_in && !high_speed
+                && (setup_transfer_type != TRANSFER_TYPE_ISOCHRONOUS)) setup_threshold = {bytes[8:6], 4'd0,
+                bytes[5:0]};
+        if (setup_is_in && !setup_counts_packets) setup_threshold = {3'd0, setup_threshold[9:0]};
+    end
+
+    always @* begin
+        reshapes = 1'b0;
+        if (writes) begin
+            case (command_register)
+                ENDPOINT_REGISTER_CFG: reshapes = |((cfg ^ new_cfg) & 8'h4B);
+                default: ;
+            endcase
+        end
+    end
+
+    always @* begin
+        goes_automatic = 1'b0;
+        if (writes) begin
+            case (command_register)
+                ENDPOINT_REGISTER_FIFO_CFG: goes_automatic = command_data[REG_EP2FIFOCFG_AUTOOUT]
+                        && !fifocfg[REG_EP2FIFOCFG_AUTOOUT];
+                default: ;
+            endcase
+        end
+    end
+
+    always @* begin
+        new_cfg = command_data;
+        if (is_small) new_cfg = (command_data & 8'hF0) | 8'd2;
+    end
+
+    always @* begin
+        new_high = command_data[2:0];
+        if (is_small) new_high = command_data[2:0] & 3'd3;
+    end
+
+    always @(posedge clock) begin
+        if (writes) begin
+            case (command_register)
+                ENDPOINT_REGISTER_CFG: cfg <= new_cfg;
+                ENDPOINT_REGISTER_FIFO_CFG: fifocfg <= command_data;
+                ENDPOINT_REGISTER_AUTO_IN_LEN_H: autoinlenh <= new_high;
+                ENDPOINT_REGISTER_AUTO_IN_LEN_L: autoinlenl <= command_data;
+                ENDPOINT_REGISTER_FIFO_PF_H: begin
+                    fifopfh <= command_data;
+                    if (is_small) fifopfh <= command_data & 8'hD9;
+                end
+                ENDPOINT_REGISTER_FIFO_PF_L: fifopfl <= command_data;
+                ENDPOINT_REGISTER_BC_H: bch <= new_high;
+                default: ;
+            endcase
+        end
+        if (reset) begin
+            cfg <= CFG_RESET;
+            fifocfg <= REG_EP2FIFOCFG_RESET;
+            autoinlenh <= REG_EP2AUTOINLENH_RESET;
+            autoinlenl <= 8'd0;
+            fifopfh <= FIFOPFH_RESET;
+            fifopfl <= 8'd0;
+            bch <= 3'd0;
+        end
+        if (is_small && reset) cfg <= CFG_RESET | 8'd2;
+    end
+endmodule
+
+// Turns register accesses into commands, by a table.
+module softfx2_command_decoder (
+    input  wire clock,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output wire [4:0] command_register,
+    // 0 to 3 for EP2 to EP8.
+    output wire [1:0] command_endpoint,
+    output wire [7:0] command_data,
+    // One clock.
+    output wire command_write,
+    // One clock.
+    output wire command_read
+);
+    reg  [4:0] decoded_register = 5'd0;
+    reg  [1:0] decoded_endpoint = 2'd0;
+    reg  decoded_endpoint_in_data = 1'b0;
+    reg  write = 1'b0;
+    reg  read = 1'b0;
+
+    wire is_in_page;
+    wire [3:0] number;
+
+    wire [4:0] table_data_register;
+    wire [1:0] table_data_endpoint;
+    wire table_data_endpoint_in_data;
+
+    assign command_register = decoded_register;
+    assign command_endpoint = decoded_endpoint;
+    assign command_data = bus_data;
+    assign command_write = write;
+    assign command_read = read;
+    assign is_in_page = bus_address[9];
+    assign number = bus_data[3:0];
+
+    always @(posedge clock) begin
+        write <= bus_write && is_in_page;
+        read <= bus_read && is_in_page;
+        decoded_register <= table_data_register;
+        decoded_endpoint <= table_data_endpoint;
+        decoded_endpoint_in_data <= table_data_endpoint_in_data;
+        if (table_data_endpoint_in_data) begin
+            case (number)
+                4'd2: decoded_endpoint <= 2'd0;
+                4'd4: decoded_endpoint <= 2'd1;
+                4'd6: decoded_endpoint <= 2'd2;
+                4'd8: decoded_endpoint <= 2'd3;
+                default: write <= 1'b0;
+            endcase
+        end
+    end
+
+    softfx2_rom_3 u_table (
+        .clock(clock),
+        .enable(1'b1),
+        .address(bus_address[7:0]),
+        .data({table_data_endpoint_in_data, table_data_endpoint, table_data_register})
+    );
+endmodule
+
+// A table, in the form that synthesis maps to block RAM.
+module softfx2_rom_3 (
+    input  wire clock,
+    // The table is read at this edge.
+    input  wire enable,
+    input  wire [7:0] address,
+    // Valid from the clock after a read until the next read.
+    output wire [7:0] data
+);
+    (* rom_style = "block" *) reg [7:0] memory [0:255];
+    reg [7:0] word;
+
+    assign data = word;
+    always @(posedge clock)
+        if (enable) word <= memory[address];
+
+    integer i;
+    initial begin
+        word = 8'd0;
+        for (i = 0; i < 256; i = i + 1) memory[i] = 8'd0;
+        memory[8'h4] = 8'h92;
+        memory[8'h12] = 8'h1;
+        memory[8'h13] = 8'h21;
+        memory[8'h14] = 8'h41;
+        memory[8'h15] = 8'h61;
+        memory[8'h18] = 8'h2;
+        memory[8'h19] = 8'h22;
+        memory[8'h1a] = 8'h42;
+        memory[8'h1b] = 8'h62;
+        memory[8'h20] = 8'h3;
+        memory[8'h21] = 8'h4;
+        memory[8'h22] = 8'h23;
+        memory[8'h23] = 8'h24;
+        memory[8'h24] = 8'h43;
+        memory[8'h25] = 8'h44;
+        memory[8'h26] = 8'h63;
+        memory[8'h27] = 8'h64;
+        memory[8'h30] = 8'h5;
+        memory[8'h31] = 8'h6;
+        memory[8'h32] = 8'h25;
+        memory[8'h33] = 8'h26;
+        memory[8'h34] = 8'h45;
+        memory[8'h35] = 8'h46;
+        memory[8'h36] = 8'h65;
+        memory[8'h37] = 8'h66;
+        memory[8'h48] = 8'h93;
+        memory[8'h49] = 8'h94;
+        memory[8'h50] = 8'hd;
+        memory[8'h51] = 8'he;
+        memory[8'h52] = 8'h2d;
+        memory[8'h53] = 8'h2e;
+        memory[8'h54] = 8'h4d;
+        memory[8'h55] = 8'h4e;
+        memory[8'h56] = 8'h6d;
+        memory[8'h57] = 8'h6e;
+        memory[8'h90] = 8'h7;
+        memory[8'h91] = 8'h8;
+        memory[8'h94] = 8'h27;
+        memory[8'h95] = 8'h28;
+        memory[8'h98] = 8'h47;
+        memory[8'h99] = 8'h48;
+        memory[8'h9c] = 8'h67;
+        memory[8'h9d] = 8'h68;
+        memory[8'ha3] = 8'h9;
+        memory[8'ha4] = 8'h29;
+        memory[8'ha5] = 8'h49;
+        memory[8'ha6] = 8'h69;
+        memory[8'ha7] = 8'ha;
+        memory[8'ha8] = 8'h2a;
+        memory[8'ha9] = 8'h4a;
+        memory[8'haa] = 8'h6a;
+        memory[8'hab] = 8'hb;
+        memory[8'hac] = 8'hc;
+        memory[8'had] = 8'h2b;
+        memory[8'hae] = 8'h2c;
+        memory[8'haf] = 8'h4b;
+        memory[8'hb0] = 8'h4c;
+        memory[8'hb1] = 8'h6b;
+        memory[8'hb2] = 8'h6c;
+        memory[8'hd2] = 8'hf;
+        memory[8'hd3] = 8'h10;
+        memory[8'hd4] = 8'h11;
+        memory[8'hda] = 8'h2f;
+        memory[8'hdb] = 8'h30;
+        memory[8'hdc] = 8'h31;
+        memory[8'he2] = 8'h4f;
+        memory[8'he3] = 8'h50;
+        memory[8'he4] = 8'h51;
+        memory[8'hea] = 8'h6f;
+        memory[8'heb] = 8'h70;
+        memory[8'hec] = 8'h71;
+    end
+endmodule
+
+// The USB side of the chip. It runs whether or not the CPU does.
+module softfx2_usb (
+    input  wire clock,
+    input  wire reset,
+    input  wire cpu_reset,
+    input  wire boot_finished,
+    input  wire boot_ids,
+    input  wire boot_firmware,
+    input  wire boot_disconnected,
+    input  wire boot_no_chirp,
+    input  wire boot_fast,
+    input  wire [1:0] boot_address_bytes,
+    input  wire [7:0] ulpi_data_in,
+    output wire [7:0] ulpi_data_out,
+    output wire ulpi_data_oe,
+    input  wire ulpi_dir,
+    input  wire ulpi_nxt,
+    output wire ulpi_stp,
+    input  wire [5:0] ulpi_setup_address,
+    input  wire [7:0] ulpi_setup_value,
+    // Packets may be answered.
+    output wire status_online,
+    // USBCS.HSM, which a suspend keeps.
+    output wire status_high_speed,
+    output wire status_suspended,
+    // The line is not idle.
+    output wire status_active,
+    // One clock at the onset of a bus reset.
+    output wire status_reset,
+    // One clock as the pull-up goes, and all through RESET#.
+    output wire status_disconnect,
+    // One clock as a suspend begins.
+    output wire status_suspend,
+    // One clock as high speed is granted.
+    output wire status_granted,
+    output wire addressed,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output wire [7:0] answer,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output reg  [7:0] sfr_answer,
+    input  wire vector_fetched,
+    // INT2IVEC.
+    output wire [7:0] vector,
+    // Sets EXIF.4.
+    output wire interrupt,
+    output reg  direct_read,
+    output reg  direct_write,
+    // Reach all of 0xE000-0xE7FF, not only scratch RAM. Never for an address from outside.
+    output reg  direct_privileged,
+    output reg  [15:0] direct_address,
+    output reg  [7:0] direct_data,
+    input  wire [7:0] direct_byte,
+    input  wire [7:0] cpucs,
+    output wire halt_cpu,
+    output wire run_cpu,
+    // To EP2, EP4, EP6 and EP8.
+    // The token. Valid from `begin` until `complete`.
+    output wire [1:0] transfer_kind,
+    output wire [3:0] transfer_endpoint,
+    output wire transfer_begin,
+    // Fetch the byte at `address` for the next clock.
+    output wire transfer_read,
+    // Store `data` at `address`. The packet may yet turn out damaged or be sent again.
+    output wire transfer_write,
+    output wire [7:0] transfer_data,
+    output wire [1:0] transfer_space,
+    // Steps with each byte.
+    output wire [15:0] transfer_address,
+    // The bytes so far.
+    output wire [10:0] transfer_count,
+    // The packet has been delivered, for the first and only time.
+    output wire transfer_complete,
+    // We have answered NAK.
+    output wire transfer_refused,
+    // Their offer, without the toggle, the stall and NAKALL.
+    input  wire fifo_offer_exists,
+    input  wire fifo_offer_isochronous,
+    input  wire fifo_offer_stalled,
+    input  wire fifo_offer_ready,
+    input  wire fifo_offer_last,
+    input  wire fifo_offer_toggle,
+    input  wire [1:0] fifo_offer_space,
+    input  wire [15:0] fifo_offer_address,
+    input  wire [10:0] fifo_offer_length,
+    // The packets that the addressed one has ready, up to 3.
+    input  wire [1:0] fifo_committed,
+    input  wire [7:0] fifo_data,
+    // FIFORESET.NAKALL.
+    input  wire nak_all
+);
+    localparam MEMBER_EP2 = 2;
+    localparam [3:0] PID_DATA0 = 4'd3;
+    localparam [3:0] PID_DATA1 = 4'hB;
+    localparam [3:0] PID_DATA2 = 4'd7;
+    localparam [7:0] SFR_EP01STAT = 8'hBA;
+    localparam [1:0] SPACE_FIFO = 2'd3;
+    localparam [1:0] SPACE_INTERNAL = 2'd2;
+    localparam [1:0] SPACE_NOWHERE = 2'd0;
+    localparam [1:0] SPACE_RAM = 2'd1;
+    localparam [1:0] TOKEN_KIND_IN = 2'd1;
+    localparam [1:0] TOKEN_KIND_SETUP = 2'd2;
+
+    reg  [1:0] committed = 2'd0;
+    reg  has_toggle = 1'b0;
+
+    wire is_in;
+    reg  offer_exists;
+    reg  offer_isochronous;
+    reg  offer_stalled;
+    reg  offer_ready;
+    reg  offer_last;
+    reg  offer_toggle;
+    reg  [1:0] offer_space;
+    reg  [15:0] offer_address;
+    reg  [10:0] offer_length;
+    // The addressed endpoint, in the layout of IBNIRQ.
+    wire [7:0] numbered;
+    reg  [5:0] completed;
+    reg  [1:0] sequence_number;
+    // One bit for each of EP2 to EP8.
+    reg  [3:0] isochronous;
+    reg  [3:0] out_of_sequence;
+
+    wire [7:0] sie_ulpi_data_out;
+    wire sie_ulpi_data_oe;
+    wire sie_ulpi_stp;
+    wire sie_status_online;
+    wire sie_status_high_speed;
+    wire sie_status_suspended;
+    wire sie_status_active;
+    wire sie_status_reset;
+    wire sie_status_disconnect;
+    wire sie_status_suspend;
+    wire sie_status_granted;
+    wire sie_packet_ended;
+    wire sie_packet_token;
+    wire sie_packet_sof;
+    wire sie_packet_ack;
+    wire sie_packet_data_ended;
+    wire sie_packet_damaged;
+    wire sie_packet_payload;
+    wire [7:0] sie_packet_byte;
+    wire [3:0] sie_packet_pid;
+    wire [10:0] sie_packet_frame;
+    wire [1:0] sie_packet_kind;
+    wire [3:0] sie_packet_endpoint;
+    reg  sie_offer_exists;
+    reg  sie_offer_isochronous;
+    reg  sie_offer_stalled;
+    reg  sie_offer_ready;
+    reg  sie_offer_last;
+    reg  sie_offer_toggle;
+    reg  [1:0] sie_offer_space;
+    reg  [15:0] sie_offer_address;
+    reg  [10:0] sie_offer_length;
+    wire [1:0] sie_transfer_kind;
+    wire [3:0] sie_transfer_endpoint;
+    wire sie_transfer_begin;
+    wire sie_transfer_read;
+    wire sie_transfer_write;
+    wire [7:0] sie_transfer_data;
+    wire [1:0] sie_transfer_space;
+    wire [15:0] sie_transfer_address;
+    wire [10:0] sie_transfer_count;
+    wire sie_transfer_complete;
+    wire sie_transfer_refused;
+    reg  [7:0] sie_byte;
+    reg  [3:0] sie_isochronous_pid;
+    wire sie_isochronous;
+    wire sie_starved;
+    wire sie_error;
+    wire [7:0] setup_setup_request_type;
+    wire [7:0] setup_setup_request;
+    wire [7:0] setup_setup_value_low;
+    wire [7:0] setup_setup_value_high;
+    wire [7:0] setup_setup_index_low;
+    wire [7:0] setup_setup_index_high;
+    wire [7:0] setup_setup_length_low;
+    wire [7:0] setup_setup_length_high;
+    wire [7:0] setup_answer;
+    wire requests_plan_by_hardware;
+    wire requests_plan_refused;
+    wire [1:0] requests_plan_space;
+    wire [15:0] requests_plan_address;
+    wire [2:0] requests_plan_extent;
+    wire [7:0] requests_reply;
+    wire [6:0] requests_address;
+    wire [2:0] requests_test;
+    wire [5:0] requests_orders_stall;
+    wire [5:0] requests_orders_unstall;
+    wire [5:0] requests_orders_clear_toggle;
+    wire requests_halt_cpu;
+    wire requests_run_cpu;
+    wire [7:0] control_answer;
+    wire control_busy;
+    wire control_offer_exists;
+    wire control_offer_isochronous;
+    wire control_offer_stalled;
+    wire control_offer_ready;
+    wire control_offer_last;
+    wire control_offer_toggle;
+    wire [1:0] control_offer_space;
+    wire [15:0] control_offer_address;
+    wire [10:0] control_offer_length;
+    wire control_events_setup_token;
+    wire control_events_received;
+    wire control_events_for_firmware;
+    wire control_events_sent;
+    wire control_events_stored;
+    wire control_events_finished;
+    wire control_probe_read;
+    wire control_probe_write;
+    wire control_probe_privileged;
+    wire [15:0] control_probe_address;
+    wire [7:0] control_probe_data;
+    wire [7:0] endpoint1_answer;
+    wire endpoint1_in_busy;
+    wire endpoint1_out_busy;
+    wire endpoint1_offer_exists;
+    wire endpoint1_offer_isochronous;
+    wire endpoint1_offer_stalled;
+    wire endpoint1_offer_ready;
+    wire endpoint1_offer_last;
+    wire endpoint1_offer_toggle;
+    wire [1:0] endpoint1_offer_space;
+    wire [15:0] endpoint1_offer_address;
+    wire [10:0] endpoint1_offer_length;
+    wire [7:0] toggles_answer;
+    reg  [5:0] toggles_flip;
+    wire [5:0] toggles_toggles;
+    wire [5:0] toggles_stalls;
+    wire [1:0] sequences_0_number;
+    wire sequences_0_broken;
+    wire [1:0] sequences_1_number;
+    wire sequences_1_broken;
+    wire [1:0] sequences_2_number;
+    wire sequences_2_broken;
+    wire [1:0] sequences_3_number;
+    wire sequences_3_broken;
+    wire [7:0] frames_answer;
+    wire frames_sof;
+    wire [7:0] device_answer;
+    wire device_connect;
+    wire device_renum;
+    wire device_no_synthesis;
+    wire device_signal_resume;
+    wire device_no_chirp;
+    wire device_error_limit;
+    wire [7:0] interrupts_answer;
+    reg  [7:0] interrupts_requests_nakirq;
+    reg  [7:0] interrupts_requests_usberrirq;
+    reg  [7:0] interrupts_requests_ibnirq;
+    wire [7:0] interrupts_vector;
+    wire interrupts_interrupt;
+    wire [5:0] target_selected;
+
+    assign ulpi_data_out = sie_ulpi_data_out;
+    assign ulpi_data_oe = sie_ulpi_data_oe;
+    assign ulpi_stp = sie_ulpi_stp;
+    assign status_online = sie_status_online;
+    assign status_high_speed = sie_status_high_speed;
+    assign status_suspended = sie_status_suspended;
+    assign status_active = sie_status_active;
+    assign status_reset = sie_status_reset;
+    assign status_disconnect = sie_status_disconnect;
+    assign status_suspend = sie_status_suspend;
+    assign status_granted = sie_status_granted;
+    assign addressed = |requests_address;
+    assign answer = setup_answer | control_answer | endpoint1_answer | toggles_answer | frames_answer
+            | device_answer | interrupts_answer;
+    assign vector = interrupts_vector;
+    assign interrupt = interrupts_interrupt;
+    assign halt_cpu = requests_halt_cpu;
+    assign run_cpu = requests_run_cpu;
+    assign transfer_kind = sie_transfer_kind;
+    assign transfer_endpoint = sie_transfer_endpoint;
+    assign transfer_begin = sie_transfer_begin;
+    assign transfer_read = sie_transfer_read;
+    assign transfer_write = sie_transfer_write;
+    assign transfer_data = sie_transfer_data;
+    assign transfer_space = sie_transfer_space;
+    assign transfer_address = sie_transfer_address;
+    assign transfer_count = sie_transfer_count;
+    assign transfer_complete = sie_transfer_complete;
+    assign transfer_refused = sie_transfer_refused;
+    assign is_in = transfer_kind == TOKEN_KIND_IN;
+    assign numbered = {2'd0, target_selected[5:2], transfer_endpoint == 4'd1, transfer_endpoint == 4'd0};
+
+    always @* begin
+        sfr_answer = 8'd0;
+        if (sfr_bus_address == SFR_EP01STAT) sfr_answer = {5'd0, endpoint1_in_busy, endpoint1_out_busy,
+                control_busy};
+    end
+
+    always @* begin
+        direct_read = control_probe_read;
+        if (!control_probe_read) begin
+            if ((transfer_space == SPACE_RAM)
+                    || (transfer_space == SPACE_INTERNAL)) direct_read = transfer_read;
+        end
+    end
+
+    always @* begin
+        direct_write = control_probe_write;
+        if (!control_probe_read) begin
+            if ((transfer_space == SPACE_RAM)
+                    || (transfer_space == SPACE_INTERNAL)) direct_write = transfer_write;
+        end
+    end
+
+    always @* begin
+        direct_privileged = control_probe_privileged;
+        if (!control_probe_read) direct_privileged = transfer_space == SPACE_INTERNAL;
+    end
+
+    always @* begin
+        direct_address = control_probe_address;
+        if (!control_probe_read) direct_address = transfer_address;
+    end
+
+    always @* begin
+        direct_data = control_probe_data;
+        direct_data = transfer_data;
+    end
+
+    always @* begin
+        offer_exists = fifo_offer_exists;
+        if (transfer_endpoint[0]) offer_exists = endpoint1_offer_exists;
+    end
+
+    always @* begin
+        offer_isochronous = fifo_offer_isochronous;
+        if (transfer_endpoint[0]) offer_isochronous = endpoint1_offer_isochronous;
+    end
+
+    always @* begin
+        offer_stalled = fifo_offer_stalled;
+        if (transfer_endpoint[0]) offer_stalled = endpoint1_offer_stalled;
+    end
+
+    always @* begin
+        offer_ready = fifo_offer_ready;
+        if (transfer_endpoint[0]) offer_ready = endpoint1_offer_ready;
+    end
+
+    always @* begin
+        offer_last = fifo_offer_last;
+        if (transfer_endpoint[0]) offer_last = endpoint1_offer_last;
+    end
+
+    always @* begin
+        offer_toggle = fifo_offer_toggle;
+        if (transfer_endpoint[0]) offer_toggle = endpoint1_offer_toggle;
+    end
+
+    always @* begin
+        offer_space = fifo_offer_space;
+        if (transfer_endpoint[0]) offer_space = endpoint1_offer_space;
+    end
+
+    always @* begin
+        offer_address = fifo_offer_address;
+        if (transfer_endpoint[0]) offer_address = endpoint1_offer_address;
+    end
+
+    always @* begin
+        offer_length = fifo_offer_length;
+        if (transfer_endpoint[0]) offer_length = endpoint1_offer_length;
+    end
+
+    always @* begin
+        completed = 6'd0;
+        if (transfer_complete) completed = target_selected;
+    end
+
+    always @* begin
+        sequence_number = 2'd0;
+        if (target_selected[2]) sequence_number = sequences_0_number;
+        if (target_selected[3]) sequence_number = sequences_1_number;
+        if (target_selected[4]) sequence_number = sequences_2_number;
+        if (target_selected[5]) sequence_number = sequences_3_number;
+    end
+
+    always @* begin
+        isochronous = 4'd0;
+        if (sie_isochronous) isochronous = target_selected[MEMBER_EP2 +: 4];
+    end
+
+    always @* begin
+        out_of_sequence = 4'd0;
+        out_of_sequence = {out_of_sequence[3:1], sequences_0_broken};
+        out_of_sequence = {out_of_sequence[3:2], sequences_1_broken, out_of_sequence[0]};
+        out_of_sequence = {out_of_sequence[3], sequences_2_broken, out_of_sequence[1:0]};
+        out_of_sequence = {sequences_3_broken, out_of_sequence[2:0]};
+    end
+
+    always @* begin
+        sie_offer_exists = offer_exists;
+        sie_offer_exists = offer_exists && (|target_selected) && (transfer_kind != TOKEN_KIND_SETUP);
+        if (!(|transfer_endpoint)) sie_offer_exists = control_offer_exists;
+    end
+
+    always @* begin
+        sie_offer_isochronous = offer_isochronous;
+        if (!(|transfer_endpoint)) sie_offer_isochronous = control_offer_isochronous;
+    end
+
+    always @* begin
+        sie_offer_stalled = offer_stalled;
+        sie_offer_stalled = |(toggles_stalls & target_selected);
+        if (!(|transfer_endpoint)) sie_offer_stalled = control_offer_stalled;
+    end
+
+    always @* begin
+        sie_offer_ready = offer_ready;
+        sie_offer_ready = offer_ready && !nak_all;
+        if (!(|transfer_endpoint)) sie_offer_ready = control_offer_ready;
+    end
+
+    always @* begin
+        sie_offer_last = offer_last;
+        if (!(|transfer_endpoint)) sie_offer_last = control_offer_last;
+    end
+
+    always @* begin
+        sie_offer_toggle = offer_toggle;
+        sie_offer_toggle = |(toggles_toggles & target_selected);
+        if (!(|transfer_endpoint)) sie_offer_toggle = control_offer_toggle;
+    end
+
+    always @* begin
+        sie_offer_space = offer_space;
+        if (!(|transfer_endpoint)) sie_offer_space = control_offer_space;
+    end
+
+    always @* begin
+        sie_offer_address = offer_address;
+        if (!(|transfer_endpoint)) sie_offer_address = control_offer_address;
+    end
+
+    always @* begin
+        sie_offer_length = offer_length;
+        if (!(|transfer_endpoint)) sie_offer_length = control_offer_length;
+    end
+
+    always @* begin
+        case (transfer_space)
+            SPACE_NOWHERE: sie_byte = requests_reply;
+            SPACE_FIFO: sie_byte = fifo_data;
+            default: sie_byte = direct_byte;
+        endcase
+    end
+
+    always @* begin
+        case (sequence_number)
+            2'd0: sie_isochronous_pid = PID_DATA0;
+            2'd1: sie_isochronous_pid = PID_DATA1;
+            default: sie_isochronous_pid = PID_DATA2;
+        endcase
+    end
+
+    always @* begin
+        toggles_flip = 6'd0;
+        if (has_toggle) toggles_flip = completed;
+    end
+
+    always @* begin
+        interrupts_requests_nakirq = 8'd0;
+        if (!(transfer_refused && is_in)) begin
+            if (transfer_refused) interrupts_requests_nakirq = {numbered[5:0], 2'd0};
+        end
+    end
+
+    always @* begin
+        interrupts_requests_usberrirq = {out_of_sequence, 3'd0, device_error_limit};
+        if (sie_starved) interrupts_requests_usberrirq = {out_of_sequence | isochronous, 3'd0,
+                device_error_limit};
+    end
+
+    always @* begin
+        interrupts_requests_ibnirq = 8'd0;
+        if (transfer_refused && is_in) interrupts_requests_ibnirq = numbered;
+    end
+
+    always @(posedge clock) begin
+        if (transfer_begin) begin
+            committed <= fifo_committed;
+            has_toggle <= !offer_isochronous;
+        end
+    end
+
+    softfx2_sie u_sie (
+        .clock(clock),
+        .reset(reset),
+        .ulpi_data_in(ulpi_data_in),
+        .ulpi_data_out(sie_ulpi_data_out),
+        .ulpi_data_oe(sie_ulpi_data_oe),
+        .ulpi_dir(ulpi_dir),
+        .ulpi_nxt(ulpi_nxt),
+        .ulpi_stp(sie_ulpi_stp),
+        .ulpi_setup_address(ulpi_setup_address),
+        .ulpi_setup_value(ulpi_setup_value),
+        .connect(device_connect),
+        .no_chirp(device_no_chirp),
+        .signal_resume(device_signal_resume),
+        .test(requests_test),
+        .address(requests_address),
+        .status_online(sie_status_online),
+        .status_high_speed(sie_status_high_speed),
+        .status_suspended(sie_status_suspended),
+        .status_active(sie_status_active),
+        .status_reset(sie_status_reset),
+        .status_disconnect(sie_status_disconnect),
+        .status_suspend(sie_status_suspend),
+        .status_granted(sie_status_granted),
+        .packet_ended(sie_packet_ended),
+        .packet_token(sie_packet_token),
+        .packet_sof(sie_packet_sof),
+        .packet_ack(sie_packet_ack),
+        .packet_data_ended(sie_packet_data_ended),
+        .packet_damaged(sie_packet_damaged),
+        .packet_payload(sie_packet_payload),
+        .packet_byte(sie_packet_byte),
+        .packet_pid(sie_packet_pid),
+        .packet_frame(sie_packet_frame),
+        .packet_kind(sie_packet_kind),
+        .packet_endpoint(sie_packet_endpoint),
+        .offer_exists(sie_offer_exists),
+        .offer_isochronous(sie_offer_isochronous),
+        .offer_stalled(sie_offer_stalled),
+        .offer_ready(sie_offer_ready),
+        .offer_last(sie_offer_last),
+        .offer_toggle(sie_offer_toggle),
+        .offer_space(sie_offer_space),
+        .offer_address(sie_offer_address),
+        .offer_length(sie_offer_length),
+        .transfer_kind(sie_transfer_kind),
+        .transfer_endpoint(sie_transfer_endpoint),
+        .transfer_begin(sie_transfer_begin),
+        .transfer_read(sie_transfer_read),
+        .transfer_write(sie_transfer_write),
+        .transfer_data(sie_transfer_data),
+        .transfer_space(sie_transfer_space),
+        .transfer_address(sie_transfer_address),
+        .transfer_count(sie_transfer_count),
+        .transfer_complete(sie_transfer_complete),
+        .transfer_refused(sie_transfer_refused),
+        .byte_(sie_byte),
+        .isochronous_pid(sie_isochronous_pid),
+        .isochronous(sie_isochronous),
+        .starved(sie_starved),
+        .error(sie_error)
+    );
+
+    softfx2_setup_register u_setup (
+        .clock(clock),
+        .transfer_kind(transfer_kind),
+        .transfer_endpoint(transfer_endpoint),
+        .transfer_begin(transfer_begin),
+        .transfer_read(transfer_read),
+        .transfer_write(transfer_write),
+        .transfer_data(transfer_data),
+        .transfer_space(transfer_space),
+        .transfer_address(transfer_address),
+        .transfer_count(transfer_count),
+        .transfer_complete(transfer_complete),
+        .transfer_refused(transfer_refused),
+        .setup_request_type(setup_setup_request_type),
+        .setup_request(setup_setup_request),
+        .setup_value_low(setup_setup_value_low),
+        .setup_value_high(setup_setup_value_high),
+        .setup_index_low(setup_setup_index_low),
+        .setup_index_high(setup_setup_index_high),
+        .setup_length_low(setup_setup_length_low),
+        .setup_length_high(setup_setup_length_high),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(setup_answer)
+    );
+
+    softfx2_hardware_requests u_requests (
+        .clock(clock),
+        .reset(reset),
+        .bus_online(status_online),
+        .bus_high_speed(status_high_speed),
+        .bus_suspended(status_suspended),
+        .bus_active(status_active),
+        .bus_reset(status_reset),
+        .bus_disconnect(status_disconnect),
+        .bus_suspend(status_suspend),
+        .bus_granted(status_granted),
+        .renum(device_renum),
+        .eeprom_ids(boot_ids),
+        .setup_request_type(setup_setup_request_type),
+        .setup_request(setup_setup_request),
+        .setup_value_low(setup_setup_value_low),
+        .setup_value_high(setup_setup_value_high),
+        .setup_index_low(setup_setup_index_low),
+        .setup_index_high(setup_setup_index_high),
+        .setup_length_low(setup_setup_length_low),
+        .setup_length_high(setup_setup_length_high),
+        .transfer_kind(transfer_kind),
+        .transfer_endpoint(transfer_endpoint),
+        .transfer_begin(transfer_begin),
+        .transfer_read(transfer_read),
+        .transfer_write(transfer_write),
+        .transfer_data(transfer_data),
+        .transfer_space(transfer_space),
+        .transfer_address(transfer_address),
+        .transfer_count(transfer_count),
+        .transfer_complete(transfer_complete),
+        .transfer_refused(transfer_refused),
+        .plan_by_hardware(requests_plan_by_hardware),
+        .plan_refused(requests_plan_refused),
+        .plan_space(requests_plan_space),
+        .plan_address(requests_plan_address),
+        .plan_extent(requests_plan_extent),
+        .reply(requests_reply),
+        .abandoned(control_events_setup_token),
+        .received(control_events_received),
+        .finished(control_events_finished),
+        .address(requests_address),
+        .test(requests_test),
+        .stalls(toggles_stalls),
+        .orders_stall(requests_orders_stall),
+        .orders_unstall(requests_orders_unstall),
+        .orders_clear_toggle(requests_orders_clear_toggle),
+        .cpucs(cpucs),
+        .halt_cpu(requests_halt_cpu),
+        .run_cpu(requests_run_cpu)
+    );
+
+    softfx2_control_endpoint u_control (
+        .clock(clock),
+        .reset(reset),
+        .cpu_reset(cpu_reset),
+        .status_online(status_online),
+        .status_high_speed(status_high_speed),
+        .status_suspended(status_suspended),
+        .status_active(status_active),
+        .status_reset(status_reset),
+        .status_disconnect(status_disconnect),
+        .status_suspend(status_suspend),
+        .status_granted(status_granted),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(control_answer),
+        .busy(control_busy),
+        .transfer_kind(transfer_kind),
+        .transfer_endpoint(transfer_endpoint),
+        .transfer_begin(transfer_begin),
+        .transfer_read(transfer_read),
+        .transfer_write(transfer_write),
+        .transfer_data(transfer_data),
+        .transfer_space(transfer_space),
+        .transfer_address(transfer_address),
+        .transfer_count(transfer_count),
+        .transfer_complete(transfer_complete),
+        .transfer_refused(transfer_refused),
+        .offer_exists(control_offer_exists),
+        .offer_isochronous(control_offer_isochronous),
+        .offer_stalled(control_offer_stalled),
+        .offer_ready(control_offer_ready),
+        .offer_last(control_offer_last),
+        .offer_toggle(control_offer_toggle),
+        .offer_space(control_offer_space),
+        .offer_address(control_offer_address),
+        .offer_length(control_offer_length),
+        .setup_request_type(setup_setup_request_type),
+        .setup_request(setup_setup_request),
+        .setup_value_low(setup_setup_value_low),
+        .setup_value_high(setup_setup_value_high),
+        .setup_index_low(setup_setup_index_low),
+        .setup_index_high(setup_setup_index_high),
+        .setup_length_low(setup_setup_length_low),
+        .setup_length_high(setup_setup_length_high),
+        .plan_by_hardware(requests_plan_by_hardware),
+        .plan_refused(requests_plan_refused),
+        .plan_space(requests_plan_space),
+        .plan_address(requests_plan_address),
+        .plan_extent(requests_plan_extent),
+        .events_setup_token(control_events_setup_token),
+        .events_received(control_events_received),
+        .events_for_firmware(control_events_for_firmware),
+        .events_sent(control_events_sent),
+        .events_stored(control_events_stored),
+        .events_finished(control_events_finished),
+        .probe_read(control_probe_read),
+        .probe_write(control_probe_write),
+        .probe_privileged(control_probe_privileged),
+        .probe_address(control_probe_address),
+        .probe_data(control_probe_data),
+        .probed(direct_byte)
+    );
+
+    softfx2_endpoint1 u_endpoint1 (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(endpoint1_answer),
+        .in_busy(endpoint1_in_busy),
+        .out_busy(endpoint1_out_busy),
+        .transfer_kind(transfer_kind),
+        .transfer_endpoint(transfer_endpoint),
+        .transfer_begin(transfer_begin),
+        .transfer_read(transfer_read),
+        .transfer_write(transfer_write),
+        .transfer_data(transfer_data),
+        .transfer_space(transfer_space),
+        .transfer_address(transfer_address),
+        .transfer_count(transfer_count),
+        .transfer_complete(transfer_complete),
+        .transfer_refused(transfer_refused),
+        .offer_exists(endpoint1_offer_exists),
+        .offer_isochronous(endpoint1_offer_isochronous),
+        .offer_stalled(endpoint1_offer_stalled),
+        .offer_ready(endpoint1_offer_ready),
+        .offer_last(endpoint1_offer_last),
+        .offer_toggle(endpoint1_offer_toggle),
+        .offer_space(endpoint1_offer_space),
+        .offer_address(endpoint1_offer_address),
+        .offer_length(endpoint1_offer_length)
+    );
+
+    softfx2_toggles u_toggles (
+        .clock(clock),
+        .reset(reset),
+        .status_online(status_online),
+        .status_high_speed(status_high_speed),
+        .status_suspended(status_suspended),
+        .status_active(status_active),
+        .status_reset(status_reset),
+        .status_disconnect(status_disconnect),
+        .status_suspend(status_suspend),
+        .status_granted(status_granted),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(toggles_answer),
+        .flip(toggles_flip),
+        .orders_stall(requests_orders_stall),
+        .orders_unstall(requests_orders_unstall),
+        .orders_clear_toggle(requests_orders_clear_toggle),
+        .toggles(toggles_toggles),
+        .stalls(toggles_stalls)
+    );
+
+    softfx2_isochronous_sequence #(
+        .ADDRESS(16'hE640),
+        .HIGH_BANDWIDTH(1'b1)
+    ) u_sequences_0 (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .high_speed(status_high_speed),
+        .sof(frames_sof),
+        .committed(committed),
+        .number(sequences_0_number),
+        .sent(isochronous[0] && is_in),
+        .received(isochronous[0] && !is_in),
+        .received_pid(sie_packet_pid),
+        .broken(sequences_0_broken)
+    );
+
+    softfx2_isochronous_sequence #(
+        .ADDRESS(16'hE641),
+        .HIGH_BANDWIDTH(1'b0)
+    ) u_sequences_1 (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .high_speed(status_high_speed),
+        .sof(frames_sof),
+        .committed(committed),
+        .number(sequences_1_number),
+        .sent(isochronous[1] && is_in),
+        .received(isochronous[1] && !is_in),
+        .received_pid(sie_packet_pid),
+        .broken(sequences_1_broken)
+    );
+
+    softfx2_isochronous_sequence #(
+        .ADDRESS(16'hE642),
+        .HIGH_BANDWIDTH(1'b1)
+    ) u_sequences_2 (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .high_speed(status_high_speed),
+        .sof(frames_sof),
+        .committed(committed),
+        .number(sequences_2_number),
+        .sent(isochronous[2] && is_in),
+        .received(isochronous[2] && !is_in),
+        .received_pid(sie_packet_pid),
+        .broken(sequences_2_broken)
+    );
+
+    softfx2_isochronous_sequence #(
+        .ADDRESS(16'hE643),
+        .HIGH_BANDWIDTH(1'b0)
+    ) u_sequences_3 (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .high_speed(status_high_speed),
+        .sof(frames_sof),
+        .committed(committed),
+        .number(sequences_3_number),
+        .sent(isochronous[3] && is_in),
+        .received(isochronous[3] && !is_in),
+        .received_pid(sie_packet_pid),
+        .broken(sequences_3_broken)
+    );
+
+    softfx2_frames u_frames (
+        .clock(clock),
+        .reset(reset),
+        .status_online(status_online),
+        .status_high_speed(status_high_speed),
+        .status_suspended(status_suspended),
+        .status_active(status_active),
+        .status_reset(status_reset),
+        .status_disconnect(status_disconnect),
+        .status_suspend(status_suspend),
+        .status_granted(status_granted),
+        .packet_ended(sie_packet_ended),
+        .packet_token(sie_packet_token),
+        .packet_sof(sie_packet_sof),
+        .packet_ack(sie_packet_ack),
+        .packet_data_ended(sie_packet_data_ended),
+        .packet_damaged(sie_packet_damaged),
+        .packet_payload(sie_packet_payload),
+        .packet_byte(sie_packet_byte),
+        .packet_pid(sie_packet_pid),
+        .packet_frame(sie_packet_frame),
+        .packet_kind(sie_packet_kind),
+        .packet_endpoint(sie_packet_endpoint),
+        .no_synthesis(device_no_synthesis),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(frames_answer),
+        .sof(frames_sof)
+    );
+
+    softfx2_device_control u_device (
+        .clock(clock),
+        .reset(reset),
+        .boot_finished(boot_finished),
+        .boot_ids(boot_ids),
+        .boot_firmware(boot_firmware),
+        .boot_disconnected(boot_disconnected),
+        .boot_no_chirp(boot_no_chirp),
+        .boot_fast(boot_fast),
+        .boot_address_bytes(boot_address_bytes),
+        .status_online(status_online),
+        .status_high_speed(status_high_speed),
+        .status_suspended(status_suspended),
+        .status_active(status_active),
+        .status_reset(status_reset),
+        .status_disconnect(status_disconnect),
+        .status_suspend(status_suspend),
+        .status_granted(status_granted),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(device_answer),
+        .address(requests_address),
+        .error(sie_error || (|out_of_sequence)),
+        .connect(device_connect),
+        .renum(device_renum),
+        .no_synthesis(device_no_synthesis),
+        .signal_resume(device_signal_resume),
+        .no_chirp(device_no_chirp),
+        .error_limit(device_error_limit)
+    );
+
+    softfx2_usb_interrupts u_interrupts (
+        .clock(clock),
+        .reset(reset),
+        .cpu_reset(cpu_reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(interrupts_answer),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .requests_usbirq({1'b0, control_events_finished, status_granted, status_reset, status_suspend,
+                control_events_setup_token, frames_sof, control_events_for_firmware}),
+        .requests_epirq({completed, control_events_stored, control_events_sent}),
+        .requests_nakirq(interrupts_requests_nakirq),
+        .requests_usberrirq(interrupts_requests_usberrirq),
+        .requests_ibnirq(interrupts_requests_ibnirq),
+        .vector_fetched(vector_fetched),
+        .vector(interrupts_vector),
+        .interrupt(interrupts_interrupt)
+    );
+
+    softfx2_endpoint_select u_target (
+        .number(transfer_endpoint),
+        .is_in(is_in),
+        .selected(target_selected)
+    );
+endmodule
+
+// Merges the requests into one pulse for EXIF.4 and a vector.
+//
+// The pulse comes when a pending bit rises, and when firmware clears a request while another is
+// pending. A level would not do: handlers clear EXIF.4 while their own request is still set.
+module softfx2_usb_interrupts (
+    input  wire clock,
+    input  wire reset,
+    // Clears the enables, which the next firmware may never touch.
+    input  wire cpu_reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    input  wire [7:0] requests_usbirq,
+    input  wire [7:0] requests_epirq,
+    input  wire [7:0] requests_nakirq,
+    input  wire [7:0] requests_usberrirq,
+    input  wire [7:0] requests_ibnirq,
+    // The CPU is fetching the autovector.
+    input  wire vector_fetched,
+    // INT2IVEC.
+    output wire [7:0] vector,
+    output wire interrupt
+);
+    localparam [15:0] REG_INT2IVEC = 16'hE666;
+    localparam [7:0] SFR_INT2CLR = 8'hA1;
+
+    // The most urgent source: its register in bits 4:3, and its bit in 2:0.
+    reg  [4:0] source = 5'd0;
+    // The source that INT2CLR clears: the one delivered, so that a later arrival is not lost.
+    reg  [4:0] served = 5'd0;
+    reg  delivered = 1'b0;
+    reg  clearing = 1'b0;
+    reg  pulse = 1'b0;
+
+    reg  [7:0] pending;
+    reg  [1:0] group;
+    reg  [2:0] position;
+    reg  [7:0] clear_mask;
+    reg  raised;
+    reg  cleared;
+
+    wire [7:0] groups_0_answer;
+    reg  [7:0] groups_0_clear;
+    wire [7:0] groups_0_enabled;
+    wire [7:0] groups_0_pending;
+    wire groups_0_raised;
+    wire groups_0_cleared;
+    wire [7:0] groups_1_answer;
+    reg  [7:0] groups_1_clear;
+    wire [7:0] groups_1_enabled;
+    wire [7:0] groups_1_pending;
+    wire groups_1_raised;
+    wire groups_1_cleared;
+    wire [7:0] groups_2_answer;
+    reg  [7:0] groups_2_clear;
+    wire [7:0] groups_2_enabled;
+    wire [7:0] groups_2_pending;
+    wire groups_2_raised;
+    wire groups_2_cleared;
+    wire [7:0] groups_3_answer;
+    reg  [7:0] groups_3_clear;
+    wire [7:0] groups_3_enabled;
+    wire [7:0] groups_3_pending;
+    wire groups_3_raised;
+    wire groups_3_cleared;
+    wire [7:0] in_bulk_nak_answer;
+    wire [7:0] in_bulk_nak_enabled;
+    wire [7:0] in_bulk_nak_pending;
+    wire in_bulk_nak_raised;
+    wire in_bulk_nak_cleared;
+
+    assign vector = {1'b0, source, 2'd0};
+    assign interrupt = pulse;
+
+    always @* begin
+        answer = in_bulk_nak_answer;
+        if (bus_address == REG_INT2IVEC) answer = vector;
+        answer = answer | groups_0_answer;
+        answer = answer | groups_1_answer;
+        answer = answer | groups_2_answer;
+        answer = answer | groups_3_answer;
+    end
+
+    always @* begin
+        pending = 8'd0;
+        if (|groups_3_pending) pending = groups_3_pending;
+        if (|groups_2_pending) pending = groups_2_pending;
+        if (|groups_1_pending) pending = groups_1_pending;
+        if (|groups_0_pending) pending = groups_0_pending;
+    end
+
+    always @* begin
+        group = 2'd0;
+        if (|groups_3_pending) group = 2'd3;
+        if (|groups_2_pending) group = 2'd2;
+        if (|groups_1_pending) group = 2'd1;
+        if (|groups_0_pending) group = 2'd0;
+    end
+
+    always @* begin
+        position = 3'd0;
+        if (pending[7]) position = 3'd7;
+        if (pending[6]) position = 3'd6;
+        if (pending[5]) position = 3'd5;
+        if (pending[4]) position = 3'd4;
+        if (pending[3]) position = 3'd3;
+        if (pending[2]) position = 3'd2;
+        if (pending[1]) position = 3'd1;
+        if (pending[0]) position = 3'd0;
+    end
+
+    always @* begin
+        clear_mask = 8'd0;
+        if (clearing) clear_mask = 8'd1 << served[2:0];
+    end
+
+    always @* begin
+        raised = 1'b0;
+        raised = raised || groups_0_raised;
+        raised = raised || groups_1_raised;
+        raised = raised || groups_2_raised;
+        raised = raised || groups_3_raised;
+    end
+
+    always @* begin
+        cleared = 1'b0;
+        cleared = cleared || groups_0_cleared;
+        cleared = cleared || groups_1_cleared;
+        cleared = cleared || groups_2_cleared;
+        cleared = cleared || groups_3_cleared;
+    end
+
+    always @* begin
+        groups_0_clear = 8'd0;
+        if (served[4:3] == 2'd0) groups_0_clear = clear_mask;
+    end
+
+    always @* begin
+        groups_1_clear = 8'd0;
+        if (served[4:3] == 2'd1) groups_1_clear = clear_mask;
+    end
+
+    always @* begin
+        groups_2_clear = 8'd0;
+        if (served[4:3] == 2'd2) groups_2_clear = clear_mask;
+    end
+
+    always @* begin
+        groups_3_clear = 8'd0;
+        if (served[4:3] == 2'd3) groups_3_clear = clear_mask;
+    end
+
+    always @(posedge clock) begin
+        source <= {group, position};
+        pulse <= raised || (cleared && (|pending));
+        clearing <= sfr_bus_write && (sfr_bus_address == SFR_INT2CLR);
+        if (vector_fetched || !delivered) served <= source;
+        if (vector_fetched) delivered <= 1'b1;
+        if (clearing || cpu_reset) delivered <= 1'b0;
+    end
+
+    // USBIRQ, EPIRQ, NAKIRQ and USBERRIRQ, in the order of the vectors.
+    softfx2_request_register #(
+        .ENABLE_ADDRESS(16'hE65C),
+        .ENABLE_MASK(8'h7F),
+        .REQUEST_MASK(8'h7F),
+        .ANSWERS_ENABLES(1'b1)
+    ) u_groups_0 (
+        .clock(clock),
+        .reset(reset),
+        .disable_all(cpu_reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(groups_0_answer),
+        .set(requests_usbirq),
+        .clear(groups_0_clear),
+        .enabled(groups_0_enabled),
+        .pending(groups_0_pending),
+        .raised(groups_0_raised),
+        .cleared(groups_0_cleared)
+    );
+
+    softfx2_request_register #(
+        .ENABLE_ADDRESS(16'hE65E),
+        .ENABLE_MASK(8'hFF),
+        .REQUEST_MASK(8'hFF),
+        .ANSWERS_ENABLES(1'b1)
+    ) u_groups_1 (
+        .clock(clock),
+        .reset(reset),
+        .disable_all(cpu_reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(groups_1_answer),
+        .set(requests_epirq),
+        .clear(groups_1_clear),
+        .enabled(groups_1_enabled),
+        .pending(groups_1_pending),
+        .raised(groups_1_raised),
+        .cleared(groups_1_cleared)
+    );
+
+    softfx2_request_register #(
+        .ENABLE_ADDRESS(16'hE65A),
+        .ENABLE_MASK(8'hFD),
+        .REQUEST_MASK(8'hFD),
+        .ANSWERS_ENABLES(1'b1)
+    ) u_groups_2 (
+        .clock(clock),
+        .reset(reset),
+        .disable_all(cpu_reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(groups_2_answer),
+        .set({requests_nakirq[7:1], |(requests_ibnirq & in_bulk_nak_enabled)}),
+        .clear(groups_2_clear),
+        .enabled(groups_2_enabled),
+        .pending(groups_2_pending),
+        .raised(groups_2_raised),
+        .cleared(groups_2_cleared)
+    );
+
+    softfx2_request_register #(
+        .ENABLE_ADDRESS(16'hE662),
+        .ENABLE_MASK(8'hF1),
+        .REQUEST_MASK(8'hF1),
+        .ANSWERS_ENABLES(1'b1)
+    ) u_groups_3 (
+        .clock(clock),
+        .reset(reset),
+        .disable_all(cpu_reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(groups_3_answer),
+        .set(requests_usberrirq),
+        .clear(groups_3_clear),
+        .enabled(groups_3_enabled),
+        .pending(groups_3_pending),
+        .raised(groups_3_raised),
+        .cleared(groups_3_cleared)
+    );
+
+    softfx2_request_register #(
+        .ENABLE_ADDRESS(16'hE658),
+        .ENABLE_MASK(8'h3F),
+        .REQUEST_MASK(8'h3F),
+        .ANSWERS_ENABLES(1'b1)
+    ) u_in_bulk_nak (
+        .clock(clock),
+        .reset(reset),
+        .disable_all(cpu_reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(in_bulk_nak_answer),
+        .set(requests_ibnirq),
+        .clear(8'd0),
+        .enabled(in_bulk_nak_enabled),
+        .pending(in_bulk_nak_pending),
+        .raised(in_bulk_nak_raised),
+        .cleared(in_bulk_nak_cleared)
+    );
+endmodule
+
+// Up to eight request latches, which firmware clears by writing 1, and their enables.
+//
+// A request latches whether or not it is enabled, and wins over a clear in the same clock.
+module softfx2_request_register #(
+    parameter [15:0] ENABLE_ADDRESS = 16'd0,
+    parameter [7:0] ENABLE_MASK = 8'd0,
+    parameter [7:0] REQUEST_MASK = 8'd0,
+    parameter [0:0] ANSWERS_ENABLES = 1'b0
+) (
+    input  wire clock,
+    input  wire reset,
+    // Clears only the enables.
+    input  wire disable_all,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    // The requests, and the enables too unless the register shadow has them.
+    output reg  [7:0] answer,
+    input  wire [7:0] set,
+    // From INT2CLR or INT4CLR.
+    input  wire [7:0] clear,
+    output wire [7:0] enabled,
+    // The requests that are enabled.
+    output wire [7:0] pending,
+    // A bit of `pending` has just risen.
+    output wire raised,
+    // A request has just been cleared.
+    output wire cleared
+);
+    reg  [7:0] enables = 8'd0;
+    reg  [7:0] requests = 8'd0;
+    reg  [7:0] was_pending = 8'd0;
+    reg  was_cleared = 1'b0;
+
+    wire at_enables;
+    wire at_requests;
+    reg  [7:0] clearing;
+
+    assign enabled = enables;
+    assign pending = requests & enables;
+    assign raised = |(pending & ~was_pending);
+    assign cleared = was_cleared;
+    assign at_enables = bus_address == ENABLE_ADDRESS;
+    assign at_requests = bus_address == (ENABLE_ADDRESS | 16'd1);
+
+    always @* begin
+        answer = 8'd0;
+        if (at_enables && ANSWERS_ENABLES) answer = enables;
+        if (at_requests) answer = requests;
+    end
+
+    always @* begin
+        clearing = clear;
+        if (bus_write && at_requests) clearing = clear | bus_data;
+    end
+
+    always @(posedge clock) begin
+        requests <= ((requests & ~clearing) | set) & REQUEST_MASK;
+        was_pending <= pending;
+        was_cleared <= |(requests & clearing);
+        if (bus_write && at_enables) enables <= bus_data & ENABLE_MASK;
+        if (reset || disable_all) enables <= 8'd0;
+        if (reset) requests <= 8'd0;
+    end
+endmodule
+
+// Holds USBCS, CT1, GPCR2 and the error counter, and shows FNADDR.
+module softfx2_device_control (
+    input  wire clock,
+    input  wire reset,
+    input  wire boot_finished,
+    input  wire boot_ids,
+    input  wire boot_firmware,
+    input  wire boot_disconnected,
+    input  wire boot_no_chirp,
+    input  wire boot_fast,
+    input  wire [1:0] boot_address_bytes,
+    input  wire status_online,
+    input  wire status_high_speed,
+    input  wire status_suspended,
+    input  wire status_active,
+    input  wire status_reset,
+    input  wire status_disconnect,
+    input  wire status_suspend,
+    input  wire status_granted,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire [6:0] address,
+    // Count an error.
+    input  wire error,
+    // Low until the boot loader has finished, so that the host never sees the wrong IDs.
+    output wire connect,
+    output wire renum,
+    output wire no_synthesis,
+    output wire signal_resume,
+    output wire no_chirp,
+    // One clock as the count reaches its limit.
+    output wire error_limit
+);
+    localparam [15:0] REG_CLRERRCNT = 16'hE665;
+    localparam [15:0] REG_CT1 = 16'hE6FB;
+    localparam REG_CT1_NOCHIRP = 1;
+    localparam [15:0] REG_ERRCNTLIM = 16'hE664;
+    localparam [3:0] REG_ERRCNTLIM_RESET = 4'd4;
+    localparam [15:0] REG_FNADDR = 16'hE687;
+    localparam [15:0] REG_GPCR2 = 16'hE50D;
+    localparam REG_GPCR2_FULL_SPEED_ONLY = 4;
+    localparam [15:0] REG_USBCS = 16'hE680;
+    localparam REG_USBCS_DISCON = 3;
+    localparam REG_USBCS_NOSYNSOF = 2;
+    localparam REG_USBCS_RENUM = 1;
+    localparam REG_USBCS_SIGRSUME = 0;
+
+    reg  [3:0] usbcs = 4'd0;
+    reg  [7:0] ct1 = 8'd0;
+    reg  full_speed_only = 1'b0;
+    reg  [3:0] errors = 4'd0;
+    reg  [3:0] limit = 4'd0;
+    reg  counted = 1'b0;
+
+    assign connect = boot_finished && !usbcs[REG_USBCS_DISCON];
+    assign renum = usbcs[REG_USBCS_RENUM];
+    assign no_synthesis = usbcs[REG_USBCS_NOSYNSOF];
+    assign signal_resume = usbcs[REG_USBCS_SIGRSUME];
+    assign no_chirp = boot_no_chirp || ct1[REG_CT1_NOCHIRP] || full_speed_only;
+    assign error_limit = counted && (errors == limit);
+
+    always @* begin
+        case (bus_address)
+            REG_USBCS: answer = {status_high_speed, 3'd0, usbcs};
+            REG_CT1: answer = ct1;
+            REG_GPCR2: answer = {3'd0, full_speed_only, 4'd0};
+            REG_ERRCNTLIM: answer = {errors, limit};
+            REG_FNADDR: answer = {1'b0, address};
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @(posedge clock) begin
+        counted <= error && !(&errors);
+        if (error && !(&errors)) errors <= errors + 4'd1;
+        if (bus_write) begin
+            case (bus_address)
+                REG_USBCS: usbcs <= bus_data[3:0];
+                REG_CT1: ct1 <= bus_data;
+                REG_GPCR2: full_speed_only <= bus_data[REG_GPCR2_FULL_SPEED_ONLY];
+                REG_ERRCNTLIM: limit <= bus_data[3:0];
+                REG_CLRERRCNT: errors <= 4'd0;
+                default: ;
+            endcase
+        end
+        if (!boot_finished) begin
+            usbcs <= {boot_disconnected, 1'b0, boot_firmware, 1'b0};
+            ct1 <= {6'd0, boot_no_chirp, 1'b0};
+        end
+        if (reset) begin
+            full_speed_only <= 1'b0;
+            errors <= 4'd0;
+            limit <= REG_ERRCNTLIM_RESET;
+        end
+    end
+endmodule
+
+// Holds USBFRAMEH, USBFRAMEL and MICROFRAME.
+module softfx2_frames (
+    input  wire clock,
+    input  wire reset,
+    input  wire status_online,
+    input  wire status_high_speed,
+    input  wire status_suspended,
+    input  wire status_active,
+    input  wire status_reset,
+    input  wire status_disconnect,
+    input  wire status_suspend,
+    input  wire status_granted,
+    input  wire packet_ended,
+    input  wire packet_token,
+    input  wire packet_sof,
+    input  wire packet_ack,
+    input  wire packet_data_ended,
+    input  wire packet_damaged,
+    input  wire packet_payload,
+    input  wire [7:0] packet_byte,
+    input  wire [3:0] packet_pid,
+    input  wire [10:0] packet_frame,
+    input  wire [1:0] packet_kind,
+    input  wire [3:0] packet_endpoint,
+    // USBCS.NOSYNSOF.
+    input  wire no_synthesis,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    // One clock for each SOF, real or synthesized, once the numbers have moved.
+    output wire sof
+);
+    localparam [15:0] OVERDUE_FRAME = 16'hEA9F;
+    localparam [15:0] OVERDUE_MARGIN = 16'h40;
+    localparam [15:0] OVERDUE_MICROFRAME = 16'h1D8B;
+    localparam [15:0] REG_MICROFRAME = 16'hE686;
+    localparam [15:0] REG_USBFRAMEH = 16'hE684;
+    localparam [15:0] REG_USBFRAMEL = 16'hE685;
+
+    reg  [10:0] frame = 11'd0;
+    reg  [2:0] microframe = 3'd0;
+    // A real SOF has come since the last reset.
+    reg  locked = 1'b0;
+    reg  [15:0] timer = 16'd0;
+    reg  began = 1'b0;
+
+    wire missed;
+
+    assign sof = began;
+    assign missed = (timer == OVERDUE_FRAME) || (status_high_speed && (timer == OVERDUE_MICROFRAME));
+
+    always @* begin
+        case (bus_address)
+            REG_USBFRAMEH: answer = {5'd0, frame[10:8]};
+            REG_USBFRAMEL: answer = frame[7:0];
+            REG_MICROFRAME: answer = {5'd0, microframe};
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @(posedge clock) begin
+        began <= 1'b0;
+        if (packet_sof) begin
+            locked <= 1'b1;
+            timer <= 16'd0;
+            began <= 1'b1;
+            frame <= packet_frame;
+            microframe <= 3'd0;
+            if (status_high_speed && (packet_frame == frame)) microframe <= microframe + 3'd1;
+        end else if (missed) begin
+            timer <= OVERDUE_MARGIN;
+            if (!no_synthesis) begin
+                began <= 1'b1;
+                microframe <= 3'd0;
+                if (status_high_speed && !(&microframe)) microframe <= microframe + 3'd1;
+                else frame <= frame + 11'd1;
+            end
+        end else if (locked) timer <= timer + 16'd1;
+        if (status_reset || status_disconnect) begin
+            locked <= 1'b0;
+            timer <= 16'd0;
+        end
+        if (reset) begin
+            frame <= 11'd0;
+            microframe <= 3'd0;
+        end
+    end
+endmodule
+
+// Counts one endpoint's packets through a microframe (USB 2.0, 5.9.2), and holds its
+// EPxISOINPKTS.
+module softfx2_isochronous_sequence #(
+    parameter [15:0] ADDRESS = 16'd0,
+    parameter [0:0] HIGH_BANDWIDTH = 1'b0
+) (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire high_speed,
+    // A real or a synthesized SOF.
+    input  wire sof,
+    // The packets that were ready at the token, up to 3.
+    input  wire [1:0] committed,
+    // 0, 1 or 2: the DATAx to send.
+    output reg  [1:0] number,
+    input  wire sent,
+    input  wire received,
+    input  wire [3:0] received_pid,
+    // An OUT packet is missing or out of sequence.
+    output reg  broken
+);
+    localparam [3:0] PID_DATA0 = 4'd3;
+    localparam [3:0] PID_DATA1 = 4'hB;
+    localparam [3:0] PID_DATA2 = 4'd7;
+    localparam REG_EP2ISOINPKTS_AADJ = 7;
+    localparam REG_EP2ISOINPKTS_INPPF = 0;
+
+    reg  aadj = 1'b0;
+    reg  [1:0] inppf = 2'd0;
+    // IN: the packets still due after the first.
+    reg  [1:0] to_send = 2'd0;
+    // OUT: the MDATA packets so far.
+    reg  [1:0] so_far = 2'd0;
+
+    reg  [1:0] due;
+
+    always @* begin
+        number = 2'd0;
+        if ((|due) && high_speed && HIGH_BANDWIDTH) number = due - 2'd1;
+    end
+
+    always @* begin
+        broken = sof && (|so_far);
+        if (received) begin
+            case (received_pid)
+                PID_DATA0: broken = so_far != 2'd0;
+                PID_DATA1: broken = so_far != 2'd1;
+                PID_DATA2: broken = so_far != 2'd2;
+                default: broken = so_far == 2'd2;
+            endcase
+        end
+    end
+
+    always @* begin
+        if (|to_send) due = to_send;
+        else if (aadj && (committed < inppf)) due = committed;
+        else due = inppf;
+    end
+
+    always @(posedge clock) begin
+        if (sent) to_send <= number;
+        if (received) begin
+            so_far <= 2'd0;
+            case (received_pid)
+                PID_DATA0: ;
+                PID_DATA1: ;
+                PID_DATA2: ;
+                default: begin
+                    if (so_far != 2'd2) so_far <= so_far + 2'd1;
+                end
+            endcase
+        end
+        if (sof || reset) begin
+            to_send <= 2'd0;
+            so_far <= 2'd0;
+        end
+        if (bus_write && (bus_address == ADDRESS)) begin
+            aadj <= bus_data[REG_EP2ISOINPKTS_AADJ];
+            inppf <= bus_data[REG_EP2ISOINPKTS_INPPF +: 2];
+        end
+        if (reset) begin
+            aadj <= 1'b0;
+            inppf <= 2'd1;
+        end
+    end
+endmodule
+
+// Holds the toggles and stalls, which the host, the default device and firmware all change.
+module softfx2_toggles (
+    input  wire clock,
+    input  wire reset,
+    input  wire status_online,
+    input  wire status_high_speed,
+    input  wire status_suspended,
+    input  wire status_active,
+    input  wire status_reset,
+    input  wire status_disconnect,
+    input  wire status_suspend,
+    input  wire status_granted,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    // TOGCTL, and bit 0 of each EPxCS.
+    output reg  [7:0] answer,
+    // The endpoints that have delivered a packet with a toggle.
+    input  wire [5:0] flip,
+    input  wire [5:0] orders_stall,
+    input  wire [5:0] orders_unstall,
+    input  wire [5:0] orders_clear_toggle,
+    output wire [5:0] toggles,
+    output wire [5:0] stalls
+);
+    localparam [15:0] REG_EP1INCS = 16'hE6A2;
+    localparam [15:0] REG_EP1OUTCS = 16'hE6A1;
+    localparam [15:0] REG_EP2CS = 16'hE6A3;
+    localparam REG_EP2CS_STALL = 0;
+    localparam [15:0] REG_EP4CS = 16'hE6A4;
+    localparam [15:0] REG_EP6CS = 16'hE6A5;
+    localparam [15:0] REG_EP8CS = 16'hE6A6;
+    localparam [15:0] REG_TOGCTL = 16'hE683;
+    localparam REG_TOGCTL_EP = 0;
+    localparam REG_TOGCTL_IO = 4;
+    localparam REG_TOGCTL_R = 5;
+    localparam REG_TOGCTL_S = 6;
+
+    reg  [5:0] data1 = 6'd0;
+    reg  [5:0] stalled = 6'd0;
+    reg  [4:0] togctl = 5'd0;
+    // TOGCTL's S and R, which act a clock after the write, on the selection that it made.
+    reg  set = 1'b0;
+    reg  clear = 1'b0;
+
+    // The endpoint whose EPxCS is addressed.
+    wire [5:0] addressed;
+    wire [5:0] flipped;
+    wire [5:0] ordered;
+
+    wire [5:0] chosen_selected;
+
+    assign toggles = data1;
+    assign stalls = stalled;
+    assign addressed = {bus_address == REG_EP8CS, bus_address == REG_EP6CS, bus_address == REG_EP4CS,
+            bus_address == REG_EP2CS, bus_address == REG_EP1OUTCS, bus_address == REG_EP1INCS};
+    assign flipped = (data1 ^ flip) & ~orders_clear_toggle;
+    assign ordered = (stalled | orders_stall) & ~orders_unstall;
+
+    always @* begin
+        if (bus_address == REG_TOGCTL) answer = {|(data1 & chosen_selected), 2'd0, togctl};
+        else answer = {7'd0, |(stalled & addressed)};
+    end
+
+    always @(posedge clock) begin
+        set <= 1'b0;
+        clear <= 1'b0;
+        if (bus_address == REG_TOGCTL) begin
+            if (bus_write) begin
+                togctl <= bus_data[4:0];
+                set <= bus_data[REG_TOGCTL_S];
+                clear <= bus_data[REG_TOGCTL_R];
+            end
+        end
+        data1 <= flipped;
+        if (clear) data1 <= flipped & ~chosen_selected;
+        else if (set) data1 <= flipped | chosen_selected;
+        stalled <= ordered;
+        if (bus_write && bus_data[REG_EP2CS_STALL]) stalled <= ordered | addressed;
+        else if (bus_write) stalled <= ordered & ~addressed;
+        if (status_reset || status_disconnect) data1 <= 6'd0;
+        if (status_disconnect) stalled <= 6'd0;
+        if (reset) togctl <= 5'd0;
+    end
+
+    softfx2_endpoint_select u_chosen (
+        .number(togctl[REG_TOGCTL_EP +: 4]),
+        .is_in(togctl[REG_TOGCTL_IO]),
+        .selected(chosen_selected)
+    );
+endmodule
+
+// Two single buffers of 64 bytes, which firmware arms by writing a byte count.
+module softfx2_endpoint1 (
+    input  wire clock,
+    input  wire reset,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    output wire in_busy,
+    output wire out_busy,
+    input  wire [1:0] transfer_kind,
+    input  wire [3:0] transfer_endpoint,
+    input  wire transfer_begin,
+    input  wire transfer_read,
+    input  wire transfer_write,
+    input  wire [7:0] transfer_data,
+    input  wire [1:0] transfer_space,
+    input  wire [15:0] transfer_address,
+    input  wire [10:0] transfer_count,
+    input  wire transfer_complete,
+    input  wire transfer_refused,
+    // Without the toggle and the stall, which are kept elsewhere.
+    // Without this the token is ignored.
+    output wire offer_exists,
+    output wire offer_isochronous,
+    output wire offer_stalled,
+    // There is a packet to send, or a buffer to fill.
+    output reg  offer_ready,
+    // It is the last such buffer, and the endpoint is of a type that says NYET.
+    output wire offer_last,
+    // DATA1 is due.
+    output wire offer_toggle,
+    output wire [1:0] offer_space,
+    output reg  [15:0] offer_address,
+    // The bytes to send, or the room in the buffer.
+    output reg  [10:0] offer_length
+);
+    localparam [15:0] REG_EP1INBC = 16'hE68F;
+    localparam [15:0] REG_EP1INBUF = 16'hE7C0;
+    localparam [15:0] REG_EP1INCFG = 16'hE611;
+    localparam [7:0] REG_EP1INCFG_RESET = 8'hA0;
+    localparam REG_EP1INCFG_TYPE = 4;
+    localparam REG_EP1INCFG_VALID = 7;
+    localparam [15:0] REG_EP1INCS = 16'hE6A2;
+    localparam REG_EP1INCS_BUSY = 1;
+    localparam [15:0] REG_EP1OUTBC = 16'hE68D;
+    localparam [15:0] REG_EP1OUTBUF = 16'hE780;
+    localparam [15:0] REG_EP1OUTCFG = 16'hE610;
+    localparam [7:0] REG_EP1OUTCFG_RESET = 8'hA0;
+    localparam [15:0] REG_EP1OUTCS = 16'hE6A1;
+    localparam [1:0] SPACE_INTERNAL = 2'd2;
+    localparam [1:0] TOKEN_KIND_IN = 2'd1;
+    localparam [1:0] TRANSFER_TYPE_BULK = 2'd2;
+    localparam [1:0] TRANSFER_TYPE_ISOCHRONOUS = 2'd1;
+
+    reg  [7:0] ep1incfg = 8'd0;
+    reg  [7:0] ep1outcfg = 8'd0;
+    reg  [6:0] ep1inbc = 7'd0;
+    reg  [6:0] ep1outbc = 7'd0;
+    reg  in_armed = 1'b0;
+    reg  out_armed = 1'b0;
+
+    wire is_in;
+    reg  [7:0] configuration;
+
+    assign in_busy = in_armed;
+    assign out_busy = out_armed;
+    assign offer_exists = configuration[REG_EP1INCFG_VALID];
+    assign offer_isochronous = configuration[REG_EP1INCFG_TYPE +: 2] == TRANSFER_TYPE_ISOCHRONOUS;
+    assign offer_stalled = 1'b0;
+    assign offer_last = configuration[REG_EP1INCFG_TYPE +: 2] == TRANSFER_TYPE_BULK;
+    assign offer_toggle = 1'b0;
+    assign offer_space = SPACE_INTERNAL;
+    assign is_in = transfer_kind == TOKEN_KIND_IN;
+
+    always @* begin
+        case (bus_address)
+            REG_EP1INCS: answer = {6'd0, in_armed, 1'b0};
+            REG_EP1OUTCS: answer = {6'd0, out_armed, 1'b0};
+            REG_EP1OUTBC: answer = {1'b0, ep1outbc};
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        if (is_in) offer_ready = in_armed;
+        else offer_ready = out_armed;
+    end
+
+    always @* begin
+        if (is_in) offer_address = REG_EP1INBUF;
+        else offer_address = REG_EP1OUTBUF;
+    end
+
+    always @* begin
+        offer_length = 11'h40;
+        if (is_in) begin
+            if (!ep1inbc[6]) offer_length = {4'd0, ep1inbc};
+        end
+    end
+
+    always @* begin
+        if (is_in) configuration = ep1incfg;
+        else configuration = ep1outcfg;
+    end
+
+    always @(posedge clock) begin
+        if (bus_write) begin
+            case (bus_address)
+                REG_EP1INCFG: ep1incfg <= bus_data;
+                REG_EP1OUTCFG: ep1outcfg <= bus_data;
+                REG_EP1INBC: begin
+                    ep1inbc <= bus_data[6:0];
+                    in_armed <= 1'b1;
+                end
+                REG_EP1OUTBC: begin
+                    ep1outbc <= bus_data[6:0];
+                    out_armed <= 1'b1;
+                end
+                REG_EP1INCS: begin
+                    if (bus_data[REG_EP1INCS_BUSY]) in_armed <= 1'b0;
+                end
+                default: ;
+            endcase
+        end
+        if (transfer_complete && (transfer_endpoint == 4'd1)) begin
+            if (is_in) in_armed <= 1'b0;
+            else begin
+                out_armed <= 1'b0;
+                ep1outbc <= transfer_count[6:0];
+            end
+        end
+        if (reset) begin
+            ep1incfg <= REG_EP1INCFG_RESET;
+            ep1outcfg <= REG_EP1OUTCFG_RESET;
+            ep1outbc <= 7'd0;
+            in_armed <= 1'b0;
+            out_armed <= 1'b0;
+        end
+    end
+endmodule
+
+// The control endpoint.
+//
+// A token's direction, not a byte count, tells the data stage from the status stage, so the host
+// may end a read early.
+module softfx2_control_endpoint (
+    input  wire clock,
+    input  wire reset,
+    input  wire cpu_reset,
+    input  wire status_online,
+    input  wire status_high_speed,
+    input  wire status_suspended,
+    input  wire status_active,
+    input  wire status_reset,
+    input  wire status_disconnect,
+    input  wire status_suspend,
+    input  wire status_granted,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    // EP0CS.BUSY.
+    output wire busy,
+    input  wire [1:0] transfer_kind,
+    input  wire [3:0] transfer_endpoint,
+    input  wire transfer_begin,
+    input  wire transfer_read,
+    input  wire transfer_write,
+    input  wire [7:0] transfer_data,
+    input  wire [1:0] transfer_space,
+    input  wire [15:0] transfer_address,
+    input  wire [10:0] transfer_count,
+    input  wire transfer_complete,
+    input  wire transfer_refused,
+    // Without this the token is ignored.
+    output wire offer_exists,
+    output wire offer_isochronous,
+    output reg  offer_stalled,
+    // There is a packet to send, or a buffer to fill.
+    output reg  offer_ready,
+    // It is the last such buffer, and the endpoint is of a type that says NYET.
+    output reg  offer_last,
+    // DATA1 is due.
+    output reg  offer_toggle,
+    output reg  [1:0] offer_space,
+    output wire [15:0] offer_address,
+    // The bytes to send, or the room in the buffer.
+    output reg  [10:0] offer_length,
+    input  wire [7:0] setup_request_type,
+    input  wire [7:0] setup_request,
+    input  wire [7:0] setup_value_low,
+    input  wire [7:0] setup_value_high,
+    input  wire [7:0] setup_index_low,
+    input  wire [7:0] setup_index_high,
+    input  wire [7:0] setup_length_low,
+    input  wire [7:0] setup_length_high,
+    input  wire plan_by_hardware,
+    input  wire plan_refused,
+    input  wire [1:0] plan_space,
+    input  wire [15:0] plan_address,
+    input  wire [2:0] plan_extent,
+    // SUTOK.
+    output wire events_setup_token,
+    // The SETUP data has arrived intact.
+    output wire events_received,
+    // SUDAV.
+    output wire events_for_firmware,
+    // EP0IN.
+    output wire events_sent,
+    // EP0OUT.
+    output wire events_stored,
+    // EP0ACK.
+    output wire events_finished,
+    output wire probe_read,
+    output wire probe_write,
+    // Reach all of 0xE000-0xE7FF, not only scratch RAM. Never for an address from outside.
+    output wire probe_privileged,
+    output wire [15:0] probe_address,
+    output wire [7:0] probe_data,
+    input  wire [7:0] probed
+);
+    localparam [2:0] EXTENT_UNLIMITED = 3'd0;
+    localparam [15:0] REG_EP0BCH = 16'hE68A;
+    localparam [15:0] REG_EP0BCL = 16'hE68B;
+    localparam [15:0] REG_EP0BUF = 16'hE740;
+    localparam [15:0] REG_EP0CS = 16'hE6A0;
+    localparam REG_EP0CS_HSNAK = 7;
+    localparam REG_EP0CS_STALL = 0;
+    localparam [15:0] REG_SUDPTRCTL = 16'hE6B5;
+    localparam REG_SUDPTRCTL_SDPAUTO = 0;
+    localparam [15:0] REG_SUDPTRH = 16'hE6B3;
+    localparam [15:0] REG_SUDPTRL = 16'hE6B4;
+    localparam [1:0] SPACE_INTERNAL = 2'd2;
+    localparam [1:0] SPACE_NOWHERE = 2'd0;
+    localparam [1:0] SPACE_RAM = 2'd1;
+    localparam [1:0] TOKEN_KIND_IN = 2'd1;
+    localparam [1:0] TOKEN_KIND_SETUP = 2'd2;
+
+    reg  hsnak = 1'b0;
+    reg  stall = 1'b0;
+    reg  [7:0] ep0bch = 8'd0;
+    reg  [7:0] ep0bcl = 8'd0;
+    reg  [7:0] sudptrh = 8'd0;
+    reg  sdpauto = 1'b0;
+    // A SETUP has been accepted, and no later token has ended its transfer.
+    reg  open = 1'b0;
+    // `plan`, a clock later.
+    reg  decoded_by_hardware = 1'b0;
+    reg  decoded_refused = 1'b0;
+    reg  [1:0] decoded_space = 2'd0;
+    reg  [15:0] decoded_address = 16'd0;
+    reg  [2:0] decoded_extent = 3'd0;
+    reg  decoding = 1'b0;
+    reg  by_hardware = 1'b0;
+    reg  has_data = 1'b0;
+    reg  armed = 1'b0;
+    // Firmware has armed EP0BUF, which is good for one packet.
+    reg  single_packet = 1'b0;
+    reg  toggle = 1'b0;
+    reg  done = 1'b0;
+    reg  happened_setup_token = 1'b0;
+    reg  happened_received = 1'b0;
+    reg  happened_for_firmware = 1'b0;
+    reg  happened_sent = 1'b0;
+    reg  happened_stored = 1'b0;
+    reg  happened_finished = 1'b0;
+
+    wire to_host;
+    wire is_ours;
+    wire is_setup;
+    wire is_data;
+    wire is_status;
+    wire firmware_may_arm;
+    wire arms_buffer;
+    wire arms_pointer;
+    wire arms_hardware;
+    wire arms;
+    wire data_done;
+    wire status_done;
+
+    reg  [1:0] stage_source_space;
+    reg  [15:0] stage_source_address;
+    reg  stage_source_counted;
+    reg  [15:0] stage_source_length;
+    reg  [2:0] stage_source_extent;
+    wire stage_ready;
+    wire [1:0] stage_space;
+    wire [15:0] stage_address;
+    wire [6:0] stage_size;
+    wire stage_is_last;
+    wire stage_probe_read;
+    wire stage_probe_write;
+    wire stage_probe_privileged;
+    wire [15:0] stage_probe_address;
+    wire [7:0] stage_probe_data;
+
+    assign busy = armed && !by_hardware;
+    assign offer_exists = 1'b1;
+    assign offer_isochronous = 1'b0;
+    assign offer_address = stage_address;
+    assign events_setup_token = happened_setup_token;
+    assign events_received = happened_received;
+    assign events_for_firmware = happened_for_firmware;
+    assign events_sent = happened_sent;
+    assign events_stored = happened_stored;
+    assign events_finished = happened_finished;
+    assign probe_read = stage_probe_read;
+    assign probe_write = stage_probe_write;
+    assign probe_privileged = stage_probe_privileged;
+    assign probe_address = stage_probe_address;
+    assign probe_data = stage_probe_data;
+    assign to_host = setup_request_type[7];
+    assign is_ours = !(|transfer_endpoint);
+    assign is_setup = transfer_kind == TOKEN_KIND_SETUP;
+    assign is_data = !is_setup && has_data && ((transfer_kind == TOKEN_KIND_IN) == to_host);
+    assign is_status = !is_setup && !is_data && (has_data || (transfer_kind == TOKEN_KIND_IN));
+    assign firmware_may_arm = bus_write && open && !by_hardware;
+    assign arms_buffer = firmware_may_arm && (bus_address == REG_EP0BCL) && (sdpauto || !to_host);
+    assign arms_pointer = firmware_may_arm && (bus_address == REG_SUDPTRL) && to_host;
+    assign arms_hardware = decoding && decoded_by_hardware;
+    assign arms = arms_buffer || arms_pointer || arms_hardware;
+    assign data_done = transfer_complete && is_ours && is_data;
+    assign status_done = transfer_complete && is_ours && is_status;
+
+    always @* begin
+        case (bus_address)
+            REG_EP0CS: answer = {hsnak, 5'd0, busy, stall};
+            REG_EP0BCL: answer = ep0bcl;
+            REG_SUDPTRCTL: answer = {7'd0, sdpauto};
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        offer_stalled = stall;
+        if (by_hardware) offer_stalled = decoded_refused;
+        if (is_setup) offer_stalled = 1'b0;
+    end
+
+    always @* begin
+        offer_ready = 1'b0;
+        if (is_setup) offer_ready = 1'b1;
+        else if (is_data) offer_ready = armed && stage_ready;
+        else if (is_status) offer_ready = open && (by_hardware || !hsnak);
+    end
+
+    always @* begin
+        offer_last = 1'b0;
+        if (!is_setup) begin
+            if (is_data) offer_last = single_packet;
+        end
+    end
+
+    always @* begin
+        offer_toggle = 1'b1;
+        if (is_setup) offer_toggle = 1'b0;
+        else if (is_data) offer_toggle = toggle;
+    end
+
+    always @* begin
+        offer_space = SPACE_NOWHERE;
+        if (!is_setup) begin
+            if (is_data) offer_space = stage_space;
+        end
+    end
+
+    always @* begin
+        offer_length = 11'd0;
+        if (is_setup) offer_length = 11'd8;
+        else if (is_data) begin
+            offer_length = {4'd0, stage_size};
+            if (!to_host && (single_packet || !armed)) offer_length = 11'h40;
+        end
+    end
+
+    always @* begin
+        if (decoding) stage_source_space = decoded_space;
+        else if (bus_address == REG_SUDPTRL) stage_source_space = SPACE_RAM;
+        else stage_source_space = SPACE_INTERNAL;
+    end
+
+    always @* begin
+        if (decoding) stage_source_address = decoded_address;
+        else if (bus_address == REG_SUDPTRL) stage_source_address = {sudptrh, bus_data & 8'hFE};
+        else stage_source_address = REG_EP0BUF;
+    end
+
+    always @* begin
+        if (decoding) stage_source_counted = 1'b0;
+        else if (bus_address == REG_SUDPTRL) stage_source_counted = !sdpauto;
+        else stage_source_counted = 1'b1;
+    end
+
+    always @* begin
+        stage_source_length = {ep0bch, ep0bcl};
+        if (!decoding) begin
+            if (!(bus_address == REG_SUDPTRL)) stage_source_length = {8'd0, bus_data};
+        end
+    end
+
+    always @* begin
+        stage_source_extent = decoded_extent;
+        if (!decoding) begin
+            if (bus_address == REG_SUDPTRL) begin
+                if (decoded_space != SPACE_INTERNAL) stage_source_extent = EXTENT_UNLIMITED;
+            end
+        end
+    end
+
+    always @(posedge clock) begin
+        happened_setup_token <= transfer_begin && is_ours && is_setup;
+        happened_received <= transfer_complete && is_setup;
+        happened_for_firmware <= decoding && !decoded_by_hardware;
+        happened_sent <= data_done && busy && to_host;
+        happened_stored <= data_done && busy && !to_host;
+        happened_finished <= status_done && !done;
+        decoding <= happened_received;
+        if (happened_received) begin
+            decoded_by_hardware <= plan_by_hardware;
+            decoded_refused <= plan_refused;
+            decoded_space <= plan_space;
+            decoded_address <= plan_address;
+            decoded_extent <= plan_extent;
+        end
+        if (decoding) begin
+            open <= 1'b1;
+            by_hardware <= decoded_by_hardware;
+            has_data <= (|setup_length_high) || (|setup_length_low);
+            toggle <= 1'b1;
+            done <= 1'b0;
+        end
+        if (data_done) begin
+            toggle <= !toggle;
+            if (single_packet || stage_is_last) armed <= 1'b0;
+            if (busy && !to_host) ep0bcl <= transfer_count[7:0];
+        end
+        if (status_done) begin
+            done <= 1'b1;
+            if (to_host) armed <= 1'b0;
+        end
+        if (arms) begin
+            armed <= 1'b1;
+            single_packet <= arms_buffer;
+        end
+        if (bus_write) begin
+            case (bus_address)
+                REG_EP0CS: begin
+                    stall <= bus_data[REG_EP0CS_STALL];
+                    if (bus_data[REG_EP0CS_HSNAK]) hsnak <= 1'b0;
+                end
+                REG_EP0BCH: ep0bch <= bus_data;
+                REG_EP0BCL: ep0bcl <= bus_data;
+                REG_SUDPTRH: sudptrh <= bus_data;
+                REG_SUDPTRCTL: sdpauto <= bus_data[REG_SUDPTRCTL_SDPAUTO];
+                default: ;
+            endcase
+        end
+        if (happened_setup_token || status_reset || status_disconnect) begin
+            hsnak <= 1'b1;
+            stall <= 1'b0;
+            open <= 1'b0;
+            by_hardware <= 1'b0;
+            has_data <= 1'b0;
+            armed <= 1'b0;
+        end
+        if (cpu_reset) sdpauto <= 1'b1;
+        if (reset) begin
+            ep0bch <= 8'd0;
+            ep0bcl <= 8'd0;
+            sudptrh <= 8'd0;
+        end
+    end
+
+    softfx2_data_stage u_stage (
+        .clock(clock),
+        .open(decoding),
+        .requested({setup_length_high, setup_length_low}),
+        .start(arms),
+        .source_space(stage_source_space),
+        .source_address(stage_source_address),
+        .source_counted(stage_source_counted),
+        .source_length(stage_source_length),
+        .source_extent(stage_source_extent),
+        .advance(data_done),
+        .transfer_kind(transfer_kind),
+        .transfer_endpoint(transfer_endpoint),
+        .transfer_begin(transfer_begin),
+        .transfer_read(transfer_read),
+        .transfer_write(transfer_write),
+        .transfer_data(transfer_data),
+        .transfer_space(transfer_space),
+        .transfer_address(transfer_address),
+        .transfer_count(transfer_count),
+        .transfer_complete(transfer_complete),
+        .transfer_refused(transfer_refused),
+        .ready(stage_ready),
+        .space(stage_space),
+        .address(stage_address),
+        .size(stage_size),
+        .is_last(stage_is_last),
+        .probe_read(stage_probe_read),
+        .probe_write(stage_probe_write),
+        .probe_privileged(stage_probe_privileged),
+        .probe_address(stage_probe_address),
+        .probe_data(stage_probe_data),
+        .probed(probed)
+    );
+endmodule
+
+// The setup data pointer, which also serves EP0BUF and the hardware's own requests.
+//
+// Every packet but the last has 64 bytes, so both lengths count down in their upper bits alone,
+// and a packet's size needs no wide comparison.
+module softfx2_data_stage (
+    input  wire clock,
+    // A transfer begins, of `requested` bytes at most.
+    input  wire open,
+    input  wire [15:0] requested,
+    // Serve packets from `source`.
+    input  wire start,
+    input  wire [1:0] source_space,
+    input  wire [15:0] source_address,
+    input  wire source_counted,
+    input  wire [15:0] source_length,
+    input  wire [2:0] source_extent,
+    // The packet has been delivered.
+    input  wire advance,
+    input  wire [1:0] transfer_kind,
+    input  wire [3:0] transfer_endpoint,
+    input  wire transfer_begin,
+    input  wire transfer_read,
+    input  wire transfer_write,
+    input  wire [7:0] transfer_data,
+    input  wire [1:0] transfer_space,
+    input  wire [15:0] transfer_address,
+    input  wire [10:0] transfer_count,
+    input  wire transfer_complete,
+    input  wire transfer_refused,
+    // The next three are valid. Low from the clock after `start` or `advance`.
+    output wire ready,
+    output wire [1:0] space,
+    output wire [15:0] address,
+    output wire [6:0] size,
+    // This packet is short, or is the last that the host asked for.
+    output wire is_last,
+    // Reads a descriptor's length, in a clock that the transaction leaves free.
+    output wire probe_read,
+    output wire probe_write,
+    // Reach all of 0xE000-0xE7FF, not only scratch RAM. Never for an address from outside.
+    output wire probe_privileged,
+    output wire [15:0] probe_address,
+    output wire [7:0] probe_data,
+    input  wire [7:0] probed
+);
+    localparam [2:0] EXTENT_LENGTH = 3'd3;
+    localparam [2:0] EXTENT_ONE_BYTE = 3'd1;
+    localparam [2:0] EXTENT_TOTAL_LENGTH = 3'd4;
+    localparam [2:0] EXTENT_TWO_BYTES = 3'd2;
+    localparam [1:0] PROBE_DONE = 2'd0;
+    localparam [1:0] PROBE_LENGTH = 2'd1;
+    localparam [1:0] PROBE_TOTAL_HIGH = 2'd3;
+    localparam [1:0] PROBE_TOTAL_LOW = 2'd2;
+    localparam [1:0] SPACE_INTERNAL = 2'd2;
+
+    reg  [1:0] place = 2'd0;
+    reg  [15:0] pointer = 16'd0;
+    // What is left of wLength.
+    reg  [15:0] wanted = 16'd0;
+    // What is left of the source.
+    reg  [15:0] held = 16'd0;
+    reg  [6:0] packet = 7'd0;
+    reg  sized = 1'b0;
+    reg  [1:0] probing = 2'd0;
+    reg  [15:0] probe_address_2 = 16'd0;
+    // A probe's address, access and answer take a clock each.
+    reg  [1:0] probe_step = 2'd0;
+
+    reg  [6:0] wanted_now;
+    reg  [6:0] held_now;
+    reg  [15:0] probe_offset;
+
+    assign ready = sized;
+    assign space = place;
+    assign address = pointer;
+    assign size = packet;
+    assign is_last = !packet[6] || (wanted == 16'h40);
+    assign probe_read = (probe_step == 2'd1) && !transfer_read && !transfer_write;
+    assign probe_write = 1'b0;
+    assign probe_privileged = place == SPACE_INTERNAL;
+    assign probe_address = probe_address_2;
+    assign probe_data = 8'd0;
+
+    always @* begin
+        wanted_now = wanted[6:0];
+        if (|wanted[15:6]) wanted_now = 7'h40;
+    end
+
+    always @* begin
+        held_now = held[6:0];
+        if (|held[15:6]) held_now = 7'h40;
+    end
+
+    always @* begin
+        case (probing)
+            PROBE_TOTAL_LOW: probe_offset = 16'd2;
+            PROBE_TOTAL_HIGH: probe_offset = 16'd3;
+            default: probe_offset = 16'd0;
+        endcase
+    end
+
+    always @(posedge clock) begin
+        packet <= held_now;
+        if (wanted_now < held_now) packet <= wanted_now;
+        sized <= (probing == PROBE_DONE) && !start && !advance;
+        if (probing != PROBE_DONE) begin
+            probe_address_2 <= pointer + probe_offset;
+            if ((probe_step == 2'd0) || probe_read) probe_step <= probe_step + 2'd1;
+        end
+        if (probe_step == 2'd2) begin
+            probe_step <= 2'd0;
+            probing <= PROBE_DONE;
+            held <= {8'd0, probed};
+            case (probing)
+                PROBE_TOTAL_LOW: probing <= PROBE_TOTAL_HIGH;
+                PROBE_TOTAL_HIGH: held <= {probed, 8'd0} | (held & 16'hFF);
+                default: ;
+            endcase
+        end
+        if (advance) begin
+            pointer <= transfer_address;
+            if (transfer_count[6] && wanted_now[6]) begin
+                wanted <= wanted - 16'h40;
+                held <= held - 16'h40;
+            end
+        end
+        if (open) wanted <= requested;
+        if (start) begin
+            place <= source_space;
+            pointer <= source_address;
+            probing <= PROBE_DONE;
+            probe_step <= 2'd0;
+            held <= source_length;
+            if (!source_counted) begin
+                case (source_extent)
+                    EXTENT_ONE_BYTE: held <= 16'd1;
+                    EXTENT_TWO_BYTES: held <= 16'd2;
+                    EXTENT_LENGTH: probing <= PROBE_LENGTH;
+                    EXTENT_TOTAL_LENGTH: probing <= PROBE_TOTAL_LOW;
+                    default: held <= 16'hFFFF;
+                endcase
+            end
+        end
+    end
+endmodule
+
+// Decodes each request, and carries out those that are not firmware's.
+module softfx2_hardware_requests (
+    input  wire clock,
+    input  wire reset,
+    input  wire bus_online,
+    input  wire bus_high_speed,
+    input  wire bus_suspended,
+    input  wire bus_active,
+    input  wire bus_reset,
+    input  wire bus_disconnect,
+    input  wire bus_suspend,
+    input  wire bus_granted,
+    // USBCS.RENUM.
+    input  wire renum,
+    // The boot loader has found IDs.
+    input  wire eeprom_ids,
+    input  wire [7:0] setup_request_type,
+    input  wire [7:0] setup_request,
+    input  wire [7:0] setup_value_low,
+    input  wire [7:0] setup_value_high,
+    input  wire [7:0] setup_index_low,
+    input  wire [7:0] setup_index_high,
+    input  wire [7:0] setup_length_low,
+    input  wire [7:0] setup_length_high,
+    input  wire [1:0] transfer_kind,
+    input  wire [3:0] transfer_endpoint,
+    input  wire transfer_begin,
+    input  wire transfer_read,
+    input  wire transfer_write,
+    input  wire [7:0] transfer_data,
+    input  wire [1:0] transfer_space,
+    input  wire [15:0] transfer_address,
+    input  wire [10:0] transfer_count,
+    input  wire transfer_complete,
+    input  wire transfer_refused,
+    // Follows `setup` combinationally.
+    // Without this, only `extent` matters: it is for the setup data pointer.
+    output wire plan_by_hardware,
+    output reg  plan_refused,
+    output reg  [1:0] plan_space,
+    output reg  [15:0] plan_address,
+    output reg  [2:0] plan_extent,
+    // The byte that was fetched in the previous clock from `Space::Nowhere`.
+    output wire [7:0] reply,
+    // A SETUP token has ended the previous transfer.
+    input  wire abandoned,
+    // `setup` has arrived intact.
+    input  wire received,
+    // The status stage is over.
+    input  wire finished,
+    // FNADDR.
+    output wire [6:0] address,
+    output wire [2:0] test,
+    input  wire [5:0] stalls,
+    output wire [5:0] orders_stall,
+    output wire [5:0] orders_unstall,
+    output wire [5:0] orders_clear_toggle,
+    input  wire [7:0] cpucs,
+    output wire halt_cpu,
+    output wire run_cpu
+);
+    localparam [7:0] DESCRIPTOR_CONFIGURATION = 8'd2;
+    localparam [7:0] DESCRIPTOR_DEVICE = 8'd1;
+    localparam [7:0] DESCRIPTOR_OTHER_SPEED = 8'd7;
+    localparam [7:0] DESCRIPTOR_QUALIFIER = 8'd6;
+    localparam [2:0] EXTENT_LENGTH = 3'd3;
+    localparam [2:0] EXTENT_ONE_BYTE = 3'd1;
+    localparam [2:0] EXTENT_TOTAL_LENGTH = 3'd4;
+    localparam [2:0] EXTENT_TWO_BYTES = 3'd2;
+    localparam [2:0] EXTENT_UNLIMITED = 3'd0;
+    localparam [15:0] FEATURE_ENDPOINT_HALT = 16'd0;
+    localparam [15:0] FEATURE_TEST_MODE = 16'd2;
+    localparam [15:0] REG_CPUCS = 16'hE600;
+    localparam REG_CPUCS_RES8051 = 0;
+    localparam [7:0] REQUEST_CLEAR_FEATURE = 8'd1;
+    localparam [7:0] REQUEST_FIRMWARE_LOAD = 8'hA0;
+    localparam [7:0] REQUEST_GET_CONFIGURATION = 8'd8;
+    localparam [7:0] REQUEST_GET_DESCRIPTOR = 8'd6;
+    localparam [7:0] REQUEST_GET_INTERFACE = 8'hA;
+    localparam [7:0] REQUEST_GET_STATUS = 8'd0;
+    localparam [7:0] REQUEST_SET_ADDRESS = 8'd5;
+    localparam [7:0] REQUEST_SET_CONFIGURATION = 8'd9;
+    localparam [7:0] REQUEST_SET_FEATURE = 8'd3;
+    localparam [7:0] REQUEST_SET_INTERFACE = 8'hB;
+    localparam [1:0] SPACE_INTERNAL = 2'd2;
+    localparam [1:0] SPACE_NOWHERE = 2'd0;
+    localparam [1:0] SPACE_RAM = 2'd1;
+    localparam [15:0] TABLE_DEVICE = 16'hE2C0;
+    localparam [15:0] TABLE_EEPROM_DEVICE = 16'hE2E0;
+    localparam [15:0] TABLE_FULL_SPEED_CONFIGURATION = 16'hE300;
+    localparam [15:0] TABLE_FULL_SPEED_OTHER = 16'hE540;
+    localparam [15:0] TABLE_HIGH_SPEED_CONFIGURATION = 16'hE200;
+    localparam [15:0] TABLE_HIGH_SPEED_OTHER = 16'hE480;
+    localparam [15:0] TABLE_QUALIFIER = 16'hE3C0;
+    localparam [2:0] TEST_MODE_J = 3'd1;
+    localparam [2:0] TEST_MODE_K = 3'd2;
+    localparam [2:0] TEST_MODE_OFF = 3'd0;
+    localparam [2:0] TEST_MODE_PACKET = 3'd4;
+    localparam [2:0] TEST_MODE_SE0_NAK = 3'd3;
+
+    reg  [6:0] function_address = 7'd0;
+    reg  [7:0] configuration = 8'd0;
+    reg  [1:0] setting = 2'd0;
+    reg  [2:0] test_mode = 3'd0;
+    reg  [7:0] first_byte = 8'd0;
+    reg  [7:0] fetched = 8'd0;
+    reg  [5:0] issued_stall = 6'd0;
+    reg  [5:0] issued_unstall = 6'd0;
+    reg  [5:0] issued_clear_toggle = 6'd0;
+    // The packet that is arriving writes CPUCS, and this is its bit 0.
+    reg  writes_cpucs = 1'b0;
+    reg  cpucs_bit = 1'b0;
+    // Firmware may disconnect at once, so the CPU starts only after the status stage.
+    reg  start_pending = 1'b0;
+
+    wire [15:0] value;
+    wire is_standard;
+    wire is_load;
+    wire is_set_address;
+    wire by_default_device;
+    // The endpoint that the request is addressed to, if any.
+    reg  [5:0] endpoint;
+
+    wire [5:0] target_selected;
+
+    assign plan_by_hardware = by_default_device || is_load || is_set_address;
+    assign reply = fetched;
+    assign address = function_address;
+    assign test = test_mode;
+    assign orders_stall = issued_stall;
+    assign orders_unstall = issued_unstall;
+    assign orders_clear_toggle = issued_clear_toggle;
+    assign halt_cpu = transfer_complete && writes_cpucs && cpucs_bit;
+    assign run_cpu = start_pending && (finished || abandoned || bus_reset);
+    assign value = {setup_value_high, setup_value_low};
+    assign is_standard = setup_request_type[6:5] == 2'd0;
+    assign is_load = (setup_request_type[6:5] == 2'd2) && (setup_request == REQUEST_FIRMWARE_LOAD);
+    assign is_set_address = !(|setup_request_type) && (setup_request == REQUEST_SET_ADDRESS);
+    assign by_default_device = is_standard && !renum;
+
+    always @* begin
+        plan_refused = 1'b0;
+        if (!is_load) begin
+            if (is_standard) begin
+                case (setup_request)
+                    REQUEST_GET_STATUS: ;
+                    REQUEST_GET_CONFIGURATION: ;
+                    REQUEST_GET_INTERFACE: ;
+                    REQUEST_GET_DESCRIPTOR: begin
+                        plan_refused = !setup_request_type[7];
+                        case (setup_value_high)
+                            DESCRIPTOR_DEVICE: ;
+                            DESCRIPTOR_QUALIFIER: ;
+                            DESCRIPTOR_CONFIGURATION: ;
+                            DESCRIPTOR_OTHER_SPEED: ;
+                            default: plan_refused = 1'b1;
+                        endcase
+                    end
+                    REQUEST_CLEAR_FEATURE: ;
+                    REQUEST_SET_FEATURE: ;
+                    REQUEST_SET_ADDRESS: ;
+                    REQUEST_SET_CONFIGURATION: ;
+                    REQUEST_SET_INTERFACE: ;
+                    default: plan_refused = 1'b1;
+                endcase
+            end
+        end
+    end
+
+    always @* begin
+        plan_space = SPACE_NOWHERE;
+        if (is_load) begin
+            plan_space = SPACE_RAM;
+            if (setup_request_type[7]) begin
+                if ((value & 16'hFFFE) == REG_CPUCS) plan_space = SPACE_NOWHERE;
+            end
+        end else if (is_standard) begin
+            case (setup_request)
+                REQUEST_GET_DESCRIPTOR: plan_space = SPACE_INTERNAL;
+                default: ;
+            endcase
+        end
+    end
+
+    always @* begin
+        plan_address = TABLE_DEVICE;
+        if (is_load) begin
+            plan_address = value;
+            if (setup_request_type[7]) plan_address = value & 16'hFFFE;
+        end else if (is_standard) begin
+            case (setup_request)
+                REQUEST_GET_DESCRIPTOR: begin
+                    case (setup_value_high)
+                        DESCRIPTOR_DEVICE: begin
+                            if (eeprom_ids) plan_address = TABLE_EEPROM_DEVICE;
+                        end
+                        DESCRIPTOR_QUALIFIER: plan_address = TABLE_QUALIFIER;
+                        DESCRIPTOR_CONFIGURATION: begin
+                            plan_address = TABLE_FULL_SPEED_CONFIGURATION;
+                            if (bus_high_speed) plan_address = TABLE_HIGH_SPEED_CONFIGURATION;
+                        end
+                        DESCRIPTOR_OTHER_SPEED: begin
+                            plan_address = TABLE_HIGH_SPEED_OTHER;
+                            if (bus_high_speed) plan_address = TABLE_FULL_SPEED_OTHER;
+                        end
+                        default: ;
+                    endcase
+                end
+                default: ;
+            endcase
+        end
+    end
+
+    always @* begin
+        plan_extent = EXTENT_UNLIMITED;
+        if (!is_load) begin
+            if (is_standard) begin
+                case (setup_request)
+                    REQUEST_GET_STATUS: plan_extent = EXTENT_TWO_BYTES;
+                    REQUEST_GET_CONFIGURATION: plan_extent = EXTENT_ONE_BYTE;
+                    REQUEST_GET_INTERFACE: plan_extent = EXTENT_ONE_BYTE;
+                    REQUEST_GET_DESCRIPTOR: begin
+                        plan_extent = EXTENT_LENGTH;
+                        case (setup_value_high)
+                            DESCRIPTOR_CONFIGURATION: plan_extent = EXTENT_TOTAL_LENGTH;
+                            DESCRIPTOR_OTHER_SPEED: plan_extent = EXTENT_TOTAL_LENGTH;
+                            default: ;
+                        endcase
+                    end
+                    default: ;
+                endcase
+            end
+        end
+    end
+
+    always @* begin
+        endpoint = 6'd0;
+        if (setup_request_type[4:0] == 5'd2) endpoint = target_selected;
+    end
+
+    always @(posedge clock) begin
+        issued_stall <= 6'd0;
+        issued_unstall <= 6'd0;
+        issued_clear_toggle <= 6'd0;
+        if (received) first_byte <= cpucs;
+        if (received && by_default_device) begin
+            case (setup_request)
+                REQUEST_GET_STATUS: first_byte <= {7'd0, |(stalls & endpoint)};
+                REQUEST_GET_CONFIGURATION: first_byte <= configuration;
+                REQUEST_GET_INTERFACE: first_byte <= {6'd0, setting};
+                REQUEST_CLEAR_FEATURE: begin
+                    if (value == FEATURE_ENDPOINT_HALT) begin
+                        issued_unstall <= endpoint;
+                        issued_clear_toggle <= endpoint;
+                    end
+                end
+                REQUEST_SET_FEATURE: begin
+                    if (value == FEATURE_ENDPOINT_HALT) issued_stall <= endpoint;
+                end
+                REQUEST_SET_CONFIGURATION: begin
+                    configuration <= setup_value_low;
+                    setting <= 2'd0;
+                    issued_clear_toggle <= 6'h3F;
+                end
+                REQUEST_SET_INTERFACE: begin
+                    setting <= setup_value_low[1:0];
+                    issued_clear_toggle <= 6'h3F;
+                end
+                default: ;
+            endcase
+        end
+        fetched <= 8'd0;
+        if (!(|transfer_count)) fetched <= first_byte;
+        if (finished && is_set_address) function_address <= setup_value_low[6:0];
+        if (finished && !(|setup_request_type) && (setup_request == REQUEST_SET_FEATURE)
+                && (value == FEATURE_TEST_MODE)) begin
+            case (setup_index_high)
+                8'd1: test_mode <= TEST_MODE_J;
+                8'd2: test_mode <= TEST_MODE_K;
+                8'd3: test_mode <= TEST_MODE_SE0_NAK;
+                8'd4: test_mode <= TEST_MODE_PACKET;
+                default: ;
+            endcase
+        end
+        if (transfer_begin) writes_cpucs <= 1'b0;
+        if (transfer_write && (transfer_space == SPACE_RAM) && (transfer_address == REG_CPUCS)) begin
+            writes_cpucs <= 1'b1;
+            cpucs_bit <= transfer_data[REG_CPUCS_RES8051];
+        end
+        if (transfer_complete && writes_cpucs) start_pending <= !cpucs_bit;
+        if (run_cpu || reset) start_pending <= 1'b0;
+        if (bus_reset || bus_disconnect) begin
+            function_address <= 7'd0;
+            configuration <= 8'd0;
+            setting <= 2'd0;
+        end
+        if (reset) test_mode <= TEST_MODE_OFF;
+    end
+
+    softfx2_endpoint_select u_target (
+        .number(setup_index_low[3:0]),
+        .is_in(setup_index_low[7]),
+        .selected(target_selected)
+    );
+endmodule
+
+// Names one of the endpoints other than EP0 as a set, which is empty if there is no such endpoint.
+module softfx2_endpoint_select (
+    input  wire [3:0] number,
+    // Matters only for EP1.
+    input  wire is_in,
+    output wire [5:0] selected
+);
+    assign selected = {number == 4'd8, number == 4'd6, number == 4'd4, number == 4'd2, (number == 4'd1)
+            && !is_in, (number == 4'd1) && is_in};
+endmodule
+
+// Collects each SETUP packet.
+//
+// SETUPDAT has two banks, which swap when a packet has proved intact, so firmware never sees a
+// damaged one.
+module softfx2_setup_register (
+    input  wire clock,
+    input  wire [1:0] transfer_kind,
+    input  wire [3:0] transfer_endpoint,
+    input  wire transfer_begin,
+    input  wire transfer_read,
+    input  wire transfer_write,
+    input  wire [7:0] transfer_data,
+    input  wire [1:0] transfer_space,
+    input  wire [15:0] transfer_address,
+    input  wire [10:0] transfer_count,
+    input  wire transfer_complete,
+    input  wire transfer_refused,
+    output wire [7:0] setup_request_type,
+    output wire [7:0] setup_request,
+    output wire [7:0] setup_value_low,
+    output wire [7:0] setup_value_high,
+    output wire [7:0] setup_index_low,
+    output wire [7:0] setup_index_high,
+    output wire [7:0] setup_length_low,
+    output wire [7:0] setup_length_high,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer
+);
+    localparam [15:0] REG_SETUPDAT = 16'hE6B8;
+    localparam [1:0] TOKEN_KIND_SETUP = 2'd2;
+
+    reg  [7:0] bytes_request_type = 8'd0;
+    reg  [7:0] bytes_request = 8'd0;
+    reg  [7:0] bytes_value_low = 8'd0;
+    reg  [7:0] bytes_value_high = 8'd0;
+    reg  [7:0] bytes_index_low = 8'd0;
+    reg  [7:0] bytes_index_high = 8'd0;
+    reg  [7:0] bytes_length_low = 8'd0;
+    reg  [7:0] bytes_length_high = 8'd0;
+    reg  visible_bank = 1'b0;
+
+    wire arrives;
+
+    wire [7:0] setupdat_read_data;
+
+    assign setup_request_type = bytes_request_type;
+    assign setup_request = bytes_request;
+    assign setup_value_low = bytes_value_low;
+    assign setup_value_high = bytes_value_high;
+    assign setup_index_low = bytes_index_low;
+    assign setup_index_high = bytes_index_high;
+    assign setup_length_low = bytes_length_low;
+    assign setup_length_high = bytes_length_high;
+    assign arrives = (transfer_kind == TOKEN_KIND_SETUP) && transfer_write;
+
+    always @* begin
+        answer = 8'd0;
+        if ((bus_address & 16'hFFF8) == REG_SETUPDAT) answer = setupdat_read_data;
+    end
+
+    always @(posedge clock) begin
+        if (arrives) begin
+            bytes_request_type <= bytes_request;
+            bytes_request <= bytes_value_low;
+            bytes_value_low <= bytes_value_high;
+            bytes_value_high <= bytes_index_low;
+            bytes_index_low <= bytes_index_high;
+            bytes_index_high <= bytes_length_low;
+            bytes_length_low <= bytes_length_high;
+            bytes_length_high <= transfer_data;
+        end
+        if ((transfer_kind == TOKEN_KIND_SETUP) && transfer_complete) visible_bank <= !visible_bank;
+    end
+
+    softfx2_lut_ram u_setupdat (
+        .clock(clock),
+        .write(arrives),
+        .write_address({!visible_bank, transfer_count[2:0]}),
+        .write_data(transfer_data),
+        .read_address({visible_bank, bus_address[2:0]}),
+        .read_data(setupdat_read_data)
+    );
+endmodule
+
+// Everything about USB that does not depend on which endpoint is addressed.
+//
+// From the clock in which the PHY ends the host's packet, there is one clock each for the input
+// register, the receiver's verdict, the endpoint's offer, the answer and the request to the link.
+module softfx2_sie (
+    input  wire clock,
+    input  wire reset,
+    input  wire [7:0] ulpi_data_in,
+    output wire [7:0] ulpi_data_out,
+    output wire ulpi_data_oe,
+    input  wire ulpi_dir,
+    input  wire ulpi_nxt,
+    output wire ulpi_stp,
+    input  wire [5:0] ulpi_setup_address,
+    input  wire [7:0] ulpi_setup_value,
+    input  wire connect,
+    input  wire no_chirp,
+    input  wire signal_resume,
+    input  wire [2:0] test,
+    input  wire [6:0] address,
+    // Packets may be answered.
+    output wire status_online,
+    // USBCS.HSM, which a suspend keeps.
+    output wire status_high_speed,
+    output wire status_suspended,
+    // The line is not idle.
+    output wire status_active,
+    // One clock at the onset of a bus reset.
+    output wire status_reset,
+    // One clock as the pull-up goes, and all through RESET#.
+    output wire status_disconnect,
+    // One clock as a suspend begins.
+    output wire status_suspend,
+    // One clock as high speed is granted.
+    output wire status_granted,
+    // A packet of any kind has ended. At most one of the next five comes with this.
+    output wire packet_ended,
+    // It was a token for our address.
+    output wire packet_token,
+    output wire packet_sof,
+    output wire packet_ack,
+    // It was an intact data packet.
+    output wire packet_data_ended,
+    // It had a bad PID, CRC or length, or the PHY reported an error.
+    output wire packet_damaged,
+    // `byte` is the next byte of a data packet's payload.
+    output wire packet_payload,
+    output wire [7:0] packet_byte,
+    // Valid from two clocks before the first `payload` until `ended`.
+    output wire [3:0] packet_pid,
+    // Valid with `sof`.
+    output wire [10:0] packet_frame,
+    // Of the latest token for our address.
+    output wire [1:0] packet_kind,
+    output wire [3:0] packet_endpoint,
+    input  wire offer_exists,
+    input  wire offer_isochronous,
+    input  wire offer_stalled,
+    input  wire offer_ready,
+    input  wire offer_last,
+    input  wire offer_toggle,
+    input  wire [1:0] offer_space,
+    input  wire [15:0] offer_address,
+    input  wire [10:0] offer_length,
+    // The token. Valid from `begin` until `complete`.
+    output wire [1:0] transfer_kind,
+    output wire [3:0] transfer_endpoint,
+    output wire transfer_begin,
+    // Fetch the byte at `address` for the next clock.
+    output wire transfer_read,
+    // Store `data` at `address`. The packet may yet turn out damaged or be sent again.
+    output wire transfer_write,
+    output wire [7:0] transfer_data,
+    output wire [1:0] transfer_space,
+    // Steps with each byte.
+    output wire [15:0] transfer_address,
+    // The bytes so far.
+    output wire [10:0] transfer_count,
+    // The packet has been delivered, for the first and only time.
+    output wire transfer_complete,
+    // We have answered NAK.
+    output wire transfer_refused,
+    // Taken in the clock after `transfer.read`.
+    input  wire [7:0] byte_,
+    // Taken in the clock after `transfer.begin`.
+    input  wire [3:0] isochronous_pid,
+    // An isochronous packet is being sent, or has arrived intact.
+    output wire isochronous,
+    // With `isochronous`: there was no buffer for it.
+    output wire starved,
+    // A packet was damaged, or ours was not acknowledged.
+    output wire error
+);
+    localparam [2:0] TEST_MODE_SE0_NAK = 3'd3;
+
+    wire [7:0] link_pins_data_out;
+    wire link_pins_data_oe;
+    wire link_pins_stp;
+    wire link_settled;
+    wire link_received_active;
+    wire link_received_valid;
+    wire link_received_error;
+    wire [7:0] link_received_data;
+    wire [1:0] link_received_line;
+    reg  link_transmit_request;
+    reg  [3:0] link_transmit_pid;
+    reg  link_transmit_more;
+    reg  [7:0] link_transmit_data;
+    wire link_taken;
+    wire link_done;
+    wire bus_state_status_online;
+    wire bus_state_status_high_speed;
+    wire bus_state_status_suspended;
+    wire bus_state_status_active;
+    wire bus_state_status_reset;
+    wire bus_state_status_disconnect;
+    wire bus_state_status_suspend;
+    wire bus_state_status_granted;
+    wire bus_state_phy_enable;
+    wire [2:0] bus_state_mode;
+    wire bus_state_transmit_request;
+    wire [3:0] bus_state_transmit_pid;
+    wire bus_state_transmit_more;
+    wire [7:0] bus_state_transmit_data;
+    wire receiver_packet_ended;
+    wire receiver_packet_token;
+    wire receiver_packet_sof;
+    wire receiver_packet_ack;
+    wire receiver_packet_data_ended;
+    wire receiver_packet_damaged;
+    wire receiver_packet_payload;
+    wire [7:0] receiver_packet_byte;
+    wire [3:0] receiver_packet_pid;
+    wire [10:0] receiver_packet_frame;
+    wire [1:0] receiver_packet_kind;
+    wire [3:0] receiver_packet_endpoint;
+    wire transmitter_busy;
+    wire transmitter_fetch;
+    wire transmitter_transmit_request;
+    wire [3:0] transmitter_transmit_pid;
+    wire transmitter_transmit_more;
+    wire [7:0] transmitter_transmit_data;
+    wire gap_timer_clear_to_send;
+    wire gap_timer_timed_out;
+    wire [1:0] transaction_transfer_kind;
+    wire [3:0] transaction_transfer_endpoint;
+    wire transaction_transfer_begin;
+    wire transaction_transfer_read;
+    wire transaction_transfer_write;
+    wire [7:0] transaction_transfer_data;
+    wire [1:0] transaction_transfer_space;
+    wire [15:0] transaction_transfer_address;
+    wire [10:0] transaction_transfer_count;
+    wire transaction_transfer_complete;
+    wire transaction_transfer_refused;
+    wire transaction_isochronous;
+    wire transaction_starved;
+    wire transaction_unacknowledged;
+    wire transaction_send;
+    wire [3:0] transaction_send_pid;
+    wire transaction_available;
+
+    assign ulpi_data_out = link_pins_data_out;
+    assign ulpi_data_oe = link_pins_data_oe;
+    assign ulpi_stp = link_pins_stp;
+    assign status_online = bus_state_status_online;
+    assign status_high_speed = bus_state_status_high_speed;
+    assign status_suspended = bus_state_status_suspended;
+    assign status_active = bus_state_status_active;
+    assign status_reset = bus_state_status_reset;
+    assign status_disconnect = bus_state_status_disconnect;
+    assign status_suspend = bus_state_status_suspend;
+    assign status_granted = bus_state_status_granted;
+    assign packet_ended = receiver_packet_ended;
+    assign packet_token = receiver_packet_token;
+    assign packet_sof = receiver_packet_sof;
+    assign packet_ack = receiver_packet_ack;
+    assign packet_data_ended = receiver_packet_data_ended;
+    assign packet_damaged = receiver_packet_damaged;
+    assign packet_payload = receiver_packet_payload;
+    assign packet_byte = receiver_packet_byte;
+    assign packet_pid = receiver_packet_pid;
+    assign packet_frame = receiver_packet_frame;
+    assign packet_kind = receiver_packet_kind;
+    assign packet_endpoint = receiver_packet_endpoint;
+    assign transfer_kind = transaction_transfer_kind;
+    assign transfer_endpoint = transaction_transfer_endpoint;
+    assign transfer_begin = transaction_transfer_begin;
+    assign transfer_read = transaction_transfer_read;
+    assign transfer_write = transaction_transfer_write;
+    assign transfer_data = transaction_transfer_data;
+    assign transfer_space = transaction_transfer_space;
+    assign transfer_address = transaction_transfer_address;
+    assign transfer_count = transaction_transfer_count;
+    assign transfer_complete = transaction_transfer_complete;
+    assign transfer_refused = transaction_transfer_refused;
+    assign isochronous = transaction_isochronous;
+    assign starved = transaction_starved;
+    assign error = packet_damaged || transaction_unacknowledged;
+
+    always @* begin
+        link_transmit_request = bus_state_transmit_request;
+        if (transmitter_busy) link_transmit_request = transmitter_transmit_request;
+    end
+
+    always @* begin
+        link_transmit_pid = bus_state_transmit_pid;
+        if (transmitter_busy) link_transmit_pid = transmitter_transmit_pid;
+    end
+
+    always @* begin
+        link_transmit_more = bus_state_transmit_more;
+        if (transmitter_busy) link_transmit_more = transmitter_transmit_more;
+    end
+
+    always @* begin
+        link_transmit_data = bus_state_transmit_data;
+        if (transmitter_busy) link_transmit_data = transmitter_transmit_data;
+    end
+
+    softfx2_ulpi_link u_link (
+        .clock(clock),
+        .pins_data_in(ulpi_data_in),
+        .pins_data_out(link_pins_data_out),
+        .pins_data_oe(link_pins_data_oe),
+        .pins_dir(ulpi_dir),
+        .pins_nxt(ulpi_nxt),
+        .pins_stp(link_pins_stp),
+        .pins_setup_address(ulpi_setup_address),
+        .pins_setup_value(ulpi_setup_value),
+        .enable(bus_state_phy_enable),
+        .mode(bus_state_mode),
+        .settled(link_settled),
+        .received_active(link_received_active),
+        .received_valid(link_received_valid),
+        .received_error(link_received_error),
+        .received_data(link_received_data),
+        .received_line(link_received_line),
+        .transmit_request(link_transmit_request),
+        .transmit_pid(link_transmit_pid),
+        .transmit_more(link_transmit_more),
+        .transmit_data(link_transmit_data),
+        .taken(link_taken),
+        .done(link_done)
+    );
+
+    softfx2_bus_state #(
+        .PHY_STARTUP(12'h57F),
+        .HIGH_SPEED_IDLE(12'hB10),
+        .LINE_SETTLE(12'hBC),
+        .FULL_SPEED_IDLE(12'hB10),
+        .CHIRP_DELAY(12'd4),
+        .CHIRP(12'h57F),
+        .CHIRP_WAIT(12'h57F)
+    ) u_bus_state (
+        .clock(clock),
+        .reset(reset),
+        .connect(connect),
+        .no_chirp(no_chirp),
+        .signal_resume(signal_resume),
+        .test(test),
+        .status_online(bus_state_status_online),
+        .status_high_speed(bus_state_status_high_speed),
+        .status_suspended(bus_state_status_suspended),
+        .status_active(bus_state_status_active),
+        .status_reset(bus_state_status_reset),
+        .status_disconnect(bus_state_status_disconnect),
+        .status_suspend(bus_state_status_suspend),
+        .status_granted(bus_state_status_granted),
+        .received_active(link_received_active),
+        .received_valid(link_received_valid),
+        .received_error(link_received_error),
+        .received_data(link_received_data),
+        .received_line(link_received_line),
+        .phy_enable(bus_state_phy_enable),
+        .mode(bus_state_mode),
+        .settled(link_settled),
+        .transmit_request(bus_state_transmit_request),
+        .transmit_pid(bus_state_transmit_pid),
+        .transmit_more(bus_state_transmit_more),
+        .transmit_data(bus_state_transmit_data)
+    );
+
+    softfx2_receiver u_receiver (
+        .clock(clock),
+        .received_active(link_received_active),
+        .received_valid(link_received_valid),
+        .received_error(link_received_error),
+        .received_data(link_received_data),
+        .received_line(link_received_line),
+        .enable(status_online),
+        .address(address),
+        .any_address(test == TEST_MODE_SE0_NAK),
+        .packet_ended(receiver_packet_ended),
+        .packet_token(receiver_packet_token),
+        .packet_sof(receiver_packet_sof),
+        .packet_ack(receiver_packet_ack),
+        .packet_data_ended(receiver_packet_data_ended),
+        .packet_damaged(receiver_packet_damaged),
+        .packet_payload(receiver_packet_payload),
+        .packet_byte(receiver_packet_byte),
+        .packet_pid(receiver_packet_pid),
+        .packet_frame(receiver_packet_frame),
+        .packet_kind(receiver_packet_kind),
+        .packet_endpoint(receiver_packet_endpoint)
+    );
+
+    softfx2_transmitter u_transmitter (
+        .clock(clock),
+        .start(transaction_send),
+        .pid(transaction_send_pid),
+        .clear_to_send(gap_timer_clear_to_send),
+        .cancel(link_received_active || (!status_online && !transmitter_transmit_request)),
+        .busy(transmitter_busy),
+        .available(transaction_available),
+        .fetch(transmitter_fetch),
+        .byte_(byte_),
+        .transmit_request(transmitter_transmit_request),
+        .transmit_pid(transmitter_transmit_pid),
+        .transmit_more(transmitter_transmit_more),
+        .transmit_data(transmitter_transmit_data),
+        .taken(link_taken),
+        .done(link_done)
+    );
+
+    softfx2_gap_timer u_gap_timer (
+        .clock(clock),
+        .high_speed(status_high_speed),
+        .received_active(link_received_active),
+        .received_valid(link_received_valid),
+        .received_error(link_received_error),
+        .received_data(link_received_data),
+        .received_line(link_received_line),
+        .sent(link_done),
+        .clear_to_send(gap_timer_clear_to_send),
+        .timed_out(gap_timer_timed_out)
+    );
+
+    softfx2_transaction u_transaction (
+        .clock(clock),
+        .bus_online(status_online),
+        .bus_high_speed(status_high_speed),
+        .bus_suspended(status_suspended),
+        .bus_active(status_active),
+        .bus_reset(status_reset),
+        .bus_disconnect(status_disconnect),
+        .bus_suspend(status_suspend),
+        .bus_granted(status_granted),
+        .test(test),
+        .packet_ended(packet_ended),
+        .packet_token(packet_token),
+        .packet_sof(packet_sof),
+        .packet_ack(packet_ack),
+        .packet_data_ended(packet_data_ended),
+        .packet_damaged(packet_damaged),
+        .packet_payload(packet_payload),
+        .packet_byte(packet_byte),
+        .packet_pid(packet_pid),
+        .packet_frame(packet_frame),
+        .packet_kind(packet_kind),
+        .packet_endpoint(packet_endpoint),
+        .timed_out(gap_timer_timed_out),
+        .offer_exists(offer_exists),
+        .offer_isochronous(offer_isochronous),
+        .offer_stalled(offer_stalled),
+        .offer_ready(offer_ready),
+        .offer_last(offer_last),
+        .offer_toggle(offer_toggle),
+        .offer_space(offer_space),
+        .offer_address(offer_address),
+        .offer_length(offer_length),
+        .transfer_kind(transaction_transfer_kind),
+        .transfer_endpoint(transaction_transfer_endpoint),
+        .transfer_begin(transaction_transfer_begin),
+        .transfer_read(transaction_transfer_read),
+        .transfer_write(transaction_transfer_write),
+        .transfer_data(transaction_transfer_data),
+        .transfer_space(transaction_transfer_space),
+        .transfer_address(transaction_transfer_address),
+        .transfer_count(transaction_transfer_count),
+        .transfer_complete(transaction_transfer_complete),
+        .transfer_refused(transaction_transfer_refused),
+        .isochronous_pid(isochronous_pid),
+        .isochronous(transaction_isochronous),
+        .starved(transaction_starved),
+        .unacknowledged(transaction_unacknowledged),
+        .send(transaction_send),
+        .send_pid(transaction_send_pid),
+        .sending(transmitter_busy),
+        .available(transaction_available),
+        .fetch(transmitter_fetch)
+    );
+endmodule
+
+// Runs one transaction at a time, on what the endpoint offered at its token.
+//
+// Holding that offer is what makes it safe for firmware to arm an endpoint in mid-packet.
+module softfx2_transaction (
+    input  wire clock,
+    input  wire bus_online,
+    input  wire bus_high_speed,
+    input  wire bus_suspended,
+    input  wire bus_active,
+    input  wire bus_reset,
+    input  wire bus_disconnect,
+    input  wire bus_suspend,
+    input  wire bus_granted,
+    input  wire [2:0] test,
+    input  wire packet_ended,
+    input  wire packet_token,
+    input  wire packet_sof,
+    input  wire packet_ack,
+    input  wire packet_data_ended,
+    input  wire packet_damaged,
+    input  wire packet_payload,
+    input  wire [7:0] packet_byte,
+    input  wire [3:0] packet_pid,
+    input  wire [10:0] packet_frame,
+    input  wire [1:0] packet_kind,
+    input  wire [3:0] packet_endpoint,
+    input  wire timed_out,
+    input  wire offer_exists,
+    input  wire offer_isochronous,
+    input  wire offer_stalled,
+    input  wire offer_ready,
+    input  wire offer_last,
+    input  wire offer_toggle,
+    input  wire [1:0] offer_space,
+    input  wire [15:0] offer_address,
+    input  wire [10:0] offer_length,
+    // The token. Valid from `begin` until `complete`.
+    output wire [1:0] transfer_kind,
+    output wire [3:0] transfer_endpoint,
+    output wire transfer_begin,
+    // Fetch the byte at `address` for the next clock.
+    output wire transfer_read,
+    // Store `data` at `address`. The packet may yet turn out damaged or be sent again.
+    output wire transfer_write,
+    output wire [7:0] transfer_data,
+    output wire [1:0] transfer_space,
+    // Steps with each byte.
+    output wire [15:0] transfer_address,
+    // The bytes so far.
+    output wire [10:0] transfer_count,
+    // The packet has been delivered, for the first and only time.
+    output wire transfer_complete,
+    // We have answered NAK.
+    output wire transfer_refused,
+    // The PID for an isochronous IN, in the clock after its token.
+    input  wire [3:0] isochronous_pid,
+    // An isochronous packet is being sent, or has arrived intact.
+    output reg  isochronous,
+    // With `isochronous`: there was no buffer for it.
+    output wire starved,
+    // The host has not acknowledged our packet.
+    output reg  unacknowledged,
+    output reg  send,
+    output reg  [3:0] send_pid,
+    input  wire sending,
+    output wire available,
+    input  wire fetch
+);
+    localparam [3:0] PID_ACK = 4'd2;
+    localparam [3:0] PID_NAK = 4'hA;
+    localparam [3:0] PID_NYET = 4'd6;
+    localparam [3:0] PID_STALL = 4'hE;
+    localparam [1:0] SPACE_INTERNAL = 2'd2;
+    localparam [15:0] TABLE_TEST_PACKET = 16'hE700;
+    localparam [2:0] TEST_MODE_OFF = 3'd0;
+    localparam [2:0] TEST_MODE_PACKET = 3'd4;
+    localparam [2:0] TEST_MODE_SE0_NAK = 3'd3;
+    localparam [10:0] TEST_PATTERN_LENGTH = 11'h35;
+    localparam [1:0] TOKEN_KIND_IN = 2'd1;
+    localparam [1:0] TOKEN_KIND_PING = 2'd3;
+    localparam [1:0] TOKEN_KIND_SETUP = 2'd2;
+    localparam [2:0] TRANSACTION_PHASE_ACKNOWLEDGE = 3'd3;
+    localparam [2:0] TRANSACTION_PHASE_ANSWER = 3'd1;
+    localparam [2:0] TRANSACTION_PHASE_AWAIT_ACK = 3'd5;
+    localparam [2:0] TRANSACTION_PHASE_AWAIT_DATA = 3'd2;
+    localparam [2:0] TRANSACTION_PHASE_IDLE = 3'd0;
+    localparam [2:0] TRANSACTION_PHASE_SENDING = 3'd4;
+
+    reg  [2:0] phase = 3'd0;
+    reg  held_exists = 1'b0;
+    reg  held_isochronous = 1'b0;
+    reg  held_stalled = 1'b0;
+    reg  held_ready = 1'b0;
+    reg  held_last = 1'b0;
+    reg  held_toggle = 1'b0;
+    reg  [1:0] held_space = 2'd0;
+    reg  [15:0] held_address = 16'd0;
+    reg  [10:0] held_length = 11'd0;
+    reg  [10:0] count = 11'd0;
+    // `count` has reached the offer's length.
+    reg  at_end = 1'b0;
+    reg  overflow = 1'b0;
+    // The data packet has the toggle that is due.
+    reg  fresh = 1'b0;
+    reg  complete = 1'b0;
+    reg  refused = 1'b0;
+
+    // The endpoint takes the data packet that is arriving.
+    wire accepts;
+    wire payload;
+    wire stores;
+    wire testing;
+    wire [10:0] next_count;
+
+    assign transfer_kind = packet_kind;
+    assign transfer_endpoint = packet_endpoint;
+    assign transfer_begin = packet_token && !testing;
+    assign transfer_read = fetch;
+    assign transfer_write = stores;
+    assign transfer_data = packet_byte;
+    assign transfer_space = held_space;
+    assign transfer_address = held_address;
+    assign transfer_count = count;
+    assign transfer_complete = complete;
+    assign transfer_refused = refused;
+    assign starved = !held_ready;
+    assign available = !at_end;
+    assign accepts = held_ready && (held_isochronous || (fresh && !held_stalled));
+    assign payload = (phase == TRANSACTION_PHASE_AWAIT_DATA) && packet_payload;
+    assign stores = payload && accepts && !at_end;
+    assign testing = test != TEST_MODE_OFF;
+    assign next_count = count + 11'd1;
+
+    always @* begin
+        isochronous = 1'b0;
+        case (phase)
+            TRANSACTION_PHASE_ANSWER: begin
+                if (held_isochronous) isochronous = !testing;
+            end
+            TRANSACTION_PHASE_AWAIT_DATA: begin
+                if (packet_data_ended && !overflow) begin
+                    if (held_isochronous) isochronous = 1'b1;
+                end
+            end
+            default: ;
+        endcase
+    end
+
+    always @* begin
+        unacknowledged = 1'b0;
+        case (phase)
+            TRANSACTION_PHASE_AWAIT_ACK: begin
+                if (packet_ended || timed_out) unacknowledged = !packet_ack;
+            end
+            default: ;
+        endcase
+    end
+
+    always @* begin
+        send = 1'b0;
+        case (phase)
+            TRANSACTION_PHASE_ANSWER: send = 1'b1;
+            TRANSACTION_PHASE_ACKNOWLEDGE: send = 1'b1;
+            default: ;
+        endcase
+    end
+
+    always @* begin
+        send_pid = PID_ACK;
+        case (phase)
+            TRANSACTION_PHASE_ANSWER: begin
+                if (held_isochronous) send_pid = isochronous_pid;
+                else if (held_stalled) send_pid = PID_STALL;
+                else if (!held_ready) send_pid = PID_NAK;
+                else if (packet_kind == TOKEN_KIND_IN) send_pid = {held_toggle, 3'd3};
+            end
+            TRANSACTION_PHASE_ACKNOWLEDGE: begin
+                if (held_stalled) send_pid = PID_STALL;
+                else if (fresh && !held_ready) send_pid = PID_NAK;
+                else if (fresh && held_last && bus_high_speed) send_pid = PID_NYET;
+            end
+            default: ;
+        endcase
+    end
+
+    always @(posedge clock) begin
+        fresh <= packet_pid[3] == held_toggle;
+        if (fetch || (payload && !at_end)) begin
+            count <= next_count;
+            held_address <= held_address + 16'd1;
+            at_end <= next_count == held_length;
+        end else if (!(|count)) at_end <= !(|held_length);
+        if (payload && at_end) overflow <= 1'b1;
+        complete <= 1'b0;
+        refused <= 1'b0;
+        case (phase)
+            TRANSACTION_PHASE_ANSWER: begin
+                phase <= TRANSACTION_PHASE_IDLE;
+                if (held_isochronous) begin
+                    phase <= TRANSACTION_PHASE_SENDING;
+                    if (!held_ready) begin
+                        held_length <= 11'd0;
+                        at_end <= 1'b1;
+                    end
+                end else if (!held_stalled) begin
+                    if (!held_ready) refused <= !testing;
+                    else if (packet_kind == TOKEN_KIND_IN) phase <= TRANSACTION_PHASE_SENDING;
+                end
+            end
+            TRANSACTION_PHASE_AWAIT_DATA: begin
+                if (packet_ended || timed_out) phase <= TRANSACTION_PHASE_IDLE;
+                if (packet_data_ended && !overflow) begin
+                    if (held_isochronous) complete <= accepts;
+                    else if (!packet_pid[2] && ((packet_kind != TOKEN_KIND_SETUP) || (at_end && fresh))) begin
+                        complete <= accepts;
+                        phase <= TRANSACTION_PHASE_ACKNOWLEDGE;
+                    end
+                end
+            end
+            TRANSACTION_PHASE_ACKNOWLEDGE: phase <= TRANSACTION_PHASE_IDLE;
+            TRANSACTION_PHASE_SENDING: begin
+                if (!sending) begin
+                    phase <= TRANSACTION_PHASE_AWAIT_ACK;
+                    if (held_isochronous) begin
+                        complete <= held_ready && !testing;
+                        phase <= TRANSACTION_PHASE_IDLE;
+                    end
+                end
+            end
+            TRANSACTION_PHASE_AWAIT_ACK: begin
+                if (packet_ended || timed_out) begin
+                    complete <= packet_ack;
+                    phase <= TRANSACTION_PHASE_IDLE;
+                end
+            end
+            default: ;
+        endcase
+        if (packet_token) begin
+            held_exists <= offer_exists;
+            held_isochronous <= offer_isochronous;
+            held_stalled <= offer_stalled;
+            held_ready <= offer_ready;
+            held_last <= offer_last;
+            held_toggle <= offer_toggle;
+            held_space <= offer_space;
+            held_address <= offer_address;
+            held_length <= offer_length;
+            count <= 11'd0;
+            overflow <= 1'b0;
+            phase <= TRANSACTION_PHASE_IDLE;
+            if (testing) begin
+                held_isochronous <= 1'b0;
+                held_stalled <= 1'b0;
+                held_ready <= 1'b0;
+                if ((test == TEST_MODE_SE0_NAK)
+                        && (packet_kind == TOKEN_KIND_IN)) phase <= TRANSACTION_PHASE_ANSWER;
+            end else if (offer_exists) begin
+                case (packet_kind)
+                    TOKEN_KIND_IN: phase <= TRANSACTION_PHASE_ANSWER;
+                    TOKEN_KIND_PING: begin
+                        if (bus_high_speed && !offer_isochronous) phase <= TRANSACTION_PHASE_ANSWER;
+                    end
+                    default: phase <= TRANSACTION_PHASE_AWAIT_DATA;
+                endcase
+            end
+        end
+        if ((test == TEST_MODE_PACKET) && (phase == TRANSACTION_PHASE_IDLE) && timed_out) begin
+            held_isochronous <= 1'b1;
+            held_ready <= 1'b1;
+            held_space <= SPACE_INTERNAL;
+            held_address <= TABLE_TEST_PACKET;
+            held_length <= TEST_PATTERN_LENGTH;
+            count <= 11'd0;
+            phase <= TRANSACTION_PHASE_ANSWER;
+        end
+        if (!bus_online) phase <= TRANSACTION_PHASE_IDLE;
+    end
+endmodule
+
+// Measures how long the bus has been idle.
+module softfx2_gap_timer (
+    input  wire clock,
+    input  wire high_speed,
+    input  wire received_active,
+    input  wire received_valid,
+    input  wire received_error,
+    input  wire [7:0] received_data,
+    input  wire [1:0] received_line,
+    // The link has just handed the PHY the end of a packet.
+    input  wire sent,
+    output wire clear_to_send,
+    // The host has not answered in time. Low from the clock after any packet.
+    output wire timed_out
+);
+    localparam [6:0] GAP_FULL_SPEED_TIMEOUT = 7'h56;
+    localparam [6:0] GAP_FULL_SPEED_TURNAROUND = 7'd6;
+    localparam [6:0] GAP_HIGH_SPEED_TIMEOUT = 7'h68;
+    localparam [1:0] LINE_J = 2'd1;
+    localparam [1:0] LINE_SE0 = 2'd0;
+
+    reg  [6:0] idle_for = 7'd0;
+    // Our full-speed packet is still on the wire, whatever the line last read.
+    reg  draining = 1'b0;
+
+    assign clear_to_send = high_speed || (idle_for >= GAP_FULL_SPEED_TURNAROUND);
+    assign timed_out = (idle_for == GAP_HIGH_SPEED_TIMEOUT)
+            || (!high_speed && (idle_for == GAP_FULL_SPEED_TIMEOUT));
+
+    always @(posedge clock) begin
+        if ((received_line == LINE_SE0) || received_valid) draining <= 1'b0;
+        if (sent) draining <= 1'b1;
+        if (received_active || sent
+                || (!high_speed && (draining || (received_line != LINE_J)))) idle_for <= 7'd0;
+        else if (!timed_out) idle_for <= idle_for + 7'd1;
+    end
+endmodule
+
+// Sends a handshake, or a payload with its CRC.
+//
+// The PHY cannot be made to wait, and RAM answers a clock late, so the bytes pass through a short
+// queue. The first is there three clocks after `start`, the earliest that the PHY can ask for it.
+module softfx2_transmitter (
+    input  wire clock,
+    input  wire start,
+    // Valid with `start`.
+    input  wire [3:0] pid,
+    // The gap between packets has passed.
+    input  wire clear_to_send,
+    // Give up: the host has begun another packet.
+    input  wire cancel,
+    output wire busy,
+    // The source has bytes that have not been fetched yet.
+    input  wire available,
+    output wire fetch,
+    // Taken in the clock after `fetch`.
+    input  wire [7:0] byte_,
+    // Held until the link reports that it is done.
+    output wire transmit_request,
+    // Zero sends raw levels rather than a packet.
+    output wire [3:0] transmit_pid,
+    // `data` is the next byte. The transmission ends when there is none.
+    output wire transmit_more,
+    output wire [7:0] transmit_data,
+    input  wire taken,
+    input  wire done
+);
+    localparam [1:0] TRANSMIT_PHASE_CRC_HIGH = 2'd2;
+    localparam [1:0] TRANSMIT_PHASE_DRAINING = 2'd3;
+    localparam [1:0] TRANSMIT_PHASE_IDLE = 2'd0;
+    localparam [1:0] TRANSMIT_PHASE_PAYLOAD = 2'd1;
+
+    reg  [1:0] phase = 2'd0;
+    reg  [3:0] packet_id = 4'd0;
+    reg  released = 1'b0;
+    reg  arriving = 1'b0;
+    reg  [3:0] head = 4'd0;
+    reg  [3:0] tail = 4'd0;
+    reg  nearly_full = 1'b0;
+
+    reg  pushes;
+    wire [3:0] nearly_full_d_whole;
+
+    reg  [7:0] queue_write_data;
+    wire [7:0] queue_read_data;
+    wire [15:0] crc_value;
+
+    assign busy = phase != TRANSMIT_PHASE_IDLE;
+    assign fetch = (phase == TRANSMIT_PHASE_PAYLOAD) && available && !nearly_full;
+    assign transmit_request = busy && released;
+    assign transmit_pid = packet_id;
+    assign transmit_more = busy && (head != tail);
+    assign transmit_data = queue_read_data;
+    assign nearly_full_d_whole = tail - head;
+
+    always @* begin
+        pushes = 1'b0;
+        case (phase)
+            TRANSMIT_PHASE_PAYLOAD: pushes = arriving || !available;
+            TRANSMIT_PHASE_CRC_HIGH: pushes = 1'b1;
+            default: ;
+        endcase
+    end
+
+    always @* begin
+        queue_write_data = byte_;
+        case (phase)
+            TRANSMIT_PHASE_PAYLOAD: begin
+                if (!arriving) queue_write_data = ~crc_value[7:0];
+            end
+            TRANSMIT_PHASE_CRC_HIGH: queue_write_data = ~crc_value[15:8];
+            default: ;
+        endcase
+    end
+
+    always @(posedge clock) begin
+        arriving <= fetch;
+        nearly_full <= nearly_full_d_whole[3];
+        case (phase)
+            TRANSMIT_PHASE_IDLE: begin
+                packet_id <= pid;
+                if (start && (&pid[1:0])) phase <= TRANSMIT_PHASE_PAYLOAD;
+                else if (start) phase <= TRANSMIT_PHASE_DRAINING;
+            end
+            TRANSMIT_PHASE_PAYLOAD: begin
+                if (!arriving) begin
+                    if (!available) phase <= TRANSMIT_PHASE_CRC_HIGH;
+                end
+            end
+            TRANSMIT_PHASE_CRC_HIGH: phase <= TRANSMIT_PHASE_DRAINING;
+            default: ;
+        endcase
+        if (done || cancel) phase <= TRANSMIT_PHASE_IDLE;
+        if (pushes) tail <= tail + 4'd1;
+        if (taken) head <= head + 4'd1;
+        if (!busy) begin
+            head <= 4'd0;
+            tail <= 4'd0;
+        end
+        released <= clear_to_send || (released && busy);
+    end
+
+    softfx2_lut_ram u_queue (
+        .clock(clock),
+        .write(pushes),
+        .write_address(tail),
+        .write_data(queue_write_data),
+        .read_address(head),
+        .read_data(queue_read_data)
+    );
+
+    softfx2_data_crc u_crc (
+        .clock(clock),
+        .restart(!busy),
+        .valid(arriving),
+        .data(byte_),
+        .value(crc_value)
+    );
+endmodule
+
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram (
+    input  wire clock,
+    input  wire write,
+    input  wire [3:0] write_address,
+    input  wire [7:0] write_data,
+    input  wire [3:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [7:0] read_data
+);
+    (* ram_style = "distributed" *) reg [7:0] memory [0:15];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 16; i = i + 1) memory[i] = 8'd0;
+endmodule
+
+// Checks each packet as it arrives, and gives its verdict in the clock after it ends.
+//
+// The latest two bytes are held back. When the packet ends they turn out to be its CRC16, or the
+// whole of a token.
+module softfx2_receiver (
+    input  wire clock,
+    input  wire received_active,
+    input  wire received_valid,
+    input  wire received_error,
+    input  wire [7:0] received_data,
+    input  wire [1:0] received_line,
+    // Give no verdicts while this is low.
+    input  wire enable,
+    input  wire [6:0] address,
+    input  wire any_address,
+    // A packet of any kind has ended. At most one of the next five comes with this.
+    output wire packet_ended,
+    // It was a token for our address.
+    output wire packet_token,
+    output wire packet_sof,
+    output wire packet_ack,
+    // It was an intact data packet.
+    output wire packet_data_ended,
+    // It had a bad PID, CRC or length, or the PHY reported an error.
+    output wire packet_damaged,
+    // `byte` is the next byte of a data packet's payload.
+    output wire packet_payload,
+    output wire [7:0] packet_byte,
+    // Valid from two clocks before the first `payload` until `ended`.
+    output wire [3:0] packet_pid,
+    // Valid with `sof`.
+    output wire [10:0] packet_frame,
+    // Of the latest token for our address.
+    output wire [1:0] packet_kind,
+    output wire [3:0] packet_endpoint
+);
+    localparam [15:0] DATA_CRC_RESIDUE = 16'hB001;
+    localparam [3:0] PID_ACK = 4'd2;
+    localparam [3:0] PID_IN = 4'd9;
+    localparam [3:0] PID_OUT = 4'd1;
+    localparam [3:0] PID_PING = 4'd4;
+    localparam [3:0] PID_SETUP = 4'hD;
+    localparam [3:0] PID_SOF = 4'd5;
+    localparam [4:0] TOKEN_CRC_PARITIES = 5'h16;
+    localparam [15:0] TOKEN_CRC_TAPS0 = 16'h2CF8;
+    localparam [15:0] TOKEN_CRC_TAPS1 = 16'h59F1;
+    localparam [15:0] TOKEN_CRC_TAPS2 = 16'hB3E3;
+    localparam [15:0] TOKEN_CRC_TAPS3 = 16'h4B3E;
+    localparam [15:0] TOKEN_CRC_TAPS4 = 16'h967C;
+    localparam [1:0] TOKEN_KIND_IN = 2'd1;
+    localparam [1:0] TOKEN_KIND_OUT = 2'd0;
+    localparam [1:0] TOKEN_KIND_PING = 2'd3;
+    localparam [1:0] TOKEN_KIND_SETUP = 2'd2;
+
+    reg  found_ended = 1'b0;
+    reg  found_token = 1'b0;
+    reg  found_sof = 1'b0;
+    reg  found_ack = 1'b0;
+    reg  found_data_ended = 1'b0;
+    reg  found_damaged = 1'b0;
+    reg  found_payload = 1'b0;
+    reg  [7:0] found_byte = 8'd0;
+    reg  [3:0] found_pid = 4'd0;
+    reg  [10:0] found_frame = 11'd0;
+    reg  [1:0] found_kind = 2'd0;
+    reg  [3:0] found_endpoint = 4'd0;
+    // Bytes so far, the PID included, up to 4.
+    reg  [2:0] length = 3'd0;
+    reg  spoilt = 1'b0;
+    reg  [7:0] older = 8'd0;
+    reg  [7:0] newer = 8'd0;
+
+    wire [15:0] token;
+    wire [4:0] parities;
+    wire [3:0] pid;
+    wire is_data;
+    wire is_token;
+    reg  intact;
+    wire ends;
+    wire accepted;
+    wire for_us;
+
+    wire [15:0] crc_value;
+
+    assign packet_ended = found_ended;
+    assign packet_token = found_token;
+    assign packet_sof = found_sof;
+    assign packet_ack = found_ack;
+    assign packet_data_ended = found_data_ended;
+    assign packet_damaged = found_damaged;
+    assign packet_payload = found_payload;
+    assign packet_byte = found_byte;
+    assign packet_pid = found_pid;
+    assign packet_frame = found_frame;
+    assign packet_kind = found_kind;
+    assign packet_endpoint = found_endpoint;
+    assign token = {newer, older};
+    assign parities = {^(token & TOKEN_CRC_TAPS4), ^(token & TOKEN_CRC_TAPS3), ^(token & TOKEN_CRC_TAPS2),
+            ^(token & TOKEN_CRC_TAPS1), ^(token & TOKEN_CRC_TAPS0)};
+    assign pid = found_pid;
+    assign is_data = &pid[1:0];
+    assign is_token = (pid[1:0] == 2'd1) || (pid == PID_PING);
+    assign ends = !received_active && (|length) && enable;
+    assign accepted = ends && intact && !spoilt;
+    assign for_us = is_token && (pid != PID_SOF) && ((token[6:0] == address) || any_address);
+
+    always @* begin
+        if (is_token) intact = (length == 3'd3) && (parities == TOKEN_CRC_PARITIES);
+        else if (is_data) intact = (length >= 3'd3) && (crc_value == DATA_CRC_RESIDUE);
+        else intact = (length == 3'd1) || (pid != PID_ACK);
+    end
+
+    always @(posedge clock) begin
+        found_payload <= received_valid && (length >= 3'd3) && is_data;
+        if (received_valid) begin
+            found_byte <= older;
+            older <= newer;
+            newer <= received_data;
+            if (!length[2]) length <= length + 3'd1;
+            if (!(|length)) begin
+                found_pid <= received_data[3:0];
+                if (received_data[7:4] != ~received_data[3:0]) spoilt <= 1'b1;
+            end
+        end
+        if (received_error) spoilt <= 1'b1;
+        if (!received_active) begin
+            length <= 3'd0;
+            spoilt <= 1'b0;
+        end
+        found_ended <= ends;
+        found_damaged <= ends && !accepted;
+        found_token <= accepted && for_us;
+        found_sof <= accepted && (pid == PID_SOF);
+        found_ack <= accepted && (pid == PID_ACK);
+        found_data_ended <= accepted && is_data;
+        if (ends) found_frame <= token[10:0];
+        if (ends && for_us) begin
+            found_endpoint <= token[10:7];
+            case (pid)
+                PID_IN: found_kind <= TOKEN_KIND_IN;
+                PID_OUT: found_kind <= TOKEN_KIND_OUT;
+                PID_SETUP: found_kind <= TOKEN_KIND_SETUP;
+                default: found_kind <= TOKEN_KIND_PING;
+            endcase
+        end
+    end
+
+    softfx2_data_crc u_crc (
+        .clock(clock),
+        .restart(!(|length)),
+        .valid(received_valid),
+        .data(received_data),
+        .value(crc_value)
+    );
+endmodule
+
+// Accumulates the CRC16 of a data packet, a byte a clock.
+module softfx2_data_crc (
+    input  wire clock,
+    input  wire restart,
+    input  wire valid,
+    input  wire [7:0] data,
+    // Covers every byte up to the previous clock's.
+    output wire [15:0] value
+);
+    localparam [15:0] DATA_CRC_SEED = 16'hFFFF;
+
+    reg  [15:0] remainder = 16'd0;
+
+    wire [15:0] feedback;
+    // The term that the feedback's parity contributes.
+    reg  [15:0] fold;
+
+    assign value = remainder;
+    assign feedback = {8'd0, remainder[7:0] ^ data};
+
+    always @* begin
+        fold = 16'd0;
+        if (^feedback) fold = 16'hC001;
+    end
+
+    always @(posedge clock) begin
+        if (restart) remainder <= DATA_CRC_SEED;
+        else if (valid) remainder <= {8'd0, remainder[15:8]} ^ {feedback[9:0], 6'd0} ^ {feedback[8:0], 7'd0}
+                ^ fold;
+    end
+endmodule
+
+// Follows the line, and sets the PHY's mode to match.
+module softfx2_bus_state #(
+    parameter [11:0] PHY_STARTUP = 12'd0,
+    parameter [11:0] HIGH_SPEED_IDLE = 12'd0,
+    parameter [11:0] LINE_SETTLE = 12'd0,
+    parameter [11:0] FULL_SPEED_IDLE = 12'd0,
+    parameter [11:0] CHIRP_DELAY = 12'd0,
+    parameter [11:0] CHIRP = 12'd0,
+    parameter [11:0] CHIRP_WAIT = 12'd0
+) (
+    input  wire clock,
+    input  wire reset,
+    // Turn the pull-up on.
+    input  wire connect,
+    input  wire no_chirp,
+    // USBCS.SIGRSUME.
+    input  wire signal_resume,
+    input  wire [2:0] test,
+    // Packets may be answered.
+    output wire status_online,
+    // USBCS.HSM, which a suspend keeps.
+    output wire status_high_speed,
+    output wire status_suspended,
+    // The line is not idle.
+    output wire status_active,
+    // One clock at the onset of a bus reset.
+    output wire status_reset,
+    // One clock as the pull-up goes, and all through RESET#.
+    output wire status_disconnect,
+    // One clock as a suspend begins.
+    output wire status_suspend,
+    // One clock as high speed is granted.
+    output wire status_granted,
+    input  wire received_active,
+    input  wire received_valid,
+    input  wire received_error,
+    input  wire [7:0] received_data,
+    input  wire [1:0] received_line,
+    output wire phy_enable,
+    output reg  [2:0] mode,
+    input  wire settled,
+    // Chirps, resume signalling and test levels.
+    // Held until the link reports that it is done.
+    output reg  transmit_request,
+    // Zero sends raw levels rather than a packet.
+    output wire [3:0] transmit_pid,
+    // `data` is the next byte. The transmission ends when there is none.
+    output wire transmit_more,
+    output reg  [7:0] transmit_data
+);
+    localparam [3:0] BUS_PHASE_AWAIT_HOST_CHIRPS = 4'd6;
+    localparam [3:0] BUS_PHASE_AWAIT_IDLE = 4'd2;
+    localparam [3:0] BUS_PHASE_CHIRP = 4'd5;
+    localparam [3:0] BUS_PHASE_CHIRP_DELAY = 4'd4;
+    localparam [3:0] BUS_PHASE_DETACHED = 4'd1;
+    localparam [3:0] BUS_PHASE_FALL_BACK = 4'd8;
+    localparam [3:0] BUS_PHASE_FULL_SPEED = 4'd3;
+    localparam [3:0] BUS_PHASE_HIGH_SPEED = 4'd7;
+    localparam [3:0] BUS_PHASE_PHY_STARTUP = 4'd0;
+    localparam [3:0] BUS_PHASE_REMOTE_WAKEUP = 4'hA;
+    localparam [3:0] BUS_PHASE_RESUMING = 4'hB;
+    localparam [3:0] BUS_PHASE_SUSPENDED = 4'd9;
+    localparam [3:0] BUS_PHASE_TEST = 4'hC;
+    localparam [7:0] DEBOUNCE_LINE = 8'h9C;
+    localparam [1:0] LINE_J = 2'd1;
+    localparam [1:0] LINE_K = 2'd2;
+    localparam [1:0] LINE_SE0 = 2'd0;
+    localparam [2:0] PHY_MODE_CHIRP = 3'd2;
+    localparam [2:0] PHY_MODE_DETACHED = 3'd0;
+    localparam [2:0] PHY_MODE_FULL_SPEED = 3'd1;
+    localparam [2:0] PHY_MODE_HIGH_SPEED = 3'd3;
+    localparam [2:0] PHY_MODE_RESUME = 3'd4;
+    localparam [2:0] PHY_MODE_TEST_LEVEL = 3'd5;
+    localparam [2:0] TEST_MODE_J = 3'd1;
+    localparam [2:0] TEST_MODE_K = 3'd2;
+    localparam [2:0] TEST_MODE_OFF = 3'd0;
+
+    reg  [3:0] phase = 4'd0;
+    reg  [17:0] timer = 18'd0;
+    reg  expired = 1'b0;
+    reg  [1:0] previous_line = 2'd0;
+    reg  [7:0] steady_for = 8'd0;
+    reg  [2:0] host_chirps = 3'd0;
+    reg  flags_online = 1'b0;
+    reg  flags_high_speed = 1'b0;
+    reg  flags_suspended = 1'b0;
+    reg  flags_active = 1'b0;
+    reg  flags_reset = 1'b0;
+    reg  flags_disconnect = 1'b0;
+    reg  flags_suspend = 1'b0;
+    reg  flags_granted = 1'b0;
+
+    reg  [11:0] limit;
+    // The line is steady, in one of its three states.
+    wire se0;
+    wire j;
+    wire k;
+    wire steady;
+    reg  reset_begins;
+    reg  restart_timer;
+    reg  [3:0] following;
+
+    assign status_online = flags_online;
+    assign status_high_speed = flags_high_speed;
+    assign status_suspended = flags_suspended;
+    assign status_active = flags_active;
+    assign status_reset = flags_reset;
+    assign status_disconnect = flags_disconnect;
+    assign status_suspend = flags_suspend;
+    assign status_granted = flags_granted;
+    assign phy_enable = phase != BUS_PHASE_PHY_STARTUP;
+    assign transmit_pid = 4'd0;
+    assign transmit_more = transmit_request;
+    assign se0 = steady && (previous_line == LINE_SE0);
+    assign j = steady && (previous_line == LINE_J);
+    assign k = steady && (previous_line == LINE_K);
+    assign steady = steady_for == DEBOUNCE_LINE;
+
+    always @* begin
+        mode = PHY_MODE_FULL_SPEED;
+        case (phase)
+            BUS_PHASE_PHY_STARTUP: mode = PHY_MODE_DETACHED;
+            BUS_PHASE_DETACHED: mode = PHY_MODE_DETACHED;
+            BUS_PHASE_AWAIT_IDLE: ;
+            BUS_PHASE_FULL_SPEED: ;
+            BUS_PHASE_CHIRP_DELAY: mode = PHY_MODE_CHIRP;
+            BUS_PHASE_CHIRP: mode = PHY_MODE_CHIRP;
+            BUS_PHASE_AWAIT_HOST_CHIRPS: mode = PHY_MODE_CHIRP;
+            BUS_PHASE_HIGH_SPEED: mode = PHY_MODE_HIGH_SPEED;
+            BUS_PHASE_FALL_BACK: ;
+            BUS_PHASE_SUSPENDED: ;
+            BUS_PHASE_REMOTE_WAKEUP: mode = PHY_MODE_RESUME;
+            BUS_PHASE_RESUMING: ;
+            default: /* BUS_PHASE_TEST */ begin
+                mode = PHY_MODE_HIGH_SPEED;
+                if ((test == TEST_MODE_J) || (test == TEST_MODE_K)) mode = PHY_MODE_TEST_LEVEL;
+            end
+        endcase
+    end
+
+    always @* begin
+        transmit_request = 1'b0;
+        case (phase)
+            BUS_PHASE_PHY_STARTUP: ;
+            BUS_PHASE_DETACHED: ;
+            BUS_PHASE_AWAIT_IDLE: ;
+            BUS_PHASE_FULL_SPEED: ;
+            BUS_PHASE_CHIRP_DELAY: ;
+            BUS_PHASE_CHIRP: transmit_request = 1'b1;
+            BUS_PHASE_AWAIT_HOST_CHIRPS: ;
+            BUS_PHASE_HIGH_SPEED: ;
+            BUS_PHASE_FALL_BACK: ;
+            BUS_PHASE_SUSPENDED: ;
+            BUS_PHASE_REMOTE_WAKEUP: transmit_request = settled;
+            BUS_PHASE_RESUMING: ;
+            default: /* BUS_PHASE_TEST */ begin
+                if ((test == TEST_MODE_J) || (test == TEST_MODE_K)) transmit_request = settled;
+            end
+        endcase
+    end
+
+    always @* begin
+        transmit_data = 8'd0;
+        if (test == TEST_MODE_J) transmit_data = 8'hFF;
+    end
+
+    always @* begin
+        limit = FULL_SPEED_IDLE;
+        case (phase)
+            BUS_PHASE_PHY_STARTUP: limit = PHY_STARTUP;
+            BUS_PHASE_CHIRP_DELAY: limit = CHIRP_DELAY;
+            BUS_PHASE_CHIRP: limit = CHIRP;
+            BUS_PHASE_AWAIT_HOST_CHIRPS: limit = CHIRP_WAIT;
+            BUS_PHASE_HIGH_SPEED: limit = HIGH_SPEED_IDLE;
+            BUS_PHASE_FALL_BACK: limit = LINE_SETTLE;
+            default: ;
+        endcase
+    end
+
+    always @* begin
+        reset_begins = 1'b0;
+        case (phase)
+            BUS_PHASE_FULL_SPEED: reset_begins = se0;
+            BUS_PHASE_FALL_BACK: begin
+                if (expired) reset_begins = previous_line == LINE_SE0;
+            end
+            BUS_PHASE_SUSPENDED: reset_begins = se0;
+            default: ;
+        endcase
+    end
+
+    always @* begin
+        restart_timer = 1'b0;
+        case (phase)
+            BUS_PHASE_FULL_SPEED: restart_timer = flags_active;
+            BUS_PHASE_CHIRP_DELAY: restart_timer = !settled;
+            BUS_PHASE_HIGH_SPEED: restart_timer = flags_active;
+            default: ;
+        endcase
+    end
+
+    always @* begin
+        following = phase;
+        case (phase)
+            BUS_PHASE_PHY_STARTUP: begin
+                if (expired) following = BUS_PHASE_DETACHED;
+            end
+            BUS_PHASE_DETACHED: begin
+                if (settled) following = BUS_PHASE_AWAIT_IDLE;
+            end
+            BUS_PHASE_AWAIT_IDLE: begin
+                if (j) following = BUS_PHASE_FULL_SPEED;
+            end
+            BUS_PHASE_FULL_SPEED: begin
+                if (expired) following = BUS_PHASE_SUSPENDED;
+            end
+            BUS_PHASE_CHIRP_DELAY: begin
+                if (expired) following = BUS_PHASE_CHIRP;
+            end
+            BUS_PHASE_CHIRP: begin
+                if (expired) following = BUS_PHASE_AWAIT_HOST_CHIRPS;
+            end
+            BUS_PHASE_AWAIT_HOST_CHIRPS: begin
+                if (host_chirps == 3'd6) following = BUS_PHASE_HIGH_SPEED;
+                else if (expired) following = BUS_PHASE_AWAIT_IDLE;
+            end
+            BUS_PHASE_HIGH_SPEED: begin
+                if (expired) following = BUS_PHASE_FALL_BACK;
+            end
+            BUS_PHASE_FALL_BACK: begin
+                if (expired) following = BUS_PHASE_SUSPENDED;
+            end
+            BUS_PHASE_SUSPENDED: begin
+                if (k) following = BUS_PHASE_RESUMING;
+                else if (signal_resume) following = BUS_PHASE_REMOTE_WAKEUP;
+                else if (received_active && !flags_high_speed) following = BUS_PHASE_FULL_SPEED;
+            end
+            BUS_PHASE_REMOTE_WAKEUP: begin
+                if (!signal_resume) following = BUS_PHASE_RESUMING;
+            end
+            BUS_PHASE_RESUMING: begin
+                if (j) following = BUS_PHASE_SUSPENDED;
+                else if ((previous_line == LINE_SE0) && settled) begin
+                    following = BUS_PHASE_FULL_SPEED;
+                    if (flags_high_speed) following = BUS_PHASE_HIGH_SPEED;
+                end
+            end
+            default: ;
+        endcase
+        if (reset_begins) begin
+            following = BUS_PHASE_CHIRP_DELAY;
+            if (no_chirp) following = BUS_PHASE_AWAIT_IDLE;
+        end
+        if (reset) following = BUS_PHASE_PHY_STARTUP;
+        else if (test != TEST_MODE_OFF) following = BUS_PHASE_TEST;
+        else if (!connect && phy_enable) following = BUS_PHASE_DETACHED;
+    end
+
+    always @(posedge clock) begin
+        previous_line <= received_line;
+        if ((received_line != previous_line) || !settled) steady_for <= 8'd0;
+        else if (!steady) steady_for <= steady_for + 8'd1;
+        flags_suspend <= 1'b0;
+        flags_granted <= 1'b0;
+        case (phase)
+            BUS_PHASE_FULL_SPEED: begin
+                if (expired) flags_suspend <= 1'b1;
+            end
+            BUS_PHASE_CHIRP_DELAY: host_chirps <= 3'd0;
+            BUS_PHASE_AWAIT_HOST_CHIRPS: begin
+                if ((k && !host_chirps[0]) || (j && host_chirps[0])) host_chirps <= host_chirps + 3'd1;
+                if (host_chirps == 3'd6) begin
+                    flags_high_speed <= 1'b1;
+                    flags_granted <= 1'b1;
+                end
+            end
+            BUS_PHASE_FALL_BACK: begin
+                if (expired) flags_suspend <= previous_line != LINE_SE0;
+            end
+            default: ;
+        endcase
+        if (reset_begins) flags_high_speed <= 1'b0;
+        flags_disconnect <= reset;
+        if (reset) flags_high_speed <= 1'b0;
+        else if (!(test != TEST_MODE_OFF)) begin
+            if (!connect && phy_enable) begin
+                flags_high_speed <= 1'b0;
+                flags_disconnect <= phase != BUS_PHASE_DETACHED;
+            end
+        end
+        phase <= following;
+        timer <= timer + 18'd1;
+        expired <= timer[17:6] == limit;
+        if ((following != phase) || restart_timer || reset) begin
+            timer <= 18'd0;
+            expired <= 1'b0;
+        end
+        flags_reset <= reset_begins;
+        flags_suspended <= phase == BUS_PHASE_SUSPENDED;
+        flags_online <= settled
+                && ((mode == PHY_MODE_HIGH_SPEED) || ((mode == PHY_MODE_FULL_SPEED) && !flags_high_speed));
+        case (mode)
+            PHY_MODE_DETACHED: flags_active <= 1'b0;
+            PHY_MODE_HIGH_SPEED: flags_active <= received_active || (received_line != LINE_SE0);
+            default: flags_active <= received_active || (received_line != LINE_J);
+        endcase
+    end
+endmodule
+
+// Turns the ULPI pins into the UTMI-like interface.
+module softfx2_ulpi_link (
+    input  wire clock,
+    input  wire [7:0] pins_data_in,
+    output wire [7:0] pins_data_out,
+    output wire pins_data_oe,
+    input  wire pins_dir,
+    input  wire pins_nxt,
+    output wire pins_stp,
+    input  wire [5:0] pins_setup_address,
+    input  wire [7:0] pins_setup_value,
+    // The PHY has had time to start. Each rise sets it up afresh.
+    input  wire enable,
+    input  wire [2:0] mode,
+    // The PHY is set up, and in `mode`.
+    output wire settled,
+    // One clock behind the pins.
+    // A packet is arriving.
+    output reg  received_active,
+    // `data` is its next byte, starting with the PID.
+    output wire received_valid,
+    // It is damaged.
+    output wire received_error,
+    output wire [7:0] received_data,
+    output wire [1:0] received_line,
+    input  wire transmit_request,
+    input  wire [3:0] transmit_pid,
+    input  wire transmit_more,
+    input  wire [7:0] transmit_data,
+    // `transmit.data` is taken at this edge. Comes straight from `nxt`.
+    output wire taken,
+    // The transmission has ended, or the PHY has cut it off.
+    output wire done
+);
+    localparam COMMAND_RX_ACTIVE = 4;
+    localparam COMMAND_RX_ERROR = 5;
+    localparam [2:0] LINK_STATE_IDLE = 3'd0;
+    localparam [2:0] LINK_STATE_TRANSMIT_COMMAND = 3'd1;
+    localparam [2:0] LINK_STATE_TRANSMIT_DATA = 3'd2;
+    localparam [2:0] LINK_STATE_TRANSMIT_STOP = 3'd3;
+    localparam [2:0] LINK_STATE_WRITE_COMMAND = 3'd4;
+    localparam [2:0] LINK_STATE_WRITE_STOP = 3'd6;
+    localparam [2:0] LINK_STATE_WRITE_VALUE = 3'd5;
+
+    reg  sampled_dir = 1'b0;
+    reg  earlier_dir = 1'b0;
+    reg  sampled_nxt = 1'b0;
+    reg  [7:0] sampled_data = 8'd0;
+    reg  receiving = 1'b0;
+    reg  [1:0] line = 2'd0;
+    reg  [2:0] state = 3'd0;
+    reg  [7:0] outgoing = 8'd0;
+    reg  stop = 1'b0;
+
+    // The sampled clock is one in which the PHY drove the bus.
+    wire from_phy;
+    wire is_command;
+    wire sending;
+    // Raw levels need at least one byte.
+    wire has_byte;
+
+    wire setup_settled;
+    wire setup_request;
+    wire [5:0] setup_address;
+    wire [7:0] setup_value;
+
+    assign pins_data_out = outgoing;
+    assign pins_data_oe = !pins_dir && !sampled_dir;
+    assign pins_stp = stop;
+    assign settled = setup_settled;
+    assign received_valid = from_phy && sampled_nxt && receiving;
+    assign received_error = is_command && sampled_data[COMMAND_RX_ACTIVE] && sampled_data[COMMAND_RX_ERROR];
+    assign received_data = sampled_data;
+    assign received_line = line;
+    assign taken = sending && pins_nxt && !pins_dir;
+    assign done = state == LINK_STATE_TRANSMIT_STOP;
+    assign from_phy = sampled_dir && earlier_dir;
+    assign is_command = from_phy && !sampled_nxt;
+    assign sending = (state == LINK_STATE_TRANSMIT_COMMAND) || (state == LINK_STATE_TRANSMIT_DATA);
+    assign has_byte = transmit_more || ((state == LINK_STATE_TRANSMIT_COMMAND) && !(|transmit_pid));
+
+    always @* begin
+        if (is_command) received_active = sampled_data[COMMAND_RX_ACTIVE];
+        else if (from_phy) received_active = receiving;
+        else received_active = sampled_dir && sampled_nxt;
+    end
+
+    always @(posedge clock) begin
+        sampled_dir <= pins_dir;
+        earlier_dir <= sampled_dir;
+        sampled_nxt <= pins_nxt;
+        sampled_data <= pins_data_in;
+        if (is_command) line <= sampled_data[1:0];
+        receiving <= received_active;
+        stop <= 1'b0;
+        if (pins_dir) begin
+            outgoing <= 8'd0;
+            state <= LINK_STATE_IDLE;
+            if (state == LINK_STATE_TRANSMIT_DATA) state <= LINK_STATE_TRANSMIT_STOP;
+        end else if (sending) begin
+            if (pins_nxt && has_byte) begin
+                outgoing <= transmit_data;
+                state <= LINK_STATE_TRANSMIT_DATA;
+            end else if (pins_nxt) begin
+                outgoing <= 8'd0;
+                stop <= 1'b1;
+                state <= LINK_STATE_TRANSMIT_STOP;
+            end
+        end else begin
+            case (state)
+                LINK_STATE_IDLE: begin
+                    if (transmit_request) begin
+                        outgoing <= {4'd4, transmit_pid};
+                        state <= LINK_STATE_TRANSMIT_COMMAND;
+                    end else if (setup_request) begin
+                        outgoing <= {2'd2, setup_address};
+                        state <= LINK_STATE_WRITE_COMMAND;
+                    end
+                end
+                LINK_STATE_WRITE_COMMAND: begin
+                    if (pins_nxt) begin
+                        outgoing <= setup_value;
+                        state <= LINK_STATE_WRITE_VALUE;
+                    end
+                end
+                LINK_STATE_WRITE_VALUE: begin
+                    if (pins_nxt) begin
+                        outgoing <= 8'd0;
+                        stop <= 1'b1;
+                        state <= LINK_STATE_WRITE_STOP;
+                    end
+                end
+                default: state <= LINK_STATE_IDLE;
+            endcase
+        end
+    end
+
+    softfx2_phy_setup u_setup (
+        .clock(clock),
+        .enable(enable),
+        .board_address(pins_setup_address),
+        .board_value(pins_setup_value),
+        .mode(mode),
+        .settled(setup_settled),
+        .transmitting(done),
+        .request(setup_request),
+        .address(setup_address),
+        .value(setup_value),
+        .written((state == LINK_STATE_WRITE_STOP) && !pins_dir)
+    );
+endmodule
+
+// Sets the PHY up, then keeps its Function Control in step with the bus state.
+module softfx2_phy_setup (
+    input  wire clock,
+    // After this falls, a last change of mode is still written, so that RESET# detaches.
+    input  wire enable,
+    input  wire [5:0] board_address,
+    input  wire [7:0] board_value,
+    input  wire [2:0] mode,
+    output wire settled,
+    // The link has just handed the PHY the end of a transmission.
+    input  wire transmitting,
+    // Write `value` to `address`. Both are stable until `written`.
+    output wire request,
+    output reg  [5:0] address,
+    output reg  [7:0] value,
+    input  wire written
+);
+    localparam [7:0] FUNCTION_CHIRP = 8'h54;
+    localparam [7:0] FUNCTION_DETACHED = 8'h49;
+    localparam [7:0] FUNCTION_FULL_SPEED = 8'h45;
+    localparam [7:0] FUNCTION_HIGH_SPEED = 8'h40;
+    localparam [7:0] FUNCTION_RESET = 8'h69;
+    localparam [7:0] FUNCTION_RESUME = 8'h55;
+    localparam [7:0] FUNCTION_TEST_LEVEL = 8'h50;
+    localparam [5:0] PHY_FALLING_INTERRUPTS = 6'h10;
+    localparam [5:0] PHY_FUNCTION_CONTROL = 6'd4;
+    localparam [2:0] PHY_MODE_CHIRP = 3'd2;
+    localparam [2:0] PHY_MODE_FULL_SPEED = 3'd1;
+    localparam [2:0] PHY_MODE_HIGH_SPEED = 3'd3;
+    localparam [2:0] PHY_MODE_RESUME = 3'd4;
+    localparam [2:0] PHY_MODE_TEST_LEVEL = 3'd5;
+    localparam [5:0] PHY_OTG_CONTROL = 6'hA;
+    localparam [5:0] PHY_RISING_INTERRUPTS = 6'hD;
+    localparam [2:0] SETUP_STEP_BOARD = 3'd2;
+    localparam [2:0] SETUP_STEP_CHANGE_MODE = 3'd7;
+    localparam [2:0] SETUP_STEP_FALLING_INTERRUPTS = 3'd4;
+    localparam [2:0] SETUP_STEP_OFF = 3'd0;
+    localparam [2:0] SETUP_STEP_PULL_DOWNS = 3'd5;
+    localparam [2:0] SETUP_STEP_RESET = 3'd1;
+    localparam [2:0] SETUP_STEP_RISING_INTERRUPTS = 3'd3;
+    localparam [2:0] SETUP_STEP_SETTLED = 3'd6;
+
+    reg  [2:0] step = 3'd0;
+    reg  [2:0] applied = 3'd0;
+    reg  finished = 1'b0;
+    // Time for the PHY to begin its reset, or to get a full-speed packet off the wire.
+    reg  [7:0] pause = 8'd0;
+
+    assign settled = (step == SETUP_STEP_SETTLED) && (applied == mode);
+    assign request = (step != SETUP_STEP_OFF) && (step != SETUP_STEP_SETTLED) && !finished && !(|pause);
+
+    always @* begin
+        address = PHY_FUNCTION_CONTROL;
+        case (step)
+            SETUP_STEP_BOARD: address = board_address;
+            SETUP_STEP_RISING_INTERRUPTS: address = PHY_RISING_INTERRUPTS;
+            SETUP_STEP_FALLING_INTERRUPTS: address = PHY_FALLING_INTERRUPTS;
+            SETUP_STEP_PULL_DOWNS: address = PHY_OTG_CONTROL;
+            default: ;
+        endcase
+    end
+
+    always @* begin
+        value = 8'd0;
+        case (step)
+            SETUP_STEP_RESET: value = FUNCTION_RESET;
+            SETUP_STEP_BOARD: value = board_value;
+            SETUP_STEP_RISING_INTERRUPTS: ;
+            SETUP_STEP_FALLING_INTERRUPTS: ;
+            SETUP_STEP_PULL_DOWNS: ;
+            default: begin
+                case (applied)
+                    PHY_MODE_FULL_SPEED: value = FUNCTION_FULL_SPEED;
+                    PHY_MODE_CHIRP: value = FUNCTION_CHIRP;
+                    PHY_MODE_HIGH_SPEED: value = FUNCTION_HIGH_SPEED;
+                    PHY_MODE_RESUME: value = FUNCTION_RESUME;
+                    PHY_MODE_TEST_LEVEL: value = FUNCTION_TEST_LEVEL;
+                    default: value = FUNCTION_DETACHED;
+                endcase
+            end
+        endcase
+    end
+
+    always @(posedge clock) begin
+        if (|pause) pause <= pause - 8'd1;
+        if (transmitting) pause <= 8'hFF;
+        finished <= written;
+        case (step)
+            SETUP_STEP_OFF: begin
+                if (enable) step <= SETUP_STEP_RESET;
+            end
+            SETUP_STEP_SETTLED: begin
+                if (applied != mode) begin
+                    applied <= mode;
+                    step <= SETUP_STEP_CHANGE_MODE;
+                end else if (!enable) step <= SETUP_STEP_OFF;
+            end
+            default: ;
+        endcase
+        if (finished) begin
+            case (step)
+                SETUP_STEP_RESET: begin
+                    pause <= 8'hFF;
+                    step <= SETUP_STEP_RISING_INTERRUPTS;
+                    if (|board_address) step <= SETUP_STEP_BOARD;
+                end
+                SETUP_STEP_BOARD: step <= SETUP_STEP_RISING_INTERRUPTS;
+                SETUP_STEP_RISING_INTERRUPTS: step <= SETUP_STEP_FALLING_INTERRUPTS;
+                SETUP_STEP_FALLING_INTERRUPTS: step <= SETUP_STEP_PULL_DOWNS;
+                default: step <= SETUP_STEP_SETTLED;
+            endcase
+        end
+    end
+endmodule
+
+// Reads the EEPROM, if there is one, and decides what runs.
+//
+// A C2 image that never releases the CPU counts as no image, and only firmware may start
+// disconnected. So whatever a damaged EEPROM holds, the host can still reach the chip.
+module softfx2_boot_loader #(
+    parameter [0:0] HAS_BUILT_IN_FIRMWARE = 1'b0
+) (
+    input  wire clock,
+    input  wire reset,
+    // The EA pin, synchronised.
+    input  wire all_code_external,
+    output wire i2c_reset,
+    // Set or clear START and LASTRD as given, and set STOP if given.
+    output wire i2c_orders_control,
+    output wire i2c_orders_start,
+    output wire i2c_orders_stop,
+    output wire i2c_orders_last,
+    // Send `data`.
+    output wire i2c_orders_write,
+    // Receive a byte, if a transaction is open.
+    output wire i2c_orders_read,
+    output wire [7:0] i2c_orders_data,
+    input  wire i2c_status_start,
+    input  wire i2c_status_stop,
+    input  wire i2c_status_last,
+    input  wire i2c_status_error,
+    input  wire i2c_status_acknowledged,
+    input  wire i2c_status_done,
+    input  wire [7:0] i2c_status_data,
+    output wire direct_read,
+    output wire direct_write,
+    // Reach all of 0xE000-0xE7FF, not only scratch RAM. Never for an address from outside.
+    output wire direct_privileged,
+    output wire [15:0] direct_address,
+    output wire [7:0] direct_data,
+    output wire result_finished,
+    // The default device has an EEPROM's IDs.
+    output wire result_ids,
+    // There is firmware, which starts at once with RENUM set.
+    output wire result_firmware,
+    output wire result_disconnected,
+    output wire result_no_chirp,
+    // I2C runs at 400 kHz.
+    output wire result_fast,
+    // I2CS.ID.
+    output wire [1:0] result_address_bytes,
+    // One clock, to release the CPU.
+    output wire run_cpu
+);
+    localparam CONFIGURATION_DISCON = 6;
+    localparam CONFIGURATION_KHZ400 = 0;
+    localparam CONFIGURATION_NO_CHIRP = 7;
+
+    reg  finished = 1'b0;
+
+    wire finishes;
+    wire loaded;
+
+    wire reader_orders_control;
+    wire reader_orders_start;
+    wire reader_orders_stop;
+    wire reader_orders_last;
+    wire reader_orders_write;
+    wire reader_orders_read;
+    wire [7:0] reader_orders_data;
+    wire reader_valid;
+    wire [1:0] reader_address_bytes;
+    wire reader_finished;
+    wire image_enough;
+    wire image_direct_read;
+    wire image_direct_write;
+    wire image_direct_privileged;
+    wire [15:0] image_direct_address;
+    wire [7:0] image_direct_data;
+    wire image_content_is_c2;
+    wire image_content_has_header;
+    wire [7:0] image_content_configuration;
+    wire image_content_releases_cpu;
+
+    assign i2c_reset = reset || finishes;
+    assign i2c_orders_control = reader_orders_control;
+    assign i2c_orders_start = reader_orders_start;
+    assign i2c_orders_stop = reader_orders_stop;
+    assign i2c_orders_last = reader_orders_last;
+    assign i2c_orders_write = reader_orders_write;
+    assign i2c_orders_read = reader_orders_read;
+    assign i2c_orders_data = reader_orders_data;
+    assign direct_read = image_direct_read;
+    assign direct_write = image_direct_write;
+    assign direct_privileged = image_direct_privileged;
+    assign direct_address = image_direct_address;
+    assign direct_data = image_direct_data;
+    assign result_finished = finished;
+    assign result_ids = loaded || (image_content_has_header && !image_content_is_c2);
+    assign result_firmware = loaded || (HAS_BUILT_IN_FIRMWARE && !image_content_is_c2)
+            || (all_code_external && !image_content_has_header);
+    assign result_disconnected = loaded && image_content_configuration[CONFIGURATION_DISCON];
+    assign result_no_chirp = image_content_configuration[CONFIGURATION_NO_CHIRP]
+            && (loaded || !image_content_is_c2);
+    assign result_fast = image_content_configuration[CONFIGURATION_KHZ400];
+    assign result_address_bytes = reader_address_bytes;
+    assign run_cpu = finishes && result_firmware;
+    assign finishes = reader_finished && !finished;
+    assign loaded = image_content_releases_cpu && image_enough;
+
+    always @(posedge clock) begin
+        finished <= reader_finished && !reset;
+    end
+
+    softfx2_eeprom_reader u_reader (
+        .clock(clock),
+        .reset(reset),
+        .orders_control(reader_orders_control),
+        .orders_start(reader_orders_start),
+        .orders_stop(reader_orders_stop),
+        .orders_last(reader_orders_last),
+        .orders_write(reader_orders_write),
+        .orders_read(reader_orders_read),
+        .orders_data(reader_orders_data),
+        .status_start(i2c_status_start),
+        .status_stop(i2c_status_stop),
+        .status_last(i2c_status_last),
+        .status_error(i2c_status_error),
+        .status_acknowledged(i2c_status_acknowledged),
+        .status_done(i2c_status_done),
+        .status_data(i2c_status_data),
+        .valid(reader_valid),
+        .enough(image_enough),
+        .address_bytes(reader_address_bytes),
+        .finished(reader_finished)
+    );
+
+    softfx2_image_loader u_image (
+        .clock(clock),
+        .reset(reset),
+        .valid(reader_valid),
+        .data(i2c_status_data),
+        .enough(image_enough),
+        .direct_read(image_direct_read),
+        .direct_write(image_direct_write),
+        .direct_privileged(image_direct_privileged),
+        .direct_address(image_direct_address),
+        .direct_data(image_direct_data),
+        .content_is_c2(image_content_is_c2),
+        .content_has_header(image_content_has_header),
+        .content_configuration(image_content_configuration),
+        .content_releases_cpu(image_content_releases_cpu)
+    );
+endmodule
+
+// Follows the bytes of an image, and writes its IDs and records into RAM.
+module softfx2_image_loader (
+    input  wire clock,
+    input  wire reset,
+    // At most every third clock.
+    input  wire valid,
+    input  wire [7:0] data,
+    // From the clock after the image's last byte.
+    output wire enough,
+    output wire direct_read,
+    output wire direct_write,
+    // Reach all of 0xE000-0xE7FF, not only scratch RAM. Never for an address from outside.
+    output wire direct_privileged,
+    output wire [15:0] direct_address,
+    output wire [7:0] direct_data,
+    output wire content_is_c2,
+    // The header is complete.
+    output wire content_has_header,
+    output wire [7:0] content_configuration,
+    // A record has cleared CPUCS.0.
+    output wire content_releases_cpu
+);
+    localparam [7:0] HEADER_C0 = 8'hC0;
+    localparam [7:0] HEADER_C2 = 8'hC2;
+    localparam [15:0] HEADER_IDS = 16'hE2E8;
+    localparam [9:0] HEADER_ID_BYTES = 10'd6;
+    localparam [3:0] IMAGE_PART_ADDRESS_HIGH = 4'd5;
+    localparam [3:0] IMAGE_PART_ADDRESS_LOW = 4'd6;
+    localparam [3:0] IMAGE_PART_CONFIGURATION = 4'd2;
+    localparam [3:0] IMAGE_PART_DATA = 4'd7;
+    localparam [3:0] IMAGE_PART_END = 4'd8;
+    localparam [3:0] IMAGE_PART_IDS = 4'd1;
+    localparam [3:0] IMAGE_PART_LENGTH_HIGH = 4'd3;
+    localparam [3:0] IMAGE_PART_LENGTH_LOW = 4'd4;
+    localparam [3:0] IMAGE_PART_SIGNATURE = 4'd0;
+    localparam [15:0] REG_CPUCS = 16'hE600;
+    localparam REG_CPUCS_RES8051 = 0;
+
+    reg  [3:0] part = 4'd0;
+    reg  found_is_c2 = 1'b0;
+    reg  found_has_header = 1'b0;
+    reg  [7:0] found_configuration = 8'd0;
+    reg  found_releases_cpu = 1'b0;
+    reg  [15:0] address = 16'd0;
+    reg  [9:0] bytes_left = 10'd0;
+    reg  is_last_record = 1'b0;
+
+    wire stores;
+    reg  [3:0] after_record;
+
+    assign enough = part == IMAGE_PART_END;
+    assign direct_read = 1'b0;
+    assign direct_write = stores;
+    assign direct_privileged = part == IMAGE_PART_IDS;
+    assign direct_address = address;
+    assign direct_data = data;
+    assign content_is_c2 = found_is_c2;
+    assign content_has_header = found_has_header;
+    assign content_configuration = found_configuration;
+    assign content_releases_cpu = found_releases_cpu;
+    assign stores = valid && ((part == IMAGE_PART_IDS) || (part == IMAGE_PART_DATA));
+
+    always @* begin
+        after_record = IMAGE_PART_LENGTH_HIGH;
+        if (is_last_record) after_record = IMAGE_PART_END;
+    end
+
+    always @(posedge clock) begin
+        if (stores) begin
+            address <= address + 16'd1;
+            bytes_left <= bytes_left - 10'd1;
+        end
+        if (valid) begin
+            case (part)
+                IMAGE_PART_SIGNATURE: begin
+                    found_is_c2 <= data == HEADER_C2;
+                    part <= IMAGE_PART_END;
+                    if ((data == HEADER_C0) || (data == HEADER_C2)) part <= IMAGE_PART_IDS;
+                end
+                IMAGE_PART_IDS: begin
+                    if (bytes_left == 10'd1) part <= IMAGE_PART_CONFIGURATION;
+                end
+                IMAGE_PART_CONFIGURATION: begin
+                    found_has_header <= 1'b1;
+                    found_configuration <= data;
+                    part <= IMAGE_PART_END;
+                    if (found_is_c2) part <= IMAGE_PART_LENGTH_HIGH;
+                end
+                IMAGE_PART_LENGTH_HIGH: begin
+                    is_last_record <= data[7];
+                    bytes_left <= {data[1:0], 8'd0};
+                    part <= IMAGE_PART_LENGTH_LOW;
+                end
+                IMAGE_PART_LENGTH_LOW: begin
+                    bytes_left <= (bytes_left & 10'h300) | {2'd0, data};
+                    part <= IMAGE_PART_ADDRESS_HIGH;
+                end
+                IMAGE_PART_ADDRESS_HIGH: begin
+                    address <= {data, 8'd0};
+                    part <= IMAGE_PART_ADDRESS_LOW;
+                end
+                IMAGE_PART_ADDRESS_LOW: begin
+                    address <= (address & 16'hFF00) | {8'd0, data};
+                    part <= after_record;
+                    if (|bytes_left) part <= IMAGE_PART_DATA;
+                end
+                IMAGE_PART_DATA: begin
+                    if (address == REG_CPUCS) found_releases_cpu <= !data[REG_CPUCS_RES8051];
+                    if (bytes_left == 10'd1) part <= after_record;
+                end
+                default: ;
+            endcase
+        end
+        if (reset) begin
+            part <= IMAGE_PART_SIGNATURE;
+            address <= HEADER_IDS;
+            bytes_left <= HEADER_ID_BYTES;
+            found_is_c2 <= 1'b0;
+            found_has_header <= 1'b0;
+            found_configuration <= 8'd0;
+            found_releases_cpu <= 1'b0;
+        end
+    end
+endmodule
+
+// Probes 0x50, then 0x51, and streams the first that answers.
+//
+// It gives up on a missing acknowledge, a bus error, a step that takes 4 ms, and after 32 KB,
+// more than any image needs.
+module softfx2_eeprom_reader (
+    input  wire clock,
+    input  wire reset,
+    // Set or clear START and LASTRD as given, and set STOP if given.
+    output wire orders_control,
+    output reg  orders_start,
+    output wire orders_stop,
+    output wire orders_last,
+    // Send `data`.
+    output wire orders_write,
+    // Receive a byte, if a transaction is open.
+    output wire orders_read,
+    output reg  [7:0] orders_data,
+    input  wire status_start,
+    input  wire status_stop,
+    input  wire status_last,
+    input  wire status_error,
+    input  wire status_acknowledged,
+    input  wire status_done,
+    input  wire [7:0] status_data,
+    // `status.data` is the EEPROM's next byte.
+    output wire valid,
+    // No more bytes are wanted. Due by the clock after `valid`.
+    input  wire enough,
+    // Of the EEPROM that answered, or 0.
+    output wire [1:0] address_bytes,
+    // The bus is free, or has been given up.
+    output wire finished
+);
+    localparam [3:0] READ_STEP_ADDRESS_HIGH = 4'd4;
+    localparam [3:0] READ_STEP_ADDRESS_LOW = 4'd5;
+    localparam [3:0] READ_STEP_DISCARD_BYTE = 4'd1;
+    localparam [3:0] READ_STEP_END_PROBE = 4'd2;
+    localparam [3:0] READ_STEP_FINISHED = 4'hA;
+    localparam [3:0] READ_STEP_PROBE = 4'd0;
+    localparam [3:0] READ_STEP_READ = 4'd7;
+    localparam [3:0] READ_STEP_READ_LAST = 4'd8;
+    localparam [3:0] READ_STEP_SELECT = 4'd3;
+    localparam [3:0] READ_STEP_SELECT_FOR_READING = 4'd6;
+    localparam [3:0] READ_STEP_STOP = 4'd9;
+
+    reg  [3:0] step = 4'd0;
+    reg  ordered = 1'b0;
+    reg  is_large = 1'b0;
+    reg  found = 1'b0;
+    reg  [18:0] waited = 19'd0;
+    reg  [15:0] steps = 16'd0;
+
+    wire is_stop;
+    wire is_read;
+    wire is_write;
+    wire completes;
+
+    assign orders_control = !ordered;
+    assign orders_stop = is_stop;
+    assign orders_last = is_read && ((step != READ_STEP_READ) || enough);
+    assign orders_write = !ordered && is_write;
+    assign orders_read = !ordered && is_read;
+    assign valid = completes && (step == READ_STEP_READ);
+    assign address_bytes = {found && is_large, found && !is_large};
+    assign finished = step == READ_STEP_FINISHED;
+    assign is_stop = (step == READ_STEP_END_PROBE) || (step == READ_STEP_STOP);
+    assign is_read = (step == READ_STEP_DISCARD_BYTE) || (step == READ_STEP_READ)
+            || (step == READ_STEP_READ_LAST);
+    assign is_write = !is_stop && !is_read && !finished;
+    assign completes = ordered && status_done && !status_stop;
+
+    always @* begin
+        orders_start = 1'b1;
+        case (step)
+            READ_STEP_PROBE: ;
+            READ_STEP_SELECT: ;
+            READ_STEP_SELECT_FOR_READING: ;
+            default: orders_start = 1'b0;
+        endcase
+    end
+
+    always @* begin
+        case (step)
+            READ_STEP_PROBE: orders_data = {6'h28, is_large, 1'b1};
+            READ_STEP_SELECT: orders_data = {6'h28, is_large, 1'b0};
+            READ_STEP_SELECT_FOR_READING: orders_data = {6'h28, is_large, 1'b1};
+            default: orders_data = 8'd0;
+        endcase
+    end
+
+    always @(posedge clock) begin
+        ordered <= !completes;
+        if (!finished) waited <= waited + 19'd1;
+        if ((step == READ_STEP_READ) && !ordered && enough) step <= READ_STEP_READ_LAST;
+        if (completes) begin
+            waited <= 19'd0;
+            steps <= steps + 16'd1;
+            case (step)
+                READ_STEP_PROBE: begin
+                    found <= status_acknowledged && !status_error;
+                    step <= READ_STEP_END_PROBE;
+                    if (status_acknowledged) step <= READ_STEP_DISCARD_BYTE;
+                end
+                READ_STEP_DISCARD_BYTE: step <= READ_STEP_END_PROBE;
+                READ_STEP_END_PROBE: begin
+                    if (found) step <= READ_STEP_SELECT;
+                    else if (is_large) step <= READ_STEP_FINISHED;
+                    else begin
+                        is_large <= 1'b1;
+                        step <= READ_STEP_PROBE;
+                    end
+                end
+                READ_STEP_SELECT: begin
+                    step <= READ_STEP_ADDRESS_LOW;
+                    if (is_large) step <= READ_STEP_ADDRESS_HIGH;
+                end
+                READ_STEP_ADDRESS_HIGH: step <= READ_STEP_ADDRESS_LOW;
+                READ_STEP_ADDRESS_LOW: step <= READ_STEP_SELECT_FOR_READING;
+                READ_STEP_SELECT_FOR_READING: step <= READ_STEP_READ;
+                READ_STEP_READ: begin
+                    if (steps[15]) step <= READ_STEP_READ_LAST;
+                end
+                READ_STEP_READ_LAST: step <= READ_STEP_STOP;
+                default: step <= READ_STEP_FINISHED;
+            endcase
+            if (is_write && (step != READ_STEP_PROBE) && !status_acknowledged) step <= READ_STEP_STOP;
+            if (status_error) step <= READ_STEP_FINISHED;
+        end
+        if (waited[18]) step <= READ_STEP_FINISHED;
+        if (reset) begin
+            step <= READ_STEP_PROBE;
+            ordered <= 1'b0;
+            is_large <= 1'b0;
+            found <= 1'b0;
+            waited <= 19'd0;
+            steps <= 16'd0;
+        end
+    end
+endmodule
+
+// Serves the CPU's fetches and MOVX accesses, and the direct accesses beside them.
+//
+// Main RAM takes a MOVX in the second clock of the data cycle and a fetch in step 2 of every
+// cycle, so an instruction that rewrites its successor is obeyed.
+module softfx2_memory (
+    input  wire clock,
+    input  wire reset,
+    input  wire cpu_reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    // The registers can be read: from 257 clocks after `reset`.
+    output wire ready,
+    input  wire [15:0] code_address,
+    // Valid in step 3.
+    output reg  [7:0] code,
+    output wire code_valid,
+    input  wire data_request_start,
+    input  wire data_request_write,
+    input  wire [15:0] data_request_address,
+    input  wire [7:0] data_request_data,
+    input  wire data_cycle_active,
+    input  wire data_cycle_first,
+    input  wire data_cycle_last,
+    // Valid from step 4 of the first data cycle, or of the last for an external address.
+    output reg  [7:0] read_data,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output wire [7:0] sfr_answer,
+    // Stable from the clock before a strobe until the next access.
+    output wire [15:0] register_bus_address,
+    // Stable from the clock before `write` until the next access.
+    output wire [7:0] register_bus_data,
+    // One clock for each write, however far the MOVX is stretched.
+    output wire register_bus_write,
+    // One clock for each read: the clock in which the answer is taken.
+    output wire register_bus_read,
+    // The answers of all live registers.
+    input  wire [7:0] register_answer,
+    // Those that take until the fifth clock of the access.
+    input  wire [7:0] late_answer,
+    // High in the first clock of the data cycle.
+    output wire access_begins,
+    output wire access_write,
+    output wire [15:0] access_address,
+    output wire [7:0] access_data,
+    // With `access.begins`: the access is to the endpoint window.
+    output wire in_window,
+    // Valid from the fifth clock of the access.
+    input  wire [7:0] window_data,
+    input  wire [7:0] int2ivec,
+    input  wire [7:0] int4ivec,
+    // The clock in which the CPU fetches the INT2 autovector.
+    output wire int2_fetched,
+    // INT4 comes from the FIFOs and the GPIF rather than from the pin.
+    output wire int4_is_internal,
+    input  wire direct_read,
+    input  wire direct_write,
+    input  wire direct_privileged,
+    input  wire [15:0] direct_address,
+    input  wire [7:0] direct_data,
+    // Valid from the clock after a read until the next. Zero if there is no RAM there.
+    output reg  [7:0] direct_byte,
+    // EA, synchronised.
+    input  wire all_code_external,
+    // A15:0, which shows on-chip addresses too.
+    output reg  [15:0] address,
+    input  wire [7:0] data_in,
+    output wire strobes_psen,
+    output wire strobes_rd,
+    output wire strobes_wr,
+    output wire strobes_oe,
+    output wire strobes_cs,
+    // Drive D7:0.
+    output wire strobes_drive
+);
+    localparam [15:0] AUTOVECTOR_INT2 = 16'h45;
+    localparam [15:0] AUTOVECTOR_INT4 = 16'h55;
+    localparam [2:0] REGION_BUFFER = 3'd3;
+    localparam [2:0] REGION_EXTERNAL = 3'd2;
+    localparam [2:0] REGION_EXTRA = 3'd5;
+    localparam [2:0] REGION_MAIN = 3'd1;
+    localparam [2:0] REGION_REGISTERS = 3'd6;
+    localparam [2:0] REGION_WAVEFORM = 3'd4;
+    localparam [2:0] REGION_WINDOW = 3'd7;
+    localparam [15:0] REG_INTSETUP = 16'hE668;
+    localparam REG_INTSETUP_AV2EN = 3;
+    localparam REG_INTSETUP_AV4EN = 0;
+    localparam REG_INTSETUP_INT4SRC = 1;
+
+    reg  [3:0] intsetup = 4'd0;
+    reg  [2:0] region = 3'd0;
+    // The second clock of the data cycle, in which on-chip targets are accessed.
+    reg  accessing = 1'b0;
+    // The third clock, in which they answer.
+    reg  answering = 1'b0;
+    reg  register_read = 1'b0;
+    reg  register_write = 1'b0;
+    reg  [7:0] live_value = 8'd0;
+    reg  [7:0] value = 8'd0;
+    reg  at_int2 = 1'b0;
+    reg  at_int4 = 1'b0;
+    reg  direct_from_main = 1'b0;
+    reg  direct_from_small = 1'b0;
+
+    wire code_is_external;
+    wire to_registers;
+    wire direct_in_main;
+    wire direct_in_small;
+
+    wire [7:0] data_bus_sfr_answer;
+    wire data_bus_access_begins;
+    wire data_bus_access_write;
+    wire [15:0] data_bus_access_address;
+    wire [7:0] data_bus_access_data;
+    wire [2:0] data_bus_region;
+    wire shadow_ready;
+    wire [7:0] shadow_index;
+    wire [7:0] shadow_value;
+    wire external_bus_strobes_psen;
+    wire external_bus_strobes_rd;
+    wire external_bus_strobes_wr;
+    wire external_bus_strobes_oe;
+    wire external_bus_strobes_cs;
+    wire external_bus_strobes_drive;
+    wire [7:0] external_bus_read_data;
+    reg  main_ram_a_enable;
+    reg  main_ram_a_write;
+    reg  [13:0] main_ram_a_address;
+    wire [7:0] main_ram_a_read_data;
+    wire [7:0] main_ram_b_read_data;
+    reg  small_ram_a_enable;
+    reg  small_ram_a_write;
+    reg  [10:0] small_ram_a_address;
+    reg  [7:0] small_ram_a_write_data;
+    wire [7:0] small_ram_a_read_data;
+    wire [7:0] small_ram_b_read_data;
+
+    assign ready = shadow_ready;
+    assign code_valid = !(code_is_external && data_cycle_active);
+    assign sfr_answer = data_bus_sfr_answer;
+    assign register_bus_address = (access_address & 16'h3FF) | 16'hE400;
+    assign register_bus_data = access_data;
+    assign register_bus_write = register_write;
+    assign register_bus_read = register_read;
+    assign access_begins = data_bus_access_begins;
+    assign access_write = data_bus_access_write;
+    assign access_address = data_bus_access_address;
+    assign access_data = data_bus_access_data;
+    assign in_window = data_bus_region == REGION_WINDOW;
+    assign int2_fetched = tick_step3 && at_int2;
+    assign int4_is_internal = intsetup[REG_INTSETUP_INT4SRC] || intsetup[REG_INTSETUP_AV4EN];
+    assign strobes_psen = external_bus_strobes_psen;
+    assign strobes_rd = external_bus_strobes_rd;
+    assign strobes_wr = external_bus_strobes_wr;
+    assign strobes_oe = external_bus_strobes_oe;
+    assign strobes_cs = external_bus_strobes_cs;
+    assign strobes_drive = external_bus_strobes_drive;
+    assign code_is_external = all_code_external || (|code_address[15:14]);
+    assign to_registers = access_begins
+            && ((data_bus_region == REGION_REGISTERS) || (data_bus_region == REGION_EXTRA)
+            || (data_bus_region == REGION_WAVEFORM));
+    assign direct_in_main = direct_address[15:14] == 2'd0;
+    assign direct_in_small = direct_privileged || ((direct_address & 16'hFE00) == 16'hE000);
+
+    always @* begin
+        if (at_int2 && intsetup[REG_INTSETUP_AV2EN]) code = int2ivec;
+        else if (at_int4 && intsetup[REG_INTSETUP_AV4EN]) code = int4ivec;
+        else if (code_is_external) code = data_in;
+        else code = main_ram_a_read_data;
+    end
+
+    always @* begin
+        case (region)
+            REGION_EXTERNAL: read_data = external_bus_read_data;
+            REGION_WINDOW: read_data = window_data;
+            default: read_data = value | late_answer;
+        endcase
+    end
+
+    always @* begin
+        if (direct_from_main) direct_byte = main_ram_b_read_data;
+        else if (direct_from_small) direct_byte = small_ram_b_read_data;
+        else direct_byte = 8'd0;
+    end
+
+    always @* begin
+        address = code_address;
+        if (data_cycle_active) address = access_address;
+    end
+
+    always @* begin
+        if (accessing) main_ram_a_enable = region == REGION_MAIN;
+        else main_ram_a_enable = tick_step2;
+    end
+
+    always @* begin
+        if (accessing) main_ram_a_write = access_write;
+        else main_ram_a_write = 1'b0;
+    end
+
+    always @* begin
+        if (accessing) main_ram_a_address = access_address[13:0];
+        else main_ram_a_address = code_address[13:0];
+    end
+
+    always @* begin
+        if (ready) small_ram_a_enable = accessing
+                && ((region == REGION_BUFFER) || (region == REGION_WAVEFORM) || (region == REGION_REGISTERS));
+        else small_ram_a_enable = 1'b1;
+    end
+
+    always @* begin
+        if (ready) small_ram_a_write = access_write;
+        else small_ram_a_write = 1'b1;
+    end
+
+    always @* begin
+        if (ready) small_ram_a_address = access_address[10:0];
+        else small_ram_a_address = {3'd6, shadow_index};
+    end
+
+    always @* begin
+        small_ram_a_write_data = access_data;
+        if ((region == REGION_REGISTERS) || !ready) small_ram_a_write_data = shadow_value;
+    end
+
+    always @(posedge clock) begin
+        region <= data_bus_region;
+        accessing <= access_begins;
+        answering <= accessing;
+        register_read <= to_registers && !access_write;
+        register_write <= to_registers && access_write;
+        if (register_read) live_value <= register_answer;
+        if (answering) begin
+            case (region)
+                REGION_MAIN: value <= main_ram_a_read_data;
+                REGION_BUFFER: value <= small_ram_a_read_data;
+                REGION_WAVEFORM: value <= small_ram_a_read_data;
+                REGION_REGISTERS: value <= small_ram_a_read_data | live_value;
+                REGION_EXTRA: value <= live_value;
+                default: value <= 8'd0;
+            endcase
+        end
+        if (tick_step2) begin
+            at_int2 <= code_address == AUTOVECTOR_INT2;
+            at_int4 <= code_address == AUTOVECTOR_INT4;
+        end
+        if (register_write && (register_bus_address == REG_INTSETUP)) intsetup <= access_data[3:0];
+        if (reset) intsetup <= 4'd0;
+        if (direct_read) begin
+            direct_from_main <= direct_in_main;
+            direct_from_small <= direct_in_small;
+        end
+    end
+
+    softfx2_data_bus u_data_bus (
+        .clock(clock),
+        .reset(reset),
+        .sfr_bus_address(sfr_bus_address),
+        .sfr_bus_data(sfr_bus_data),
+        .sfr_bus_write(sfr_bus_write),
+        .sfr_bus_read(sfr_bus_read),
+        .sfr_bus_modify(sfr_bus_modify),
+        .sfr_answer(data_bus_sfr_answer),
+        .request_start(data_request_start),
+        .request_write(data_request_write),
+        .request_address(data_request_address),
+        .request_data(data_request_data),
+        .access_begins(data_bus_access_begins),
+        .access_write(data_bus_access_write),
+        .access_address(data_bus_access_address),
+        .access_data(data_bus_access_data),
+        .region(data_bus_region)
+    );
+
+    softfx2_register_shadow u_shadow (
+        .clock(clock),
+        .reset(reset),
+        .access_begins(access_begins),
+        .access_write(access_write),
+        .access_address(access_address),
+        .access_data(access_data),
+        .ready(shadow_ready),
+        .index(shadow_index),
+        .value(shadow_value)
+    );
+
+    softfx2_external_bus u_external_bus (
+        .clock(clock),
+        .reset(cpu_reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .code_is_external(code_is_external),
+        .data_is_external(data_bus_region == REGION_EXTERNAL),
+        .data_cycle_active(data_cycle_active),
+        .data_cycle_first(data_cycle_first),
+        .data_cycle_last(data_cycle_last),
+        .access_begins(access_begins),
+        .access_write(access_write),
+        .access_address(access_address),
+        .access_data(access_data),
+        .data_in(data_in),
+        .strobes_psen(external_bus_strobes_psen),
+        .strobes_rd(external_bus_strobes_rd),
+        .strobes_wr(external_bus_strobes_wr),
+        .strobes_oe(external_bus_strobes_oe),
+        .strobes_cs(external_bus_strobes_cs),
+        .strobes_drive(external_bus_strobes_drive),
+        .read_data(external_bus_read_data)
+    );
+
+    // 0x0000-0x3FFF.
+    softfx2_block_ram_2 u_main_ram (
+        .a_clock(clock),
+        .a_enable(main_ram_a_enable),
+        .a_write(main_ram_a_write),
+        .a_address(main_ram_a_address),
+        .a_write_data(access_data),
+        .a_read_data(main_ram_a_read_data),
+        .b_clock(clock),
+        .b_enable((direct_read || direct_write) && direct_in_main),
+        .b_write(direct_write),
+        .b_address(direct_address[13:0]),
+        .b_write_data(direct_data),
+        .b_read_data(main_ram_b_read_data)
+    );
+
+    // 0xE000-0xE7FF: scratch RAM, constant tables, the register shadow and the small buffers.
+    softfx2_block_ram_3 u_small_ram (
+        .a_clock(clock),
+        .a_enable(small_ram_a_enable),
+        .a_write(small_ram_a_write),
+        .a_address(small_ram_a_address),
+        .a_write_data(small_ram_a_write_data),
+        .a_read_data(small_ram_a_read_data),
+        .b_clock(clock),
+        .b_enable((direct_read || direct_write) && direct_in_small),
+        .b_write(direct_write),
+        .b_address(direct_address[10:0]),
+        .b_write_data(direct_data),
+        .b_read_data(small_ram_b_read_data)
+    );
+endmodule
+
+// Bytes behind two independent ports, in the form that synthesis maps to block RAM.
+//
+// In hardware, reading a byte while the other port writes it gives an undefined value.
+module softfx2_block_ram_3 (
+    input  wire a_clock,
+    input  wire a_enable,
+    input  wire a_write,
+    input  wire [10:0] a_address,
+    input  wire [7:0] a_write_data,
+    output wire [7:0] a_read_data,
+    input  wire b_clock,
+    input  wire b_enable,
+    input  wire b_write,
+    input  wire [10:0] b_address,
+    input  wire [7:0] b_write_data,
+    output wire [7:0] b_read_data
+);
+    // Each port has its own process, as the true dual-port templates of all vendors require.
+    /* verilator lint_off MULTIDRIVEN */
+    (* no_rw_check, ram_style = "block" *) reg [7:0] memory [0:2047];
+    /* verilator lint_on MULTIDRIVEN */
+
+    reg [7:0] a_byte;
+    assign a_read_data = a_byte;
+    always @(posedge a_clock)
+        if (a_enable) begin
+            if (a_write) memory[a_address] <= a_write_data;
+            else a_byte <= memory[a_address];
+        end
+
+    reg [7:0] b_byte;
+    assign b_read_data = b_byte;
+    always @(posedge b_clock)
+        if (b_enable) begin
+            if (b_write) memory[b_address] <= b_write_data;
+            else b_byte <= memory[b_address];
+        end
+
+    integer i;
+    initial begin
+        a_byte = 8'h00;
+        b_byte = 8'h00;
+        for (i = 0; i < 2048; i = i + 1) memory[i] = 8'h00;
+        memory[11'h200] = 8'h09;
+        memory[11'h201] = 8'h02;
+        memory[11'h202] = 8'hab;
+        memory[11'h204] = 8'h01;
+        memory[11'h205] = 8'h01;
+        memory[11'h207] = 8'h80;
+        memory[11'h208] = 8'h32;
+        memory[11'h209] = 8'h09;
+        memory[11'h20a] = 8'h04;
+        memory[11'h20e] = 8'hff;
+        memory[11'h20f] = 8'hff;
+        memory[11'h210] = 8'hff;
+        memory[11'h212] = 8'h09;
+        memory[11'h213] = 8'h04;
+        memory[11'h215] = 8'h01;
+        memory[11'h216] = 8'h06;
+        memory[11'h217] = 8'hff;
+        memory[11'h218] = 8'hff;
+        memory[11'h219] = 8'hff;
+        memory[11'h21b] = 8'h07;
+        memory[11'h21c] = 8'h05;
+        memory[11'h21d] = 8'h01;
+        memory[11'h21e] = 8'h02;
+        memory[11'h220] = 8'h02;
+        memory[11'h222] = 8'h07;
+        memory[11'h223] = 8'h05;
+        memory[11'h224] = 8'h81;
+        memory[11'h225] = 8'h02;
+        memory[11'h227] = 8'h02;
+        memory[11'h229] = 8'h07;
+        memory[11'h22a] = 8'h05;
+        memory[11'h22b] = 8'h02;
+        memory[11'h22c] = 8'h02;
+        memory[11'h22e] = 8'h02;
+        memory[11'h230] = 8'h07;
+        memory[11'h231] = 8'h05;
+        memory[11'h232] = 8'h04;
+        memory[11'h233] = 8'h02;
+        memory[11'h235] = 8'h02;
+        memory[11'h237] = 8'h07;
+        memory[11'h238] = 8'h05;
+        memory[11'h239] = 8'h86;
+        memory[11'h23a] = 8'h02;
+        memory[11'h23c] = 8'h02;
+        memory[11'h23e] = 8'h07;
+        memory[11'h23f] = 8'h05;
+        memory[11'h240] = 8'h88;
+        memory[11'h241] = 8'h02;
+        memory[11'h243] = 8'h02;
+        memory[11'h245] = 8'h09;
+        memory[11'h246] = 8'h04;
+        memory[11'h248] = 8'h02;
+        memory[11'h249] = 8'h06;
+        memory[11'h24a] = 8'hff;
+        memory[11'h24b] = 8'hff;
+        memory[11'h24c] = 8'hff;
+        memory[11'h24e] = 8'h07;
+        memory[11'h24f] = 8'h05;
+        memory[11'h250] = 8'h01;
+        memory[11'h251] = 8'h03;
+        memory[11'h252] = 8'h40;
+        memory[11'h254] = 8'h01;
+        memory[11'h255] = 8'h07;
+        memory[11'h256] = 8'h05;
+        memory[11'h257] = 8'h81;
+        memory[11'h258] = 8'h03;
+        memory[11'h259] = 8'h40;
+        memory[11'h25b] = 8'h01;
+        memory[11'h25c] = 8'h07;
+        memory[11'h25d] = 8'h05;
+        memory[11'h25e] = 8'h02;
+        memory[11'h25f] = 8'h03;
+        memory[11'h261] = 8'h02;
+        memory[11'h262] = 8'h01;
+        memory[11'h263] = 8'h07;
+        memory[11'h264] = 8'h05;
+        memory[11'h265] = 8'h04;
+        memory[11'h266] = 8'h02;
+        memory[11'h268] = 8'h02;
+        memory[11'h26a] = 8'h07;
+        memory[11'h26b] = 8'h05;
+        memory[11'h26c] = 8'h86;
+        memory[11'h26d] = 8'h03;
+        memory[11'h26f] = 8'h02;
+        memory[11'h270] = 8'h01;
+        memory[11'h271] = 8'h07;
+        memory[11'h272] = 8'h05;
+        memory[11'h273] = 8'h88;
+        memory[11'h274] = 8'h02;
+        memory[11'h276] = 8'h02;
+        memory[11'h278] = 8'h09;
+        memory[11'h279] = 8'h04;
+        memory[11'h27b] = 8'h03;
+        memory[11'h27c] = 8'h06;
+        memory[11'h27d] = 8'hff;
+        memory[11'h27e] = 8'hff;
+        memory[11'h27f] = 8'hff;
+        memory[11'h281] = 8'h07;
+        memory[11'h282] = 8'h05;
+        memory[11'h283] = 8'h01;
+        memory[11'h284] = 8'h03;
+        memory[11'h285] = 8'h40;
+        memory[11'h287] = 8'h01;
+        memory[11'h288] = 8'h07;
+        memory[11'h289] = 8'h05;
+        memory[11'h28a] = 8'h81;
+        memory[11'h28b] = 8'h03;
+        memory[11'h28c] = 8'h40;
+        memory[11'h28e] = 8'h01;
+        memory[11'h28f] = 8'h07;
+        memory[11'h290] = 8'h05;
+        memory[11'h291] = 8'h02;
+        memory[11'h292] = 8'h01;
+        memory[11'h294] = 8'h02;
+        memory[11'h295] = 8'h01;
+        memory[11'h296] = 8'h07;
+        memory[11'h297] = 8'h05;
+        memory[11'h298] = 8'h04;
+        memory[11'h299] = 8'h02;
+        memory[11'h29b] = 8'h02;
+        memory[11'h29d] = 8'h07;
+        memory[11'h29e] = 8'h05;
+        memory[11'h29f] = 8'h86;
+        memory[11'h2a0] = 8'h01;
+        memory[11'h2a2] = 8'h02;
+        memory[11'h2a3] = 8'h01;
+        memory[11'h2a4] = 8'h07;
+        memory[11'h2a5] = 8'h05;
+        memory[11'h2a6] = 8'h88;
+        memory[11'h2a7] = 8'h02;
+        memory[11'h2a9] = 8'h02;
+        memory[11'h2c0] = 8'h12;
+        memory[11'h2c1] = 8'h01;
+        memory[11'h2c3] = 8'h02;
+        memory[11'h2c4] = 8'hff;
+        memory[11'h2c5] = 8'hff;
+        memory[11'h2c6] = 8'hff;
+        memory[11'h2c7] = 8'h40;
+        memory[11'h2c8] = 8'hb4;
+        memory[11'h2c9] = 8'h04;
+        memory[11'h2ca] = 8'h13;
+        memory[11'h2cb] = 8'h86;
+        memory[11'h2cc] = 8'h01;
+        memory[11'h2cd] = 8'ha0;
+        memory[11'h2d1] = 8'h01;
+        memory[11'h2e0] = 8'h12;
+        memory[11'h2e1] = 8'h01;
+        memory[11'h2e3] = 8'h02;
+        memory[11'h2e4] = 8'hff;
+        memory[11'h2e5] = 8'hff;
+        memory[11'h2e6] = 8'hff;
+        memory[11'h2e7] = 8'h40;
+        memory[11'h2e8] = 8'hb4;
+        memory[11'h2e9] = 8'h04;
+        memory[11'h2ea] = 8'h13;
+        memory[11'h2eb] = 8'h86;
+        memory[11'h2ec] = 8'h01;
+        memory[11'h2ed] = 8'ha0;
+        memory[11'h2f1] = 8'h01;
+        memory[11'h300] = 8'h09;
+        memory[11'h301] = 8'h02;
+        memory[11'h302] = 8'hab;
+        memory[11'h304] = 8'h01;
+        memory[11'h305] = 8'h01;
+        memory[11'h307] = 8'h80;
+        memory[11'h308] = 8'h32;
+        memory[11'h309] = 8'h09;
+        memory[11'h30a] = 8'h04;
+        memory[11'h30e] = 8'hff;
+        memory[11'h30f] = 8'hff;
+        memory[11'h310] = 8'hff;
+        memory[11'h312] = 8'h09;
+        memory[11'h313] = 8'h04;
+        memory[11'h315] = 8'h01;
+        memory[11'h316] = 8'h06;
+        memory[11'h317] = 8'hff;
+        memory[11'h318] = 8'hff;
+        memory[11'h319] = 8'hff;
+        memory[11'h31b] = 8'h07;
+        memory[11'h31c] = 8'h05;
+        memory[11'h31d] = 8'h01;
+        memory[11'h31e] = 8'h02;
+        memory[11'h31f] = 8'h40;
+        memory[11'h322] = 8'h07;
+        memory[11'h323] = 8'h05;
+        memory[11'h324] = 8'h81;
+        memory[11'h325] = 8'h02;
+        memory[11'h326] = 8'h40;
+        memory[11'h329] = 8'h07;
+        memory[11'h32a] = 8'h05;
+        memory[11'h32b] = 8'h02;
+        memory[11'h32c] = 8'h02;
+        memory[11'h32d] = 8'h40;
+        memory[11'h330] = 8'h07;
+        memory[11'h331] = 8'h05;
+        memory[11'h332] = 8'h04;
+        memory[11'h333] = 8'h02;
+        memory[11'h334] = 8'h40;
+        memory[11'h337] = 8'h07;
+        memory[11'h338] = 8'h05;
+        memory[11'h339] = 8'h86;
+        memory[11'h33a] = 8'h02;
+        memory[11'h33b] = 8'h40;
+        memory[11'h33e] = 8'h07;
+        memory[11'h33f] = 8'h05;
+        memory[11'h340] = 8'h88;
+        memory[11'h341] = 8'h02;
+        memory[11'h342] = 8'h40;
+        memory[11'h345] = 8'h09;
+        memory[11'h346] = 8'h04;
+        memory[11'h348] = 8'h02;
+        memory[11'h349] = 8'h06;
+        memory[11'h34a] = 8'hff;
+        memory[11'h34b] = 8'hff;
+        memory[11'h34c] = 8'hff;
+        memory[11'h34e] = 8'h07;
+        memory[11'h34f] = 8'h05;
+        memory[11'h350] = 8'h01;
+        memory[11'h351] = 8'h03;
+        memory[11'h352] = 8'h40;
+        memory[11'h354] = 8'h0a;
+        memory[11'h355] = 8'h07;
+        memory[11'h356] = 8'h05;
+        memory[11'h357] = 8'h81;
+        memory[11'h358] = 8'h03;
+        memory[11'h359] = 8'h40;
+        memory[11'h35b] = 8'h0a;
+        memory[11'h35c] = 8'h07;
+        memory[11'h35d] = 8'h05;
+        memory[11'h35e] = 8'h02;
+        memory[11'h35f] = 8'h03;
+        memory[11'h360] = 8'h40;
+        memory[11'h362] = 8'h0a;
+        memory[11'h363] = 8'h07;
+        memory[11'h364] = 8'h05;
+        memory[11'h365] = 8'h04;
+        memory[11'h366] = 8'h02;
+        memory[11'h367] = 8'h40;
+        memory[11'h36a] = 8'h07;
+        memory[11'h36b] = 8'h05;
+        memory[11'h36c] = 8'h86;
+        memory[11'h36d] = 8'h03;
+        memory[11'h36e] = 8'h40;
+        memory[11'h370] = 8'h0a;
+        memory[11'h371] = 8'h07;
+        memory[11'h372] = 8'h05;
+        memory[11'h373] = 8'h88;
+        memory[11'h374] = 8'h02;
+        memory[11'h375] = 8'h40;
+        memory[11'h378] = 8'h09;
+        memory[11'h379] = 8'h04;
+        memory[11'h37b] = 8'h03;
+        memory[11'h37c] = 8'h06;
+        memory[11'h37d] = 8'hff;
+        memory[11'h37e] = 8'hff;
+        memory[11'h37f] = 8'hff;
+        memory[11'h381] = 8'h07;
+        memory[11'h382] = 8'h05;
+        memory[11'h383] = 8'h01;
+        memory[11'h384] = 8'h03;
+        memory[11'h385] = 8'h40;
+        memory[11'h387] = 8'h0a;
+        memory[11'h388] = 8'h07;
+        memory[11'h389] = 8'h05;
+        memory[11'h38a] = 8'h81;
+        memory[11'h38b] = 8'h03;
+        memory[11'h38c] = 8'h40;
+        memory[11'h38e] = 8'h0a;
+        memory[11'h38f] = 8'h07;
+        memory[11'h390] = 8'h05;
+        memory[11'h391] = 8'h02;
+        memory[11'h392] = 8'h01;
+        memory[11'h393] = 8'h40;
+        memory[11'h395] = 8'h01;
+        memory[11'h396] = 8'h07;
+        memory[11'h397] = 8'h05;
+        memory[11'h398] = 8'h04;
+        memory[11'h399] = 8'h02;
+        memory[11'h39a] = 8'h40;
+        memory[11'h39d] = 8'h07;
+        memory[11'h39e] = 8'h05;
+        memory[11'h39f] = 8'h86;
+        memory[11'h3a0] = 8'h01;
+        memory[11'h3a1] = 8'h40;
+        memory[11'h3a3] = 8'h01;
+        memory[11'h3a4] = 8'h07;
+        memory[11'h3a5] = 8'h05;
+        memory[11'h3a6] = 8'h88;
+        memory[11'h3a7] = 8'h02;
+        memory[11'h3a8] = 8'h40;
+        memory[11'h3c0] = 8'h0a;
+        memory[11'h3c1] = 8'h06;
+        memory[11'h3c3] = 8'h02;
+        memory[11'h3c4] = 8'hff;
+        memory[11'h3c5] = 8'hff;
+        memory[11'h3c6] = 8'hff;
+        memory[11'h3c7] = 8'h40;
+        memory[11'h3c8] = 8'h01;
+        memory[11'h480] = 8'h09;
+        memory[11'h481] = 8'h07;
+        memory[11'h482] = 8'hab;
+        memory[11'h484] = 8'h01;
+        memory[11'h485] = 8'h01;
+        memory[11'h487] = 8'h80;
+        memory[11'h488] = 8'h32;
+        memory[11'h489] = 8'h09;
+        memory[11'h48a] = 8'h04;
+        memory[11'h48e] = 8'hff;
+        memory[11'h48f] = 8'hff;
+        memory[11'h490] = 8'hff;
+        memory[11'h492] = 8'h09;
+        memory[11'h493] = 8'h04;
+        memory[11'h495] = 8'h01;
+        memory[11'h496] = 8'h06;
+        memory[11'h497] = 8'hff;
+        memory[11'h498] = 8'hff;
+        memory[11'h499] = 8'hff;
+        memory[11'h49b] = 8'h07;
+        memory[11'h49c] = 8'h05;
+        memory[11'h49d] = 8'h01;
+        memory[11'h49e] = 8'h02;
+        memory[11'h4a0] = 8'h02;
+        memory[11'h4a2] = 8'h07;
+        memory[11'h4a3] = 8'h05;
+        memory[11'h4a4] = 8'h81;
+        memory[11'h4a5] = 8'h02;
+        memory[11'h4a7] = 8'h02;
+        memory[11'h4a9] = 8'h07;
+        memory[11'h4aa] = 8'h05;
+        memory[11'h4ab] = 8'h02;
+        memory[11'h4ac] = 8'h02;
+        memory[11'h4ae] = 8'h02;
+        memory[11'h4b0] = 8'h07;
+        memory[11'h4b1] = 8'h05;
+        memory[11'h4b2] = 8'h04;
+        memory[11'h4b3] = 8'h02;
+        memory[11'h4b5] = 8'h02;
+        memory[11'h4b7] = 8'h07;
+        memory[11'h4b8] = 8'h05;
+        memory[11'h4b9] = 8'h86;
+        memory[11'h4ba] = 8'h02;
+        memory[11'h4bc] = 8'h02;
+        memory[11'h4be] = 8'h07;
+        memory[11'h4bf] = 8'h05;
+        memory[11'h4c0] = 8'h88;
+        memory[11'h4c1] = 8'h02;
+        memory[11'h4c3] = 8'h02;
+        memory[11'h4c5] = 8'h09;
+        memory[11'h4c6] = 8'h04;
+        memory[11'h4c8] = 8'h02;
+        memory[11'h4c9] = 8'h06;
+        memory[11'h4ca] = 8'hff;
+        memory[11'h4cb] = 8'hff;
+        memory[11'h4cc] = 8'hff;
+        memory[11'h4ce] = 8'h07;
+        memory[11'h4cf] = 8'h05;
+        memory[11'h4d0] = 8'h01;
+        memory[11'h4d1] = 8'h03;
+        memory[11'h4d2] = 8'h40;
+        memory[11'h4d4] = 8'h01;
+        memory[11'h4d5] = 8'h07;
+        memory[11'h4d6] = 8'h05;
+        memory[11'h4d7] = 8'h81;
+        memory[11'h4d8] = 8'h03;
+        memory[11'h4d9] = 8'h40;
+        memory[11'h4db] = 8'h01;
+        memory[11'h4dc] = 8'h07;
+        memory[11'h4dd] = 8'h05;
+        memory[11'h4de] = 8'h02;
+        memory[11'h4df] = 8'h03;
+        memory[11'h4e1] = 8'h02;
+        memory[11'h4e2] = 8'h01;
+        memory[11'h4e3] = 8'h07;
+        memory[11'h4e4] = 8'h05;
+        memory[11'h4e5] = 8'h04;
+        memory[11'h4e6] = 8'h02;
+        memory[11'h4e8] = 8'h02;
+        memory[11'h4ea] = 8'h07;
+        memory[11'h4eb] = 8'h05;
+        memory[11'h4ec] = 8'h86;
+        memory[11'h4ed] = 8'h03;
+        memory[11'h4ef] = 8'h02;
+        memory[11'h4f0] = 8'h01;
+        memory[11'h4f1] = 8'h07;
+        memory[11'h4f2] = 8'h05;
+        memory[11'h4f3] = 8'h88;
+        memory[11'h4f4] = 8'h02;
+        memory[11'h4f6] = 8'h02;
+        memory[11'h4f8] = 8'h09;
+        memory[11'h4f9] = 8'h04;
+        memory[11'h4fb] = 8'h03;
+        memory[11'h4fc] = 8'h06;
+        memory[11'h4fd] = 8'hff;
+        memory[11'h4fe] = 8'hff;
+        memory[11'h4ff] = 8'hff;
+        memory[11'h501] = 8'h07;
+        memory[11'h502] = 8'h05;
+        memory[11'h503] = 8'h01;
+        memory[11'h504] = 8'h03;
+        memory[11'h505] = 8'h40;
+        memory[11'h507] = 8'h01;
+        memory[11'h508] = 8'h07;
+        memory[11'h509] = 8'h05;
+        memory[11'h50a] = 8'h81;
+        memory[11'h50b] = 8'h03;
+        memory[11'h50c] = 8'h40;
+        memory[11'h50e] = 8'h01;
+        memory[11'h50f] = 8'h07;
+        memory[11'h510] = 8'h05;
+        memory[11'h511] = 8'h02;
+        memory[11'h512] = 8'h01;
+        memory[11'h514] = 8'h02;
+        memory[11'h515] = 8'h01;
+        memory[11'h516] = 8'h07;
+        memory[11'h517] = 8'h05;
+        memory[11'h518] = 8'h04;
+        memory[11'h519] = 8'h02;
+        memory[11'h51b] = 8'h02;
+        memory[11'h51d] = 8'h07;
+        memory[11'h51e] = 8'h05;
+        memory[11'h51f] = 8'h86;
+        memory[11'h520] = 8'h01;
+        memory[11'h522] = 8'h02;
+        memory[11'h523] = 8'h01;
+        memory[11'h524] = 8'h07;
+        memory[11'h525] = 8'h05;
+        memory[11'h526] = 8'h88;
+        memory[11'h527] = 8'h02;
+        memory[11'h529] = 8'h02;
+        memory[11'h540] = 8'h09;
+        memory[11'h541] = 8'h07;
+        memory[11'h542] = 8'hab;
+        memory[11'h544] = 8'h01;
+        memory[11'h545] = 8'h01;
+        memory[11'h547] = 8'h80;
+        memory[11'h548] = 8'h32;
+        memory[11'h549] = 8'h09;
+        memory[11'h54a] = 8'h04;
+        memory[11'h54e] = 8'hff;
+        memory[11'h54f] = 8'hff;
+        memory[11'h550] = 8'hff;
+        memory[11'h552] = 8'h09;
+        memory[11'h553] = 8'h04;
+        memory[11'h555] = 8'h01;
+        memory[11'h556] = 8'h06;
+        memory[11'h557] = 8'hff;
+        memory[11'h558] = 8'hff;
+        memory[11'h559] = 8'hff;
+        memory[11'h55b] = 8'h07;
+        memory[11'h55c] = 8'h05;
+        memory[11'h55d] = 8'h01;
+        memory[11'h55e] = 8'h02;
+        memory[11'h55f] = 8'h40;
+        memory[11'h562] = 8'h07;
+        memory[11'h563] = 8'h05;
+        memory[11'h564] = 8'h81;
+        memory[11'h565] = 8'h02;
+        memory[11'h566] = 8'h40;
+        memory[11'h569] = 8'h07;
+        memory[11'h56a] = 8'h05;
+        memory[11'h56b] = 8'h02;
+        memory[11'h56c] = 8'h02;
+        memory[11'h56d] = 8'h40;
+        memory[11'h570] = 8'h07;
+        memory[11'h571] = 8'h05;
+        memory[11'h572] = 8'h04;
+        memory[11'h573] = 8'h02;
+        memory[11'h574] = 8'h40;
+        memory[11'h577] = 8'h07;
+        memory[11'h578] = 8'h05;
+        memory[11'h579] = 8'h86;
+        memory[11'h57a] = 8'h02;
+        memory[11'h57b] = 8'h40;
+        memory[11'h57e] = 8'h07;
+        memory[11'h57f] = 8'h05;
+        memory[11'h580] = 8'h88;
+        memory[11'h581] = 8'h02;
+        memory[11'h582] = 8'h40;
+        memory[11'h585] = 8'h09;
+        memory[11'h586] = 8'h04;
+        memory[11'h588] = 8'h02;
+        memory[11'h589] = 8'h06;
+        memory[11'h58a] = 8'hff;
+        memory[11'h58b] = 8'hff;
+        memory[11'h58c] = 8'hff;
+        memory[11'h58e] = 8'h07;
+        memory[11'h58f] = 8'h05;
+        memory[11'h590] = 8'h01;
+        memory[11'h591] = 8'h03;
+        memory[11'h592] = 8'h40;
+        memory[11'h594] = 8'h0a;
+        memory[11'h595] = 8'h07;
+        memory[11'h596] = 8'h05;
+        memory[11'h597] = 8'h81;
+        memory[11'h598] = 8'h03;
+        memory[11'h599] = 8'h40;
+        memory[11'h59b] = 8'h0a;
+        memory[11'h59c] = 8'h07;
+        memory[11'h59d] = 8'h05;
+        memory[11'h59e] = 8'h02;
+        memory[11'h59f] = 8'h03;
+        memory[11'h5a0] = 8'h40;
+        memory[11'h5a2] = 8'h0a;
+        memory[11'h5a3] = 8'h07;
+        memory[11'h5a4] = 8'h05;
+        memory[11'h5a5] = 8'h04;
+        memory[11'h5a6] = 8'h02;
+        memory[11'h5a7] = 8'h40;
+        memory[11'h5aa] = 8'h07;
+        memory[11'h5ab] = 8'h05;
+        memory[11'h5ac] = 8'h86;
+        memory[11'h5ad] = 8'h03;
+        memory[11'h5ae] = 8'h40;
+        memory[11'h5b0] = 8'h0a;
+        memory[11'h5b1] = 8'h07;
+        memory[11'h5b2] = 8'h05;
+        memory[11'h5b3] = 8'h88;
+        memory[11'h5b4] = 8'h02;
+        memory[11'h5b5] = 8'h40;
+        memory[11'h5b8] = 8'h09;
+        memory[11'h5b9] = 8'h04;
+        memory[11'h5bb] = 8'h03;
+        memory[11'h5bc] = 8'h06;
+        memory[11'h5bd] = 8'hff;
+        memory[11'h5be] = 8'hff;
+        memory[11'h5bf] = 8'hff;
+        memory[11'h5c1] = 8'h07;
+        memory[11'h5c2] = 8'h05;
+        memory[11'h5c3] = 8'h01;
+        memory[11'h5c4] = 8'h03;
+        memory[11'h5c5] = 8'h40;
+        memory[11'h5c7] = 8'h0a;
+        memory[11'h5c8] = 8'h07;
+        memory[11'h5c9] = 8'h05;
+        memory[11'h5ca] = 8'h81;
+        memory[11'h5cb] = 8'h03;
+        memory[11'h5cc] = 8'h40;
+        memory[11'h5ce] = 8'h0a;
+        memory[11'h5cf] = 8'h07;
+        memory[11'h5d0] = 8'h05;
+        memory[11'h5d1] = 8'h02;
+        memory[11'h5d2] = 8'h01;
+        memory[11'h5d3] = 8'h40;
+        memory[11'h5d5] = 8'h01;
+        memory[11'h5d6] = 8'h07;
+        memory[11'h5d7] = 8'h05;
+        memory[11'h5d8] = 8'h04;
+        memory[11'h5d9] = 8'h02;
+        memory[11'h5da] = 8'h40;
+        memory[11'h5dd] = 8'h07;
+        memory[11'h5de] = 8'h05;
+        memory[11'h5df] = 8'h86;
+        memory[11'h5e0] = 8'h01;
+        memory[11'h5e1] = 8'h40;
+        memory[11'h5e3] = 8'h01;
+        memory[11'h5e4] = 8'h07;
+        memory[11'h5e5] = 8'h05;
+        memory[11'h5e6] = 8'h88;
+        memory[11'h5e7] = 8'h02;
+        memory[11'h5e8] = 8'h40;
+        memory[11'h709] = 8'haa;
+        memory[11'h70a] = 8'haa;
+        memory[11'h70b] = 8'haa;
+        memory[11'h70c] = 8'haa;
+        memory[11'h70d] = 8'haa;
+        memory[11'h70e] = 8'haa;
+        memory[11'h70f] = 8'haa;
+        memory[11'h710] = 8'haa;
+        memory[11'h711] = 8'hee;
+        memory[11'h712] = 8'hee;
+        memory[11'h713] = 8'hee;
+        memory[11'h714] = 8'hee;
+        memory[11'h715] = 8'hee;
+        memory[11'h716] = 8'hee;
+        memory[11'h717] = 8'hee;
+        memory[11'h718] = 8'hee;
+        memory[11'h719] = 8'hfe;
+        memory[11'h71a] = 8'hff;
+        memory[11'h71b] = 8'hff;
+        memory[11'h71c] = 8'hff;
+        memory[11'h71d] = 8'hff;
+        memory[11'h71e] = 8'hff;
+        memory[11'h71f] = 8'hff;
+        memory[11'h720] = 8'hff;
+        memory[11'h721] = 8'hff;
+        memory[11'h722] = 8'hff;
+        memory[11'h723] = 8'hff;
+        memory[11'h724] = 8'hff;
+        memory[11'h725] = 8'h7f;
+        memory[11'h726] = 8'hbf;
+        memory[11'h727] = 8'hdf;
+        memory[11'h728] = 8'hef;
+        memory[11'h729] = 8'hf7;
+        memory[11'h72a] = 8'hfb;
+        memory[11'h72b] = 8'hfd;
+        memory[11'h72c] = 8'hfc;
+        memory[11'h72d] = 8'h7e;
+        memory[11'h72e] = 8'hbf;
+        memory[11'h72f] = 8'hdf;
+        memory[11'h730] = 8'hef;
+        memory[11'h731] = 8'hf7;
+        memory[11'h732] = 8'hfb;
+        memory[11'h733] = 8'hfd;
+        memory[11'h734] = 8'h7e;
+    end
+endmodule
+
+// Bytes behind two independent ports, in the form that synthesis maps to block RAM.
+//
+// In hardware, reading a byte while the other port writes it gives an undefined value.
+module softfx2_block_ram_2 (
+    input  wire a_clock,
+    input  wire a_enable,
+    input  wire a_write,
+    input  wire [13:0] a_address,
+    input  wire [7:0] a_write_data,
+    output wire [7:0] a_read_data,
+    input  wire b_clock,
+    input  wire b_enable,
+    input  wire b_write,
+    input  wire [13:0] b_address,
+    input  wire [7:0] b_write_data,
+    output wire [7:0] b_read_data
+);
+    // Each port has its own process, as the true dual-port templates of all vendors require.
+    /* verilator lint_off MULTIDRIVEN */
+    (* no_rw_check, ram_style = "block" *) reg [7:0] memory [0:16383];
+    /* verilator lint_on MULTIDRIVEN */
+
+    reg [7:0] a_byte;
+    assign a_read_data = a_byte;
+    always @(posedge a_clock)
+        if (a_enable) begin
+            if (a_write) memory[a_address] <= a_write_data;
+            else a_byte <= memory[a_address];
+        end
+
+    reg [7:0] b_byte;
+    assign b_read_data = b_byte;
+    always @(posedge b_clock)
+        if (b_enable) begin
+            if (b_write) memory[b_address] <= b_write_data;
+            else b_byte <= memory[b_address];
+        end
+
+    integer i;
+    initial begin
+        a_byte = 8'h00;
+        b_byte = 8'h00;
+        for (i = 0; i < 16384; i = i + 1) memory[i] = 8'h00;
+    end
+endmodule
+
+// Times the strobes of external fetches and MOVX accesses.
+//
+// The silicon counts four CLKOUT edges to a cycle, and we have five steps. Strobes fall after
+// step 0 and rise after step 3, or after step 0 of a stretched access's last cycle. Data is taken
+// as they rise.
+module softfx2_external_bus (
+    input  wire clock,
+    // The CPU's reset.
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire code_is_external,
+    input  wire data_is_external,
+    input  wire data_cycle_active,
+    input  wire data_cycle_first,
+    input  wire data_cycle_last,
+    input  wire access_begins,
+    input  wire access_write,
+    input  wire [15:0] access_address,
+    input  wire [7:0] access_data,
+    input  wire [7:0] data_in,
+    // Straight from flip-flops.
+    output wire strobes_psen,
+    output wire strobes_rd,
+    output wire strobes_wr,
+    output wire strobes_oe,
+    output wire strobes_cs,
+    // Drive D7:0.
+    output wire strobes_drive,
+    // What the latest external MOVX read.
+    output wire [7:0] read_data
+);
+    reg  pins_psen = 1'b0;
+    reg  pins_rd = 1'b0;
+    reg  pins_wr = 1'b0;
+    reg  pins_oe = 1'b0;
+    reg  pins_cs = 1'b0;
+    reg  pins_drive = 1'b0;
+    reg  [7:0] sample = 8'd0;
+
+    wire fetches;
+    wire transfers;
+    // The access goes on into the next cycle.
+    wire stretched;
+
+    assign strobes_psen = pins_psen;
+    assign strobes_rd = pins_rd;
+    assign strobes_wr = pins_wr;
+    assign strobes_oe = pins_oe;
+    assign strobes_cs = pins_cs;
+    assign strobes_drive = pins_drive;
+    assign read_data = sample;
+    assign fetches = code_is_external && !data_cycle_active;
+    assign transfers = data_is_external && data_cycle_active && (data_cycle_first || !data_cycle_last);
+    assign stretched = data_cycle_active && !data_cycle_last;
+
+    always @(posedge clock) begin
+        if (pins_rd) sample <= data_in;
+        if (tick_step0) begin
+            pins_psen <= fetches;
+            pins_rd <= transfers && !access_write;
+            pins_wr <= transfers && access_write;
+            pins_oe <= fetches || (transfers && !access_write);
+            pins_cs <= fetches || transfers;
+            if (transfers && access_write) pins_drive <= 1'b1;
+        end
+        if ((tick_step3 && !stretched) || reset) begin
+            pins_psen <= 1'b0;
+            pins_rd <= 1'b0;
+            pins_wr <= 1'b0;
+            pins_oe <= 1'b0;
+            pins_cs <= 1'b0;
+        end
+        if ((tick_step1 || tick_cycle) && !pins_wr) pins_drive <= 1'b0;
+    end
+endmodule
+
+// Keeps in RAM a copy of every register that only firmware changes.
+//
+// Such a register's flip-flops then need no read path. The copy of any other register is zero, so
+// that the live answer can be ORed in. After a reset the table is copied into the RAM.
+module softfx2_register_shadow (
+    input  wire clock,
+    input  wire reset,
+    input  wire access_begins,
+    input  wire access_write,
+    input  wire [15:0] access_address,
+    input  wire [7:0] access_data,
+    // High from 257 clocks after `reset`. Until then, write `value` to register `index`.
+    output wire ready,
+    output wire [7:0] index,
+    // From the clock after `access` begins: what a write to that register leaves in it.
+    output reg  [7:0] value
+);
+    // The register whose rule is being read. Bit 8 ends the sweep.
+    reg  [8:0] sweep = 9'd0;
+    reg  [8:0] swept = 9'd0;
+
+    reg  [7:0] rules_address;
+    wire [7:0] rules_data_writable;
+    wire [7:0] rules_data_reset_value;
+
+    assign ready = swept[8];
+    assign index = swept[7:0];
+
+    always @* begin
+        if (ready) value = (access_data & rules_data_writable)
+                | (rules_data_reset_value & ~rules_data_writable);
+        else value = rules_data_reset_value;
+    end
+
+    always @* begin
+        if (ready) rules_address = access_address[7:0];
+        else rules_address = sweep[7:0];
+    end
+
+    always @(posedge clock) begin
+        if (!ready) begin
+            sweep <= sweep + 9'd1;
+            swept <= sweep;
+        end
+        if (reset) begin
+            sweep <= 9'd0;
+            swept <= 9'd0;
+        end
+    end
+
+    softfx2_rom_2 u_rules (
+        .clock(clock),
+        .enable(access_begins || !ready),
+        .address(rules_address),
+        .data({rules_data_reset_value, rules_data_writable})
+    );
+endmodule
+
+// A table, in the form that synthesis maps to block RAM.
+module softfx2_rom_2 (
+    input  wire clock,
+    // The table is read at this edge.
+    input  wire enable,
+    input  wire [7:0] address,
+    // Valid from the clock after a read until the next read.
+    output wire [15:0] data
+);
+    (* rom_style = "block" *) reg [15:0] memory [0:255];
+    reg [15:0] word;
+
+    assign data = word;
+    always @(posedge clock)
+        if (enable) word <= memory[address];
+
+    integer i;
+    initial begin
+        word = 16'd0;
+        for (i = 0; i < 256; i = i + 1) memory[i] = 16'd0;
+        memory[8'h1] = 16'h80ff;
+        memory[8'h2] = 16'hff;
+        memory[8'h3] = 16'hff;
+        memory[8'h6] = 16'hff;
+        memory[8'h7] = 16'hff;
+        memory[8'h8] = 16'h3;
+        memory[8'h9] = 16'h3f;
+        memory[8'ha] = 16'h100;
+        memory[8'hb] = 16'h3;
+        memory[8'hc] = 16'h3;
+        memory[8'h10] = 16'ha0b0;
+        memory[8'h11] = 16'ha0b0;
+        memory[8'h12] = 16'ha2fb;
+        memory[8'h13] = 16'ha0f0;
+        memory[8'h14] = 16'he2fb;
+        memory[8'h15] = 16'he0f0;
+        memory[8'h18] = 16'h57d;
+        memory[8'h19] = 16'h57d;
+        memory[8'h1a] = 16'h57d;
+        memory[8'h1b] = 16'h57d;
+        memory[8'h20] = 16'h207;
+        memory[8'h21] = 16'hff;
+        memory[8'h22] = 16'h203;
+        memory[8'h23] = 16'hff;
+        memory[8'h24] = 16'h207;
+        memory[8'h25] = 16'hff;
+        memory[8'h26] = 16'h203;
+        memory[8'h27] = 16'hff;
+        memory[8'h28] = 16'h1;
+        memory[8'h30] = 16'h88fb;
+        memory[8'h31] = 16'hff;
+        memory[8'h32] = 16'h88d9;
+        memory[8'h33] = 16'hff;
+        memory[8'h34] = 16'h8fb;
+        memory[8'h35] = 16'hff;
+        memory[8'h36] = 16'h8d9;
+        memory[8'h37] = 16'hff;
+        memory[8'h40] = 16'h183;
+        memory[8'h41] = 16'h180;
+        memory[8'h42] = 16'h183;
+        memory[8'h43] = 16'h180;
+        memory[8'h50] = 16'hf;
+        memory[8'h52] = 16'hf;
+        memory[8'h54] = 16'hf;
+        memory[8'h56] = 16'hf;
+        memory[8'h60] = 16'h3;
+        memory[8'h68] = 16'hb;
+        memory[8'h70] = 16'hc3;
+        memory[8'h71] = 16'hff;
+        memory[8'h72] = 16'hff;
+        memory[8'h7f] = 16'h8f;
+        memory[8'h8a] = 16'hff;
+        memory[8'h8f] = 16'h7f;
+        memory[8'hb3] = 16'hff;
+        memory[8'hb4] = 16'hfe;
+        memory[8'hc0] = 16'he4ff;
+        memory[8'hc2] = 16'hffff;
+        memory[8'hc3] = 16'hbf;
+        memory[8'hc6] = 16'h87;
+        memory[8'hc7] = 16'hff;
+        memory[8'hc8] = 16'hff;
+        memory[8'hc9] = 16'hff;
+        memory[8'hca] = 16'h12ff;
+        memory[8'hcb] = 16'h20f7;
+        memory[8'hcc] = 16'h103;
+        memory[8'hcd] = 16'h2ff;
+        memory[8'hd2] = 16'h3;
+        memory[8'hd3] = 16'h1;
+        memory[8'hda] = 16'h3;
+        memory[8'hdb] = 16'h1;
+        memory[8'he2] = 16'h3;
+        memory[8'he3] = 16'h1;
+        memory[8'hea] = 16'h3;
+        memory[8'heb] = 16'h1;
+        memory[8'hf3] = 16'he0;
+        memory[8'hf8] = 16'hff;
+        memory[8'hf9] = 16'hff;
+        memory[8'hfa] = 16'hff;
+        memory[8'hfc] = 16'hff;
+        memory[8'hfd] = 16'h23ff;
+    end
+endmodule
+
+// Holds the address of each MOVX, after redirecting it if it names XAUTODAT1 or XAUTODAT2.
+module softfx2_data_bus (
+    input  wire clock,
+    input  wire reset,
+    input  wire [7:0] sfr_bus_address,
+    input  wire [7:0] sfr_bus_data,
+    input  wire sfr_bus_write,
+    input  wire sfr_bus_read,
+    input  wire sfr_bus_modify,
+    output reg  [7:0] sfr_answer,
+    input  wire request_start,
+    input  wire request_write,
+    input  wire [15:0] request_address,
+    input  wire [7:0] request_data,
+    // High in the first clock of the data cycle.
+    output wire access_begins,
+    output wire access_write,
+    output wire [15:0] access_address,
+    output wire [7:0] access_data,
+    // Follows `access` combinationally.
+    output reg  [2:0] region
+);
+    localparam [2:0] REGION_BUFFER = 3'd3;
+    localparam [2:0] REGION_EXTERNAL = 3'd2;
+    localparam [2:0] REGION_EXTRA = 3'd5;
+    localparam [2:0] REGION_MAIN = 3'd1;
+    localparam [2:0] REGION_REGISTERS = 3'd6;
+    localparam [2:0] REGION_RESERVED = 3'd0;
+    localparam [2:0] REGION_WAVEFORM = 3'd4;
+    localparam [2:0] REGION_WINDOW = 3'd7;
+    localparam [15:0] REG_XAUTODAT1 = 16'hE67B;
+    localparam [15:0] REG_XAUTODAT2 = 16'hE67C;
+    localparam [7:0] SFR_AUTOPTRH1 = 8'h9A;
+    localparam [7:0] SFR_AUTOPTRH2 = 8'h9D;
+    localparam [7:0] SFR_AUTOPTRL1 = 8'h9B;
+    localparam [7:0] SFR_AUTOPTRL2 = 8'h9E;
+    localparam [7:0] SFR_AUTOPTRSETUP = 8'hAF;
+    localparam SFR_AUTOPTRSETUP_APTR1INC = 1;
+    localparam SFR_AUTOPTRSETUP_APTR2INC = 2;
+    localparam [2:0] SFR_AUTOPTRSETUP_RESET = 3'd6;
+
+    reg  current_begins = 1'b0;
+    reg  current_write = 1'b0;
+    reg  [15:0] current_address = 16'd0;
+    reg  [7:0] current_data = 8'd0;
+    reg  [7:0] high1 = 8'd0;
+    reg  [7:0] low1 = 8'd0;
+    reg  [7:0] high2 = 8'd0;
+    reg  [7:0] low2 = 8'd0;
+    reg  [2:0] autoptrsetup = 3'd0;
+    reg  advance1 = 1'b0;
+    reg  advance2 = 1'b0;
+
+    wire through1;
+    wire through2;
+    wire [15:0] address;
+    // The pointers share one incrementer, and so one path into their registers.
+    reg  [15:0] new_pointer;
+
+    assign access_begins = current_begins;
+    assign access_write = current_write;
+    assign access_address = current_address;
+    assign access_data = current_data;
+    assign through1 = request_address == REG_XAUTODAT1;
+    assign through2 = request_address == REG_XAUTODAT2;
+    assign address = current_address;
+
+    always @* begin
+        case (sfr_bus_address)
+            SFR_AUTOPTRH1: sfr_answer = high1;
+            SFR_AUTOPTRL1: sfr_answer = low1;
+            SFR_AUTOPTRH2: sfr_answer = high2;
+            SFR_AUTOPTRL2: sfr_answer = low2;
+            SFR_AUTOPTRSETUP: sfr_answer = {5'd0, autoptrsetup};
+            default: sfr_answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        region = REGION_RESERVED;
+        if (address[15:14] == 2'd0) region = REGION_MAIN;
+        else if (!(&address[15:13])) region = REGION_EXTERNAL;
+        else if (address[12]) begin
+            if (!(&address[10:9])) region = REGION_WINDOW;
+        end else begin
+            case (address[11:8])
+                4'd0: region = REGION_BUFFER;
+                4'd1: region = REGION_BUFFER;
+                4'd4: begin
+                    if (!address[7]) region = REGION_WAVEFORM;
+                end
+                4'd5: region = REGION_EXTRA;
+                4'd6: region = REGION_REGISTERS;
+                4'd7: begin
+                    if (|address[7:6]) region = REGION_BUFFER;
+                end
+                default: ;
+            endcase
+        end
+    end
+
+    always @* begin
+        new_pointer = {sfr_bus_data, sfr_bus_data};
+        if (current_begins) new_pointer = address + 16'd1;
+    end
+
+    always @(posedge clock) begin
+        current_begins <= request_start;
+        advance1 <= request_start && through1 && autoptrsetup[SFR_AUTOPTRSETUP_APTR1INC];
+        advance2 <= request_start && through2 && autoptrsetup[SFR_AUTOPTRSETUP_APTR2INC];
+        if (request_start) begin
+            current_write <= request_write;
+            current_data <= request_data;
+            if (through1) current_address <= {high1, low1};
+            else if (through2) current_address <= {high2, low2};
+            else current_address <= request_address;
+        end
+        if (advance1) begin
+            high1 <= new_pointer[15:8];
+            low1 <= new_pointer[7:0];
+        end
+        if (advance2) begin
+            high2 <= new_pointer[15:8];
+            low2 <= new_pointer[7:0];
+        end
+        if (sfr_bus_write) begin
+            case (sfr_bus_address)
+                SFR_AUTOPTRH1: high1 <= new_pointer[15:8];
+                SFR_AUTOPTRL1: low1 <= new_pointer[7:0];
+                SFR_AUTOPTRH2: high2 <= new_pointer[15:8];
+                SFR_AUTOPTRL2: low2 <= new_pointer[7:0];
+                SFR_AUTOPTRSETUP: autoptrsetup <= sfr_bus_data[2:0];
+                default: ;
+            endcase
+        end
+        if (reset) begin
+            high1 <= 8'd0;
+            low1 <= 8'd0;
+            high2 <= 8'd0;
+            low2 <= 8'd0;
+            autoptrsetup <= SFR_AUTOPTRSETUP_RESET;
+        end
+    end
+endmodule
+
+// The FX2's 8051, with its internal RAM and interrupt controller.
+//
+// Each instruction cycle has five steps and fetches one code byte.
+module softfx2_cpu (
+    input  wire clock,
+    // Falls only between cycles.
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    // In step 4: begin no further instruction, but take interrupts.
+    input  wire idle,
+    // In step 4: take no interrupt, and begin nothing but a NOP, so that SYNCDELAY absorbs the wait.
+    input  wire hold,
+    // Changes only between cycles.
+    output wire [15:0] code_address,
+    // The byte at `code_address`, in step 3.
+    input  wire [7:0] code,
+    // Low when a MOVX has the bus that `code` would come from.
+    input  wire code_valid,
+    output wire data_request_start,
+    output wire data_request_write,
+    output reg  [15:0] data_request_address,
+    output wire [7:0] data_request_data,
+    // The bus carries data rather than code.
+    output wire data_cycle_active,
+    output wire data_cycle_first,
+    // Without stretch, the first cycle is also the last.
+    output wire data_cycle_last,
+    // What MOVX read, in step 4 of its last cycle.
+    input  wire [7:0] read_data,
+    // Valid with either strobe.
+    output wire [7:0] sfr_bus_address,
+    // Valid with `write`.
+    output wire [7:0] sfr_bus_data,
+    // One clock for each write.
+    output wire sfr_bus_write,
+    // One clock for each read: the clock in which the answer is taken.
+    output wire sfr_bus_read,
+    // With `read`: the instruction modifies what it reads, so a port answers with its latch.
+    output wire sfr_bus_modify,
+    // The answers of the SFRs outside the CPU.
+    input  wire [7:0] sfr_answer,
+    output wire [7:0] ckcon,
+    // EICON.SMOD1.
+    output wire smod1,
+    // The flags of the timers, the USARTs, INT0# and INT1#, in the order of IE.
+    input  wire [6:0] interrupt_flags,
+    input  wire interrupt_events_usb,
+    input  wire interrupt_events_i2c,
+    input  wire interrupt_events_int4,
+    input  wire interrupt_events_int5,
+    input  wire interrupt_events_int6,
+    input  wire interrupt_events_resume,
+    // The clock in which the CPU begins to vector.
+    output wire interrupt_entered,
+    // With `interrupt_entered`: which of the first four flags to clear.
+    output wire [3:0] interrupt_served
+);
+    localparam [3:0] EFFECT_END_INTERRUPT = 4'hF;
+    localparam [3:0] EFFECT_START_PRODUCT = 4'hD;
+    localparam [3:0] FLOW_DATA = 4'd2;
+    localparam [3:0] LEFT_ACC = 4'd4;
+    localparam [3:0] LEFT_BYTE = 4'd6;
+    localparam [3:0] LEFT_DECIMAL_ADJUST = 4'd8;
+    localparam [3:0] LEFT_MASK = 4'd7;
+    localparam [3:0] LEFT_MINUS_ONE = 4'd2;
+    localparam [3:0] LEFT_ONE = 4'd1;
+    localparam [3:0] LEFT_RESULT = 4'd5;
+    localparam [3:0] LEFT_WRAPPED = 4'd3;
+    localparam [3:0] PLACE_CARRY = 4'hA;
+    localparam [2:0] RIGHT_BYTE = 3'd2;
+    localparam [2:0] RIGHT_PC_HIGH = 3'd4;
+    localparam [2:0] RIGHT_PC_LOW = 3'd3;
+    localparam [2:0] RIGHT_PRODUCT_LOW = 3'd6;
+    localparam [2:0] RIGHT_SOURCE = 3'd1;
+    localparam [2:0] RIGHT_VECTOR = 3'd5;
+    localparam [2:0] RIGHT_ZERO = 3'd0;
+    localparam SFR_CKCON_MD = 0;
+    localparam SFR_PSW_AC = 6;
+    localparam SFR_PSW_CY = 7;
+    localparam SFR_PSW_RS0 = 3;
+
+    reg  [7:0] left = 8'd0;
+    reg  [7:0] right = 8'd0;
+
+    wire [7:0] acc;
+    wire [7:0] psw;
+    wire [7:0] opcode;
+    reg  [7:0] low_adjust;
+    reg  [7:0] high_adjust;
+
+    wire [3:0] sequencer_source;
+    wire [3:0] sequencer_op_source;
+    wire [3:0] sequencer_op_target;
+    wire [3:0] sequencer_op_left;
+    wire [2:0] sequencer_op_right;
+    wire [3:0] sequencer_op_operation;
+    wire [3:0] sequencer_op_effect;
+    wire [3:0] sequencer_op_flow;
+    wire [7:0] sequencer_op_following;
+    wire [7:0] sequencer_opcode;
+    wire [7:0] sequencer_operand;
+    wire [7:0] sequencer_latest_byte;
+    wire sequencer_data_cycle_active;
+    wire sequencer_data_cycle_first;
+    wire sequencer_data_cycle_last;
+    wire sequencer_finished;
+    wire sequencer_stall;
+    wire [15:0] counter_address;
+    wire [15:0] counter_previous_address;
+    wire [7:0] memory_value;
+    wire [7:0] memory_sfr_bus_address;
+    wire [7:0] memory_sfr_bus_data;
+    wire memory_sfr_bus_write;
+    wire memory_sfr_bus_read;
+    wire memory_sfr_bus_modify;
+    wire [7:0] registers_answer;
+    wire [7:0] registers_acc_value;
+    wire [7:0] registers_b_value;
+    wire [7:0] registers_psw_value;
+    wire [7:0] registers_sp_value;
+    wire [15:0] registers_dptr;
+    wire registers_second_pointer;
+    wire [7:0] registers_mpage_value;
+    wire [7:0] registers_ckcon_value;
+    wire [7:0] alu_result;
+    wire alu_flags_carry;
+    wire alu_flags_half_carry;
+    wire alu_flags_overflow;
+    wire alu_flags_bit_set;
+    wire [7:0] multiplier_new_a;
+    wire [7:0] multiplier_new_b;
+    wire multiplier_overflow;
+    wire [7:0] interrupts_answer;
+    wire interrupts_interrupt;
+    wire [7:0] interrupts_vector_address;
+    wire interrupts_entered;
+    wire [3:0] interrupts_served;
+    wire interrupts_smod1;
+
+    assign code_address = counter_address;
+    assign data_request_start = tick_cycle && (sequencer_op_flow == FLOW_DATA);
+    assign data_request_write = opcode[4];
+    assign data_request_data = acc;
+    assign data_cycle_active = sequencer_data_cycle_active;
+    assign data_cycle_first = sequencer_data_cycle_first;
+    assign data_cycle_last = sequencer_data_cycle_last;
+    assign sfr_bus_address = memory_sfr_bus_address;
+    assign sfr_bus_data = memory_sfr_bus_data;
+    assign sfr_bus_write = memory_sfr_bus_write;
+    assign sfr_bus_read = memory_sfr_bus_read;
+    assign sfr_bus_modify = memory_sfr_bus_modify;
+    assign ckcon = registers_ckcon_value;
+    assign smod1 = interrupts_smod1;
+    assign interrupt_entered = interrupts_entered;
+    assign interrupt_served = interrupts_served;
+    assign acc = registers_acc_value;
+    assign psw = registers_psw_value;
+    assign opcode = sequencer_opcode;
+
+    always @* begin
+        if (opcode[1]) data_request_address = {registers_mpage_value, right};
+        else data_request_address = registers_dptr;
+    end
+
+    always @* begin
+        low_adjust = 8'd0;
+        if (psw[SFR_PSW_AC] || (acc[3:0] > 4'd9)) low_adjust = 8'd6;
+    end
+
+    always @* begin
+        high_adjust = 8'd0;
+        if (psw[SFR_PSW_CY] || (acc > 8'h99)) high_adjust = 8'h60;
+    end
+
+    always @(posedge clock) begin
+        if (tick_step2) begin
+            case (sequencer_op_left)
+                LEFT_ONE: left <= 8'd1;
+                LEFT_MINUS_ONE: left <= 8'hFF;
+                LEFT_WRAPPED: left <= {7'd0, !(|alu_result)};
+                LEFT_ACC: left <= acc;
+                LEFT_RESULT: left <= alu_result;
+                LEFT_BYTE: left <= sequencer_latest_byte;
+                LEFT_MASK: begin
+                    left <= 8'd1 << sequencer_operand[2:0];
+                    if (sequencer_op_source == PLACE_CARRY) left <= 8'h80;
+                end
+                LEFT_DECIMAL_ADJUST: left <= low_adjust | high_adjust;
+                default: left <= 8'd0;
+            endcase
+            case (sequencer_op_right)
+                RIGHT_ZERO: right <= 8'd0;
+                RIGHT_SOURCE: right <= memory_value;
+                RIGHT_BYTE: right <= sequencer_latest_byte;
+                RIGHT_PC_LOW: right <= counter_address[7:0];
+                RIGHT_PC_HIGH: right <= counter_previous_address[15:8];
+                RIGHT_VECTOR: right <= interrupts_vector_address;
+                RIGHT_PRODUCT_LOW: right <= multiplier_new_a;
+                default: /* RIGHT_PRODUCT_HIGH */ right <= multiplier_new_b;
+            endcase
+        end
+    end
+
+    softfx2_sequencer u_sequencer (
+        .clock(clock),
+        .reset(reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .code(code),
+        .code_valid(code_valid),
+        .stretch(ckcon[SFR_CKCON_MD +: 3]),
+        .pause(idle || (hold && (|sequencer_latest_byte))),
+        .interrupt(interrupts_interrupt),
+        .source(sequencer_source),
+        .op_source(sequencer_op_source),
+        .op_target(sequencer_op_target),
+        .op_left(sequencer_op_left),
+        .op_right(sequencer_op_right),
+        .op_operation(sequencer_op_operation),
+        .op_effect(sequencer_op_effect),
+        .op_flow(sequencer_op_flow),
+        .op_following(sequencer_op_following),
+        .opcode(sequencer_opcode),
+        .operand(sequencer_operand),
+        .latest_byte(sequencer_latest_byte),
+        .data_cycle_active(sequencer_data_cycle_active),
+        .data_cycle_first(sequencer_data_cycle_first),
+        .data_cycle_last(sequencer_data_cycle_last),
+        .finished(sequencer_finished),
+        .stall(sequencer_stall)
+    );
+
+    softfx2_program_counter u_counter (
+        .clock(clock),
+        .reset(reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .flow(sequencer_op_flow),
+        .stall(sequencer_stall),
+        .opcode(opcode),
+        .second_byte(sequencer_operand),
+        .latest_byte(sequencer_latest_byte),
+        .right(right),
+        .result(alu_result),
+        .bit_set(alu_flags_bit_set),
+        .dptr(registers_dptr),
+        .address(counter_address),
+        .previous_address(counter_previous_address)
+    );
+
+    softfx2_internal_memory u_memory (
+        .clock(clock),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .source(sequencer_source),
+        .op_source(sequencer_op_source),
+        .op_target(sequencer_op_target),
+        .op_left(sequencer_op_left),
+        .op_right(sequencer_op_right),
+        .op_operation(sequencer_op_operation),
+        .op_effect(sequencer_op_effect),
+        .op_flow(sequencer_op_flow),
+        .op_following(sequencer_op_following),
+        .opcode(opcode),
+        .operand(sequencer_operand),
+        .bank(psw[SFR_PSW_RS0 +: 2]),
+        .second_pointer(registers_second_pointer),
+        .stack_pointer(registers_sp_value),
+        .result(alu_result),
+        .value(memory_value),
+        .sfr_bus_address(memory_sfr_bus_address),
+        .sfr_bus_data(memory_sfr_bus_data),
+        .sfr_bus_write(memory_sfr_bus_write),
+        .sfr_bus_read(memory_sfr_bus_read),
+        .sfr_bus_modify(memory_sfr_bus_modify),
+        .sfr_answer(sfr_answer | registers_answer | interrupts_answer)
+    );
+
+    softfx2_core_registers u_registers (
+        .clock(clock),
+        .reset(reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(registers_answer),
+        .op_source(sequencer_op_source),
+        .op_target(sequencer_op_target),
+        .op_left(sequencer_op_left),
+        .op_right(sequencer_op_right),
+        .op_operation(sequencer_op_operation),
+        .op_effect(sequencer_op_effect),
+        .op_flow(sequencer_op_flow),
+        .op_following(sequencer_op_following),
+        .left(left),
+        .right(right),
+        .alu_flags_carry(alu_flags_carry),
+        .alu_flags_half_carry(alu_flags_half_carry),
+        .alu_flags_overflow(alu_flags_overflow),
+        .alu_flags_bit_set(alu_flags_bit_set),
+        .product_overflow(multiplier_overflow),
+        .read_data(read_data),
+        .acc_value(registers_acc_value),
+        .b_value(registers_b_value),
+        .psw_value(registers_psw_value),
+        .sp_value(registers_sp_value),
+        .dptr(registers_dptr),
+        .second_pointer(registers_second_pointer),
+        .mpage_value(registers_mpage_value),
+        .ckcon_value(registers_ckcon_value)
+    );
+
+    softfx2_alu u_alu (
+        .clock(clock),
+        .enable(tick_step3),
+        .operation(sequencer_op_operation),
+        .left(left),
+        .right(right),
+        .carry(psw[SFR_PSW_CY]),
+        .result(alu_result),
+        .flags_carry(alu_flags_carry),
+        .flags_half_carry(alu_flags_half_carry),
+        .flags_overflow(alu_flags_overflow),
+        .flags_bit_set(alu_flags_bit_set)
+    );
+
+    softfx2_multiplier u_multiplier (
+        .clock(clock),
+        .start(tick_step1 && (sequencer_op_effect == EFFECT_START_PRODUCT)),
+        .divide(!opcode[5]),
+        .a(acc),
+        .b(registers_b_value),
+        .new_a(multiplier_new_a),
+        .new_b(multiplier_new_b),
+        .overflow(multiplier_overflow)
+    );
+
+    softfx2_interrupt_controller u_interrupts (
+        .clock(clock),
+        .reset(reset),
+        .tick_step0(tick_step0),
+        .tick_step1(tick_step1),
+        .tick_step2(tick_step2),
+        .tick_step3(tick_step3),
+        .tick_cycle(tick_cycle),
+        .bus_address(sfr_bus_address),
+        .bus_data(sfr_bus_data),
+        .bus_write(sfr_bus_write),
+        .bus_read(sfr_bus_read),
+        .bus_modify(sfr_bus_modify),
+        .answer(interrupts_answer),
+        .flags(interrupt_flags),
+        .events_usb(interrupt_events_usb),
+        .events_i2c(interrupt_events_i2c),
+        .events_int4(interrupt_events_int4),
+        .events_int5(interrupt_events_int5),
+        .events_int6(interrupt_events_int6),
+        .events_resume(interrupt_events_resume),
+        .forbid(hold),
+        .returning(sequencer_op_effect == EFFECT_END_INTERRUPT),
+        .finished(sequencer_finished),
+        .interrupt(interrupts_interrupt),
+        .vector_address(interrupts_vector_address),
+        .entered(interrupts_entered),
+        .served(interrupts_served),
+        .smod1(interrupts_smod1)
+    );
+endmodule
+
+// Holds IE, IP, EIE, EIP, EXIF and EICON, and decides when to vector and where.
+module softfx2_interrupt_controller (
+    input  wire clock,
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [7:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire bus_modify,
+    output reg  [7:0] answer,
+    // The flags of the timers, the USARTs, INT0# and INT1#, in the order of IE.
+    input  wire [6:0] flags,
+    input  wire events_usb,
+    input  wire events_i2c,
+    input  wire events_int4,
+    input  wire events_int5,
+    input  wire events_int6,
+    input  wire events_resume,
+    // In step 4: do not vector.
+    input  wire forbid,
+    // This is the last cycle of RETI.
+    input  wire returning,
+    // The clock that ends an instruction.
+    input  wire finished,
+    // In step 4: vector, if the instruction ends here.
+    output wire interrupt,
+    // The low byte of the vector, from the clock after `entered`.
+    output wire [7:0] vector_address,
+    // The clock in which the CPU begins to vector.
+    output wire entered,
+    // With `entered`: which of the first four flags to clear.
+    output wire [3:0] served,
+    // EICON.SMOD1.
+    output wire smod1
+);
+    localparam [7:0] SFR_EICON = 8'hD8;
+    localparam SFR_EICON_ERESI = 5;
+    localparam SFR_EICON_INT6 = 3;
+    localparam SFR_EICON_RESI = 4;
+    localparam SFR_EICON_SMOD1 = 7;
+    localparam [7:0] SFR_EIE = 8'hE8;
+    localparam [7:0] SFR_EIP = 8'hF8;
+    localparam [7:0] SFR_EXIF = 8'h91;
+    localparam [7:0] SFR_IE = 8'hA8;
+    localparam SFR_IE_EA = 7;
+    localparam [7:0] SFR_IP = 8'hB8;
+    localparam [3:0] VECTOR_INT0 = 4'd0;
+    localparam [3:0] VECTOR_INT1 = 4'd2;
+    localparam [3:0] VECTOR_RESUME = 4'd6;
+    localparam [3:0] VECTOR_TIMER0 = 4'd1;
+    localparam [3:0] VECTOR_TIMER1 = 4'd3;
+
+    reg  [7:0] ie = 8'd0;
+    reg  [6:0] ip = 7'd0;
+    reg  [4:0] eie = 5'd0;
+    reg  [4:0] eip = 5'd0;
+    // EXIF bits 7:4, then EICON.INT6, in the order of EIE.
+    reg  [4:0] extended_flags = 5'd0;
+    reg  resume_flag = 1'b0;
+    reg  resume_enable = 1'b0;
+    reg  double_baud = 1'b0;
+    // Events wait here for the end of the cycle, so that no read-modify-write loses one.
+    reg  [5:0] arrived = 6'd0;
+    // The requests of the highest level that has any, polled in step 1.
+    reg  [11:0] candidates = 12'd0;
+    // That level, one-hot: low, high, RESUME.
+    reg  [2:0] level = 3'd0;
+    reg  [3:0] winner = 4'd0;
+    reg  preempts = 1'b0;
+    reg  [3:0] number = 4'd0;
+    reg  [2:0] in_service = 3'd0;
+    // This instruction has written an enable or a priority.
+    reg  reconfigured = 1'b0;
+
+    wire [5:0] new_events;
+    reg  [11:0] requests;
+    wire [11:0] high_requests;
+    reg  reconfigures;
+
+    assign interrupt = preempts && !forbid && !returning && !reconfigures && !reconfigured;
+    assign vector_address = {1'b0, number, 3'd3};
+    assign entered = finished && interrupt;
+    assign served = {winner == VECTOR_TIMER1, winner == VECTOR_INT1, winner == VECTOR_TIMER0,
+            winner == VECTOR_INT0};
+    assign smod1 = double_baud;
+    assign new_events = {events_resume, events_int6, events_int5, events_int4, events_i2c, events_usb};
+    assign high_requests = requests & {eip, ip};
+
+    always @* begin
+        case (bus_address)
+            SFR_IE: answer = ie;
+            SFR_IP: answer = {1'b1, ip};
+            SFR_EIE: answer = {3'd7, eie};
+            SFR_EIP: answer = {3'd7, eip};
+            SFR_EXIF: answer = {extended_flags[3:0], 4'd8};
+            SFR_EICON: answer = {double_baud, 1'b1, resume_enable, resume_flag, extended_flags[4], 3'd0};
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        requests = 12'd0;
+        if (ie[SFR_IE_EA]) requests = {extended_flags & eie, flags & ie[6:0]};
+    end
+
+    always @* begin
+        reconfigures = 1'b0;
+        if (bus_write) reconfigures = (bus_address == SFR_IE) || (bus_address == SFR_IP)
+                || (bus_address == SFR_EIE) || (bus_address == SFR_EIP);
+    end
+
+    always @(posedge clock) begin
+        arrived <= arrived | new_events;
+        if (tick_cycle) begin
+            arrived <= new_events;
+            extended_flags <= extended_flags | arrived[4:0];
+            resume_flag <= resume_flag || arrived[5];
+        end
+        if (bus_write) begin
+            case (bus_address)
+                SFR_IE: ie <= bus_data;
+                SFR_IP: ip <= bus_data[6:0];
+                SFR_EIE: eie <= bus_data[4:0];
+                SFR_EIP: eip <= bus_data[4:0];
+                SFR_EXIF: extended_flags <= (extended_flags & 5'h10) | {1'b0, bus_data[7:4]} | arrived[4:0];
+                SFR_EICON: begin
+                    double_baud <= bus_data[SFR_EICON_SMOD1];
+                    resume_enable <= bus_data[SFR_EICON_ERESI];
+                    resume_flag <= bus_data[SFR_EICON_RESI] || arrived[5];
+                    extended_flags <= {bus_data[SFR_EICON_INT6], extended_flags[3:0]} | arrived[4:0];
+                end
+                default: ;
+            endcase
+        end
+        if (tick_step1) begin
+            candidates <= requests;
+            level <= {2'd0, |requests};
+            if (|high_requests) begin
+                candidates <= high_requests;
+                level <= 3'd2;
+            end
+            if (resume_flag && resume_enable) level <= 3'd4;
+        end
+        if (tick_step2) begin
+            if (candidates[11]) winner <= 4'hC;
+            if (candidates[10]) winner <= 4'hB;
+            if (candidates[9]) winner <= 4'hA;
+            if (candidates[8]) winner <= 4'd9;
+            if (candidates[7]) winner <= 4'd8;
+            if (candidates[6]) winner <= 4'd7;
+            if (candidates[5]) winner <= 4'd5;
+            if (candidates[4]) winner <= 4'd4;
+            if (candidates[3]) winner <= 4'd3;
+            if (candidates[2]) winner <= 4'd2;
+            if (candidates[1]) winner <= 4'd1;
+            if (candidates[0]) winner <= 4'd0;
+            if (level[2]) winner <= VECTOR_RESUME;
+            preempts <= level > in_service;
+        end
+        reconfigured <= (reconfigured || reconfigures) && !finished;
+        if (entered) begin
+            number <= winner;
+            in_service <= in_service | level;
+        end
+        if (finished && returning) begin
+            if (in_service[2]) in_service <= in_service & 3'd3;
+            else if (in_service[1]) in_service <= in_service & 3'd1;
+            else in_service <= 3'd0;
+        end
+        if (reset) begin
+            ie <= 8'd0;
+            ip <= 7'd0;
+            eie <= 5'd0;
+            eip <= 5'd0;
+            extended_flags <= 5'd0;
+            resume_flag <= 1'b0;
+            resume_enable <= 1'b0;
+            double_baud <= 1'b0;
+            arrived <= 6'd0;
+            in_service <= 3'd0;
+        end
+    end
+endmodule
+
+// Multiplies or divides A by B in eight clocks, well inside the five cycles that either has.
+module softfx2_multiplier (
+    input  wire clock,
+    input  wire start,
+    // Divide rather than multiply. Stable until the result has been taken.
+    input  wire divide,
+    input  wire [7:0] a,
+    // Stable until the result has been taken.
+    input  wire [7:0] b,
+    // The product's low byte or the quotient, from the ninth clock after `start`.
+    output wire [7:0] new_a,
+    // The product's high byte or the remainder.
+    output wire [7:0] new_b,
+    // The product exceeds 255, or the divisor is 0, in which case A and B stay as they were.
+    output wire overflow
+);
+    reg  [7:0] low = 8'd0;
+    reg  [7:0] high = 8'd0;
+    reg  [3:0] steps_left = 4'd0;
+
+    wire by_zero;
+    reg  [8:0] partial_product;
+    wire [8:0] partial_remainder;
+    wire [8:0] difference;
+
+    assign new_a = low;
+    assign new_b = high;
+    assign overflow = by_zero || (!divide && (|high));
+    assign by_zero = divide && !(|b);
+    assign partial_remainder = {high, low[7]};
+    assign difference = partial_remainder - {1'b0, b};
+
+    always @* begin
+        partial_product = {1'b0, high};
+        if (low[0]) partial_product = {1'b0, high} + {1'b0, b};
+    end
+
+    always @(posedge clock) begin
+        if (start) begin
+            low <= a;
+            high <= 8'd0;
+            steps_left <= 4'd8;
+            if (by_zero) steps_left <= 4'd0;
+        end else if (|steps_left) begin
+            steps_left <= steps_left - 4'd1;
+            if (!divide) begin
+                high <= partial_product[8:1];
+                low <= {partial_product[0], low[7:1]};
+            end else if (difference[8]) begin
+                high <= partial_remainder[7:0];
+                low <= {low[6:0], 1'b0};
+            end else begin
+                high <= difference[7:0];
+                low <= {low[6:0], 1'b1};
+            end
+        end
+    end
+endmodule
+
+// Computes one operation in one step.
+module softfx2_alu (
+    input  wire clock,
+    // Compute at this edge.
+    input  wire enable,
+    input  wire [3:0] operation,
+    input  wire [7:0] left,
+    input  wire [7:0] right,
+    // PSW.CY.
+    input  wire carry,
+    // Valid from the clock after `enable` until the next.
+    output wire [7:0] result,
+    // Valid with `result`.
+    // The adder's carry or borrow, or the bit rotated out.
+    output wire flags_carry,
+    // The carry or borrow of the low digit.
+    output wire flags_half_carry,
+    output wire flags_overflow,
+    // The operands have a bit in common: with a mask on the left, the addressed bit.
+    output wire flags_bit_set
+);
+    localparam [3:0] OPERATION_ADD_WITH_CARRY = 4'd9;
+    localparam [3:0] OPERATION_AND = 4'd1;
+    localparam [3:0] OPERATION_CARRY_TO_BITS = 4'd4;
+    localparam [3:0] OPERATION_CLEAR_BITS = 4'd3;
+    localparam [3:0] OPERATION_MERGE_DIGITS = 4'd6;
+    localparam [3:0] OPERATION_OR = 4'd0;
+    localparam [3:0] OPERATION_PASS_LEFT = 4'd5;
+    localparam [3:0] OPERATION_ROTATE_LEFT = 4'hC;
+    localparam [3:0] OPERATION_ROTATE_LEFT_THROUGH_CARRY = 4'hD;
+    localparam [3:0] OPERATION_ROTATE_RIGHT = 4'hE;
+    localparam [3:0] OPERATION_ROTATE_RIGHT_THROUGH_CARRY = 4'hF;
+    localparam [3:0] OPERATION_SUBTRACT = 4'hA;
+    localparam [3:0] OPERATION_SUBTRACT_WITH_BORROW = 4'hB;
+    localparam [3:0] OPERATION_SWAP = 4'd7;
+    localparam [3:0] OPERATION_XOR = 4'd2;
+
+    reg  [7:0] value = 8'd0;
+    reg  found_carry = 1'b0;
+    reg  found_half_carry = 1'b0;
+    reg  found_overflow = 1'b0;
+    reg  found_bit_set = 1'b0;
+
+    wire subtracts;
+    // CY, for the operations that take it in.
+    wire carry_in;
+    reg  [7:0] addend;
+    // Bit 0 only brings the carry in, so that one carry chain does it all.
+    wire [9:0] wide_sum;
+    wire [7:0] sum;
+    // The carry into each bit of the sum.
+    wire [7:0] carries;
+
+    assign result = value;
+    assign flags_carry = found_carry;
+    assign flags_half_carry = found_half_carry;
+    assign flags_overflow = found_overflow;
+    assign flags_bit_set = found_bit_set;
+    assign subtracts = (operation == OPERATION_SUBTRACT) || (operation == OPERATION_SUBTRACT_WITH_BORROW);
+    assign carry_in = carry
+            && ((operation == OPERATION_ADD_WITH_CARRY) || (operation == OPERATION_SUBTRACT_WITH_BORROW));
+    assign wide_sum = {1'b0, left, 1'b1} + {1'b0, addend, carry_in ^ subtracts};
+    assign sum = wide_sum[8:1];
+    assign carries = sum ^ left ^ addend;
+
+    always @* begin
+        addend = right;
+        if (subtracts) addend = ~right;
+    end
+
+    always @(posedge clock) begin
+        if (enable) begin
+            found_carry <= wide_sum[9] ^ subtracts;
+            found_half_carry <= carries[4] ^ subtracts;
+            found_overflow <= wide_sum[9] ^ carries[7];
+            found_bit_set <= |(left & right);
+            case (operation)
+                OPERATION_OR: value <= right | left;
+                OPERATION_AND: value <= right & left;
+                OPERATION_XOR: value <= right ^ left;
+                OPERATION_CLEAR_BITS: value <= right & ~left;
+                OPERATION_CARRY_TO_BITS: begin
+                    if (carry) value <= right | left;
+                    else value <= right & ~left;
+                end
+                OPERATION_PASS_LEFT: value <= left;
+                OPERATION_MERGE_DIGITS: value <= (right & 8'hF0) | (left & 8'hF);
+                OPERATION_SWAP: value <= {right[3:0], right[7:4]};
+                OPERATION_ROTATE_LEFT: value <= {right[6:0], right[7]};
+                OPERATION_ROTATE_LEFT_THROUGH_CARRY: begin
+                    value <= {right[6:0], carry};
+                    found_carry <= right[7];
+                end
+                OPERATION_ROTATE_RIGHT: value <= {right[0], right[7:1]};
+                OPERATION_ROTATE_RIGHT_THROUGH_CARRY: begin
+                    value <= {carry, right[7:1]};
+                    found_carry <= right[0];
+                end
+                default: value <= sum;
+            endcase
+        end
+    end
+endmodule
+
+// ACC, B, PSW, SP, both data pointers, MPAGE and CKCON.
+//
+// Instructions reach them over the SFR bus like any other. Only flags, exchanges, MOVX reads and
+// the stack pointer's steps come by a side door.
+module softfx2_core_registers (
+    input  wire clock,
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [7:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    input  wire bus_modify,
+    output reg  [7:0] answer,
+    input  wire [3:0] op_source,
+    input  wire [3:0] op_target,
+    input  wire [3:0] op_left,
+    input  wire [2:0] op_right,
+    input  wire [3:0] op_operation,
+    input  wire [3:0] op_effect,
+    input  wire [3:0] op_flow,
+    input  wire [7:0] op_following,
+    // The ALU's operands and findings, in step 4.
+    input  wire [7:0] left,
+    input  wire [7:0] right,
+    input  wire alu_flags_carry,
+    input  wire alu_flags_half_carry,
+    input  wire alu_flags_overflow,
+    input  wire alu_flags_bit_set,
+    input  wire product_overflow,
+    // What MOVX read, in step 4.
+    input  wire [7:0] read_data,
+    output wire [7:0] acc_value,
+    output wire [7:0] b_value,
+    output wire [7:0] psw_value,
+    output wire [7:0] sp_value,
+    // The selected data pointer.
+    output reg  [15:0] dptr,
+    output wire second_pointer,
+    output wire [7:0] mpage_value,
+    output wire [7:0] ckcon_value
+);
+    localparam [3:0] EFFECT_AND_BIT = 4'd6;
+    localparam [3:0] EFFECT_AND_NOT_BIT = 4'd8;
+    localparam [3:0] EFFECT_ARITHMETIC = 4'd1;
+    localparam [3:0] EFFECT_CARRY = 4'd2;
+    localparam [3:0] EFFECT_COMPARE_REVERSED = 4'd3;
+    localparam [3:0] EFFECT_DECIMAL = 4'd4;
+    localparam [3:0] EFFECT_EXCHANGE = 4'hA;
+    localparam [3:0] EFFECT_EXCHANGE_DIGIT = 4'hB;
+    localparam [3:0] EFFECT_LOAD_BIT = 4'd5;
+    localparam [3:0] EFFECT_LOAD_DATA = 4'hC;
+    localparam [3:0] EFFECT_OR_BIT = 4'd7;
+    localparam [3:0] EFFECT_OR_NOT_BIT = 4'd9;
+    localparam [3:0] EFFECT_PRODUCT_FLAGS = 4'hE;
+    localparam [3:0] PLACE_STACK = 4'd6;
+    localparam [7:0] SFR_ACC = 8'hE0;
+    localparam [7:0] SFR_B = 8'hF0;
+    localparam [7:0] SFR_CKCON = 8'h8E;
+    localparam [7:0] SFR_CKCON_RESET = 8'd1;
+    localparam [7:0] SFR_DPH0 = 8'h83;
+    localparam [7:0] SFR_DPH1 = 8'h85;
+    localparam [7:0] SFR_DPL0 = 8'h82;
+    localparam [7:0] SFR_DPL1 = 8'h84;
+    localparam [7:0] SFR_DPS = 8'h86;
+    localparam SFR_DPS_SEL = 0;
+    localparam [7:0] SFR_MPAGE = 8'h92;
+    localparam [7:0] SFR_PSW = 8'hD0;
+    localparam SFR_PSW_AC = 6;
+    localparam SFR_PSW_CY = 7;
+    localparam SFR_PSW_OV = 2;
+    localparam [7:0] SFR_SP = 8'h81;
+    localparam [7:0] SFR_SP_RESET = 8'd7;
+
+    reg  [7:0] acc = 8'd0;
+    reg  [7:0] b = 8'd0;
+    reg  cy = 1'b0;
+    reg  ac = 1'b0;
+    reg  ov = 1'b0;
+    // The bits of PSW that only firmware writes.
+    reg  [7:0] psw_rest = 8'd0;
+    reg  [7:0] sp = 8'd0;
+    reg  [7:0] dpl0 = 8'd0;
+    reg  [7:0] dph0 = 8'd0;
+    reg  [7:0] dpl1 = 8'd0;
+    reg  [7:0] dph1 = 8'd0;
+    reg  dps = 1'b0;
+    reg  [7:0] mpage = 8'd0;
+    reg  [7:0] ckcon = 8'd0;
+
+    // -1 for a pop, +1 for a push.
+    reg  [7:0] stack_step;
+
+    assign acc_value = acc;
+    assign b_value = b;
+    assign psw_value = {cy, ac, psw_rest[5:3], ov, psw_rest[1], ^acc};
+    assign sp_value = sp;
+    assign second_pointer = dps;
+    assign mpage_value = mpage;
+    assign ckcon_value = ckcon;
+
+    always @* begin
+        case (bus_address)
+            SFR_ACC: answer = acc;
+            SFR_B: answer = b;
+            SFR_PSW: answer = psw_value;
+            SFR_SP: answer = sp;
+            SFR_DPL0: answer = dpl0;
+            SFR_DPH0: answer = dph0;
+            SFR_DPL1: answer = dpl1;
+            SFR_DPH1: answer = dph1;
+            SFR_DPS: answer = {7'd0, dps};
+            SFR_MPAGE: answer = mpage;
+            SFR_CKCON: answer = ckcon;
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        if (dps) dptr = {dph1, dpl1};
+        else dptr = {dph0, dpl0};
+    end
+
+    always @* begin
+        stack_step = 8'd1;
+        if (op_source == PLACE_STACK) stack_step = 8'hFF;
+    end
+
+    always @(posedge clock) begin
+        if (tick_step2 && ((op_source == PLACE_STACK) || (op_target == PLACE_STACK))) sp <= sp + stack_step;
+        if (tick_cycle) begin
+            case (op_effect)
+                EFFECT_ARITHMETIC: begin
+                    cy <= alu_flags_carry;
+                    ac <= alu_flags_half_carry;
+                    ov <= alu_flags_overflow;
+                end
+                EFFECT_CARRY: cy <= alu_flags_carry;
+                EFFECT_COMPARE_REVERSED: cy <= !alu_flags_carry && (|bus_data);
+                EFFECT_DECIMAL: cy <= left[6];
+                EFFECT_LOAD_BIT: cy <= alu_flags_bit_set;
+                EFFECT_AND_BIT: cy <= cy && alu_flags_bit_set;
+                EFFECT_OR_BIT: cy <= cy || alu_flags_bit_set;
+                EFFECT_AND_NOT_BIT: cy <= cy && !alu_flags_bit_set;
+                EFFECT_OR_NOT_BIT: cy <= cy || !alu_flags_bit_set;
+                EFFECT_EXCHANGE: acc <= right;
+                EFFECT_EXCHANGE_DIGIT: acc <= (acc & 8'hF0) | (right & 8'hF);
+                EFFECT_LOAD_DATA: acc <= read_data;
+                EFFECT_PRODUCT_FLAGS: begin
+                    cy <= 1'b0;
+                    ov <= product_overflow;
+                end
+                default: ;
+            endcase
+        end
+        if (bus_write) begin
+            case (bus_address)
+                SFR_ACC: acc <= bus_data;
+                SFR_B: b <= bus_data;
+                SFR_PSW: begin
+                    psw_rest <= bus_data;
+                    cy <= bus_data[SFR_PSW_CY];
+                    ac <= bus_data[SFR_PSW_AC];
+                    ov <= bus_data[SFR_PSW_OV];
+                end
+                SFR_SP: sp <= bus_data;
+                SFR_DPL0: dpl0 <= bus_data;
+                SFR_DPH0: dph0 <= bus_data;
+                SFR_DPL1: dpl1 <= bus_data;
+                SFR_DPH1: dph1 <= bus_data;
+                SFR_DPS: dps <= bus_data[SFR_DPS_SEL];
+                SFR_MPAGE: mpage <= bus_data;
+                SFR_CKCON: ckcon <= bus_data;
+                default: ;
+            endcase
+        end
+        if (reset) begin
+            acc <= 8'd0;
+            b <= 8'd0;
+            cy <= 1'b0;
+            ac <= 1'b0;
+            ov <= 1'b0;
+            psw_rest <= 8'd0;
+            sp <= SFR_SP_RESET;
+            dpl0 <= 8'd0;
+            dph0 <= 8'd0;
+            dpl1 <= 8'd0;
+            dph1 <= 8'd0;
+            dps <= 1'b0;
+            mpage <= 8'd0;
+            ckcon <= SFR_CKCON_RESET;
+        end
+    end
+endmodule
+
+// Reads each cycle's source and writes its target.
+//
+// One address register serves both, being loaded in steps 0 and 3. The RAM's read port is spare
+// in the step before each, and fetches R0 or R1 in case the place is indirect.
+module softfx2_internal_memory (
+    input  wire clock,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    // Valid in step 0.
+    input  wire [3:0] source,
+    // Valid in steps 1 to 4.
+    input  wire [3:0] op_source,
+    input  wire [3:0] op_target,
+    input  wire [3:0] op_left,
+    input  wire [2:0] op_right,
+    input  wire [3:0] op_operation,
+    input  wire [3:0] op_effect,
+    input  wire [3:0] op_flow,
+    input  wire [7:0] op_following,
+    input  wire [7:0] opcode,
+    // The direct or bit address.
+    input  wire [7:0] operand,
+    // PSW.RS1:0.
+    input  wire [1:0] bank,
+    // DPS.SEL.
+    input  wire second_pointer,
+    input  wire [7:0] stack_pointer,
+    // What to write in step 4.
+    input  wire [7:0] result,
+    // The source, valid in step 2.
+    output reg  [7:0] value,
+    // Valid with either strobe.
+    output wire [7:0] sfr_bus_address,
+    // Valid with `write`.
+    output wire [7:0] sfr_bus_data,
+    // One clock for each write.
+    output wire sfr_bus_write,
+    // One clock for each read: the clock in which the answer is taken.
+    output wire sfr_bus_read,
+    // With `read`: the instruction modifies what it reads, so a port answers with its latch.
+    output wire sfr_bus_modify,
+    // The answers of all SFRs.
+    input  wire [7:0] sfr_answer
+);
+    localparam [3:0] PLACE_B = 4'd9;
+    localparam [3:0] PLACE_BIT_BYTE = 4'd5;
+    localparam [3:0] PLACE_CARRY = 4'hA;
+    localparam [3:0] PLACE_DIRECT = 4'd4;
+    localparam [3:0] PLACE_INDEX_REGISTER = 4'd2;
+    localparam [3:0] PLACE_INDIRECT = 4'd3;
+    localparam [3:0] PLACE_NOWHERE = 4'd0;
+    localparam [3:0] PLACE_POINTER_HIGH = 4'hC;
+    localparam [3:0] PLACE_POINTER_LOW = 4'hB;
+    localparam [3:0] PLACE_REGISTER = 4'd1;
+    localparam [3:0] PLACE_SOURCE = 4'd7;
+    localparam [3:0] PLACE_STACK = 4'd6;
+    localparam [2:0] RIGHT_SOURCE = 3'd1;
+    localparam [7:0] SFR_ACC = 8'hE0;
+    localparam [7:0] SFR_B = 8'hF0;
+    localparam [7:0] SFR_DPH0 = 8'h83;
+    localparam [7:0] SFR_DPH1 = 8'h85;
+    localparam [7:0] SFR_DPL0 = 8'h82;
+    localparam [7:0] SFR_DPL1 = 8'h84;
+    localparam [7:0] SFR_PSW = 8'hD0;
+
+    reg  [7:0] address = 8'd0;
+    reg  in_sfr_space = 1'b0;
+    reg  writes = 1'b0;
+    reg  [7:0] sfr_value = 8'd0;
+
+    reg  [3:0] place;
+    wire [7:0] bank_base;
+    wire follows_pointer;
+
+    reg  [7:0] ram_a_address;
+    wire [7:0] ram_a_read_data;
+    wire [7:0] ram_b_read_data;
+
+    assign sfr_bus_address = address | 8'h80;
+    assign sfr_bus_data = result;
+    assign sfr_bus_write = tick_cycle && writes && in_sfr_space;
+    assign sfr_bus_read = tick_step1 && (op_right == RIGHT_SOURCE) && in_sfr_space;
+    assign sfr_bus_modify = op_target == PLACE_SOURCE;
+    assign bank_base = {3'd0, bank, 3'd0};
+    assign follows_pointer = tick_step1 && (op_source == PLACE_INDIRECT);
+
+    always @* begin
+        value = ram_a_read_data;
+        if (in_sfr_space) value = sfr_value;
+    end
+
+    always @* begin
+        if (tick_step0) place = source;
+        else if (tick_step3) place = op_target;
+        else if (follows_pointer) place = PLACE_INDIRECT;
+        else place = PLACE_SOURCE;
+    end
+
+    always @* begin
+        if (follows_pointer) ram_a_address = ram_a_read_data;
+        else if (tick_step1) ram_a_address = address;
+        else ram_a_address = bank_base | (opcode & 8'd1);
+    end
+
+    always @(posedge clock) begin
+        if (place != PLACE_SOURCE) begin
+            in_sfr_space <= 1'b1;
+            case (place)
+                PLACE_REGISTER: begin
+                    address <= bank_base | (opcode & 8'd7);
+                    in_sfr_space <= 1'b0;
+                end
+                PLACE_INDEX_REGISTER: begin
+                    address <= bank_base | (opcode & 8'd1);
+                    in_sfr_space <= 1'b0;
+                end
+                PLACE_INDIRECT: begin
+                    address <= ram_a_read_data;
+                    in_sfr_space <= 1'b0;
+                end
+                PLACE_STACK: begin
+                    address <= stack_pointer;
+                    in_sfr_space <= 1'b0;
+                end
+                PLACE_DIRECT: begin
+                    address <= operand;
+                    in_sfr_space <= operand[7];
+                end
+                PLACE_BIT_BYTE: begin
+                    in_sfr_space <= operand[7];
+                    if (operand[7]) address <= operand & 8'hF8;
+                    else address <= {3'd1, operand[7:3]};
+                end
+                PLACE_B: address <= SFR_B;
+                PLACE_CARRY: address <= SFR_PSW;
+                PLACE_POINTER_LOW: begin
+                    address <= SFR_DPL0;
+                    if (second_pointer) address <= SFR_DPL1;
+                end
+                PLACE_POINTER_HIGH: begin
+                    address <= SFR_DPH0;
+                    if (second_pointer) address <= SFR_DPH1;
+                end
+                default: address <= SFR_ACC;
+            endcase
+        end
+        if (tick_step1) sfr_value <= sfr_answer;
+        writes <= op_target != PLACE_NOWHERE;
+    end
+
+    softfx2_block_ram u_ram (
+        .a_clock(clock),
+        .a_enable(tick_step0 || tick_step1 || tick_step2),
+        .a_write(1'b0),
+        .a_address(ram_a_address),
+        .a_write_data(8'd0),
+        .a_read_data(ram_a_read_data),
+        .b_clock(clock),
+        .b_enable(tick_cycle && writes && !in_sfr_space),
+        .b_write(1'b1),
+        .b_address(address),
+        .b_write_data(result),
+        .b_read_data(ram_b_read_data)
+    );
+endmodule
+
+// Bytes behind two independent ports, in the form that synthesis maps to block RAM.
+//
+// In hardware, reading a byte while the other port writes it gives an undefined value.
+module softfx2_block_ram (
+    input  wire a_clock,
+    input  wire a_enable,
+    input  wire a_write,
+    input  wire [7:0] a_address,
+    input  wire [7:0] a_write_data,
+    output wire [7:0] a_read_data,
+    input  wire b_clock,
+    input  wire b_enable,
+    input  wire b_write,
+    input  wire [7:0] b_address,
+    input  wire [7:0] b_write_data,
+    output wire [7:0] b_read_data
+);
+    // Each port has its own process, as the true dual-port templates of all vendors require.
+    /* verilator lint_off MULTIDRIVEN */
+    (* no_rw_check, ram_style = "block" *) reg [7:0] memory [0:255];
+    /* verilator lint_on MULTIDRIVEN */
+
+    reg [7:0] a_byte;
+    assign a_read_data = a_byte;
+    always @(posedge a_clock)
+        if (a_enable) begin
+            if (a_write) memory[a_address] <= a_write_data;
+            else a_byte <= memory[a_address];
+        end
+
+    reg [7:0] b_byte;
+    assign b_read_data = b_byte;
+    always @(posedge b_clock)
+        if (b_enable) begin
+            if (b_write) memory[b_address] <= b_write_data;
+            else b_byte <= memory[b_address];
+        end
+
+    integer i;
+    initial begin
+        a_byte = 8'h00;
+        b_byte = 8'h00;
+        for (i = 0; i < 256; i = i + 1) memory[i] = 8'h00;
+    end
+endmodule
+
+// Holds the address of the code byte that this cycle fetches.
+//
+// Every flow is a base plus an offset on one adder. A branch's condition only enables the
+// register, which keeps it off the carry chain.
+module softfx2_program_counter (
+    input  wire clock,
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [3:0] flow,
+    // In step 4: stay, whatever `flow` says.
+    input  wire stall,
+    input  wire [7:0] opcode,
+    input  wire [7:0] second_byte,
+    // Taken in step 3.
+    input  wire [7:0] latest_byte,
+    // The ALU's right operand, taken in step 3.
+    input  wire [7:0] right,
+    // The ALU's result, in step 4.
+    input  wire [7:0] result,
+    // The bit that the ALU tested, in step 4.
+    input  wire bit_set,
+    input  wire [15:0] dptr,
+    // Changes only between cycles.
+    output wire [15:0] address,
+    // `address` as it was in the previous cycle.
+    output wire [15:0] previous_address
+);
+    localparam [3:0] FLOW_ABSOLUTE = 4'd8;
+    localparam [3:0] FLOW_BRANCH_IF_BIT = 4'd6;
+    localparam [3:0] FLOW_BRANCH_IF_NOT_BIT = 4'd7;
+    localparam [3:0] FLOW_BRANCH_IF_NOT_ZERO = 4'd5;
+    localparam [3:0] FLOW_BRANCH_IF_ZERO = 4'd4;
+    localparam [3:0] FLOW_DATA = 4'd2;
+    localparam [3:0] FLOW_INDEX_PC = 4'hC;
+    localparam [3:0] FLOW_INDEX_POINTER = 4'hB;
+    localparam [3:0] FLOW_LONG = 4'd9;
+    localparam [3:0] FLOW_NEXT = 4'd0;
+    localparam [3:0] FLOW_RESUME = 4'hD;
+    localparam [3:0] FLOW_RETURN = 4'hA;
+    localparam [3:0] FLOW_STAY = 4'd1;
+
+    reg  [15:0] pc = 16'd0;
+    reg  [15:0] previous = 16'd0;
+    reg  [7:0] offset = 8'd0;
+    reg  backwards = 1'b0;
+
+    reg  [15:0] base;
+    reg  [15:0] wide_offset;
+    reg  moves;
+
+    assign address = pc;
+    assign previous_address = previous;
+
+    always @* begin
+        case (flow)
+            FLOW_ABSOLUTE: base = (pc & 16'hF800) | {5'd0, opcode[7:5], 8'd0};
+            FLOW_LONG: base = {second_byte, 8'd0};
+            FLOW_RETURN: base = {result, 8'd0};
+            FLOW_INDEX_POINTER: base = dptr;
+            FLOW_RESUME: base = previous;
+            default: base = pc;
+        endcase
+    end
+
+    always @* begin
+        wide_offset = {8'd0, offset};
+        if (backwards) wide_offset = {8'hFF, offset};
+    end
+
+    always @* begin
+        case (flow)
+            FLOW_STAY: moves = 1'b0;
+            FLOW_DATA: moves = 1'b0;
+            FLOW_BRANCH_IF_ZERO: moves = !(|result);
+            FLOW_BRANCH_IF_NOT_ZERO: moves = |result;
+            FLOW_BRANCH_IF_BIT: moves = bit_set;
+            FLOW_BRANCH_IF_NOT_BIT: moves = !bit_set;
+            default: moves = 1'b1;
+        endcase
+    end
+
+    always @(posedge clock) begin
+        if (tick_step3) begin
+            offset <= latest_byte;
+            backwards <= 1'b0;
+            case (flow)
+                FLOW_NEXT: offset <= 8'd1;
+                FLOW_RESUME: offset <= 8'd0;
+                FLOW_RETURN: offset <= right;
+                FLOW_INDEX_POINTER: offset <= right;
+                FLOW_INDEX_PC: offset <= right;
+                FLOW_ABSOLUTE: backwards <= 1'b0;
+                FLOW_LONG: backwards <= 1'b0;
+                default: backwards <= latest_byte[7];
+            endcase
+        end
+        if (tick_cycle) begin
+            previous <= pc;
+            if (moves && !stall) pc <= base + wide_offset;
+        end
+        if (reset) pc <= 16'd0;
+    end
+endmodule
+
+// Chooses each cycle's micro-op, and keeps the instruction's bytes.
+//
+// Reset, idle and waiting are all NOPs that do not move PC: the opcode that was fetched is
+// dropped, and the NOP fetches it again.
+module softfx2_sequencer (
+    input  wire clock,
+    // Falls only between cycles.
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    // The byte at PC, in step 3.
+    input  wire [7:0] code,
+    // Low when a MOVX has the bus that `code` would come from. The cycle before fetched it.
+    input  wire code_valid,
+    // CKCON.MD.
+    input  wire [2:0] stretch,
+    // In step 4: do not begin another instruction.
+    input  wire pause,
+    // In step 4: vector rather than begin another instruction.
+    input  wire interrupt,
+    // Valid in step 0, before `op` is.
+    output wire [3:0] source,
+    // Valid in steps 1 to 4.
+    output wire [3:0] op_source,
+    output wire [3:0] op_target,
+    output wire [3:0] op_left,
+    output wire [2:0] op_right,
+    output wire [3:0] op_operation,
+    output wire [3:0] op_effect,
+    output wire [3:0] op_flow,
+    // The next cycle's word in the upper half of the microcode, or 0 in an instruction's last.
+    output wire [7:0] op_following,
+    output wire [7:0] opcode,
+    // The direct address: the second byte, or from step 2 the last if the target is direct.
+    output wire [7:0] operand,
+    // What the previous cycle fetched, in steps 0 to 3.
+    output wire [7:0] latest_byte,
+    // The bus carries data rather than code.
+    output wire data_cycle_active,
+    output wire data_cycle_first,
+    // Without stretch, the first cycle is also the last.
+    output wire data_cycle_last,
+    // The clock that ends an instruction.
+    output wire finished,
+    // In step 4: PC must not move.
+    output wire stall
+);
+    localparam [8:0] ENTRY_INTERRUPT = 9'h100;
+    localparam [8:0] ENTRY_NOP = 9'd0;
+    localparam [3:0] FLOW_DATA = 4'd2;
+    localparam [3:0] FLOW_STAY = 4'd1;
+    localparam [3:0] PLACE_DIRECT = 4'd4;
+    localparam [3:0] PLACE_NOWHERE = 4'd0;
+
+    reg  [3:0] current_source = 4'd0;
+    reg  [3:0] current_target = 4'd0;
+    reg  [3:0] current_left = 4'd0;
+    reg  [2:0] current_right = 3'd0;
+    reg  [3:0] current_operation = 4'd0;
+    reg  [3:0] current_effect = 4'd0;
+    reg  [3:0] current_flow = 4'd0;
+    reg  [7:0] current_following = 8'd0;
+    reg  last_cycle = 1'b0;
+    reg  first_cycle = 1'b0;
+    reg  [7:0] instruction = 8'd0;
+    reg  [7:0] address_byte = 8'd0;
+    reg  [7:0] fetched = 8'd0;
+    reg  data_active = 1'b0;
+    reg  data_first = 1'b0;
+    reg  data_last = 1'b0;
+    reg  [2:0] stretch_left = 3'd0;
+
+    wire stretching;
+
+    reg  [8:0] microcode_address;
+    wire [3:0] microcode_data_source;
+    wire [3:0] microcode_data_target;
+    wire [3:0] microcode_data_left;
+    wire [2:0] microcode_data_right;
+    wire [3:0] microcode_data_operation;
+    wire [3:0] microcode_data_effect;
+    wire [3:0] microcode_data_flow;
+    wire [7:0] microcode_data_following;
+
+    assign source = microcode_data_source;
+    assign op_source = current_source;
+    assign op_target = current_target;
+    assign op_left = current_left;
+    assign op_right = current_right;
+    assign op_operation = current_operation;
+    assign op_effect = current_effect;
+    assign op_flow = current_flow;
+    assign op_following = current_following;
+    assign opcode = instruction;
+    assign operand = address_byte;
+    assign latest_byte = fetched;
+    assign data_cycle_active = data_active;
+    assign data_cycle_first = data_first;
+    assign data_cycle_last = data_last;
+    assign finished = tick_cycle && last_cycle && !stretching;
+    assign stall = stretching || (last_cycle && (pause || interrupt));
+    assign stretching = data_active && !data_last;
+
+    always @* begin
+        if (reset) microcode_address = ENTRY_NOP;
+        else if (!last_cycle) microcode_address = {1'b1, current_following};
+        else if (interrupt) microcode_address = ENTRY_INTERRUPT;
+        else if (pause) microcode_address = ENTRY_NOP;
+        else microcode_address = {1'b0, fetched};
+    end
+
+    always @(posedge clock) begin
+        if (tick_step0) begin
+            current_source <= microcode_data_source;
+            current_target <= microcode_data_target;
+            current_left <= microcode_data_left;
+            current_right <= microcode_data_right;
+            current_operation <= microcode_data_operation;
+            current_effect <= microcode_data_effect;
+            current_flow <= microcode_data_flow;
+            current_following <= microcode_data_following;
+        end
+        if (tick_step1) begin
+            last_cycle <= !(|current_following);
+            if (current_target == PLACE_DIRECT) address_byte <= fetched;
+        end
+        if (tick_step3 && code_valid) fetched <= code;
+        if (tick_cycle) begin
+            first_cycle <= last_cycle;
+            if (first_cycle) address_byte <= fetched;
+            data_active <= (current_flow == FLOW_DATA) || stretching;
+            data_first <= current_flow == FLOW_DATA;
+            if (stretching) begin
+                stretch_left <= stretch_left - 3'd1;
+                data_last <= stretch_left == 3'd1;
+            end else begin
+                stretch_left <= stretch;
+                data_last <= !(|stretch);
+            end
+        end
+        if (finished) instruction <= fetched;
+        if (reset) begin
+            current_target <= PLACE_NOWHERE;
+            current_flow <= FLOW_STAY;
+            data_active <= 1'b0;
+        end
+    end
+
+    softfx2_rom u_microcode (
+        .clock(clock),
+        .enable(reset || (tick_cycle && !stretching)),
+        .address(microcode_address),
+        .data({microcode_data_following, microcode_data_flow, microcode_data_effect,
+                microcode_data_operation, microcode_data_right, microcode_data_left, microcode_data_target,
+                microcode_data_source})
+    );
+endmodule
+
+// A table, in the form that synthesis maps to block RAM.
+module softfx2_rom (
+    input  wire clock,
+    // The table is read at this edge.
+    input  wire enable,
+    input  wire [8:0] address,
+    // Valid from the clock after a read until the next read.
+    output wire [34:0] data
+);
+    (* rom_style = "block" *) reg [34:0] memory [0:511];
+    reg [34:0] word;
+
+    assign data = word;
+    always @(posedge clock)
+        if (enable) word <= memory[address];
+
+    integer i;
+    initial begin
+        word = 35'd0;
+        for (i = 0; i < 512; i = i + 1) memory[i] = 35'd0;
+        memory[9'h1] = 35'h10000000;
+        memory[9'h2] = 35'h20000000;
+        memory[9'h3] = 35'h71078;
+        memory[9'h4] = 35'h41178;
+        memory[9'h5] = 35'h28000000;
+        memory[9'h6] = 35'h41173;
+        memory[9'h7] = 35'h41173;
+        memory[9'h8] = 35'h41171;
+        memory[9'h9] = 35'h41171;
+        memory[9'ha] = 35'h41171;
+        memory[9'hb] = 35'h41171;
+        memory[9'hc] = 35'h41171;
+        memory[9'hd] = 35'h41171;
+        memory[9'he] = 35'h41171;
+        memory[9'hf] = 35'h41171;
+        memory[9'h10] = 35'h38000000;
+        memory[9'h11] = 35'h48000000;
+        memory[9'h12] = 35'h58000000;
+        memory[9'h13] = 35'h179078;
+        memory[9'h14] = 35'h41278;
+        memory[9'h15] = 35'h60000000;
+        memory[9'h16] = 35'h41273;
+        memory[9'h17] = 35'h41273;
+        memory[9'h18] = 35'h41271;
+        memory[9'h19] = 35'h41271;
+        memory[9'h1a] = 35'h41271;
+        memory[9'h1b] = 35'h41271;
+        memory[9'h1c] = 35'h41271;
+        memory[9'h1d] = 35'h41271;
+        memory[9'h1e] = 35'h41271;
+        memory[9'h1f] = 35'h41271;
+        memory[9'h20] = 35'h70000000;
+        memory[9'h21] = 35'h10000000;
+        memory[9'h22] = 35'h80800000;
+        memory[9'h23] = 35'h61078;
+        memory[9'h24] = 35'h88000000;
+        memory[9'h25] = 35'h90000000;
+        memory[9'h26] = 35'hc1483;
+        memory[9'h27] = 35'hc1483;
+        memory[9'h28] = 35'hc1481;
+        memory[9'h29] = 35'hc1481;
+        memory[9'h2a] = 35'hc1481;
+        memory[9'h2b] = 35'hc1481;
+        memory[9'h2c] = 35'hc1481;
+        memory[9'h2d] = 35'hc1481;
+        memory[9'h2e] = 35'hc1481;
+        memory[9'h2f] = 35'hc1481;
+        memory[9'h30] = 35'ha0000000;
+        memory[9'h31] = 35'h48000000;
+        memory[9'h32] = 35'hb8800000;
+        memory[9'h33] = 35'h169078;
+        memory[9'h34] = 35'hc0000000;
+        memory[9'h35] = 35'hc8000000;
+        memory[9'h36] = 35'hc9483;
+        memory[9'h37] = 35'hc9483;
+        memory[9'h38] = 35'hc9481;
+        memory[9'h39] = 35'hc9481;
+        memory[9'h3a] = 35'hc9481;
+        memory[9'h3b] = 35'hc9481;
+        memory[9'h3c] = 35'hc9481;
+        memory[9'h3d] = 35'hc9481;
+        memory[9'h3e] = 35'hc9481;
+        memory[9'h3f] = 35'hc9481;
+        memory[9'h40] = 35'hd0000000;
+        memory[9'h41] = 35'h10000000;
+        memory[9'h42] = 35'hd8000000;
+        memory[9'h43] = 35'he8000000;
+        memory[9'h44] = 35'hf0000000;
+        memory[9'h45] = 35'hf8000000;
+        memory[9'h46] = 35'h1483;
+        memory[9'h47] = 35'h1483;
+        memory[9'h48] = 35'h1481;
+        memory[9'h49] = 35'h1481;
+        memory[9'h4a] = 35'h1481;
+        memory[9'h4b] = 35'h1481;
+        memory[9'h4c] = 35'h1481;
+        memory[9'h4d] = 35'h1481;
+        memory[9'h4e] = 35'h1481;
+        memory[9'h4f] = 35'h1481;
+        memory[9'h50] = 35'h100000000;
+        memory[9'h51] = 35'h48000000;
+        memory[9'h52] = 35'h108000000;
+        memory[9'h53] = 35'h118000000;
+        memory[9'h54] = 35'h120000000;
+        memory[9'h55] = 35'h128000000;
+        memory[9'h56] = 35'h9483;
+        memory[9'h57] = 35'h9483;
+        memory[9'h58] = 35'h9481;
+        memory[9'h59] = 35'h9481;
+        memory[9'h5a] = 35'h9481;
+        memory[9'h5b] = 35'h9481;
+        memory[9'h5c] = 35'h9481;
+        memory[9'h5d] = 35'h9481;
+        memory[9'h5e] = 35'h9481;
+        memory[9'h5f] = 35'h9481;
+        memory[9'h60] = 35'h130000000;
+        memory[9'h61] = 35'h10000000;
+        memory[9'h62] = 35'h138000000;
+        memory[9'h63] = 35'h148000000;
+        memory[9'h64] = 35'h150000000;
+        memory[9'h65] = 35'h158000000;
+        memory[9'h66] = 35'h11483;
+        memory[9'h67] = 35'h11483;
+        memory[9'h68] = 35'h11481;
+        memory[9'h69] = 35'h11481;
+        memory[9'h6a] = 35'h11481;
+        memory[9'h6b] = 35'h11481;
+        memory[9'h6c] = 35'h11481;
+        memory[9'h6d] = 35'h11481;
+        memory[9'h6e] = 35'h11481;
+        memory[9'h6f] = 35'h11481;
+        memory[9'h70] = 35'h160000000;
+        memory[9'h71] = 35'h48000000;
+        memory[9'h72] = 35'h168000000;
+        memory[9'h73] = 35'h170800000;
+        memory[9'h74] = 35'h178000000;
+        memory[9'h75] = 35'h188000000;
+        memory[9'h76] = 35'h190000000;
+        memory[9'h77] = 35'h190000000;
+        memory[9'h78] = 35'h198000000;
+        memory[9'h79] = 35'h198000000;
+        memory[9'h7a] = 35'h198000000;
+        memory[9'h7b] = 35'h198000000;
+        memory[9'h7c] = 35'h198000000;
+        memory[9'h7d] = 35'h198000000;
+        memory[9'h7e] = 35'h198000000;
+        memory[9'h7f] = 35'h198000000;
+        memory[9'h80] = 35'h1a0000000;
+        memory[9'h81] = 35'h10000000;
+        memory[9'h82] = 35'h1a8000000;
+        memory[9'h83] = 35'h1b6001008;
+        memory[9'h84] = 35'h1d0e80000;
+        memory[9'h85] = 35'h1e0000000;
+        memory[9'h86] = 35'h1e8000000;
+        memory[9'h87] = 35'h1e8000000;
+        memory[9'h88] = 35'h1f0000000;
+        memory[9'h89] = 35'h1f0000000;
+        memory[9'h8a] = 35'h1f0000000;
+        memory[9'h8b] = 35'h1f0000000;
+        memory[9'h8c] = 35'h1f0000000;
+        memory[9'h8d] = 35'h1f0000000;
+        memory[9'h8e] = 35'h1f0000000;
+        memory[9'h8f] = 35'h1f0000000;
+        memory[9'h90] = 35'h200000000;
+        memory[9'h91] = 35'h48000000;
+        memory[9'h92] = 35'h208000000;
+        memory[9'h93] = 35'h1b5801008;
+        memory[9'h94] = 35'h210000000;
+        memory[9'h95] = 35'h218000000;
+        memory[9'h96] = 35'hd9483;
+        memory[9'h97] = 35'hd9483;
+        memory[9'h98] = 35'hd9481;
+        memory[9'h99] = 35'hd9481;
+        memory[9'h9a] = 35'hd9481;
+        memory[9'h9b] = 35'hd9481;
+        memory[9'h9c] = 35'hd9481;
+        memory[9'h9d] = 35'hd9481;
+        memory[9'h9e] = 35'hd9481;
+        memory[9'h9f] = 35'hd9481;
+        memory[9'ha0] = 35'h220000000;
+        memory[9'ha1] = 35'h10000000;
+        memory[9'ha2] = 35'h228000000;
+        memory[9'ha3] = 35'h238800000;
+        memory[9'ha4] = 35'h1d0e80000;
+        memory[9'ha6] = 35'h240000000;
+        memory[9'ha7] = 35'h240000000;
+        memory[9'ha8] = 35'h248000000;
+        memory[9'ha9] = 35'h248000000;
+        memory[9'haa] = 35'h248000000;
+        memory[9'hab] = 35'h248000000;
+        memory[9'hac] = 35'h248000000;
+        memory[9'had] = 35'h248000000;
+        memory[9'hae] = 35'h248000000;
+        memory[9'haf] = 35'h248000000;
+        memory[9'hb0] = 35'h250000000;
+        memory[9'hb1] = 35'h48000000;
+        memory[9'hb2] = 35'h258000000;
+        memory[9'hb3] = 35'h1177a;
+        memory[9'hb4] = 35'h268000000;
+        memory[9'hb5] = 35'h278000000;
+        memory[9'hb6] = 35'h288000000;
+        memory[9'hb7] = 35'h288000000;
+        memory[9'hb8] = 35'h298000000;
+        memory[9'hb9] = 35'h298000000;
+        memory[9'hba] = 35'h298000000;
+        memory[9'hbb] = 35'h298000000;
+        memory[9'hbc] = 35'h298000000;
+        memory[9'hbd] = 35'h298000000;
+        memory[9'hbe] = 35'h298000000;
+        memory[9'hbf] = 35'h298000000;
+        memory[9'hc0] = 35'h2a0000000;
+        memory[9'hc1] = 35'h10000000;
+        memory[9'hc2] = 35'h2a8000000;
+        memory[9'hc3] = 35'h1977a;
+        memory[9'hc4] = 35'h39078;
+        memory[9'hc5] = 35'h2b0000000;
+        memory[9'hc6] = 35'h529433;
+        memory[9'hc7] = 35'h529433;
+        memory[9'hc8] = 35'h529411;
+        memory[9'hc9] = 35'h529411;
+        memory[9'hca] = 35'h529411;
+        memory[9'hcb] = 35'h529411;
+        memory[9'hcc] = 35'h529411;
+        memory[9'hcd] = 35'h529411;
+        memory[9'hce] = 35'h529411;
+        memory[9'hcf] = 35'h529411;
+        memory[9'hd0] = 35'h2b8000000;
+        memory[9'hd1] = 35'h48000000;
+        memory[9'hd2] = 35'h2c0000000;
+        memory[9'hd3] = 35'h177a;
+        memory[9'hd4] = 35'h241878;
+        memory[9'hd5] = 35'h2d0000000;
+        memory[9'hd6] = 35'h5b1433;
+        memory[9'hd7] = 35'h5b1433;
+        memory[9'hd8] = 35'h2d8000000;
+        memory[9'hd9] = 35'h2d8000000;
+        memory[9'hda] = 35'h2d8000000;
+        memory[9'hdb] = 35'h2d8000000;
+        memory[9'hdc] = 35'h2d8000000;
+        memory[9'hdd] = 35'h2d8000000;
+        memory[9'hde] = 35'h2d8000000;
+        memory[9'hdf] = 35'h2d8000000;
+        memory[9'he0] = 35'h2e1001002;
+        memory[9'he1] = 35'h10000000;
+        memory[9'he2] = 35'h2e1001002;
+        memory[9'he3] = 35'h2e1001002;
+        memory[9'he4] = 35'h9078;
+        memory[9'he5] = 35'h2e8000000;
+        memory[9'he6] = 35'h1083;
+        memory[9'he7] = 35'h1083;
+        memory[9'he8] = 35'h1081;
+        memory[9'he9] = 35'h1081;
+        memory[9'hea] = 35'h1081;
+        memory[9'heb] = 35'h1081;
+        memory[9'hec] = 35'h1081;
+        memory[9'hed] = 35'h1081;
+        memory[9'hee] = 35'h1081;
+        memory[9'hef] = 35'h1081;
+        memory[9'hf0] = 35'h9001002;
+        memory[9'hf1] = 35'h48000000;
+        memory[9'hf2] = 35'h9001002;
+        memory[9'hf3] = 35'h9001002;
+        memory[9'hf4] = 35'h11278;
+        memory[9'hf5] = 35'h2f0000000;
+        memory[9'hf6] = 35'h1038;
+        memory[9'hf7] = 35'h1038;
+        memory[9'hf8] = 35'h1018;
+        memory[9'hf9] = 35'h1018;
+        memory[9'hfa] = 35'h1018;
+        memory[9'hfb] = 35'h1018;
+        memory[9'hfc] = 35'h1018;
+        memory[9'hfd] = 35'h1018;
+        memory[9'hfe] = 35'h1018;
+        memory[9'hff] = 35'h1018;
+        memory[9'h100] = 35'h300803060;
+        memory[9'h102] = 35'hc000000;
+        memory[9'h103] = 35'hc800000;
+        memory[9'h104] = 35'h18000000;
+        memory[9'h105] = 35'h41174;
+        memory[9'h106] = 35'hb019775;
+        memory[9'h107] = 35'h30000000;
+        memory[9'h108] = 35'h4060;
+        memory[9'h109] = 35'h44003060;
+        memory[9'h10a] = 35'h44803060;
+        memory[9'h10b] = 35'h50000000;
+        memory[9'h10c] = 35'h41274;
+        memory[9'h10d] = 35'hb009705;
+        memory[9'h10e] = 35'h68000000;
+        memory[9'h10f] = 35'hd029506;
+        memory[9'h110] = 35'h78801006;
+        memory[9'h111] = 35'hc2480;
+        memory[9'h112] = 35'hc1484;
+        memory[9'h113] = 35'hb809705;
+        memory[9'h114] = 35'h98000000;
+        memory[9'h115] = 35'h780000;
+        memory[9'h116] = 35'had029506;
+        memory[9'h117] = 35'hb0801006;
+        memory[9'h118] = 35'hca480;
+        memory[9'h119] = 35'hc9484;
+        memory[9'h11a] = 35'hb00970a;
+        memory[9'h11b] = 35'h1474;
+        memory[9'h11c] = 35'h1674;
+        memory[9'h11d] = 35'he0000000;
+        memory[9'h11e] = 35'h2480;
+        memory[9'h11f] = 35'h1484;
+        memory[9'h120] = 35'hb80970a;
+        memory[9'h121] = 35'h9474;
+        memory[9'h122] = 35'h9674;
+        memory[9'h123] = 35'h110000000;
+        memory[9'h124] = 35'ha480;
+        memory[9'h125] = 35'h9484;
+        memory[9'h126] = 35'ha001008;
+        memory[9'h127] = 35'h11474;
+        memory[9'h128] = 35'h11674;
+        memory[9'h129] = 35'h140000000;
+        memory[9'h12a] = 35'h12480;
+        memory[9'h12b] = 35'h11484;
+        memory[9'h12c] = 35'ha801008;
+        memory[9'h12d] = 35'h389705;
+        memory[9'h12e] = 35'hd801008;
+        memory[9'h12f] = 35'h2080;
+        memory[9'h130] = 35'h2074;
+        memory[9'h131] = 35'h180000000;
+        memory[9'h132] = 35'h2073;
+        memory[9'h133] = 35'h2071;
+        memory[9'h134] = 35'h9800000;
+        memory[9'h135] = 35'h309705;
+        memory[9'h136] = 35'h17e800000;
+        memory[9'h137] = 35'h707090;
+        memory[9'h138] = 35'h1b8806080;
+        memory[9'h139] = 35'h1c0800000;
+        memory[9'h13a] = 35'h1c8800000;
+        memory[9'h13b] = 35'h1044;
+        memory[9'h13c] = 35'h1d8000000;
+        memory[9'h13d] = 35'h1043;
+        memory[9'h13e] = 35'h1041;
+        memory[9'h13f] = 35'h20b0;
+        memory[9'h140] = 35'h1f80020c0;
+        memory[9'h141] = 35'h21775;
+        memory[9'h142] = 35'hda480;
+        memory[9'h143] = 35'hd9484;
+        memory[9'h144] = 35'h489705;
+        memory[9'h145] = 35'h289705;
+        memory[9'h146] = 35'h4137c;
+        memory[9'h147] = 35'h23084117b;
+        memory[9'h148] = 35'h1034;
+        memory[9'h149] = 35'h1014;
+        memory[9'h14a] = 35'h409705;
+        memory[9'h14b] = 35'h11775;
+        memory[9'h14c] = 35'ha9d1508;
+        memory[9'h14d] = 35'h260002000;
+        memory[9'h14e] = 35'ha951404;
+        memory[9'h14f] = 35'h270000000;
+        memory[9'h150] = 35'ha9d1503;
+        memory[9'h151] = 35'h280002000;
+        memory[9'h152] = 35'ha9d1501;
+        memory[9'h153] = 35'h290002000;
+        memory[9'h154] = 35'h1064;
+        memory[9'h155] = 35'h19775;
+        memory[9'h156] = 35'h529444;
+        memory[9'h157] = 35'h1046;
+        memory[9'h158] = 35'h1775;
+        memory[9'h159] = 35'ha841274;
+        memory[9'h15a] = 35'h2c8000000;
+        memory[9'h15b] = 35'ha841271;
+        memory[9'h15c] = 35'h600000;
+        memory[9'h15d] = 35'h1084;
+        memory[9'h15e] = 35'h1048;
+        memory[9'h15f] = 35'hd02d000;
+        memory[9'h160] = 35'h2f8804060;
+    end
+endmodule
+
+// Holds CPUCS, whose bit 0 only the host and the boot loader can write.
+module softfx2_cpu_control (
+    input  wire clock,
+    input  wire reset,
+    input  wire tick_step0,
+    input  wire tick_step1,
+    input  wire tick_step2,
+    input  wire tick_step3,
+    input  wire tick_cycle,
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    output reg  [7:0] answer,
+    input  wire halt,
+    input  wire run,
+    output wire [7:0] cpucs,
+    // Falls only between cycles.
+    output wire cpu_reset
+);
+    localparam [15:0] REG_CPUCS = 16'hE600;
+    localparam [5:0] REG_CPUCS_RESET = 6'd2;
+
+    reg  [5:0] settings = 6'd0;
+    reg  released = 1'b0;
+    reg  running = 1'b0;
+
+    assign cpucs = {2'd0, settings[5:1], !released};
+    assign cpu_reset = !running;
+
+    always @* begin
+        answer = 8'd0;
+        if (bus_address == REG_CPUCS) answer = cpucs;
+    end
+
+    always @(posedge clock) begin
+        if (bus_address == REG_CPUCS) begin
+            if (bus_write) settings <= bus_data[5:0];
+        end
+        released <= (released || run) && !halt && !reset;
+        running <= released && (running || tick_cycle);
+        if (reset) settings <= REG_CPUCS_RESET;
+    end
+endmodule
+
+// Divides the core clock into steps at the speed that CPUCS selects.
+module softfx2_cycle_timer (
+    input  wire clock,
+    // CPUCS.CLKSPD. A change takes effect at a cycle boundary.
+    input  wire [1:0] speed,
+    // Runs through every reset.
+    output wire tick_step0,
+    output wire tick_step1,
+    output wire tick_step2,
+    output wire tick_step3,
+    // Step 4, which ends the cycle.
+    output wire tick_cycle
+);
+    reg  [2:0] step = 3'd0;
+    // Clocks left in this step.
+    reg  [1:0] wait_ = 2'd0;
+    // Clocks in a step of this cycle, less one.
+    reg  [1:0] step_length = 2'd0;
+    reg  strobes_step0 = 1'b0;
+    reg  strobes_step1 = 1'b0;
+    reg  strobes_step2 = 1'b0;
+    reg  strobes_step3 = 1'b0;
+    reg  strobes_cycle = 1'b0;
+
+    wire step_ends;
+
+    assign tick_step0 = strobes_step0;
+    assign tick_step1 = strobes_step1;
+    assign tick_step2 = strobes_step2;
+    assign tick_step3 = strobes_step3;
+    assign tick_cycle = strobes_cycle;
+    assign step_ends = !(|wait_);
+
+    always @(posedge clock) begin
+        wait_ <= wait_ - 2'd1;
+        if (step_ends) begin
+            wait_ <= step_length;
+            step <= step + 3'd1;
+            if (step == 3'd4) step <= 3'd0;
+            if (step == 3'd3) begin
+                case (speed)
+                    2'd0: step_length <= 2'd3;
+                    2'd1: step_length <= 2'd1;
+                    default: step_length <= 2'd0;
+                endcase
+            end
+        end
+        strobes_step0 <= step_ends && (step == 3'd0);
+        strobes_step1 <= step_ends && (step == 3'd1);
+        strobes_step2 <= step_ends && (step == 3'd2);
+        strobes_step3 <= step_ends && (step == 3'd3);
+        strobes_cycle <= step_ends && (step == 3'd4);
+    end
+endmodule
+
+// Brings a signal into a clock domain, two edges late.
+//
+// Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
+module softfx2_synchronizer (
+    input  wire clock,
+    // From a pin, or straight from a flip-flop of another domain.
+    input  wire raw,
+    // Zero until two edges have passed.
+    output wire synced
+);
+    (* async_reg = "true" *) reg sync_first = 1'd0;
+    (* async_reg = "true" *) reg sync_second = 1'd0;
+
+    assign synced = sync_second;
+    always @(posedge clock) begin
+        sync_first <= raw;
+        sync_second <= sync_first;
+    end
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,170 @@
+//! `softfx2 build`: once with the real tools, and with mock tools for each way to fail.
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use super::generate::refusal;
+use crate::support::tools::{project_path, run, softfx2};
+
+const BITSTREAM: &str = "build/cynthion/cynthion.bit";
+
+fn report(lut4: usize, block_rams: usize, core: f64, interface: f64) -> String {
+    let report = json!({
+        "utilization": {
+            "TRELLIS_COMB": { "used": lut4 },
+            "TRELLIS_FF": { "used": 2000 },
+            "DP16KD": { "used": block_rams },
+        },
+        "fmax": {
+            "core": { "achieved": core, "constraint": 59.9988 },
+            "clk48": { "achieved": 300.0, "constraint": 48.0008 },
+            "ifclk": { "achieved": interface, "constraint": 48.0 },
+            "slwr": { "achieved": 20.0, "constraint": 10.0 },
+        },
+    });
+    report.to_string()
+}
+
+/// A build for Cynthion in `folder`, with only the mock tools in sight.
+fn mock_build(folder: &Path) -> Command {
+    let mut command = softfx2();
+    command.current_dir(folder).args(["build", "--board", "cynthion"]);
+    command.env("PATH", project_path("sim/cli/mock_tools")).env("XDG_CACHE_HOME", folder);
+    command.env("MOCK_REPORT", report(8000, 14, 63.456, 55.0));
+    command
+}
+
+fn text(folder: &TempDir, path: &str) -> String {
+    fs::read_to_string(folder.path().join(path)).unwrap()
+}
+
+#[test]
+#[ignore = "needs Yosys and nextpnr"]
+fn cynthion_builds_within_its_budget_of_area_and_time() {
+    let folder = TempDir::new().unwrap();
+    let printed =
+        run(softfx2().current_dir(&folder).args(["build", "--board", "cynthion", "--json"]));
+    println!("{printed}{}", text(&folder, "build/cynthion/area.txt"));
+    let result: Value = serde_json::from_str(&printed).unwrap();
+    let figure = |pointer| result.pointer(pointer).and_then(Value::as_f64).unwrap();
+    assert!(figure("/fmax_mhz/core") >= 60.0 && figure("/fmax_mhz/interface") >= 48.0);
+    assert!((10.0..=16.0).contains(&figure("/bram")));
+    assert!((1000.0..=9000.0).contains(&figure("/lut4")));
+
+    let bitstream = fs::read(folder.path().join(result["bitstream"].as_str().unwrap())).unwrap();
+    assert!(String::from_utf8_lossy(&bitstream[..64]).contains("LFE5U-12F-6CABGA256"));
+    let log = text(&folder, "build/cynthion/nextpnr.log");
+    assert_eq!(log.matches("_io_register connected to PIO").count(), 9);
+    assert!(!log.contains("does not exist in design"), "the LPF names a net that is not there");
+
+    let area = text(&folder, "build/cynthion/area.txt");
+    let column = |block: &str| -> Vec<f64> {
+        let row = area.lines().find_map(|line| line.trim().strip_prefix(block)).unwrap();
+        row.split_whitespace().map(|number| number.parse().unwrap()).collect()
+    };
+    assert_eq!(column("total ")[1..], [figure("/ff"), figure("/bram")]);
+    assert!((0.9..=1.0).contains(&(column("total ")[0] / figure("/lut4"))));
+    assert!(column("cpu ")[0] > 500.0);
+}
+
+#[test]
+fn a_build_prints_its_figures_and_how_to_program_the_board() {
+    let folder = TempDir::new().unwrap();
+    let printed = run(mock_build(folder.path()).args(["--out", "it's here", "--seed", "7"]));
+    for part in ["8000 of 12000", "14 of 32", "63.45 MHz", "55.00 MHz"] {
+        assert!(printed.contains(part), "{printed}");
+    }
+    assert!(printed.contains(r"apollo configure 'it'\''s here/cynthion.bit'"), "{printed}");
+    assert_eq!(text(&folder, "it's here/cynthion.bit"), "new bitstream\n");
+    let arguments = text(&folder, "it's here/nextpnr.log");
+    assert!(arguments.starts_with("--12k --package CABGA256 --speed 6 "));
+    assert!(arguments.contains("--seed 7 "));
+}
+
+#[test]
+fn a_design_that_is_too_slow_or_too_large_fails_and_keeps_the_old_bitstream() {
+    let folder = TempDir::new().unwrap();
+    fs::create_dir_all(folder.path().join("build/cynthion")).unwrap();
+    fs::write(folder.path().join(BITSTREAM), "old").unwrap();
+    let faults = [
+        (report(8000, 14, 59.9, 55.0), "1", "core reaches 59.90 MHz of 60"),
+        (report(8000, 14, 61.0, 47.0), "1", "ifclk reaches 47.00 MHz of 48"),
+        (report(12_001, 14, 61.0, 55.0), "0", "12001 LUT4s, and the part is rated for 12000"),
+        (report(8000, 33, 61.0, 55.0), "0", "33 block RAMs, and the part is rated for 32"),
+    ];
+    for (report, status, cause) in faults {
+        let mut build = mock_build(folder.path());
+        let output = build
+            .arg("--json")
+            .env("MOCK_REPORT", report)
+            .env("MOCK_STATUS", status)
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), Some(1));
+        assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
+        let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!((&result["bitstream"], &result["ff"]), (&Value::Null, &json!(2000)));
+        assert_eq!(text(&folder, BITSTREAM), "old");
+    }
+}
+
+#[test]
+fn a_tools_failure_is_quoted_with_its_log() {
+    let folder = TempDir::new().unwrap();
+    let message = refusal(mock_build(folder.path()).env("MOCK_YOSYS_ERROR", "out of memory"));
+    assert!(message.contains("ERROR: out of memory (the log is build/cynthion/yosys.log)"));
+
+    // A good report does not excuse nextpnr, which also checks hold times.
+    let message = refusal(mock_build(folder.path()).env("MOCK_STATUS", "1"));
+    assert!(message.contains("nextpnr-ecp5 failed") && !folder.path().join(BITSTREAM).exists());
+}
+
+#[test]
+fn missing_tools_are_installed_on_request_and_then_found() {
+    let folder = TempDir::new().unwrap();
+    let build = || {
+        let mut command = mock_build(folder.path());
+        command.env("PATH", project_path("sim/cli/mock_python"));
+        command
+    };
+    assert!(refusal(build().arg("--install-tools")).contains("ERROR: no network"));
+    let message = refusal(&mut build());
+    assert!(message.contains("yosys") && message.contains("--install-tools"), "{message}");
+    assert!(!folder.path().join("build").exists());
+
+    run(build().arg("--install-tools").env("MOCK_TOOLS", project_path("sim/cli/mock_tools")));
+    let result: Value = serde_json::from_str(&run(build().arg("--json"))).unwrap();
+    assert_eq!(result["bitstream"], BITSTREAM);
+    assert_eq!(result["fmax_mhz"], json!({ "core": 63.45, "interface": 55.0 }));
+}
+
+#[test]
+fn two_builds_do_not_share_a_folder() {
+    let folder = TempDir::new().unwrap();
+    let lock = File::create(folder.path().join(".softfx2-lock")).unwrap();
+    lock.lock().unwrap();
+    assert!(refusal(mock_build(folder.path()).args(["--out", "."])).contains("another build"));
+}
+
+#[test]
+fn genesys2_gets_a_vivado_script_and_a_warning() {
+    let folder = TempDir::new().unwrap();
+    let arguments = ["build", "--board", "genesys2", "--out", ".", "--json"];
+    let output = softfx2().current_dir(&folder).args(arguments).output().unwrap();
+    assert!(output.status.success());
+    assert!(String::from_utf8_lossy(&output.stderr).contains("could not run"));
+    let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(result["bitstream"], Value::Null);
+
+    let script = text(&folder, result["script"].as_str().unwrap());
+    assert!(script.contains("-top softfx2_board_genesys2 -part xc7k325tffg900-2\n"));
+    for file in
+        ["rtl-out/softfx2.v", "rtl-out/softfx2_board_genesys2.v", "constraints/genesys2.xdc"]
+    {
+        assert!(script.contains(file) && folder.path().join(file).is_file());
+    }
+}

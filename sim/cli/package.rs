@@ -1,0 +1,67 @@
+//! The crate as a user gets it: packaged, unpacked elsewhere and installed.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use crate::support::tools::{project_path, run, search_path, tool};
+
+fn cargo(folder: &Path, target: &Path) -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command.current_dir(folder).env("CARGO_TARGET_DIR", target);
+    command
+}
+
+/// Copies what is compiled already, but nothing of this crate, which must be built afresh.
+fn borrow_dependencies(target: &Path) {
+    let ours = Path::new(env!("CARGO_BIN_EXE_softfx2")).parent().unwrap();
+    for part in [".fingerprint", "build", "deps"] {
+        let entries = fs::read_dir(ours.join(part)).unwrap().map(Result::unwrap);
+        let dependencies = entries.filter(|entry| {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            !name.contains("softfx2-") && !name.starts_with("sim-")
+        });
+        let destination = target.join("debug").join(part);
+        fs::create_dir_all(&destination).unwrap();
+        run(tool("cp").arg("-pR").args(dependencies.map(|entry| entry.path())).arg(destination));
+    }
+}
+
+#[test]
+#[ignore = "compiles the crate again"]
+fn the_packaged_crate_installs_generates_and_simulates() {
+    let folder = TempDir::new().unwrap();
+    let (root, target) = (folder.path(), folder.path().join("target"));
+    let name = concat!("softfx2-", env!("CARGO_PKG_VERSION"));
+    run(cargo(&project_path(""), &target).args([
+        "package",
+        "--allow-dirty",
+        "--no-verify",
+        "--locked",
+    ]));
+    run(tool("tar").current_dir(root).args(["xzf", &format!("target/package/{name}.crate")]));
+
+    borrow_dependencies(&target);
+    let mut install = cargo(&root.join(name), &target);
+    install.args(["install", "--path", ".", "--debug", "--locked", "--root"]).arg(root);
+    run(install.env("CARGO_INCREMENTAL", "0"));
+    fs::remove_dir_all(root.join(name)).unwrap();
+
+    let installed = |arguments: &[&str]| {
+        let mut command = Command::new(root.join("bin/softfx2"));
+        run(command.current_dir(root).env("PATH", search_path()).args(arguments))
+    };
+    installed(&["generate", "--board", "cynthion"]);
+    for file in
+        ["rtl-out/softfx2.v", "rtl-out/softfx2_board_cynthion.v", "constraints/cynthion.lpf"]
+    {
+        assert!(
+            fs::read(root.join(file)).unwrap() == fs::read(project_path(file)).unwrap(),
+            "{file}"
+        );
+    }
+    let result: serde_json::Value = serde_json::from_str(&installed(&["sim", "--json"])).unwrap();
+    assert_eq!(result["product"], "EP1 echo");
+}
