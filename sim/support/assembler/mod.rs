@@ -26,7 +26,7 @@ use expression::Scope;
 
 /// What each stands for, with `{0}` and `{1}` as its operands. Those that start with `x` work on
 /// the data space, and change A and DPTR.
-const PSEUDO_INSTRUCTIONS: [(&str, &[&str]); 9] = [
+const PSEUDO_INSTRUCTIONS: [(&str, &[&str]); 10] = [
     // xwrite USBCS, #8 (or from A, a register or a direct address)
     ("XWRITE", &["mov dptr,#{0}", "mov a,{1}", "movx @dptr,a"]),
     // xread USBCS (into A)
@@ -41,6 +41,8 @@ const PSEUDO_INSTRUCTIONS: [(&str, &[&str]); 9] = [
     ("XWAITCLEAR", &["xread {0}", "anl a,{1}", "jnz $-3"]),
     // xcopy to, from
     ("XCOPY", &["xread {1}", "xwrite {0},a"]),
+    // report r2 (shows a byte on port B, then toggles PA7; both must be outputs)
+    ("REPORT", &["mov IOB,{0}", "cpl IOA.7"]),
     ("SYNCDELAY", &["nop", "nop", "nop", "nop"]),
     ("HALT", &["sjmp $"]),
 ];
