@@ -1,6 +1,6 @@
-//! Collects the names and doc comments of the logic's structs, for the exported Verilog.
+//! Collects what rust-hdl cannot tell about the logic's structs.
 //!
-//! rust-hdl's probe gives a block's fields, but neither its type's name nor its comments.
+//! Their names and doc comments go into the exported Verilog. Their ports go into `parts!`.
 
 #[path = "src/bridge/preload/compile.rs"]
 mod preload;
@@ -21,6 +21,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     files.sort();
 
+    let out = PathBuf::from(env::var("OUT_DIR")?);
     let mut table = String::from("&[\n");
     for path in files {
         // A file that does not parse is left to the compiler, whose message is better.
@@ -33,10 +34,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 .collect();
             let (name, doc) = (item.ident.to_string(), doc(&item.attrs));
             writeln!(table, "Documented {{ name: {name:?}, doc: {doc:?}, fields: &{fields:?} }},")?;
+            fs::write(out.join(format!("{name}.rs")), test_of_ports(&item))?;
         }
     }
-    fs::write(Path::new(&env::var("OUT_DIR")?).join("documented.rs"), table + "]\n")?;
+    fs::write(out.join("documented.rs"), table + "]\n")?;
     Ok(())
+}
+
+/// A closure that asks each public field of the struct for news.
+fn test_of_ports(item: &syn::ItemStruct) -> String {
+    let ports = item.fields.iter().filter(|field| matches!(field.vis, syn::Visibility::Public(_)));
+    let tests = ports.filter_map(|port| Some(format!("block.{}.has_news()", port.ident.as_ref()?)));
+    format!("|block: &Self| {}", tests.collect::<Vec<_>>().join(" || "))
 }
 
 fn find_sources(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {

@@ -5,6 +5,8 @@ mod board;
 mod bridge;
 mod cli;
 mod cpu;
+mod crossings;
 mod export;
 mod firmware;
+mod proofs;
 pub mod support;

@@ -96,7 +96,7 @@ fn run_to_finish(bench: &mut Bench, code: &BTreeMap<u16, u8>, load: Option<&Firm
     if let Some(firmware) = load {
         bench.start(firmware).unwrap();
     }
-    let limit = if bench.engine() == EngineKind::RustHdl { 5 } else { 500 };
+    let limit = if bench.engine() == EngineKind::RustHdl { 2 } else { 200 };
     bench
         .run_until(Duration::from_millis(limit), |bench| bench.model(surroundings).is_finished)
         .expect("the program finishes");
@@ -117,9 +117,16 @@ pub fn run_from_external_code(firmware: &Firmware) -> Trace {
     run_to_finish(&mut builder.attach(high).build().unwrap(), &code, None)
 }
 
-/// Runs `source` at 48 MHz on the rust-hdl engine, until it jumps to `finish`.
+/// Runs `source` at 48 MHz, until it jumps to `finish`.
 pub fn run(source: &str) -> Trace {
     run_on(Bench::builder(), source)
+}
+
+/// As [`run`], on the rust-hdl engine.
+pub fn run_in_rust(source: &str) -> Trace {
+    let builder = Bench::builder().engine(EngineKind::RustHdl);
+    let mut bench = builder.built_in_firmware(&program(source).firmware()).build().unwrap();
+    run_to_finish(&mut bench, &BTreeMap::new(), None)
 }
 
 /// As [`run`], with logic on the pins.
@@ -132,8 +139,8 @@ pub fn reports(source: &str) -> Vec<u8> {
     run(source).values()
 }
 
-/// `source` after code that sets the speed and the ports, and before which there is `finish`.
-pub fn program(source: &str) -> Assembly {
+/// `source`, after the label `finish` and code that sets the speed and the ports.
+fn program(source: &str) -> Assembly {
     Assembly::new(&format!(
         "ljmp start \n org 0x100 \n finish: xwrite {FINISH},#1 \n halt
          start: xwrite CPUCS,#0x10 \n mov OEB,#0xFF \n mov OEA,#0x80 \n {source}"
@@ -144,6 +151,6 @@ fn run_on(builder: Builder, source: &str) -> Trace {
     let mut internal = program(source).bytes;
     let external = internal.split_off(&MAIN_RAM_END);
     let firmware = Firmware::from_segments(internal.into_iter().map(|(at, byte)| (at, [byte])));
-    let builder = builder.engine(EngineKind::RustHdl).built_in_firmware(&firmware.unwrap());
-    run_to_finish(&mut builder.build().unwrap(), &external, None)
+    let mut bench = builder.engine(EngineKind::Verilator).build().unwrap();
+    run_to_finish(&mut bench, &external, Some(&firmware.unwrap()))
 }

@@ -1,6 +1,6 @@
 //! How long instructions take, measured between edges of a port pin.
 
-use super::rig::{CLOCKS_PER_CYCLE, MARK, MARK_CYCLES, run};
+use super::rig::{CLOCKS_PER_CYCLE, MARK, MARK_CYCLES, Trace, run, run_in_rust};
 use crate::support::reference::{OPCODES, Opcode};
 
 /// Code to time, after code that prepares it.
@@ -15,7 +15,7 @@ fn case(setup: impl Into<String>, timed: impl Into<String>, cycles: u64) -> Case
 }
 
 /// Checks the length of each case at 48 MHz. In its code, `END` is a label after the timed part.
-fn check(cases: &[Case], subroutines: &str) {
+fn check(run: fn(&str) -> Trace, cases: &[Case], subroutines: &str) {
     let source = cases.iter().enumerate().map(|(index, Case { setup, timed, .. })| {
         format!("{setup} \n {MARK} \n {timed} \n END: {MARK} \n")
             .replace("END", &format!("end{index}"))
@@ -98,10 +98,11 @@ fn landing_pages() -> String {
 fn every_opcode_takes_the_cycles_of_the_table_whether_it_branches_or_not() {
     let stack = case("mov SP,#0x80", "", 0);
     let cases: Vec<Case> = [stack].into_iter().chain(OPCODES.iter().flat_map(cases_of)).collect();
-    check(&cases, &landing_pages());
+    check(run_in_rust, &cases, &landing_pages());
 }
 
 #[test]
+#[ignore = "needs Verilator"]
 fn stretch_is_one_after_reset_and_lengthens_every_movx_but_no_movc() {
     let mut cases = vec![case("mov dptr,#0xE000", "movx a,@dptr", 3)];
     for stretch in 0..8 {
@@ -111,16 +112,18 @@ fn stretch_is_one_after_reset_and_lengthens_every_movx_but_no_movc() {
         }
         cases.push(case("clr a", "movc a,@a+dptr", 3));
     }
-    check(&cases, "");
+    check(run, &cases, "");
 }
 
 #[test]
+#[ignore = "needs Verilator"]
 fn code_runs_as_fast_from_external_memory() {
     let subroutine = "org 0x8000 \n outside: mov 0x30,#1 \n mul ab \n inc a \n ret";
-    check(&[case("", "lcall outside", 4 + 3 + 5 + 1 + 4)], subroutine);
+    check(run, &[case("", "lcall outside", 4 + 3 + 5 + 1 + 4)], subroutine);
 }
 
 #[test]
+#[ignore = "needs Verilator"]
 fn a_cycle_lasts_four_periods_of_12_24_or_48_mhz() {
     const TIMED_CYCLES: u64 = 5 + 1 + MARK_CYCLES;
     let speeds = [(0, 12), (1, 24), (2, 48), (0, 12), (3, 48), (1, 24)];

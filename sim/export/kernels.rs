@@ -181,7 +181,7 @@ fn the_verilog_names_constants_folds_flip_flops_and_has_each_block_once() {
 fn the_chip_exports_to_the_same_bytes_with_plain_names() {
     let verilog = chip_verilog(&ChipOptions::default()).unwrap();
     assert!(verilog == chip_verilog(&ChipOptions::default()).unwrap());
-    assert!(!verilog.contains('$'));
+    assert!(!verilog.replace("<= $random;", "").contains('$'));
     let names: Vec<&str> =
         verilog.lines().filter_map(|line| line.strip_prefix("module ")).collect();
     assert_eq!(names[0], "softfx2 (");

@@ -4,6 +4,9 @@ use std::fmt::Write;
 
 use super::kernel::*;
 
+/// The bytes that one `initial` sets.
+const PAGE: usize = 256;
+
 /// One port of a block RAM.
 #[derive(LogicInterface, Default)]
 pub struct RamPort<const A: usize> {
@@ -94,11 +97,20 @@ always @(posedge {port}_clock)
 "
             );
         }
-        body += "\ninteger i;\ninitial begin\n    a_byte = 8'h00;\n    b_byte = 8'h00;\n";
-        let _ = writeln!(body, "    for (i = 0; i < {size}; i = i + 1) memory[i] = 8'h00;");
-        for (address, byte) in self._bytes.iter().enumerate().filter(|(_, byte)| **byte != 0) {
-            let _ = writeln!(body, "    memory[{A}'h{address:x}] = 8'h{byte:02x};");
+        body += "\ninitial a_byte = 8'h00;\ninitial b_byte = 8'h00;\n";
+        // Yosys takes a time that grows with the square of a process's length.
+        body += "\ninteger i;\n";
+        for (start, page) in (0..).step_by(PAGE).zip(self._bytes.chunks(PAGE)) {
+            let end = start + page.len();
+            let clear = format!("for (i = {start}; i < {end}; i = i + 1) memory[i] = 8'h00;");
+            let content: String = ((start..).zip(page).filter(|(_, byte)| **byte != 0))
+                .map(|(address, byte)| format!("    memory[{A}'h{address:x}] = 8'h{byte:02x};\n"))
+                .collect();
+            let _ = match content.is_empty() {
+                true => writeln!(body, "initial {clear}"),
+                false => writeln!(body, "initial begin\n    {clear}\n{content}end"),
+            };
         }
-        Verilog::Custom(body + "end\n")
+        Verilog::Custom(body)
     }
 }

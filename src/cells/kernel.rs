@@ -2,6 +2,9 @@
 
 pub use rust_hdl::prelude::*;
 
+pub(crate) use super::part::parts;
+pub use super::part::{HasInputs, Part};
+
 /// Slices without big-number arithmetic.
 ///
 /// rust-hdl's own `get_bits` shifts through a `BigUint`, which would dominate a simulation.

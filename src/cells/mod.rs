@@ -7,6 +7,7 @@ mod block_ram;
 mod clock_gate;
 pub mod kernel;
 mod lut_ram;
+mod part;
 mod reset_bridge;
 mod rom;
 mod synchronizer;

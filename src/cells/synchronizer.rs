@@ -33,14 +33,28 @@ impl<T: Synth> Logic for Synchronizer<T> {
 (* async_reg = \"true\" *) reg {range}sync_first = {width}'d0;
 (* async_reg = \"true\" *) reg {range}sync_second = {width}'d0;
 
+`ifdef SOFTFX2_LATE_SYNCHRONIZERS
+// For simulation: a bit that has just changed is taken a clock late, at random.
+reg {range}raw_before = {width}'d0;
+reg [31:0] dice = 32'd0;
+wire {range}taken = raw ^ ((raw ^ raw_before) & dice[{top}:0]);
+always @(posedge clock) begin
+    raw_before <= raw;
+    dice <= $random;
+end
+`else
+wire {range}taken = raw;
+`endif
+
 assign synced = sync_second;
 always @(posedge clock) begin
-    sync_first <= raw;
+    sync_first <= taken;
     sync_second <= sync_first;
 end
 ",
             range = super::kernel::range(T::BITS),
             width = T::BITS,
+            top = T::BITS - 1,
         ))
     }
 }

@@ -151,19 +151,19 @@ pub struct Softfx2 {
     wakeup_pin: Synchronizer<Bit>,
     cycle_timer: CycleTimer,
     cpu_control: CpuControl,
-    cpu: Cpu,
-    memory: Memory,
-    boot: BootLoader,
-    usb: Usb,
-    endpoints: Endpoints,
-    parallel: ParallelInterface,
-    ports: Ports,
+    cpu: Part<Cpu>,
+    memory: Part<Memory>,
+    boot: Part<BootLoader>,
+    usb: Part<Usb>,
+    endpoints: Part<Endpoints>,
+    parallel: Part<ParallelInterface>,
+    ports: Part<Ports>,
     port_strobes: PortStrobes,
-    standard: StandardPeripherals,
-    i2c: I2c,
-    power: Power,
-    breakpoint: Breakpoint,
-    clock_output: ClockOutput,
+    standard: Part<StandardPeripherals>,
+    i2c: Part<I2c>,
+    power: Part<Power>,
+    breakpoint: Part<Breakpoint>,
+    clock_output: Part<ClockOutput>,
 
     reset: Signal<Local, Bit>,
     cpu_reset: Signal<Local, Bit>,
@@ -173,16 +173,31 @@ pub struct Softfx2 {
     cpucs: Signal<Local, Bits<8>>,
 }
 
+parts!(
+    Cpu,
+    Memory,
+    BootLoader,
+    Usb,
+    Endpoints,
+    ParallelInterface,
+    Ports,
+    StandardPeripherals,
+    I2c,
+    Power,
+    Breakpoint,
+    ClockOutput
+);
+
 impl Softfx2 {
     pub fn new(options: &ChipOptions) -> Self {
         Self {
-            cpu: Cpu::new(),
-            memory: Memory::new(options),
-            boot: BootLoader::new(options),
-            usb: Usb::new(&options.timers),
-            endpoints: Endpoints::new(),
-            ports: Ports::new(),
-            standard: StandardPeripherals::new(),
+            cpu: Cpu::new().into(),
+            memory: Memory::new(options).into(),
+            boot: BootLoader::new(options).into(),
+            usb: Usb::new(&options.timers).into(),
+            endpoints: Endpoints::new().into(),
+            ports: Ports::new().into(),
+            standard: StandardPeripherals::new().into(),
             ..Self::default()
         }
     }

@@ -104,25 +104,27 @@ pub struct Endpoints {
     pub engine_events: Signal<In, GpifEvents>,
 
     decoder: CommandDecoder,
-    books: Books,
-    window: Window,
-    interrupts: FifoInterrupts,
-    ram: EndpointRam,
-    mailbox: Mailbox,
-    journal: Journal,
-    flush: Flush,
-    fifos: Fifos,
-    ecc: Ecc,
+    books: Part<Books>,
+    window: Part<Window>,
+    interrupts: Part<FifoInterrupts>,
+    ram: Part<EndpointRam>,
+    mailbox: Part<Mailbox>,
+    journal: Part<Journal>,
+    flush: Part<Flush>,
+    fifos: Part<Fifos>,
+    ecc: Part<Ecc>,
     /// The GPIF is copying a register that entries would change.
     is_loading: Signal<Local, Bit>,
 }
+
+parts!(Books, Window, FifoInterrupts, EndpointRam, Mailbox, Journal, Flush, Fifos, Ecc);
 
 impl Endpoints {
     pub fn new() -> Self {
         Self {
             decoder: CommandDecoder::new(),
-            books: Books::new(),
-            ram: EndpointRam::new(),
+            books: Books::new().into(),
+            ram: EndpointRam::new().into(),
             ..Self::default()
         }
     }

@@ -37,6 +37,12 @@ impl<T, F: Fn()> Index<F> for PerEndpoint<T> {
     }
 }
 
+impl<T: HasInputs> HasInputs for PerEndpoint<T> {
+    fn has_news(&self) -> bool {
+        self.0.iter().any(T::has_news)
+    }
+}
+
 impl<T: Block> Logic for PerEndpoint<T> {
     fn update(&mut self) {}
 }

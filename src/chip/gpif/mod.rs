@@ -74,17 +74,17 @@ pub struct Gpif {
     /// The current state's OUTPUT byte.
     ctl: DFF<Bits<8>>,
 
-    registers: GpifSettingRegisters,
-    trigger: GpifTrigger,
-    counters: GpifCounters,
+    registers: Part<GpifSettingRegisters>,
+    trigger: Part<GpifTrigger>,
+    counters: Part<GpifCounters>,
     readystat: Synchronizer<Bits<6>>,
-    waveforms: Waveforms,
-    terms: Terms,
-    sequencer: WaveformSequencer,
-    actions: Actions,
-    flow: FlowState,
-    crc: UdmaCrc,
-    outputs: GpifOutputs,
+    waveforms: Part<Waveforms>,
+    terms: Part<Terms>,
+    sequencer: Part<WaveformSequencer>,
+    actions: Part<Actions>,
+    flow: Part<FlowState>,
+    crc: Part<UdmaCrc>,
+    outputs: Part<GpifOutputs>,
 
     settings: Signal<Local, GpifSettings>,
     flow_settings: Signal<Local, FlowSettings>,
@@ -94,6 +94,19 @@ pub struct Gpif {
     levels: Signal<Local, Bits<8>>,
     is_qualified: Signal<Local, Bit>,
 }
+
+parts!(
+    GpifSettingRegisters,
+    GpifTrigger,
+    GpifCounters,
+    Waveforms,
+    Terms,
+    WaveformSequencer,
+    Actions,
+    FlowState,
+    UdmaCrc,
+    GpifOutputs
+);
 
 impl Logic for Gpif {
     #[hdl_gen]

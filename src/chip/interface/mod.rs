@@ -81,12 +81,14 @@ pub struct ParallelInterface {
     pub engine_events: Signal<Out, GpifEvents>,
 
     ifconfig: DFF<Bits<8>>,
-    clock_select: ClockSelect,
-    slave: SlaveFifo,
-    gpif: Gpif,
+    clock_select: Part<ClockSelect>,
+    slave: Part<SlaveFifo>,
+    gpif: Part<Gpif>,
     is_slave: Signal<Local, Bit>,
     is_gpif: Signal<Local, Bit>,
 }
+
+parts!(ClockSelect, SlaveFifo, Gpif);
 
 impl Logic for ParallelInterface {
     #[hdl_gen]

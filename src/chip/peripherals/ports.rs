@@ -25,6 +25,8 @@ pub struct PortPins {
     pub e_oe: Signal<Out, Bits<8>>,
 }
 
+parts!(PortPins);
+
 /// Decides which function has each port pin. Holds PORTCCFG and PORTECFG.
 #[derive(LogicBlock, Default)]
 pub struct Ports {

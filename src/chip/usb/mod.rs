@@ -106,16 +106,16 @@ pub struct Usb {
     committed: DFF<Bits<2>>,
     has_toggle: DFF<Bit>,
 
-    sie: Sie,
+    sie: Part<Sie>,
     setup: SetupRegister,
-    requests: HardwareRequests,
-    control: ControlEndpoint,
-    endpoint1: Endpoint1,
-    toggles: Toggles,
+    requests: Part<HardwareRequests>,
+    control: Part<ControlEndpoint>,
+    endpoint1: Part<Endpoint1>,
+    toggles: Part<Toggles>,
     sequences: [IsochronousSequence; 4],
-    frames: Frames,
-    device: DeviceControl,
-    interrupts: UsbInterrupts,
+    frames: Part<Frames>,
+    device: Part<DeviceControl>,
+    interrupts: Part<UsbInterrupts>,
     target: EndpointSelect,
 
     is_in: Signal<Local, Bit>,
@@ -129,12 +129,24 @@ pub struct Usb {
     out_of_sequence: Signal<Local, Bits<4>>,
 }
 
+parts!(
+    Sie,
+    HardwareRequests,
+    ControlEndpoint,
+    Endpoint1,
+    Toggles,
+    Frames,
+    DeviceControl,
+    UsbInterrupts,
+    UlpiPins
+);
+
 impl Usb {
     pub fn new(timers: &UsbTimers) -> Self {
         Self {
-            sie: Sie::new(timers),
+            sie: Sie::new(timers).into(),
             sequences: std::array::from_fn(IsochronousSequence::new),
-            interrupts: UsbInterrupts::new(),
+            interrupts: UsbInterrupts::new().into(),
             ..Self::default()
         }
     }

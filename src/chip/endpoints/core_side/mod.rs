@@ -76,11 +76,11 @@ pub struct Books {
 
     registers: PerEndpoint<SetupRegisters>,
     rings: PerEndpoint<Ring>,
-    intent: IntentDecoder,
-    scheduler: Scheduler,
-    ledger: Ledger,
-    usb_port: UsbPort,
-    status: Status,
+    intent: Part<IntentDecoder>,
+    scheduler: Part<Scheduler>,
+    ledger: Part<Ledger>,
+    usb_port: Part<UsbPort>,
+    status: Part<Status>,
 
     /// EP2 or EP4 has block 3, so a triple-buffered EP6 cannot start there.
     block3_is_taken: Signal<Local, Bit>,
@@ -96,6 +96,8 @@ pub struct Books {
     tidying: Signal<Local, Bits<4>>,
     goes_automatic: Signal<Local, Bits<4>>,
 }
+
+parts!(IntentDecoder, Scheduler, Ledger, UsbPort, Status);
 
 impl Books {
     pub fn new() -> Self {

@@ -1,0 +1,94 @@
+//! Lets rust-hdl's simulation pass over a block that has settled.
+//!
+//! rust-hdl visits every signal of the design again and again until the longest path has settled.
+//! Most blocks are done long before that. None of this shows in the Verilog.
+
+use std::ops::{Deref, DerefMut};
+
+use rust_hdl::prelude::*;
+
+/// A port, or something that has ports.
+pub trait HasInputs {
+    /// Some input has been given a value that the block has not seen yet.
+    fn has_news(&self) -> bool;
+}
+
+impl<T: Synth> HasInputs for Signal<In, T> {
+    #[inline(always)]
+    fn has_news(&self) -> bool {
+        self.next != self.val()
+    }
+}
+
+impl<T: Synth> HasInputs for Signal<Out, T> {
+    #[inline(always)]
+    fn has_news(&self) -> bool {
+        false
+    }
+}
+
+/// Implements [`HasInputs`] for blocks and interfaces from their public fields, which `build.rs` lists.
+macro_rules! parts {
+    ($($name:ident),*) => {$(
+        impl $crate::cells::kernel::HasInputs for $name {
+            fn has_news(&self) -> bool {
+                include!(concat!(env!("OUT_DIR"), "/", stringify!($name), ".rs"))(self)
+            }
+        }
+    )*};
+}
+pub(crate) use parts;
+
+/// A block that is updated only while it has something to do. `parts!` must name its type.
+#[derive(Default)]
+pub struct Part<B> {
+    block: B,
+    is_settled: bool,
+}
+
+impl<B> From<B> for Part<B> {
+    fn from(block: B) -> Self {
+        Self { block, is_settled: false }
+    }
+}
+
+impl<B> Deref for Part<B> {
+    type Target = B;
+
+    #[inline(always)]
+    fn deref(&self) -> &B {
+        &self.block
+    }
+}
+
+impl<B> DerefMut for Part<B> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut B {
+        &mut self.block
+    }
+}
+
+impl<B> Logic for Part<B> {
+    fn update(&mut self) {}
+}
+
+impl<B: Block + HasInputs> Block for Part<B> {
+    fn connect_all(&mut self) {
+        self.block.connect_all();
+    }
+
+    fn update_all(&mut self) {
+        if !self.is_settled || self.block.has_news() {
+            self.block.update_all();
+            self.is_settled = !self.block.has_changed();
+        }
+    }
+
+    fn has_changed(&self) -> bool {
+        !self.is_settled
+    }
+
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        self.block.accept(name, probe);
+    }
+}
