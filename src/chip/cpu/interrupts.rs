@@ -51,7 +51,7 @@ pub struct InterruptController {
     pub vector_address: Signal<Out, Bits<8>>,
     /// The clock in which the CPU begins to vector.
     pub entered: Signal<Out, Bit>,
-    /// With `entered`: which of the first four flags to clear.
+    /// Only with `entered`: which of the first four flags to clear.
     pub served: Signal<Out, Bits<4>>,
     /// EICON.SMOD1.
     pub smod1: Signal<Out, Bit>,
@@ -200,10 +200,13 @@ impl Logic for InterruptController {
             && !self.reconfigures.val()
             && !self.reconfigured.q.val();
         self.entered.next = self.finished.val() && self.interrupt.val();
-        self.served.next = bits_of::<4>(self.winner.q.val().index() == vector::INT0)
-            .replace_bit(1, self.winner.q.val().index() == vector::TIMER0)
-            .replace_bit(2, self.winner.q.val().index() == vector::INT1)
-            .replace_bit(3, self.winner.q.val().index() == vector::TIMER1);
+        self.served.next = 0.into();
+        if self.entered.val() {
+            self.served.next = bits_of::<4>(self.winner.q.val().index() == vector::INT0)
+                .replace_bit(1, self.winner.q.val().index() == vector::TIMER0)
+                .replace_bit(2, self.winner.q.val().index() == vector::INT1)
+                .replace_bit(3, self.winner.q.val().index() == vector::TIMER1);
+        }
         self.reconfigured.d.next =
             (self.reconfigured.q.val() || self.reconfigures.val()) && !self.finished.val();
         if self.entered.val() {

@@ -74,7 +74,7 @@ pub struct Cpu {
     pub interrupt_events: Signal<In, InterruptEvents>,
     /// The clock in which the CPU begins to vector.
     pub interrupt_entered: Signal<Out, Bit>,
-    /// With `interrupt_entered`: which of the first four flags to clear.
+    /// Only with `interrupt_entered`: which of the first four flags to clear.
     pub interrupt_served: Signal<Out, Bits<4>>,
 
     left: DFF<Bits<8>>,
