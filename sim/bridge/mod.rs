@@ -5,6 +5,7 @@ mod processes;
 mod programs;
 mod usbfs;
 mod usbip;
+mod walk_through;
 
 use std::ffi::OsStr;
 use std::fs;

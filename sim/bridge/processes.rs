@@ -80,6 +80,14 @@ fn a_static_program_gets_a_warning() {
 
 #[test]
 #[ignore = "needs Verilator"]
+fn exec_under_exec_is_refused() {
+    let output = exec(&[]).args([env!("CARGO_BIN_EXE_softfx2"), "exec", "true"]).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("under another"), "{output:?}");
+    assert_eq!(output.status.code(), Some(1));
+}
+
+#[test]
+#[ignore = "needs Verilator"]
 fn when_the_command_is_killed_nothing_is_left() {
     let running = Running::start("sleep 1000 & setsid sleep 1000 & kill -KILL $$");
     assert_eq!(running.finish(), (Some(128 + libc::SIGKILL), String::new()));

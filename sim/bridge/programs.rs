@@ -78,7 +78,7 @@ fn fx2tool_loads_firmware_and_reads_it_back() {
 #[ignore = "needs Verilator and fx2tool"]
 fn fx2tool_writes_an_eeprom_from_which_the_next_run_boots() {
     let scratch = Scratch::new();
-    let eeprom = scratch.file("eeprom.bin", [0xFF; 16 << 10]);
+    let eeprom = scratch.path("eeprom.bin");
     let fx2tool = ["fx2tool", "-B", "-F", "ihex", "program", "--fast", "-p", "64", "-f"];
     run(exec(&["--eeprom", &eeprom, "--eeprom-save"]).args(fx2tool).arg(example()));
     assert_eq!(Firmware::read(&eeprom).unwrap(), Firmware::example());

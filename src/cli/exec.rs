@@ -28,6 +28,8 @@ impl Exec {
         use super::note;
         use crate::bridge::{Interrupts, Port, exec};
 
+        let is_nested = std::env::var_os(exec::FOLDER_VARIABLE).is_some();
+        anyhow::ensure!(!is_nested, "`exec` cannot run under another `exec`");
         let (name, arguments) = (&self.command[0], &self.command[1..]);
         match exec::find_program(name) {
             Ok(program) if exec::is_out_of_reach(&program) => note(format_args!(

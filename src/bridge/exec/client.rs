@@ -19,6 +19,9 @@ use crate::bridge::Interrupts;
 
 const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/preload.so"));
 
+/// Tells the library where the bridge is.
+pub const FOLDER_VARIABLE: &str = "SOFTFX2_BRIDGE";
+
 /// Real time that an interrupted command has to tidy up, with the chip still running.
 const TIME_TO_TIDY_UP: Duration = Duration::from_secs(5);
 /// Real time that processes which outlive the command, such as a `tee`, have to finish.
@@ -41,7 +44,7 @@ impl Client {
         if let Some(others) = env::var_os("LD_PRELOAD") {
             preloads.extend([" ".into(), others]);
         }
-        command.env("LD_PRELOAD", preloads).env("SOFTFX2_BRIDGE", folder);
+        command.env("LD_PRELOAD", preloads).env(FOLDER_VARIABLE, folder);
         // Otherwise libudev passes over a device whose files are not on a real sysfs.
         command.env("SYSTEMD_DEVICE_VERIFY_SYSFS", "0");
         // Otherwise AddressSanitizer refuses to run after another library.

@@ -22,6 +22,7 @@ use super::port::News;
 use super::{Interrupts, Port};
 use call::{Call, Function, Listener};
 use client::Client;
+pub use client::FOLDER_VARIABLE;
 use clock::Clock;
 use folder::Folder;
 use hotplug::Hotplug;

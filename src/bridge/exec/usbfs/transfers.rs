@@ -130,7 +130,9 @@ impl Usbfs<'_> {
 
     pub(super) fn check_room(&self, size: usize) -> Result<()> {
         let under_way: usize = self.pending.values().map(|it| it.size + OVERHEAD).sum();
-        let unreaped: usize = self.files.values().map(|file| file.unreaped_bytes()).sum();
+        // Once a file's device has gone, its closing cannot be seen, so it must not count.
+        let files = self.files.values().filter(|file| file.is_connected());
+        let unreaped: usize = files.map(|file| file.unreaped_bytes()).sum();
         let room = MEMORY_LIMIT.saturating_sub(under_way + unreaped + OVERHEAD);
         if size < room { Ok(()) } else { Err(Errno::NOMEM) }
     }
