@@ -4,6 +4,7 @@ mod closure;
 mod counter;
 mod eeprom;
 mod fifo_loopback;
+mod sram;
 mod uart;
 mod wiring;
 
@@ -14,6 +15,7 @@ pub use closure::Closure;
 pub use counter::Counter;
 pub use eeprom::{Eeprom, EepromPart};
 pub use fifo_loopback::FifoLoopback;
+pub use sram::Sram;
 pub use uart::Uart;
 pub use wiring::{Jumper, Level};
 
@@ -24,6 +26,7 @@ type Constructor = fn(&str) -> Result<Box<dyn PinModel>>;
 const NAMED: &[(&str, Constructor)] = &[
     ("counter", |_| Ok(Box::new(Counter::default()))),
     ("fifo-loopback", |_| Ok(Box::new(FifoLoopback::default()))),
+    ("sram", |_| Ok(Box::new(Sram::default()))),
     ("jumper:PC0=PC1", |pins| Ok(Box::new(pins.parse::<Jumper>()?))),
     ("level:PA3=0", |setting| Ok(Box::new(setting.parse::<Level>()?))),
 ];
