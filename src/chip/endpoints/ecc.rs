@@ -136,11 +136,14 @@ impl Logic for Ecc {
                 .replace_bit(2 * i, self.code.val().lines.get_bit(i) ^ self.code.val().all)
                 .replace_bit(2 * i + 1, self.code.val().lines.get_bit(i));
         }
-        self.column_pairs.next = bits_of::<8>(self.is_one_code.q.val() && self.first.q.val().all)
-            .replace_bit(
-                1,
-                self.is_one_code.q.val() && (self.first.q.val().all ^ self.whole.q.val().all),
-            );
+        // Lines 17:16. All of this reads inverted, and ECC2B2 has zeros in their place.
+        self.column_pairs.next = 0.into();
+        if self.at_second.val() {
+            self.column_pairs.next = 0b11.into();
+        } else if self.is_one_code.q.val() {
+            self.column_pairs.next = bits_of::<8>(self.first.q.val().all)
+                .replace_bit(1, self.first.q.val().all ^ self.whole.q.val().all);
+        }
         for i in 0..3 {
             self.column_pairs.next = self
                 .column_pairs

@@ -53,6 +53,8 @@ pub struct GpifProgress {
     /// The message that the interface has not taken yet, or `Nothing`.
     pub waiting: MessageKind,
     pub aborting: Bit,
+    /// IFCLK has stopped.
+    pub is_silent: Bit,
 }
 
 /// The four large endpoints, in both clock domains.
@@ -156,6 +158,7 @@ impl Logic for Endpoints {
             && self.books.is_settled.val()
             && !self.gpif_progress.val().aborting;
         self.gpif_progress.next.waiting = self.mailbox.waiting.val();
+        self.gpif_progress.next.is_silent = self.mailbox.is_silent.val();
         self.gpif_progress.next.aborting = self.flush.flushing.val().get_bit(4);
         self.mailbox.message.next = self.books.message.val();
         if self.gpif_progress.val().sent {

@@ -8,7 +8,8 @@ use crate::chip::registers::reg;
 /// Makes the strobe on a CTL pin, or follows one on a RDY pin.
 ///
 /// A read samples at each selected edge. A master's write presents a word at one, and takes it from
-/// the FIFO an interval later. An edge that falls between two clocks moves its word half a clock early.
+/// the FIFO an interval later. An edge that falls between two clocks moves its word half a clock early:
+/// a read samples then, and a write must hold the old word on the pins.
 #[derive(LogicBlock, Default)]
 pub struct FlowState {
     pub clock: Signal<In, Clock>,
@@ -31,12 +32,13 @@ pub struct FlowState {
     /// The strobe has its CTL pin.
     pub overrides: Signal<Out, Bit>,
     pub strobe: Signal<Out, Bit>,
+    /// The strobe's edge in this clock, if it makes one, comes half way through.
+    pub is_strobe_late: Signal<Out, Bit>,
 
     overriding: DFF<Bit>,
     level: DFF<Bit>,
     /// Half clocks from this edge to the strobe's next.
     wait: DFF<Bits<8>>,
-    /// The strobe's latest edge is due at the falling edge of the clock.
     is_late: DFF<Bit>,
     late_level: DFF<Bit>,
     presented: DFF<Bit>,
@@ -95,6 +97,7 @@ impl Logic for FlowState {
                 self.flows.val() && self.is_selected.val() && !self.is_exhausted.val();
         } else {
             self.moves.next = self.presented.q.val()
+                && !self.is_idle.val()
                 && !self.is_exhausted.val()
                 && (self.is_selected.val()
                     || !self.flows.val()
@@ -104,8 +107,8 @@ impl Logic for FlowState {
             && (self.is_selected.val() || (self.presented.q.val() && !self.moves.val()));
 
         self.level.d.next = self.before.val() ^ (self.flows.val() && self.may_toggle.val());
-        self.is_late.d.next =
-            self.flows.val() && self.may_toggle.val() && self.wait.q.val().get_bit(0);
+        self.is_late.d.next = self.flows.val() && !self.is_slave.val() && self.wait.q.val() == 1;
+        self.is_strobe_late.next = self.is_late.q.val();
         if !self.flows.val() {
             self.wait.d.next = 0.into();
         } else if !self.is_due.val() {

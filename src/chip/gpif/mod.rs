@@ -208,6 +208,7 @@ impl Logic for Gpif {
         }
 
         self.sequencer.reset.next = self.engine_reset.val();
+        self.sequencer.clock_has_stopped.next = self.progress.val().is_silent;
         self.sequencer.trigger.next = self.message.val() == MessageKind::Trigger;
         self.sequencer.transaction.next = self.transaction.val();
         self.sequencer.flow_state.next = branch::IDLE.to_bits();
@@ -271,6 +272,7 @@ impl Logic for Gpif {
         self.outputs.settings.next = self.settings.val();
         self.outputs.is_idle.next = self.is_idle.val();
         self.outputs.levels.next = self.levels.val();
+        self.outputs.is_strobe_late.next = self.flow.is_strobe_late.val();
         self.outputs.drives.next = self.actions.drives.val();
         self.outputs.data.next = self.actions.data_out.val();
     }

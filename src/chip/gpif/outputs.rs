@@ -15,6 +15,8 @@ pub struct GpifOutputs {
     /// The state drives `data`.
     pub drives: Signal<In, Bit>,
     pub data: Signal<In, Bits<16>>,
+    /// Adds half a clock to a hold of less than one.
+    pub is_strobe_late: Signal<In, Bit>,
     pub ctl_out: Signal<Out, Bits<6>>,
     pub ctl_oe: Signal<Out, Bits<6>>,
     pub data_out: Signal<Out, Bits<16>>,
@@ -25,6 +27,9 @@ pub struct GpifOutputs {
     drove: DFF<Bit>,
     half_late: DFF<Bits<16>>,
     half_late_drives: DFF<Bit>,
+    /// The pins show `previous`, or else `half_late`, in place of a new word.
+    holds_whole: Signal<Local, Bit>,
+    holds_half: Signal<Local, Bit>,
 }
 
 impl Logic for GpifOutputs {
@@ -49,18 +54,21 @@ impl Logic for GpifOutputs {
         }
 
         // A hold delays each change of a word that is being driven, but not the first word.
-        if self.half_late_drives.q.val() && self.settings.val().holdtime == 1 {
+        self.holds_whole.next = self.drove.q.val()
+            && (self.settings.val().holdtime.get_bit(1)
+                || (self.settings.val().holdtime.get_bit(0) && self.is_strobe_late.val()));
+        self.holds_half.next = self.half_late_drives.q.val()
+            && (self.settings.val().holdtime.get_bit(0) || self.is_strobe_late.val());
+        if self.holds_half.val() && !self.holds_whole.val() {
             self.data_out.next = self.half_late.q.val();
-        } else if !self.drives.val()
-            || (self.drove.q.val() && self.settings.val().holdtime.get_bit(1))
-        {
+        } else if self.holds_whole.val() || !self.drives.val() {
             self.data_out.next = self.previous.q.val();
         } else {
             self.data_out.next = self.data.val();
         }
         self.drives_data.next = self.drives.val()
             || (self.is_idle.val() && self.settings.val().idledrv)
-            || (self.half_late_drives.q.val() && self.settings.val().holdtime == 1)
-            || (self.drove.q.val() && self.settings.val().holdtime.get_bit(1));
+            || self.holds_half.val()
+            || self.holds_whole.val();
     }
 }

@@ -60,8 +60,11 @@ impl Logic for Outcome {
 #[derive(LogicBlock, Default)]
 pub struct WaveformSequencer {
     pub clock: Signal<In, Clock>,
-    /// May rise at any time.
+    /// May rise at any time. The next edge notes it and the one after leads to IDLE, so that
+    /// neither a FIFO access nor a pulse on a pin is cut short.
     pub reset: Signal<In, Bit>,
+    /// There is no next edge to wait for. Falls only after the clock has come back.
+    pub clock_has_stopped: Signal<In, Bit>,
     pub trigger: Signal<In, Bit>,
     pub transaction: Signal<In, Transaction>,
     pub flow_state: Signal<In, Bits<3>>,
@@ -85,6 +88,7 @@ pub struct WaveformSequencer {
     pub finished: Signal<Out, Bit>,
 
     running: DFF<Bit>,
+    stopping: DFF<Bit>,
     /// The waveform has run at least once.
     passed: DFF<Bit>,
     current: DFF<Bits<3>>,
@@ -106,8 +110,10 @@ pub struct WaveformSequencer {
 impl Logic for WaveformSequencer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, running, passed, current, is_decision, remaining, test);
-        self.is_running.next = self.running.q.val() && !self.reset.val();
+        dff_setup!(self, clock, running, stopping, passed, current, is_decision, remaining, test);
+        self.stopping.d.next = self.reset.val();
+        self.is_running.next =
+            self.running.q.val() && !(self.reset.val() && self.clock_has_stopped.val());
         self.state.next = branch::IDLE.to_bits();
         if self.is_running.val() {
             self.state.next = self.current.q.val();
@@ -123,7 +129,8 @@ impl Logic for WaveformSequencer {
         self.ends_if_1.next = self.ends_if_0.val()
             || (self.transaction.val().stops_on_flag
                 && (self.passed.q.val() || !self.can_pass.val()));
-        self.finished.next = self.is_running.val()
+        self.finished.next = self.running.q.val()
+            && !self.reset.val()
             && self.is_idle.val()
             && (self.ends_if_0.val()
                 || (self.ends_if_1.val() && self.terms.val().get_bit(term::FLAG)));
@@ -142,10 +149,14 @@ impl Logic for WaveformSequencer {
         }
         self.if_0.following.next = self.state_if_0.val();
         self.if_1.following.next = self.state_if_1.val();
-        if self.is_idle.val() && (self.ends_if_0.val() || !self.can_pass.val()) {
+        if self.stopping.q.val()
+            || (self.is_idle.val() && (self.ends_if_0.val() || !self.can_pass.val()))
+        {
             self.if_0.following.next = branch::IDLE.to_bits();
         }
-        if self.is_idle.val() && (self.ends_if_1.val() || !self.can_pass.val()) {
+        if self.stopping.q.val()
+            || (self.is_idle.val() && (self.ends_if_1.val() || !self.can_pass.val()))
+        {
             self.if_1.following.next = branch::IDLE.to_bits();
         }
 
@@ -167,9 +178,8 @@ impl Logic for WaveformSequencer {
         } else if !self.is_decision.q.val() {
             self.remaining.d.next = self.remaining.q.val() - 1;
         }
-        self.running.d.next = (self.running.q.val() || self.trigger.val())
-            && !self.finished.val()
-            && !self.reset.val();
+        self.running.d.next = (self.trigger.val() && !self.reset.val())
+            || (self.is_running.val() && !self.finished.val() && !self.stopping.q.val());
         self.passed.d.next = self.is_running.val() && (self.passed.q.val() || !self.is_idle.val());
 
         self.if_0.current.next = self.state.val();
