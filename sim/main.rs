@@ -9,4 +9,5 @@ mod crossings;
 mod export;
 mod firmware;
 mod proofs;
+mod gpif;
 pub mod support;
