@@ -1,6 +1,7 @@
 //! The test suite.
 
 mod board;
+mod boot;
 #[cfg(target_os = "linux")]
 mod bridge;
 mod cli;
@@ -10,4 +11,6 @@ mod export;
 mod firmware;
 mod proofs;
 mod gpif;
+mod peripherals;
+mod registers;
 pub mod support;

@@ -42,8 +42,8 @@ pub struct BootResult {
 
 /// Reads the EEPROM, if there is one, and decides what runs.
 ///
-/// A C2 image that never releases the CPU counts as no image, and only firmware may start
-/// disconnected. So whatever a damaged EEPROM holds, the host can still reach the chip.
+/// A C2 image that never releases the CPU counts as no image, and a C0 image's configuration byte
+/// does not count while it is erased. So the host can still reach a chip whose image is cut short.
 #[derive(LogicBlock, Default)]
 pub struct BootLoader {
     pub clock: Signal<In, Clock>,
@@ -65,6 +65,7 @@ pub struct BootLoader {
     image: ImageLoader,
     finishes: Signal<Local, Bit>,
     loaded: Signal<Local, Bit>,
+    is_configured: Signal<Local, Bit>,
 }
 
 impl BootLoader {
@@ -89,17 +90,18 @@ impl Logic for BootLoader {
         self.run_cpu.next = self.finishes.val() && self.result.val().firmware;
 
         self.loaded.next = self.image.content.val().releases_cpu && self.image.enough.val();
+        self.is_configured.next = self.loaded.val()
+            || (!self.image.content.val().is_c2 && !self.image.content.val().configuration.all());
         self.result.next.finished = self.finished.q.val();
         self.result.next.ids = self.loaded.val()
             || (self.image.content.val().has_header && !self.image.content.val().is_c2);
         self.result.next.firmware = self.loaded.val()
             || (self.has_built_in_firmware.val() && !self.image.content.val().is_c2)
             || (self.all_code_external.val() && !self.image.content.val().has_header);
-        self.result.next.disconnected = self.loaded.val()
+        self.result.next.disconnected = self.is_configured.val()
             && self.image.content.val().configuration.get_bit(configuration::DISCON);
-        self.result.next.no_chirp =
-            self.image.content.val().configuration.get_bit(configuration::NO_CHIRP)
-                && (self.loaded.val() || !self.image.content.val().is_c2);
+        self.result.next.no_chirp = self.is_configured.val()
+            && self.image.content.val().configuration.get_bit(configuration::NO_CHIRP);
         self.result.next.fast =
             self.image.content.val().configuration.get_bit(configuration::KHZ400);
         self.result.next.address_bytes = self.reader.address_bytes.val();

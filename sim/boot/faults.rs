@@ -1,0 +1,89 @@
+//! However the EEPROM fails, the device enumerates and can be loaded.
+
+use softfx2::testbench::models::{Closure, Level};
+use softfx2::testbench::{Pin, Speed};
+
+use super::*;
+
+/// The loader reads at most 32 KB, which takes a second at 400 kHz.
+const PATIENCE_US: u64 = 1_100_000;
+
+fn image() -> Vec<u8> {
+    assemble(&format!("{RECORDER} halt")).to_c2_eeprom(OTHER_ID, FAST | DISCONNECTED)
+}
+
+#[track_caller]
+fn assert_can_be_loaded(builder: Builder, case: &str) -> Bench {
+    let mut bench = builder.build().unwrap();
+    bench.run_until(micros(PATIENCE_US), |bench| bench.host().is_attached()).expect(case);
+    bench.enumerate().expect(case);
+    let start_up = StartUp::after_host_load(&mut bench);
+    assert!(
+        !start_up.renum && !start_up.discon && start_up.i2cs & !0x18 == 0,
+        "{case}: {start_up:?}"
+    );
+    assert_eq!([Pin::SCL, Pin::SDA].map(|pin| bench.driven_by_chip(pin)), [0, 0], "{case}");
+    bench
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_line_that_is_stuck_low_means_no_eeprom() {
+    for pin in [Pin::SCL, Pin::SDA] {
+        let builder = with_eeprom("24LC64", &image()).attach(Level::new(pin, false));
+        let mut bench = assert_can_be_loaded(builder, &pin.to_string());
+        assert_eq!(bench.host().device().unwrap().id(), DEFAULT_ID);
+    }
+}
+
+/// A sound EEPROM on a bus whose `pin` sticks low after some clocks.
+fn sticking(pin: Pin, after: u32) -> Builder {
+    let fault = Closure::on_change(0, move |clocks, pins| {
+        *clocks += u32::from(pins.fell(Pin::SCL));
+        pins.set(pin, *clocks < after);
+    });
+    with_eeprom("24LC64", &image()).attach(fault)
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_line_that_sticks_while_the_loader_works_is_given_up() {
+    // In a probe, in the pointer, in the header, and in a record.
+    for (pin, moments) in [(Pin::SCL, &[15, 45, 100, 300][..]), (Pin::SDA, &[15, 45, 100])] {
+        for &after in moments {
+            assert_can_be_loaded(sticking(pin, after), &format!("{pin} after {after} clocks"));
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn endless_empty_records_from_a_stuck_sda_are_given_up() {
+    assert_can_be_loaded(sticking(Pin::SDA, 300), "in a record");
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn an_image_that_is_cut_short_leaves_the_cpu_held() {
+    let image = image();
+    let end = image.len();
+    for length in [1, 8, 10, 20, end - 5, end - 2, end - 1] {
+        let builder = with_eeprom("24LC64", &image[..length]);
+        assert_can_be_loaded(builder, &format!("{length} bytes"));
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn an_image_that_is_padded_with_zeros_ends_when_the_eeprom_wraps_round() {
+    let mut content = image()[..21].to_vec();
+    content.resize(256, 0);
+    assert_can_be_loaded(with_eeprom("24LC02", &content), "zeros");
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_c0_image_that_is_cut_short_does_not_keep_the_chip_off_the_bus() {
+    let mut bench = assert_can_be_loaded(with_eeprom("24LC64", &header(0xC0, 0)[..7]), "C0");
+    assert_eq!(bench.host().speed(), Some(Speed::High));
+}

@@ -1,0 +1,55 @@
+//! Ports, timers, serial ports, I2C and power states, seen from the pins.
+
+mod breakpoint;
+mod clock_output;
+mod eeprom_model;
+mod empty_socket;
+mod i2c;
+mod i2c_faults;
+mod interrupt_pins;
+mod options;
+mod ports;
+mod power;
+pub mod probe;
+mod timer2;
+mod timers;
+mod uart_model;
+mod usart;
+mod usart_rates;
+
+use std::time::Duration;
+
+use softfx2::testbench::{Bench, Builder, EngineKind, Pin};
+
+use crate::support::puppet::Puppet;
+
+/// Core clocks in an instruction cycle at 48 MHz, where a [`Puppet`] starts.
+const CYCLE: u64 = 5;
+
+/// CPUCS for 12, 24 and 48 MHz, each with the core clocks in an instruction cycle.
+const SPEEDS: [(u8, u64); 3] = [(0x00, 20), (0x08, 10), (0x10, CYCLE)];
+
+pub fn verilator() -> Builder {
+    Bench::builder().engine(EngineKind::Verilator)
+}
+
+pub fn micros(count: u64) -> Duration {
+    Duration::from_micros(count)
+}
+
+fn chip() -> Puppet {
+    Puppet::on(verilator())
+}
+
+/// Lines that take `cycles` instruction cycles.
+fn nops(cycles: usize) -> String {
+    "nop\n".repeat(cycles)
+}
+
+/// Puts `pin` at `level` for `clocks`, and then at the other level for as long.
+fn pulse(bench: &mut Bench, pin: Pin, level: bool, clocks: u64) {
+    for level in [level, !level] {
+        bench.set(pin, level).unwrap();
+        bench.run_clocks(clocks).unwrap();
+    }
+}

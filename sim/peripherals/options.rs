@@ -1,0 +1,140 @@
+//! `--eeprom`, `--eeprom-save`, `--uart0` and `--uart1`, as a user gives them.
+
+use std::fs::{self, OpenOptions};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+use super::i2c::{FINISH, begin, send};
+use crate::support::assembler::assemble;
+use crate::support::tools::{boot_cypress, run, softfx2};
+
+const C0_IMAGE: [u8; 8] = [0xC0, 0x34, 0x12, 0x78, 0x56, 0, 0, 0];
+
+/// Echoes each byte plus one on port 0, at 115200 baud.
+const ECHO: &str = "loop: jnb RI_0,$\n clr RI_0\n mov a,SBUF0\n inc a\n mov SBUF0,a\n sjmp loop";
+const SERIAL_SETUP: &str = "xwrite UART230,#3\n mov SCON0,#0x50\n mov SCON1,#0x50\n setb SMOD1\n";
+
+struct Folder(TempDir);
+
+impl Folder {
+    fn with(files: &[(&str, &[u8])]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+        Self(folder)
+    }
+
+    fn with_firmware(source: &str) -> Self {
+        Self::with(&[("fw.bin", &assemble(source).main_ram())])
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = softfx2();
+        command.current_dir(self.0.path()).args(arguments.split(' ')).stdin(Stdio::null());
+        command
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+
+    fn file_count(&self) -> usize {
+        fs::read_dir(self.0.path()).unwrap().count()
+    }
+}
+
+#[test]
+fn bad_options_name_their_cause_and_touch_no_file() {
+    let hex = b":0200000080FE80\n:00000001FF\n";
+    let folder = Folder::with(&[("c0", &C0_IMAGE), ("hex", hex), ("big", &vec![0; 70_000])]);
+    for (arguments, cause) in [
+        ("--eeprom missing", "missing: no such file; with --eeprom-save"),
+        ("--eeprom hex --eeprom-save", "hex: this is Intel HEX"),
+        ("--eeprom big", "big: a 24LC512 holds only 65536 bytes"),
+        ("--eeprom big:24lc64", "big: a 24LC64 holds only 8192 bytes"),
+        ("--eeprom c0:24LC99", "no EEPROM is called `24LC99`; there are 24LC00,"),
+        ("--eeprom . --eeprom-save", "needs a regular file"),
+        ("--eeprom c0/new --eeprom-save", "c0/new"),
+        ("--eeprom-save", "--eeprom <"),
+        ("--eeprom c0 --uart0 ./c0", "two options name"),
+        ("--eeprom c0 --wave c0", "two options name"),
+        ("--uart0 log --uart1 log:9600", "two options name"),
+        ("--uart0 pty:fast", "from 1 to 1500000 baud"),
+        ("--uart1 log:0", "from 1 to 1500000 baud"),
+        ("--uart0 --json", "expected a file, - or pty"),
+    ] {
+        let output = folder.command(&format!("sim {arguments}")).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && message.contains(cause), "{arguments}: {message}");
+        assert_eq!((folder.read("c0"), folder.file_count()), (C0_IMAGE.to_vec(), 3));
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn sim_shows_what_the_chip_boots_from_its_eeprom() {
+    let folder = Folder::with(&[("c0", &C0_IMAGE)]);
+    let report = run(&mut folder.command("sim --eeprom c0 --eeprom-save"));
+    assert!(report.contains("1234:5678"), "{report}");
+    assert_eq!(folder.read("c0"), C0_IMAGE, "an EEPROM that has not changed is not saved");
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn the_file_changes_only_with_eeprom_save() {
+    let write = [&begin(0xA2), &send(0), &send(9), &send(0x42), FINISH, "halt"].concat();
+    let folder = Folder::with(&[("c0", &C0_IMAGE), ("fw.bin", &assemble(&write).main_ram())]);
+    let output = folder.command("sim fw.bin --eeprom c0").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("--eeprom-save keeps it"));
+    assert_eq!(folder.read("c0"), C0_IMAGE);
+
+    run(&mut folder.command("sim fw.bin --eeprom c0:24LC64 --eeprom-save"));
+    let mut expected = [&C0_IMAGE[..], &[0xFF, 0x42]].concat();
+    expected.resize(8192, 0xFF);
+    assert_eq!((folder.read("c0"), folder.file_count()), (expected, 2));
+}
+
+#[test]
+#[ignore = "needs Verilator and fx2tool"]
+fn fx2tool_writes_a_c2_image_into_a_new_eeprom_from_which_the_chip_then_boots() {
+    let folder =
+        Folder::with(&[("echo.ihex", include_bytes!("../../src/firmware/example/echo.ihx"))]);
+    let mut program = folder.command("exec --eeprom new --eeprom-save -- fx2tool -S");
+    run(program.arg(boot_cypress()).args("program -p 64 -F -f echo.ihex".split(' ')));
+    assert_eq!(folder.read("new").len(), 32 << 10);
+    let report = run(&mut folder.command("sim --eeprom new"));
+    assert!(report.contains("EP1 echo"), "{report}");
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn one_port_goes_to_a_file_and_the_other_echoes_standard_input() {
+    let greeting: String = b"hi\n".map(|byte| super::usart::transmit(1, byte)).concat();
+    let folder = Folder::with_firmware(&[SERIAL_SETUP, &greeting, ECHO].concat());
+    let mut command = folder.command("sim fw.bin --uart0 -:115200 --uart1 log");
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(b"HAL\t").unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stdout.starts_with(b"IBM\n"), "{output:?}");
+    assert_eq!(folder.read("log"), b"hi\n");
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_pty_carries_both_directions_at_the_rate_of_the_prompt() {
+    let prompt = super::usart::transmit(0, b'>');
+    let folder = Folder::with_firmware(&[SERIAL_SETUP, &prompt, ECHO].concat());
+    // The simulation ends when `cat` has no more input.
+    let mut command = folder.command("exec --firmware fw.bin --uart0 pty -- timeout 120 cat");
+    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut messages = BufReader::new(child.stderr.take().unwrap()).lines();
+    let path = messages.find_map(|line| Some(line.ok()?.strip_prefix("uart0: ")?.to_owned()));
+    let mut pty = OpenOptions::new().read(true).write(true).open(path.unwrap()).unwrap();
+    pty.write_all(b"a\x02\x0C\xFE").unwrap();
+    let mut answer = [0; 5];
+    pty.read_exact(&mut answer).unwrap();
+    assert_eq!(&answer, b">b\x03\r\xFF");
+    drop(child.stdin.take());
+    assert!(child.wait().unwrap().success());
+}

@@ -1,0 +1,133 @@
+//! Firmware reads and writes every row of the reference table.
+
+use super::{assert_reset_values, snapshot};
+use crate::peripherals::verilator;
+use crate::support::puppet::{Puppet, report_of, write_of};
+use crate::support::reference::{REGISTERS, Register};
+
+/// How the walk treats a register that is more than its row says.
+#[derive(Default)]
+struct Special {
+    /// Runs first.
+    setup: String,
+    /// Bits that are never changed.
+    spared: u8,
+    /// Bits whose value does not follow from what was written.
+    unchecked: u8,
+}
+
+fn special(name: &str) -> Special {
+    let setup = |lines: &str| Special { setup: lines.into(), ..Special::default() };
+    let unchecked = |unchecked| Special { unchecked, ..Special::default() };
+    match name {
+        // A read returns the pins.
+        "IOA" | "IOB" | "IOC" | "IOD" | "IOE" => setup(&format!("mov OE{},#0xFF", &name[2..])),
+        // In level mode, IE0 and IE1 follow the pins.
+        "TCON" => setup("mov TCON,#0x05"),
+        // A window needs something to look at.
+        "XAUTODAT1" | "XAUTODAT2" => {
+            setup("mov AUTOPTRSETUP,#1\n mov AUTOPTRH1,#0x20\n mov AUTOPTRH2,#0x21")
+        }
+        // These count or latch SOFs.
+        "USBFRAMEH" | "USBFRAMEL" | "MICROFRAME" | "USBIRQ" => {
+            setup("xwrite USBCS,#USBCS_DISCON | USBCS_NOSYNSOF\n mov r0,#0\n djnz r0,$")
+        }
+        // IDLE stops the CPU, and REN starts a reception that ends by setting RI.
+        "PCON" => Special { spared: 0x01, ..Special::default() },
+        "SCON0" | "SCON1" => setup(&format!("mov {name},#0x40")),
+        // A stop cannot be withdrawn.
+        "I2CS" => Special { spared: 0x40, ..Special::default() },
+        // HSM falls with DISCON, Q shows the selected toggle, and DONE falls with a trigger.
+        "USBCS" | "TOGCTL" | "GPIFTRIG" => unchecked(0x80),
+        // One address has two registers: a read returns what has come in.
+        "SBUF0" | "SBUF1" | "I2DAT" | "EP1OUTBC" => unchecked(0xFF),
+        _ => Special::default(),
+    }
+}
+
+/// Lines that report `register`, then again with the bit in `mask` flipped, and again once that is
+/// undone. Direct moves keep ACC, PSW and the data pointers out of it where those are under test.
+fn flip(register: &Register, address: u16, mask: u8) -> String {
+    let stored = register.mask(|bit| bit.access == 'b');
+    let (read, write): (fn(u16, u8) -> String, fn(u16, u8) -> String) = match register.is_sfr {
+        true => (|at, to| format!("mov {to},{at}\n"), |at, from| format!("mov {at},{from}\n")),
+        false => (
+            |at, to| format!("xread {at}\n mov {to},a\n"),
+            |at, from| format!("xwrite {at},{from}\n syncdelay\n"),
+        ),
+    };
+    [
+        read(address, 0x32),
+        format!("mov 0x30,0x32\n anl 0x30,#{stored}\n mov 0x31,0x30\n xrl 0x31,#{mask}\n"),
+        write(address, 0x31),
+        read(address, 0x33),
+        write(address, 0x30),
+        read(address, 0x34),
+        "report 0x32\n report 0x33\n report 0x34".into(),
+    ]
+    .concat()
+}
+
+fn faults_of(register: &Register) -> Vec<String> {
+    let Special { setup, spared, unchecked } = special(register.name);
+    let checked = register.mask(|bit| bit.access != 'w') & !unchecked;
+    let mut chip = Puppet::on(verilator());
+    chip.run(&setup);
+    let mut faults = Vec::new();
+    for (index, bit) in
+        register.bits.iter().enumerate().filter(|(index, _)| spared >> index & 1 == 0)
+    {
+        // In a buffer, the bits are tried from its first byte to its last.
+        let (mask, address) =
+            (1 << index, register.address + (register.size - 1) * index as u16 / 7);
+        let values = chip.run(&flip(register, address, mask));
+        let before = values[0];
+        let expected = match bit.access {
+            'b' => [before ^ mask, before],
+            'c' => [before & !mask; 2],
+            _ => [before; 2],
+        };
+        if values[1..]
+            .iter()
+            .zip(expected)
+            .any(|(value, expected)| (value ^ expected) & checked != 0)
+        {
+            faults.push(format!("{}.{index} ({}): {values:02x?}", register.name, bit.access));
+        }
+    }
+    faults
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn every_register_has_its_reset_value() {
+    assert_reset_values(&snapshot(&mut verilator().build().unwrap()));
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn every_bit_stores_clears_or_ignores_a_write_as_its_row_says() {
+    let faults: Vec<String> = REGISTERS.iter().flat_map(faults_of).collect();
+    assert!(faults.is_empty(), "before, after the write and after its undoing: {faults:#?}");
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn reserved_addresses_read_zero_and_writing_them_changes_no_register() {
+    let is_reserved = |address: &u16| {
+        let covers = |row: &Register| (row.address..row.address + row.size).contains(address);
+        !REGISTERS.iter().any(covers)
+    };
+    let mut chip = Puppet::on(verilator());
+    let mut faults = Vec::new();
+    for address in (0x80..0x100).chain(0xE480..0xE740).filter(is_reserved) {
+        let script = match address {
+            ..0x100 => format!("mov {address},#0xFF\n report {address}"),
+            _ => write_of(&address.to_string(), 0xFF) + &report_of(&address.to_string()),
+        };
+        faults.extend((chip.run(&script) != [0]).then_some(address));
+    }
+    assert!(faults.is_empty(), "{faults:04X?}");
+    chip.poke("CPUCS", 0x02);
+    assert_reset_values(&snapshot(&mut chip));
+}
