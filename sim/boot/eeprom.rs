@@ -36,7 +36,8 @@ fn with_no_eeprom_the_default_device_waits_for_the_host() {
 fn the_loader_probes_both_addresses_and_reads_the_image_in_one_go() {
     let none = "start read@50 nack stop start read@51 nack stop";
     assert_eq!(traffic_of(verilator()), none);
-    let image = "C0 ack 34 ack 12 ack 78 ack 56 ack BC ack 9A ack 00 nack stop";
+    // The loader sees that a byte was the last only after it has acknowledged it.
+    let image = "C0 ack 34 ack 12 ack 78 ack 56 ack BC ack 9A ack 00 ack FF nack stop";
     assert_eq!(
         traffic_of(with_eeprom("24LC02", &header(0xC0, 0))),
         format!(
@@ -145,7 +146,7 @@ fn records_of_any_length_and_address_reach_ram_and_nothing_else() {
         header(0xC2, FAST),
         record(0, 0, &program),
         record(0, 0x047F, &long),
-        record(0, 0x1234, &[]),
+        record(0, 0x1234, &[]).repeat(3),
         record(0x7C, 0xE000, &[1, 2, 3]),
         record(0, 0xE1FE, &[4, 5, 0xEE, 0xEE]),
         record(0, 0x3FFE, &[6, 7, 0xEE, 0xEE]),

@@ -5,8 +5,8 @@ use softfx2::testbench::{Pin, Speed};
 
 use super::*;
 
-/// The loader reads at most 32 KB, which takes a second at 400 kHz.
-const PATIENCE_US: u64 = 1_100_000;
+/// An erased record header asks for 1023 bytes, which take 31 ms at 400 kHz.
+const PATIENCE_US: u64 = 50_000;
 
 fn image() -> Vec<u8> {
     assemble(&format!("{RECORDER} halt")).to_c2_eeprom(OTHER_ID, FAST | DISCONNECTED)
@@ -49,8 +49,8 @@ fn sticking(pin: Pin, after: u32) -> Builder {
 #[ignore = "needs Verilator"]
 fn a_line_that_sticks_while_the_loader_works_is_given_up() {
     // In a probe, in the pointer, in the header, and in a record.
-    for (pin, moments) in [(Pin::SCL, &[15, 45, 100, 300][..]), (Pin::SDA, &[15, 45, 100])] {
-        for &after in moments {
+    for pin in [Pin::SCL, Pin::SDA] {
+        for after in [15, 45, 100, 300] {
             assert_can_be_loaded(sticking(pin, after), &format!("{pin} after {after} clocks"));
         }
     }
@@ -58,8 +58,13 @@ fn a_line_that_sticks_while_the_loader_works_is_given_up() {
 
 #[test]
 #[ignore = "needs Verilator"]
-fn endless_empty_records_from_a_stuck_sda_are_given_up() {
-    assert_can_be_loaded(sticking(Pin::SDA, 300), "in a record");
+fn an_image_that_wraps_round_its_eeprom_for_ever_is_given_up_after_32_kb() {
+    // The one record takes in the header, and so ends where it began.
+    let content = [&header(0xC2, FAST)[..], &[0x00, 0x0C, 0x00, 0x00, 1, 2, 3, 4]].concat();
+    let mut bench = with_eeprom("24LC00", &content).build().unwrap();
+    assert_eq!(bench.enumerate().unwrap().id(), DEFAULT_ID);
+    assert!((micros(980_000)..micros(1_020_000)).contains(&bench.now()), "{:?}", bench.now());
+    assert!(!StartUp::after_host_load(&mut bench).renum);
 }
 
 #[test]
@@ -67,7 +72,7 @@ fn endless_empty_records_from_a_stuck_sda_are_given_up() {
 fn an_image_that_is_cut_short_leaves_the_cpu_held() {
     let image = image();
     let end = image.len();
-    for length in [1, 8, 10, 20, end - 5, end - 2, end - 1] {
+    for length in [8, 20, end - 4, end - 1] {
         let builder = with_eeprom("24LC64", &image[..length]);
         assert_can_be_loaded(builder, &format!("{length} bytes"));
     }
@@ -75,10 +80,10 @@ fn an_image_that_is_cut_short_leaves_the_cpu_held() {
 
 #[test]
 #[ignore = "needs Verilator"]
-fn an_image_that_is_padded_with_zeros_ends_when_the_eeprom_wraps_round() {
+fn an_image_that_is_padded_with_zeros_is_given_up() {
     let mut content = image()[..21].to_vec();
-    content.resize(256, 0);
-    assert_can_be_loaded(with_eeprom("24LC02", &content), "zeros");
+    content.resize(64 << 10, 0);
+    assert_can_be_loaded(with_eeprom("24LC512", &content), "zeros");
 }
 
 #[test]

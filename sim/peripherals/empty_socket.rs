@@ -10,15 +10,15 @@ use softfx2::testbench::engine::{Engine, Inputs, Outputs};
 struct EmptySocket(Rc<Cell<Outputs>>);
 
 impl Engine for EmptySocket {
-    fn evaluate(&mut self, _: &Inputs, outputs: &mut Outputs) -> Result<()> {
-        *outputs = self.0.get();
+    fn evaluate(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<()> {
+        *outputs = Outputs { ulpi_data_oe: !inputs.ulpi_dir, ..self.0.get() };
         Ok(())
     }
 }
 
 /// The bench, and the levels on the outputs of its socket.
 pub fn bench() -> (Bench, Rc<Cell<Outputs>>) {
-    let at_rest = Outputs { txd0: true, txd1: true, ulpi_data_oe: true, ..Outputs::default() };
+    let at_rest = Outputs { txd0: true, txd1: true, ..Outputs::default() };
     let outputs = Rc::new(Cell::new(at_rest));
     (Bench::builder().custom_engine(EmptySocket(outputs.clone())).build().unwrap(), outputs)
 }

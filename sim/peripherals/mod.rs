@@ -41,6 +41,11 @@ fn chip() -> Puppet {
     Puppet::on(verilator())
 }
 
+/// Whether `time` is `clocks` periods of CLKOUT, to the nearest of the five steps of a `cycle`.
+fn lasts(time: u64, clocks: u64, cycle: u64) -> bool {
+    (4 * time).abs_diff(clocks * cycle) <= 2 * cycle / 5
+}
+
 /// Lines that take `cycles` instruction cycles.
 fn nops(cycles: usize) -> String {
     "nop\n".repeat(cycles)

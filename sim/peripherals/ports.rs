@@ -3,7 +3,7 @@
 use softfx2::testbench::{Bus, Pin};
 
 use super::probe::Probe;
-use super::{SPEEDS, chip, micros, verilator};
+use super::{SPEEDS, chip, lasts, micros, verilator};
 use crate::support::assembler::assemble;
 use crate::support::puppet::Puppet;
 
@@ -204,9 +204,8 @@ fn wr_falls_two_clocks_after_port_c_changes_and_stays_low_for_two() {
         for access in ["mov IOC,#1", "setb IOC.0"] {
             let (changed, [wr, rd]) = strobes(0x20 | speed, access);
             assert_eq!((wr.len(), rd.len()), (1, 0), "{access}");
-            // At 48 MHz, two clocks are 2.5 core clocks.
             for time in [wr[0].0 - changed[0], wr[0].1] {
-                assert!((2 * time).abs_diff(cycle) <= 1, "{access}: {changed:?}, {wr:?}");
+                assert!(lasts(time, 2, cycle), "{access}: {changed:?}, {wr:?}");
             }
         }
     }
@@ -219,7 +218,7 @@ fn each_read_of_port_c_pulses_rd_for_two_clocks() {
         let (_, [wr, rd]) = strobes(0x20 | speed, "mov a,IOC\n mov c,IOC.3\n mov a,IOB");
         assert_eq!((wr.len(), rd.len()), (0, 2));
         assert_eq!(rd[1].0 - rd[0].0, 2 * cycle);
-        assert!(rd.iter().all(|(_, width)| (2 * width).abs_diff(cycle) <= 1), "{rd:?}");
+        assert!(rd.iter().all(|&(_, width)| lasts(width, 2, cycle)), "{rd:?}");
     }
 }
 

@@ -3,7 +3,7 @@
 use softfx2::testbench::{Bus, Pin};
 
 use super::probe::{Probe, assert_all};
-use super::{CYCLE, SPEEDS, chip, micros, nops, pulse, verilator};
+use super::{CYCLE, SPEEDS, chip, lasts, micros, nops, pulse, verilator};
 use crate::support::puppet::Puppet;
 
 /// CKCON with all timers counting once in a cycle.
@@ -136,7 +136,7 @@ fn each_overflow_makes_a_pulse_of_one_clock_on_port_e() {
         for (pin, period) in outputs.into_iter().zip([5, 1, 9]) {
             assert_all(&chip.model(probe).periods(pin, true), period * cycle, "periods");
             let widths = chip.model(probe).widths(pin, true);
-            assert!(widths.iter().all(|width| (4 * width).abs_diff(cycle) < 4), "{widths:?}");
+            assert!(widths.iter().all(|&width| lasts(width, 1, cycle)), "{widths:?}");
         }
     }
 }

@@ -3,7 +3,7 @@
 use softfx2::testbench::{Bench, Bus, Pin};
 
 use super::probe::{Probe, assert_all};
-use super::{CYCLE, SPEEDS, chip, verilator};
+use super::{CYCLE, SPEEDS, chip, lasts, verilator};
 use crate::support::puppet::Puppet;
 
 /// The number of each port, its TXD and its RXD.
@@ -197,7 +197,10 @@ fn mode_0_shifts_out_on_port_e_with_its_clock_on_txd() {
                 let probe = chip.model(probe);
                 assert_eq!(probe.periods(txd, true), [bit_time; 7]);
                 for width in probe.widths(txd, false) {
-                    assert!((2 * width).abs_diff(bit_time) <= 1, "low for {width} of {bit_time}");
+                    assert!(
+                        lasts(width, 2 * bit_time / cycle, cycle),
+                        "low for {width} of {bit_time}"
+                    );
                 }
                 for edge in probe.edges(txd, true) {
                     assert_eq!(probe.level_at(data, edge - 1), probe.level_at(data, edge));

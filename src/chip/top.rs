@@ -438,6 +438,7 @@ impl Logic for Softfx2 {
         self.power.usb.next = self.usb.status.val();
         self.power.wakeup.next = self.wakeup_pin.synced.val();
         self.power.wu2.next = self.ports.a_levels.val().get_bit(3);
+        self.power.pa3_is_output.next = self.ports.pins.a_oe.val().get_bit(3);
         self.power.interrupt_entered.next = self.cpu.interrupt_entered.val();
 
         self.breakpoint.reset.next = self.reset.val();

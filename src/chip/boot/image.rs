@@ -40,6 +40,8 @@ pub struct ImageContent {
 }
 
 /// Follows the bytes of an image, and writes its IDs and records into RAM.
+///
+/// Four empty records in a row end the image: zero padding and a stuck SDA both read as those.
 #[derive(LogicBlock, Default)]
 pub struct ImageLoader {
     pub clock: Signal<In, Clock>,
@@ -57,6 +59,8 @@ pub struct ImageLoader {
     address: DFF<Bits<16>>,
     bytes_left: DFF<Bits<10>>,
     is_last_record: DFF<Bit>,
+    /// How many have come in a row.
+    empty_records: DFF<Bits<2>>,
     stores: Signal<Local, Bit>,
     after_record: Signal<Local, ImagePart>,
 }
@@ -64,7 +68,7 @@ pub struct ImageLoader {
 impl Logic for ImageLoader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, part, found, address, bytes_left, is_last_record);
+        dff_setup!(self, clock, part, found, address, bytes_left, is_last_record, empty_records);
         self.content.next = self.found.q.val();
         self.enough.next = self.part.q.val() == ImagePart::End;
         self.stores.next = self.valid.val()
@@ -80,7 +84,7 @@ impl Logic for ImageLoader {
         }
 
         self.after_record.next = ImagePart::LengthHigh;
-        if self.is_last_record.q.val() {
+        if self.is_last_record.q.val() || self.empty_records.q.val().all() {
             self.after_record.next = ImagePart::End;
         }
         if self.valid.val() {
@@ -125,7 +129,9 @@ impl Logic for ImageLoader {
                     self.address.d.next =
                         (self.address.q.val() & 0xFF00) | bits_of::<16>(self.data.val());
                     self.part.d.next = self.after_record.val();
+                    self.empty_records.d.next = self.empty_records.q.val() + 1;
                     if self.bytes_left.q.val().any() {
+                        self.empty_records.d.next = 0.into();
                         self.part.d.next = ImagePart::Data;
                     }
                 }
@@ -146,6 +152,7 @@ impl Logic for ImageLoader {
             self.part.d.next = ImagePart::Signature;
             self.address.d.next = header::IDS.to_bits();
             self.bytes_left.d.next = header::ID_BYTES.to_bits();
+            self.empty_records.d.next = 0.into();
             self.found.d.next.is_c2 = false;
             self.found.d.next.has_header = false;
             self.found.d.next.configuration = 0.into();

@@ -21,6 +21,8 @@ pub struct Power {
     pub wakeup: Signal<In, Bit>,
     /// PA3, synchronised.
     pub wu2: Signal<In, Bit>,
+    /// The port drives PA3, which is then not WU2.
+    pub pa3_is_output: Signal<In, Bit>,
     pub interrupt_entered: Signal<In, Bit>,
 
     /// PCON.IDLE, from the clock of the write that sets it.
@@ -57,8 +59,8 @@ impl Logic for Power {
 
         self.wu_active.next =
             self.wakeup.val() == self.wakeupcs.q.val().get_bit(reg::WAKEUPCS::WUPOL);
-        self.wu2_active.next =
-            self.wu2.val() == self.wakeupcs.q.val().get_bit(reg::WAKEUPCS::WU2POL);
+        self.wu2_active.next = !self.pa3_is_output.val()
+            && self.wu2.val() == self.wakeupcs.q.val().get_bit(reg::WAKEUPCS::WU2POL);
         self.wakes.next = (self.wu_active.val()
             && self.wakeupcs.q.val().get_bit(reg::WAKEUPCS::WUEN))
             || (self.wu2_active.val() && self.wakeupcs.q.val().get_bit(reg::WAKEUPCS::WU2EN))

@@ -27,6 +27,7 @@ pub struct StandardPeripherals {
     pub port_a: Signal<In, Bits<8>>,
     pub port_e: Signal<In, Bits<8>>,
     pub rxd: Signal<In, Bits<2>>,
+    /// Low during RESET#, as on the FX2LP.
     pub txd: Signal<Out, Bits<2>>,
     pub rxd_out: Signal<Out, Bits<2>>,
     pub timer_outputs: Signal<Out, Bits<3>>,
@@ -65,6 +66,9 @@ impl Logic for StandardPeripherals {
         self.sfr_answer.next =
             self.timers.answer.val() | self.usart0.answer.val() | self.usart1.answer.val();
         self.txd.next = bits_of::<2>(self.usart0.txd.val()).replace_bit(1, self.usart1.txd.val());
+        if self.reset.val() {
+            self.txd.next = 0.into();
+        }
         self.rxd_out.next =
             bits_of::<2>(self.usart0.rxd_out.val()).replace_bit(1, self.usart1.rxd_out.val());
         self.timer_outputs.next = self.timers.outputs.val();
