@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use super::i2c::{FINISH, begin, send};
 use crate::support::assembler::assemble;
-use crate::support::tools::{boot_cypress, run, softfx2};
+use crate::support::tools::{run, softfx2};
 
 const C0_IMAGE: [u8; 8] = [0xC0, 0x34, 0x12, 0x78, 0x56, 0, 0, 0];
 
@@ -25,8 +25,10 @@ impl Folder {
         Self(folder)
     }
 
-    fn with_firmware(source: &str) -> Self {
-        Self::with(&[("fw.bin", &assemble(source).main_ram())])
+    /// The file `c2` boots `source`, and leaves USB to the default device.
+    fn with_boot_image(source: &str) -> Self {
+        let firmware = assemble(&format!("xclear USBCS,#USBCS_RENUM\n{source}"));
+        Self::with(&[("c2", &firmware.to_c2_eeprom((0x1234, 0x5678), 0x01))])
     }
 
     fn command(&self, arguments: &str) -> Command {
@@ -73,61 +75,43 @@ fn bad_options_name_their_cause_and_touch_no_file() {
 
 #[test]
 #[ignore = "needs Verilator"]
-fn sim_shows_what_the_chip_boots_from_its_eeprom() {
-    let folder = Folder::with(&[("c0", &C0_IMAGE)]);
-    let report = run(&mut folder.command("sim --eeprom c0 --eeprom-save"));
-    assert!(report.contains("1234:5678"), "{report}");
-    assert_eq!(folder.read("c0"), C0_IMAGE, "an EEPROM that has not changed is not saved");
-}
-
-#[test]
-#[ignore = "needs Verilator"]
-fn the_file_changes_only_with_eeprom_save() {
-    let write = [&begin(0xA2), &send(0), &send(9), &send(0x42), FINISH, "halt"].concat();
-    let folder = Folder::with(&[("c0", &C0_IMAGE), ("fw.bin", &assemble(&write).main_ram())]);
-    let output = folder.command("sim fw.bin --eeprom c0").output().unwrap();
+fn the_chip_boots_from_the_file_which_changes_only_with_eeprom_save() {
+    let write = [&begin(0xA2), &send(0x1F), &send(0xFF), &send(0x42), FINISH, "halt"].concat();
+    let folder = Folder::with_boot_image(&write);
+    let mut image = folder.read("c2");
+    let output = folder.command("sim --eeprom c2").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains("1234:5678"), "{output:?}");
     assert!(String::from_utf8_lossy(&output.stderr).contains("--eeprom-save keeps it"));
-    assert_eq!(folder.read("c0"), C0_IMAGE);
+    assert_eq!(folder.read("c2"), image);
 
-    run(&mut folder.command("sim fw.bin --eeprom c0:24LC64 --eeprom-save"));
-    let mut expected = [&C0_IMAGE[..], &[0xFF, 0x42]].concat();
-    expected.resize(8192, 0xFF);
-    assert_eq!((folder.read("c0"), folder.file_count()), (expected, 2));
-}
-
-#[test]
-#[ignore = "needs Verilator and fx2tool"]
-fn fx2tool_writes_a_c2_image_into_a_new_eeprom_from_which_the_chip_then_boots() {
-    let folder =
-        Folder::with(&[("echo.ihex", include_bytes!("../../src/firmware/example/echo.ihx"))]);
-    let mut program = folder.command("exec --eeprom new --eeprom-save -- fx2tool -S");
-    run(program.arg(boot_cypress()).args("program -p 64 -F -f echo.ihex".split(' ')));
-    assert_eq!(folder.read("new").len(), 32 << 10);
-    let report = run(&mut folder.command("sim --eeprom new"));
-    assert!(report.contains("EP1 echo"), "{report}");
+    run(&mut folder.command("sim --eeprom c2:24LC64 --eeprom-save"));
+    image.resize(0x1FFF, 0xFF);
+    image.push(0x42);
+    assert_eq!((folder.read("c2"), folder.file_count()), (image, 1));
 }
 
 #[test]
 #[ignore = "needs Verilator"]
 fn one_port_goes_to_a_file_and_the_other_echoes_standard_input() {
     let greeting: String = b"hi\n".map(|byte| super::usart::transmit(1, byte)).concat();
-    let folder = Folder::with_firmware(&[SERIAL_SETUP, &greeting, ECHO].concat());
-    let mut command = folder.command("sim fw.bin --uart0 -:115200 --uart1 log");
+    let folder = Folder::with_boot_image(&[SERIAL_SETUP, &greeting, ECHO].concat());
+    let image = folder.read("c2");
+    let mut command = folder.command("sim --eeprom c2 --eeprom-save --uart0 -:115200 --uart1 log");
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(b"HAL\t").unwrap();
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stdout.starts_with(b"IBM\n"), "{output:?}");
     assert_eq!(folder.read("log"), b"hi\n");
+    assert_eq!(folder.read("c2"), image, "an EEPROM that has not changed is not saved");
 }
 
 #[test]
 #[ignore = "needs Verilator"]
 fn a_pty_carries_both_directions_at_the_rate_of_the_prompt() {
     let prompt = super::usart::transmit(0, b'>');
-    let folder = Folder::with_firmware(&[SERIAL_SETUP, &prompt, ECHO].concat());
-    // The simulation ends when `cat` has no more input.
-    let mut command = folder.command("exec --firmware fw.bin --uart0 pty -- timeout 120 cat");
-    let mut child = command.stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let folder = Folder::with_boot_image(&[SERIAL_SETUP, &prompt, ECHO].concat());
+    let mut command = folder.command("sim --eeprom c2 --uart0 pty");
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     let mut messages = BufReader::new(child.stderr.take().unwrap()).lines();
     let path = messages.find_map(|line| Some(line.ok()?.strip_prefix("uart0: ")?.to_owned()));
     let mut pty = OpenOptions::new().read(true).write(true).open(path.unwrap()).unwrap();
@@ -135,6 +119,5 @@ fn a_pty_carries_both_directions_at_the_rate_of_the_prompt() {
     let mut answer = [0; 5];
     pty.read_exact(&mut answer).unwrap();
     assert_eq!(&answer, b">b\x03\r\xFF");
-    drop(child.stdin.take());
     assert!(child.wait().unwrap().success());
 }

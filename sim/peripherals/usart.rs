@@ -49,7 +49,7 @@ fn txd_is_low_in_reset_and_then_idles_high() {
     let mut bench = verilator().build().unwrap();
     for level in [true, false] {
         bench.set(Pin::RESET, level).unwrap();
-        bench.run_clocks(20).unwrap();
+        bench.run_for(super::micros(50)).unwrap();
         assert_eq!(PORTS.map(|(_, txd, _)| bench.get(txd)), [level; 2]);
     }
 }

@@ -16,7 +16,8 @@ struct Special {
     unchecked: u8,
 }
 
-fn special(name: &str) -> Special {
+fn special(register: &Register) -> Special {
+    let name = register.name;
     let setup = |lines: &str| Special { setup: lines.into(), ..Special::default() };
     let unchecked = |unchecked| Special { unchecked, ..Special::default() };
     match name {
@@ -32,15 +33,20 @@ fn special(name: &str) -> Special {
         "USBFRAMEH" | "USBFRAMEL" | "MICROFRAME" | "USBIRQ" => {
             setup("xwrite USBCS,#USBCS_DISCON | USBCS_NOSYNSOF\n mov r0,#0\n djnz r0,$")
         }
-        // IDLE stops the CPU, and REN starts a reception that ends by setting RI.
+        // IDLE stops the CPU.
         "PCON" => Special { spared: 0x01, ..Special::default() },
+        // In mode 0, REN starts a reception that ends by setting RI.
         "SCON0" | "SCON1" => setup(&format!("mov {name},#0x40")),
         // A stop cannot be withdrawn.
         "I2CS" => Special { spared: 0x40, ..Special::default() },
         // HSM falls with DISCON, Q shows the selected toggle, and DONE falls with a trigger.
         "USBCS" | "TOGCTL" | "GPIFTRIG" => unchecked(0x80),
-        // One address has two registers: a read returns what has come in.
-        "SBUF0" | "SBUF1" | "I2DAT" | "EP1OUTBC" => unchecked(0xFF),
+        // A change of polarity makes the resting pin active, which sets its latch.
+        "WAKEUPCS" => unchecked(0xC0),
+        // A read returns what has come in, or the length of a packet, and not what was written.
+        "SBUF0" | "SBUF1" | "I2DAT" | "EP1OUTBC" | "EP2BCH" | "EP2BCL" | "EP4BCH" | "EP4BCL"
+        | "EP6BCH" | "EP6BCL" | "EP8BCH" | "EP8BCL" | "GPIFSGLDATH" | "GPIFSGLDATLX"
+        | "XGPIFSGLDATH" | "XGPIFSGLDATLX" => unchecked(register.mask(|bit| bit.access == 'b')),
         _ => Special::default(),
     }
 }
@@ -69,7 +75,7 @@ fn flip(register: &Register, address: u16, mask: u8) -> String {
 }
 
 fn faults_of(register: &Register) -> Vec<String> {
-    let Special { setup, spared, unchecked } = special(register.name);
+    let Special { setup, spared, unchecked } = special(register);
     let checked = register.mask(|bit| bit.access != 'w') & !unchecked;
     let mut chip = Puppet::on(verilator());
     chip.run(&setup);
@@ -130,4 +136,15 @@ fn reserved_addresses_read_zero_and_writing_them_changes_no_register() {
     assert!(faults.is_empty(), "{faults:04X?}");
     chip.poke("CPUCS", 0x02);
     assert_reset_values(&snapshot(&mut chip));
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn the_byte_count_of_an_in_endpoint_reads_the_length_last_committed() {
+    let mut chip = Puppet::on(verilator());
+    for (endpoint, length) in [("EP6", [0x01, 0x5A]), ("EP8", [0x00, 0xA5])] {
+        let names = ["BCH", "BCL"].map(|half| format!("{endpoint}{half}"));
+        chip.poke_all(&[(&names[0], length[0]), (&names[1], length[1])]);
+        assert_eq!(names.map(|name| chip.peek(&name)), length);
+    }
 }
