@@ -41,24 +41,32 @@ pub struct ClockSelect {
     enabled: DFF<Bits<4>>,
     wait: DFF<Bits<6>>,
     forcing: DFF<Bit>,
+    /// IFCLKPOL, which reaches the pin only while the clock stands still.
+    inverted: DFF<Bit>,
 
     gates: [ClockGate; 4],
     wanted: Signal<Local, Bits<4>>,
     is_internal: Signal<Local, Bit>,
+    shows_clock: Signal<Local, Bit>,
+    polarity: Signal<Local, Bit>,
     level: Signal<Local, Bit>,
 }
 
 impl Logic for ClockSelect {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, chosen, enabled, wait, forcing);
+        dff_setup!(self, clock, chosen, enabled, wait, forcing, inverted);
         self.clk30.clock.next = !self.clock.val();
         self.clk30.d.next = !self.clk30.q.val();
         self.is_internal.next = self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKSRC);
-        self.pin_oe.next =
+        self.polarity.next = self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKPOL);
+        self.shows_clock.next =
             self.is_internal.val() && self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKOE);
+        // While the pin is still the source, driving it would close a loop.
+        self.pin_oe.next =
+            self.shows_clock.val() && !self.chosen.q.val().get_bits::<2>(ifclk::EXTERNAL).any();
         self.wanted.next = 0.into();
-        if self.pin_oe.val() || self.ifconfig.val().get_bit(reg::IFCONFIG::IFCFG + 1) {
+        if self.shows_clock.val() || self.ifconfig.val().get_bit(reg::IFCONFIG::IFCFG + 1) {
             self.wanted.next = bits::<4>(0)
                 .replace_bit(
                     ifclk::INTERNAL_30,
@@ -68,14 +76,10 @@ impl Logic for ClockSelect {
                     ifclk::INTERNAL_48,
                     self.is_internal.val() && self.ifconfig.val().get_bit(reg::IFCONFIG::MHZ3048),
                 )
-                .replace_bit(
-                    ifclk::EXTERNAL,
-                    !self.is_internal.val()
-                        && !self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKPOL),
-                )
+                .replace_bit(ifclk::EXTERNAL, !self.is_internal.val() && !self.polarity.val())
                 .replace_bit(
                     ifclk::EXTERNAL_INVERTED,
-                    !self.is_internal.val() && self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKPOL),
+                    !self.is_internal.val() && self.polarity.val(),
                 );
         }
 
@@ -85,7 +89,10 @@ impl Logic for ClockSelect {
         } else if !self.enabled.q.val().any() {
             self.enabled.d.next = self.wanted.val();
             self.chosen.d.next = self.wanted.val();
-        } else if self.enabled.q.val() != self.wanted.val() {
+            self.inverted.d.next = self.polarity.val();
+        } else if self.enabled.q.val() != self.wanted.val()
+            || self.inverted.q.val() != self.polarity.val()
+        {
             self.enabled.d.next = 0.into();
             self.wait.d.next = ifclk::INTERNAL_WAIT.to_bits();
             if self.enabled.q.val().get_bits::<2>(ifclk::EXTERNAL).any() {
@@ -105,6 +112,6 @@ impl Logic for ClockSelect {
             self.level.next = self.level.val() || self.gates[i].gated.val();
         }
         self.interface_clock.next = self.level.val().into();
-        self.pin_out.next = self.level.val() ^ self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKPOL);
+        self.pin_out.next = self.level.val() ^ self.inverted.q.val();
     }
 }
