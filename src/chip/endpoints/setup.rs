@@ -183,6 +183,9 @@ impl Logic for SetupRegisters {
         {
             self.setup.next.threshold = (bits_of::<13>(self.bytes.val().get_bits::<3>(6)) << 10)
                 | bits_of::<13>(self.bytes.val().get_bits::<6>(0));
+            if self.is_small.val() {
+                self.setup.next.threshold = self.setup.val().threshold & 0x0FFF;
+            }
         }
         if self.setup.val().is_in && !self.setup.val().counts_packets {
             self.setup.next.threshold = bits_of::<13>(self.setup.val().threshold.get_bits::<10>(0));
