@@ -1,5 +1,6 @@
 //! The Cypress EZ-USB FX2 as FPGA logic behind a ULPI PHY.
 
+mod benchmark;
 mod board;
 mod bridge;
 mod cache;

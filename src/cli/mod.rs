@@ -3,6 +3,7 @@
 //! Results go to standard output through [`print`], and messages to standard error through
 //! [`note`]. Unlike `println!`, neither panics when its reader has gone.
 
+mod bench;
 mod build;
 mod device;
 mod exec;
@@ -26,6 +27,7 @@ enum Command {
     Generate(generate::Generate),
     Sim(sim::Sim),
     Build(build::Build),
+    Bench(bench::Bench),
     Exec(exec::Exec),
     Serve(serve::Serve),
 }
@@ -36,6 +38,7 @@ impl Command {
             Self::Generate(command) => command.run(),
             Self::Sim(command) => command.run(),
             Self::Build(command) => command.run(),
+            Self::Bench(command) => command.run(),
             Self::Exec(command) => command.run(),
             Self::Serve(command) => command.run(),
         }

@@ -1,0 +1,153 @@
+//! `softfx2 bench`: measures the chip's throughput, and the speed of the simulators.
+
+use std::fmt;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use serde::Serialize;
+
+use super::simulation::progress;
+use super::{note, print};
+use crate::benchmark::{self, Benchmark, Interface, Measurement, Stream};
+use crate::testbench::{self, EngineKind, Timers};
+
+/// How long each stream is measured, on Verilator and on the far slower rust-hdl.
+const MICROFRAMES: usize = 24;
+const FEW_MICROFRAMES: usize = 1;
+
+/// Measure throughput and turnaround in chip time, and how fast each engine simulates
+#[derive(Args)]
+pub struct Bench {
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Bench {
+    pub fn run(self) -> Result<ExitCode> {
+        let report = Report::measure()?;
+        if self.json {
+            print(serde_json::to_string_pretty(&report)?)?;
+        } else {
+            print(report)?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+#[derive(Serialize)]
+struct Report {
+    /// Each of these three is the lower of the slave FIFO's and the GPIF's.
+    bulk_in_mb_s: f64,
+    bulk_out_mb_s: f64,
+    iso_in_mb_s: f64,
+    turnaround_clocks: u64,
+    clocks_per_s: EngineSpeeds,
+    engine: String,
+    microframes: usize,
+    host_gap_bits: HostGaps,
+    streams: Vec<Measurement>,
+}
+
+/// With the CPU running and IFCLK at 48 MHz. On Verilator, bulk IN streams meanwhile.
+#[derive(Serialize)]
+struct EngineSpeeds {
+    #[serde(rename = "rust-hdl")]
+    rust_hdl: u64,
+    verilator: Option<u64>,
+}
+
+#[derive(Serialize)]
+struct HostGaps {
+    after_own_packet: u64,
+    after_device_packet: u64,
+}
+
+impl Report {
+    fn measure() -> Result<Self> {
+        let engine = EngineKind::Auto.resolve();
+        let has_verilator = engine == EngineKind::Verilator;
+        note(if has_verilator {
+            "engine: verilator (compiling a chip for the first time takes up to a minute)"
+        } else {
+            "engine: rust-hdl, for short streams (Verilator would measure the exported Verilog)"
+        });
+        let (timers, microframes) = if has_verilator {
+            (Timers::Real, MICROFRAMES)
+        } else {
+            (Timers::Short, FEW_MICROFRAMES)
+        };
+        let builder = testbench::Bench::builder().engine(engine).timers(timers);
+        let mut benchmark = Benchmark::new(builder.observer(progress()))?;
+        let mut streams = Vec::new();
+        for stream in Stream::ALL {
+            for interface in [Interface::SlaveFifo, Interface::Gpif] {
+                let measurement = benchmark.measure(stream, interface, microframes);
+                streams.push(measurement.with_context(|| title(stream, interface))?);
+            }
+        }
+
+        let clocks_per_s = EngineSpeeds {
+            rust_hdl: benchmark::rust_hdl_speed()?,
+            verilator: has_verilator.then_some(streams[0].clocks_per_s),
+        };
+        let [bulk_in_mb_s, bulk_out_mb_s, iso_in_mb_s] = Stream::ALL.map(|stream| {
+            let rates = streams.iter().filter(|it| it.stream == stream).map(|it| it.mb_s);
+            rates.fold(f64::INFINITY, f64::min)
+        });
+        let [after_own_packet, after_device_packet] = benchmark.host_gaps();
+        Ok(Self {
+            bulk_in_mb_s,
+            bulk_out_mb_s,
+            iso_in_mb_s,
+            turnaround_clocks: benchmark.turnaround()?,
+            clocks_per_s,
+            engine: engine.to_string(),
+            microframes,
+            host_gap_bits: HostGaps { after_own_packet, after_device_packet },
+            streams,
+        })
+    }
+}
+
+fn title(stream: Stream, interface: Interface) -> String {
+    let stream = match stream {
+        Stream::BulkIn => "bulk IN",
+        Stream::BulkOut => "bulk OUT",
+        Stream::IsochronousIn => "isochronous IN",
+    };
+    let interface = match interface {
+        Interface::SlaveFifo => "slave FIFO",
+        Interface::Gpif => "GPIF",
+    };
+    format!("{stream} by {interface}")
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(out, "{:28}    MB/s  packets/microframe  wasted transactions", "stream")?;
+        for row in &self.streams {
+            writeln!(
+                out,
+                "{:28}  {:6.3}  {:18}  {:19}",
+                title(row.stream, row.interface),
+                row.mb_s,
+                row.packets_per_microframe,
+                row.wasted_transactions
+            )?;
+        }
+        writeln!(out, "\nmeasured    {} microframes each, on {}", self.microframes, self.engine)?;
+        writeln!(
+            out,
+            "host gaps   {} bit times after its own packets, {} after the chip's",
+            self.host_gap_bits.after_own_packet, self.host_gap_bits.after_device_packet
+        )?;
+        writeln!(out, "turnaround  {} clocks at worst", self.turnaround_clocks)?;
+        writeln!(out, "rust-hdl    {} clocks/s", self.clocks_per_s.rust_hdl)?;
+        match self.clocks_per_s.verilator {
+            Some(speed) => write!(out, "verilator   {speed} clocks/s"),
+            None => write!(out, "verilator   not installed"),
+        }
+    }
+}
