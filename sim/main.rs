@@ -13,4 +13,7 @@ mod gpif;
 mod peripherals;
 mod proofs;
 mod registers;
+mod endpoints;
+mod firmware;
+mod slave_fifo;
 pub mod support;

@@ -7,7 +7,7 @@ use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
 use anyhow::Result;
-use softfx2::testbench::{Bench, Builder, Bus, Handle, Pin, PinModel, Pins};
+use softfx2::testbench::{Bench, Builder, Bus, EngineKind, Handle, Pin, PinModel, Pins};
 
 use super::assembler::{Assembly, assemble};
 use super::reference::REGISTERS;
@@ -22,6 +22,11 @@ const NOP: u8 = 0x00;
 
 const TIME_LIMIT: Duration = Duration::from_millis(20);
 
+/// The usual bench for a test of the whole chip, for which rust-hdl is too slow.
+pub fn verilator() -> Builder {
+    Bench::builder().engine(EngineKind::Verilator)
+}
+
 /// A bench whose device has an address, and whose CPU waits at 48 MHz for scripts.
 ///
 /// A script is assembly with one more instruction: `report` hands A to the test, and `report X`
@@ -32,10 +37,10 @@ pub struct Puppet {
 }
 
 impl Puppet {
-    /// At high speed, on the best engine there is.
+    /// At high speed, on Verilator.
     #[track_caller]
     pub fn start() -> Self {
-        Self::on(Bench::builder())
+        Self::on(verilator())
     }
 
     #[track_caller]

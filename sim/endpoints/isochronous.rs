@@ -1,0 +1,141 @@
+//! Isochronous endpoints, with up to three packets in a microframe.
+
+use std::time::Duration;
+
+use softfx2::testbench::{Exchange, Packet, Pid, Reply, Speed};
+
+use super::fifo::{AUTOIN, AUTOOUT, WORDWIDE};
+use super::pattern;
+use super::rig::Rig;
+use crate::support::puppet::verilator;
+
+const AADJ: u8 = 0x80;
+/// EP2's bit of USBERRIRQ.
+const ISOERR: u8 = 0x10;
+
+/// EP2 with four buffers of 1024 bytes.
+fn with_ep2(speed: Speed, cfg: u8) -> Rig {
+    let mut rig = Rig::on(verilator().speed(speed));
+    rig.configure([cfg, 0, 0, 0]);
+    rig.poke_all(&[("EP2FIFOCFG", AUTOIN | AUTOOUT | WORDWIDE), ("EP2AUTOINLENH", 4)]);
+    rig
+}
+
+fn await_sof(rig: &mut Rig) {
+    let frame = rig.chip.host().frame();
+    rig.chip.run_until(Duration::from_millis(2), |bench| bench.host().frame() != frame).unwrap();
+}
+
+/// Sends `count` IN tokens in one microframe, and returns each PID and length.
+fn poll(rig: &mut Rig, count: usize) -> Vec<(Pid, usize)> {
+    await_sof(rig);
+    let token = Packet::token(Pid::In, rig.chip.host().address(), 2);
+    let take = |_| {
+        let exchange = Exchange::new([token.clone()]).expecting(1024).unacknowledged();
+        let Reply::Data(pid, payload) = rig.chip.exchange(exchange).unwrap() else {
+            panic!("an isochronous endpoint should always send data");
+        };
+        super::rig::assert_matches(&payload, &rig.model.fifo_mut(2).send().unwrap_or_default());
+        (pid, payload.len())
+    };
+    let replies = (0..count).map(take).collect();
+    rig.pause();
+    rig.check(2);
+    replies
+}
+
+/// Sends `packets` in one microframe.
+fn push(rig: &mut Rig, packets: &[Packet]) {
+    await_sof(rig);
+    let token = Packet::token(Pid::Out, rig.chip.host().address(), 2);
+    for packet in packets {
+        let reply = rig.chip.exchange(Exchange::new([token.clone(), packet.clone()]));
+        assert_eq!(reply.unwrap(), Reply::Silence);
+    }
+}
+
+fn take_error(rig: &mut Rig) -> bool {
+    let is_set = rig.chip.peek("USBERRIRQ") & ISOERR != 0;
+    rig.chip.poke("USBERRIRQ", ISOERR);
+    is_set
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn in_pids_count_down_from_inppf_or_with_aadj_from_what_is_there() {
+    use Pid::{Data0, Data1, Data2};
+    let mut rig = with_ep2(Speed::High, 0xD8);
+    let cases: [(u8, usize, &[(Pid, usize)]); 11] = [
+        (1, 1, &[(Data0, 1024)]),
+        (0, 1, &[(Data0, 1024)]),
+        (1, 0, &[(Data0, 0)]),
+        (2, 2, &[(Data1, 1024), (Data0, 1024)]),
+        (3, 3, &[(Data2, 1024), (Data1, 1024), (Data0, 1024)]),
+        (3, 1, &[(Data2, 1024), (Data1, 0), (Data0, 0)]),
+        (AADJ | 3, 0, &[(Data0, 0)]),
+        (AADJ | 3, 2, &[(Data1, 1024), (Data0, 1024)]),
+        (AADJ | 3, 4, &[(Data2, 1024), (Data1, 1024), (Data0, 1024)]),
+        (AADJ | 3, 0, &[(Data0, 1024)]),
+        (AADJ | 2, 3, &[(Data1, 1024), (Data0, 1024)]),
+    ];
+    for (tag, (setting, added, expected)) in (0..).zip(cases) {
+        rig.set(2, "ISOINPKTS", setting);
+        if added > 0 {
+            rig.master_writes(2, &pattern(tag, added * 1024));
+        }
+        assert_eq!(poll(&mut rig, expected.len()), expected);
+        assert_eq!(take_error(&mut rig), expected.iter().any(|(_, length)| *length == 0));
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn the_in_sequence_restarts_with_each_microframe() {
+    let mut rig = with_ep2(Speed::High, 0xD8);
+    rig.set(2, "ISOINPKTS", 3);
+    rig.master_writes(2, &pattern(1, 2048));
+    assert_eq!([poll(&mut rig, 1), poll(&mut rig, 1)].concat(), [(Pid::Data2, 1024); 2]);
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn full_speed_sends_1023_bytes_as_data0() {
+    let mut rig = with_ep2(Speed::Full, 0xD8);
+    rig.poke_all(&[("EP2ISOINPKTS", 3), ("EP2FIFOCFG", AUTOIN)]);
+    rig.set_pair(2, "AUTOINLEN", 1023);
+    rig.master_writes(2, &pattern(1, 2046));
+    assert_eq!([poll(&mut rig, 1), poll(&mut rig, 1)].concat(), [(Pid::Data0, 1023); 2]);
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn out_takes_one_to_three_packets_in_a_microframe() {
+    use Pid::{Data0, Data1, Data2, MData};
+    let mut rig = with_ep2(Speed::High, 0x98);
+    for pids in [&[Data0][..], &[MData, Data1], &[MData, MData, Data2], &[Data0]] {
+        let payloads: Vec<_> = (0..pids.len()).map(|tag| pattern(tag as u8, 1024)).collect();
+        let packets = pids.iter().zip(&payloads).map(|(pid, payload)| Packet::data(*pid, payload));
+        push(&mut rig, &packets.collect::<Vec<_>>());
+        payloads.iter().for_each(|payload| rig.model.fifo_mut(2).receive(payload));
+        assert_eq!(rig.master_drains(2), payloads.concat());
+        assert!(!take_error(&mut rig));
+    }
+    push(&mut rig, &[Packet::data(MData, &[]), Packet::data(Data2, &[])]);
+    assert!(take_error(&mut rig), "a packet is missing");
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn out_drops_a_packet_that_is_damaged_or_finds_no_buffer() {
+    let mut rig = with_ep2(Speed::High, 0x98);
+    let mut damaged = Packet::data(Pid::Data0, &[0xEE; 2]);
+    damaged.bytes[1] ^= 1;
+    push(&mut rig, &[damaged]);
+    take_error(&mut rig);
+    for count in 1..=5 {
+        push(&mut rig, &[Packet::data(Pid::Data0, &[count])]);
+        assert_eq!(take_error(&mut rig), count == 5);
+    }
+    (1..=4).for_each(|count| rig.model.fifo_mut(2).receive(&[count]));
+    assert_eq!(rig.master_drains(2), [1, 2, 3, 4]);
+}

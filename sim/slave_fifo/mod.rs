@@ -1,0 +1,9 @@
+//! The slave FIFO pins and IFCLK, as an external master sees them.
+
+pub mod asynchronous;
+pub mod clocks;
+mod loopback;
+pub mod master;
+mod pins;
+pub mod streamer;
+mod synchronous;
