@@ -198,11 +198,12 @@ impl Benchmark {
 /// The rust-hdl engine's core clocks in a second. The firmware is built in, since loading it over
 /// USB would take most of the time.
 pub fn rust_hdl_speed() -> Result<u64> {
-    const CLOCKS: u64 = 1000;
+    const CLOCKS: u64 = 2000;
+    const BOOT_LIMIT: Duration = Duration::from_millis(1);
     let firmware = firmware::set_up(Stream::BulkIn, Interface::SlaveFifo)?;
     let builder = Bench::builder().engine(EngineKind::RustHdl).built_in_firmware(&firmware);
     let mut bench = builder.attach(Partner::default()).build()?;
-    bench.run_until(MICROFRAME, |bench| bench.driven_by_chip(Pin::IFCLK) != 0)?;
+    bench.run_until(BOOT_LIMIT, |bench| bench.driven_by_chip(Pin::IFCLK) != 0)?;
     let started = Instant::now();
     bench.run_clocks(CLOCKS)?;
     Ok(per_second(CLOCKS, started))
