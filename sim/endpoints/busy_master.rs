@@ -95,6 +95,29 @@ pub fn cut_a_stream_into_packets(builder: Builder, fifo_cfg: u8, length: usize) 
 
 #[test]
 #[ignore = "needs Verilator"]
+fn a_clock_that_returns_as_the_core_gives_up_on_it_makes_no_second_packet() {
+    let mut rig = Rig::start();
+    let clock = ExternalClock::from_hz(48_000_000);
+    rig.chip.set_ifclk(Some(clock)).unwrap();
+    rig.poke_all(&[("IFCONFIG", 0x03), ("EP6BCH", 0)]);
+    rig.pause();
+    // In core clocks: it stops at about the time of the write, for about as long as the core waits.
+    let cases = (35..70).step_by(3).flat_map(|stop| (30..42).map(move |length| (stop, length)));
+    for (stop, length) in cases {
+        rig.chip.run("");
+        rig.chip.begin("xwrite EP6BCL,#1");
+        rig.chip.run_clocks(stop).unwrap();
+        rig.chip.set_ifclk(None).unwrap();
+        rig.chip.run_clocks(length).unwrap();
+        rig.chip.set_ifclk(Some(clock)).unwrap();
+        rig.chip.join();
+        rig.note_write("EP6BCL", 1);
+        assert_eq!(rig.host_takes(6).map(|packet| packet.len()), Some(1));
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
 fn the_cpu_may_end_a_packet_that_the_master_is_writing() {
     for fifo_cfg in [0, WORDWIDE | ZEROLENIN, AUTOIN | ZEROLENIN, AUTOIN | WORDWIDE] {
         cut_a_stream_into_packets(verilator(), fifo_cfg, scaled(30_000));

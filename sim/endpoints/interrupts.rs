@@ -1,6 +1,6 @@
 //! The interrupts of the FIFO flags (INT4) and of the endpoints.
 
-use super::fifo::{AUTOIN, AUTOOUT};
+use super::fifo::{AUTOIN, AUTOOUT, INFM1};
 use super::model::ENDPOINTS;
 use super::rig::{Rig, SLAVE_48_MHZ};
 use crate::slave_fifo::master::Cycle;
@@ -64,6 +64,15 @@ fn a_hand_over_raises_no_request_in_passing() {
     rig.master_reads(2, 3);
     rig.master_writes(6, &[0; 3 * 512]);
     assert_eq!([take(&mut rig, 2), take(&mut rig, 6)], [0, 0]);
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn a_reset_does_not_raise_the_early_full_flag() {
+    let mut rig = Rig::start();
+    rig.set(6, "FIFOCFG", INFM1);
+    rig.poke("FIFORESET", 6);
+    assert_eq!(take(&mut rig, 6), 0);
 }
 
 #[test]

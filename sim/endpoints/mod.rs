@@ -1,20 +1,21 @@
 //! EP2, EP4, EP6 and EP8: who owns which buffer, and what the registers say of it.
 
 mod bench_command;
-pub mod busy_master;
+mod busy_master;
 mod configurations;
 pub mod fifo;
-pub mod hand_over;
+mod hand_over;
 mod in_endpoints;
 mod interrupts;
 mod isochronous;
+mod late_synchronizers;
 pub mod model;
 mod out_endpoints;
-pub mod random_actions;
+mod random_actions;
 mod reset;
 pub mod rig;
 mod status;
-pub mod streaming;
+mod streaming;
 
 /// EPxCFG of EP2, EP4, EP6 and EP8 in the data sheet's 12 configurations, all bulk OUT.
 pub const CONFIGURATIONS: [[u8; 4]; 12] = [

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use softfx2::testbench::{Bench, Builder, Endpoint, Handle, Pid, Reply, Speed, TransferType};
 
-use super::fifo::{Bytes, Fifo};
+use super::fifo::{Bytes, Fifo, INFM1, OEP1};
 use super::model::{ENDPOINTS, Model};
 use crate::slave_fifo::master::{Cycle, Master, Sample};
 use crate::support::puppet::{Puppet, report_of, verilator, write_of};
@@ -57,19 +57,27 @@ impl Rig {
     pub fn poke(&mut self, name: &str, value: u8) {
         println!("{name} = {value:#04x}");
         self.note_write(name, value);
-        let target = Model::target(name, value);
-        let status = target.map(|endpoint| self.model.status(endpoint)).unwrap_or_default();
-        if status.is_empty() {
+        let Some(endpoint) = Model::target(name, value).filter(|it| self.fifo(*it).is_valid())
+        else {
             return self.chip.poke(name, value);
-        }
+        };
+        let status = self.model.status(endpoint);
         self.turn += 1;
         let (first, expected, mask) = &status[self.turn % status.len()];
         let read =
             if register(first).is_sfr { format!("mov a,{first}") } else { "movx a,@r0".into() };
         let script = format!("mov r0,#low({first})\n{}{read}\nreport", write_of(name, value));
         let found = self.chip.run(&script)[0] & mask;
-        assert!(found == *expected, "{first} is {found:#04x} at once, not {expected:#04x}");
-        self.check(target.unwrap());
+        // An early flag is a copy of the interface's, which takes some of its clocks to follow.
+        if self.fifo(endpoint).has(INFM1 | OEP1) {
+            self.pause();
+        }
+        let may_lag = self.fifo(endpoint).has(INFM1 | OEP1) && first.ends_with("FIFOFLGS");
+        assert!(
+            may_lag || found == *expected,
+            "{first} is {found:#04x} at once, not {expected:#04x}"
+        );
+        self.check(endpoint);
     }
 
     /// Several writes in a row. The comparison comes only after the last.
@@ -80,6 +88,7 @@ impl Rig {
             self.note_write(name, *value);
         }
         self.chip.poke_all(writes);
+        self.pause();
         self.check_all();
     }
 

@@ -228,6 +228,7 @@ impl Logic for Books {
         self.scheduler.has_packet.next = self.usb_port.has_packet.val();
         self.scheduler.packet_endpoint.next = self.usb_port.packet_endpoint.val();
         self.scheduler.goes_alone.next = self.intent.goes_alone.val();
+        self.scheduler.has_asked.next = self.intent.has_asked.val();
         self.scheduler.has_entry.next = self.has_entry.val();
         self.scheduler.entry.next = self.entry.val();
         self.scheduler.entry_events.next = self.entry_events.val();

@@ -44,6 +44,8 @@ pub struct Scheduler {
     pub packet_endpoint: Signal<In, Bits<2>>,
     /// The CPU's end of a packet must be finished without the interface.
     pub goes_alone: Signal<In, Bit>,
+    /// It is waiting for the interface. If IFCLK returns as it gives up, an answer may still come.
+    pub has_asked: Signal<In, Bit>,
     pub has_entry: Signal<In, Bit>,
     pub entry: Signal<In, Entry>,
     pub entry_events: Signal<In, GpifEvents>,
@@ -110,6 +112,9 @@ impl Logic for Scheduler {
             self.current.d.next.task = Task::Replay;
             self.current.d.next.endpoint = self.entry.val().endpoint;
             self.latest.d.next = self.entry.val();
+            self.latest.d.next.answered = self.entry.val().answered
+                && self.has_asked.val()
+                && self.current.q.val().task != Task::Alone;
             self.latest_events.d.next = self.entry_events.val();
             self.pop.next = true;
         } else if self.goes_alone.val()

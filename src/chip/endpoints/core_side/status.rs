@@ -48,7 +48,9 @@ impl Logic for EndpointFlags {
         self.fifo.next.programmable = self.programmable.val();
         if self.setup.val().is_in {
             self.fifo.next.empty = self.has_all.val() && !self.has_bytes.val();
-            self.fifo.next.full = !self.ring.val().interface_count.any() || self.warned.val();
+            // After a reset the interface warns until it has been lent the buffers again.
+            self.fifo.next.full = !self.ring.val().interface_count.any()
+                || (self.warned.val() && self.ring.val().interface_count == 1);
         } else {
             self.fifo.next.empty = !self.has_bytes.val() || self.warned.val();
             self.fifo.next.full = self.has_all.val();
