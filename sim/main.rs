@@ -14,8 +14,5 @@ mod gpif;
 mod peripherals;
 mod proofs;
 mod registers;
-mod endpoints;
-mod firmware;
-mod proofs;
 mod slave_fifo;
 pub mod support;
