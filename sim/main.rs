@@ -15,4 +15,5 @@ mod peripherals;
 mod proofs;
 mod registers;
 mod slave_fifo;
+mod proofs;
 pub mod support;

@@ -17,10 +17,9 @@ fn state(rig: &Rig) -> u8 {
 #[test]
 #[ignore = "needs Verilator"]
 fn done_is_set_at_reset_and_cannot_be_written() {
-    let source = format!(
-        "xwrite GPIFIDLECS,#0\n xread GPIFIDLECS\n report\n mov a,GPIFTRIG\n anl a,#0xF8\n report"
-    );
-    assert_eq!(Rig::new().run(&source), [0x80, 0x80]);
+    let source = "xwrite GPIFIDLECS,#0\n xread GPIFIDLECS\n report
+        mov a,GPIFTRIG\n anl a,#0xF8\n report";
+    assert_eq!(Rig::new().run(source), [0x80, 0x80]);
 }
 
 #[test]
@@ -101,10 +100,10 @@ fn abort_takes_any_value_and_a_new_transaction_can_follow_at_once() {
     let mut rig = Rig::new();
     for ifclk in [Ifclk::Internal48, Ifclk::External(ExternalClock::from_hz(SLOWEST))] {
         rig.prepare(&endless(Kind::SingleRead).with(|it| it.ifclk = ifclk));
-        let results = rig.run(&format!(
+        let results = rig.run(
             "mov a,GPIFSGLDATLX\n mov r7,#20\n djnz r7,$
-            xwrite GPIFABORT,#0\n mov a,GPIFTRIG\n report\n mov a,GPIFSGLDATLX"
-        ));
+            xwrite GPIFABORT,#0\n mov a,GPIFTRIG\n report\n mov a,GPIFSGLDATLX",
+        );
         assert_eq!(results[0] & 0x80, 0x80);
         assert_eq!((rig.is_done(), state(&rig), rig.peek_all(["GPIFADRL"])), (false, 0, [2]));
         rig.run("xwrite GPIFABORT,#0xFF");

@@ -22,14 +22,14 @@ pub struct GpifOutputs {
     pub data_out: Signal<Out, Bits<16>>,
     pub drives_data: Signal<Out, Bit>,
 
-    /// The word driven last, a clock late and half a clock late.
+    /// The word driven last.
     previous: DFF<Bits<16>>,
     drove: DFF<Bit>,
-    half_late: DFF<Bits<16>>,
-    half_late_drives: DFF<Bit>,
-    /// The pins show `previous`, or else `half_late`, in place of a new word.
-    holds_whole: Signal<Local, Bit>,
-    holds_half: Signal<Local, Bit>,
+    /// These change at the rising and the falling edge, and so differ in a clock's first half.
+    toggle: DFF<Bit>,
+    late_toggle: DFF<Bit>,
+    is_first_half: Signal<Local, Bit>,
+    holds: Signal<Local, Bit>,
 }
 
 impl Logic for GpifOutputs {
@@ -42,33 +42,30 @@ impl Logic for GpifOutputs {
             self.ctl_oe.next = !bits_of::<6>(self.settings.val().ctlcfg & self.levels.val());
         }
 
-        dff_setup!(self, clock, previous, drove);
-        self.half_late.clock.next = !self.clock.val();
-        self.half_late.d.next = self.half_late.q.val();
-        self.half_late_drives.clock.next = !self.clock.val();
-        self.half_late_drives.d.next = self.drives.val();
+        dff_setup!(self, clock, previous, drove, toggle);
+        self.toggle.d.next = !self.toggle.q.val();
+        self.late_toggle.clock.next = !self.clock.val();
+        self.late_toggle.d.next = self.toggle.q.val();
+        self.is_first_half.next = self.toggle.q.val() != self.late_toggle.q.val();
         self.drove.d.next = self.drives.val();
         if self.drives.val() {
             self.previous.d.next = self.data.val();
-            self.half_late.d.next = self.data.val();
         }
 
         // A hold delays each change of a word that is being driven, but not the first word.
-        self.holds_whole.next = self.drove.q.val()
-            && (self.settings.val().holdtime.get_bit(1)
-                || (self.settings.val().holdtime.get_bit(0) && self.is_strobe_late.val()));
-        self.holds_half.next = self.half_late_drives.q.val()
-            && (self.settings.val().holdtime.get_bit(0) || self.is_strobe_late.val());
-        if self.holds_half.val() && !self.holds_whole.val() {
-            self.data_out.next = self.half_late.q.val();
-        } else if self.holds_whole.val() || !self.drives.val() {
-            self.data_out.next = self.previous.q.val();
+        if self.is_first_half.val() {
+            self.holds.next = self.settings.val().holdtime.any() || self.is_strobe_late.val();
         } else {
-            self.data_out.next = self.data.val();
+            self.holds.next = self.settings.val().holdtime.get_bit(1)
+                || (self.settings.val().holdtime.get_bit(0) && self.is_strobe_late.val());
+        }
+        self.holds.next = self.holds.val() && self.drove.q.val();
+        self.data_out.next = self.data.val();
+        if self.holds.val() || !self.drives.val() {
+            self.data_out.next = self.previous.q.val();
         }
         self.drives_data.next = self.drives.val()
-            || (self.is_idle.val() && self.settings.val().idledrv)
-            || self.holds_half.val()
-            || self.holds_whole.val();
+            || self.holds.val()
+            || (self.is_idle.val() && self.settings.val().idledrv);
     }
 }
