@@ -8,4 +8,5 @@ mod oracle;
 mod pointers;
 mod random_program;
 mod rig;
+mod size;
 mod timing;

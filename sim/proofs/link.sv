@@ -18,10 +18,11 @@ module proof (input wire clock, input wire dir, input wire nxt);
     end
 
     // A command is on the bus only in the states that wait for the PHY.
-    (* hierconn *) wire [2:0] \link.state ;
+    (* hierconn, init = 3'd0 *) wire [2:0] \link.state ;
     wire is_quiet = \link.state == 3'd0 || \link.state == 3'd3 || \link.state >= 3'd6;
 
     always @* begin
+        assume (clock);
         never_drives_against_dir: assert (!(drives && dir));
         never_drives_in_a_turnaround: assert (!(drives && dir_before));
         is_idle_when_the_bus_returns: assert (!dir_before || (data == 8'd0 && !stp));
