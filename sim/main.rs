@@ -17,3 +17,5 @@ mod registers;
 mod slave_fifo;
 mod proofs;
 pub mod support;
+mod testbench;
+mod usb;

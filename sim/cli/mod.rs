@@ -3,3 +3,4 @@
 mod build;
 mod generate;
 mod package;
+mod sim;

@@ -1,19 +1,6 @@
 //! A simulated chip on a simulated USB port.
 //!
-//! A [`Bench`] is the chip on one of two engines, a strict ULPI PHY, a USB 2.0 [`Host`] and any
-//! number of [`PinModel`]s. All of them see only the chip's pins.
-//!
-//! ```
-//! use softfx2::{firmware::Firmware, testbench::Bench};
-//!
-//! let mut bench = Bench::new()?;
-//! let device = bench.boot(&Firmware::example())?;
-//! assert_eq!(device.product.as_deref(), Some("EP1 echo"));
-//! bench.bulk_out(1, b"hello")?;
-//! assert_eq!(bench.bulk_in(1, 64)?, b"hello");
-//! # anyhow::Ok(())
-//! ```
-
+#![doc = include_str!("../../docs/testbench.md")]
 #![warn(missing_docs)]
 
 mod bench;

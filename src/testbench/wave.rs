@@ -65,7 +65,7 @@ struct Sample {
 impl Sample {
     fn new(levels: Levels, inputs: &Inputs, outputs: &Outputs, has_clk48: bool) -> Self {
         Self {
-            levels,
+            levels: levels.with(Pin::CLKOUT.mask(), 0),
             clkout: has_clk48.then(|| levels.get(Pin::CLKOUT)),
             ulpi_data: if outputs.ulpi_data_oe {
                 outputs.ulpi_data_out

@@ -85,6 +85,8 @@ pub struct BusState {
     pub status: Signal<Out, BusStatus>,
 
     pub received: Signal<In, Received>,
+    /// The link has just handed the PHY the end of a transmission.
+    pub sent: Signal<In, Bit>,
     pub phy_enable: Signal<Out, Bit>,
     pub mode: Signal<Out, PhyMode>,
     pub settled: Signal<In, Bit>,
@@ -223,7 +225,7 @@ impl Logic for BusState {
             BusPhase::HighSpeed => {
                 self.mode.next = PhyMode::HighSpeed;
                 self.limit.next = self.high_speed_idle.val();
-                self.restart_timer.next = self.flags.q.val().active;
+                self.restart_timer.next = self.flags.q.val().active || self.sent.val();
                 if self.expired.q.val() {
                     self.following.next = BusPhase::FallBack;
                 }
@@ -254,8 +256,9 @@ impl Logic for BusState {
                 }
             }
             BusPhase::Resuming => {
-                // The host ends its resume with SE0. J means that it never joined ours.
-                if self.j.val() {
+                // The host ends its resume with SE0. J means that it never joined ours, but the PHY
+                // reports no line state while we are sending.
+                if self.j.val() && self.settled.val() {
                     self.following.next = BusPhase::Suspended;
                 } else if self.previous_line.q.val().index() == line::SE0 && self.settled.val() {
                     self.following.next = BusPhase::FullSpeed;

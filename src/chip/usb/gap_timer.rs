@@ -10,8 +10,8 @@ constants! {
         FULL_SPEED_TURNAROUND = 6,
         /// 16 to 18 bit times for the host to answer.
         FULL_SPEED_TIMEOUT = 86,
-        /// 736 to 816 bit times, and the PHY's delay in showing the packet.
-        HIGH_SPEED_TIMEOUT = 104,
+        /// 736 bit times, and the PHY's delays in ending our packet and in showing the next.
+        HIGH_SPEED_TIMEOUT = 106,
     }
 }
 

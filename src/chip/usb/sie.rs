@@ -80,6 +80,7 @@ impl Logic for Sie {
         self.bus_state.signal_resume.next = self.signal_resume.val();
         self.bus_state.test.next = self.test.val();
         self.bus_state.received.next = self.link.received.val();
+        self.bus_state.sent.next = self.link.done.val();
         self.bus_state.settled.next = self.link.settled.val();
 
         self.receiver.received.next = self.link.received.val();

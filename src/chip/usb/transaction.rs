@@ -88,7 +88,11 @@ impl Logic for Transaction {
         } else if !self.count.q.val().any() {
             self.at_end.d.next = !self.held.q.val().length.any();
         }
-        if self.payload.val() && self.at_end.q.val() {
+        // On EP0 a repeat may be longer than the packet that is due next.
+        if self.payload.val()
+            && self.at_end.q.val()
+            && (self.fresh.q.val() || self.packet.val().endpoint.any())
+        {
             self.overflow.d.next = true;
         }
 

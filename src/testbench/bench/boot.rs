@@ -18,6 +18,8 @@ const LOAD_CHUNK: usize = 1023;
 
 /// More than a boot from a full EEPROM takes, or the delay of common firmware.
 const ATTACH_LIMIT: Duration = Duration::from_secs(5);
+/// More than all requests of an enumeration take if each one times out.
+const ENUMERATION_LIMIT: Duration = Duration::from_secs(10);
 
 impl Bench {
     /// Waits for the device to attach, then resets and enumerates it as Linux does, and selects its
@@ -123,14 +125,19 @@ impl Bench {
     }
 
     fn finish_signalling(&mut self) -> Result<()> {
-        self.run_up_to(u64::MAX, |bench| !bench.host.is_signalling()).map(drop)
+        let limit = self.timing.timeout;
+        let has_ended = self.run_up_to(clocks(limit), |bench| !bench.host.is_signalling())?;
+        ensure!(has_ended, "the device has been signalling resume for {limit:?}");
+        Ok(())
     }
 
     fn finish_enumeration(&mut self) -> Result<()> {
         const MAX_ATTACHMENTS: usize = 8;
         for _ in 0..MAX_ATTACHMENTS {
             self.await_attach()?;
-            self.run_up_to(u64::MAX, |it| !it.host.is_enumerating() || !it.host.is_attached())?;
+            let has_stopped = |it: &mut Self| !it.host.is_enumerating() || !it.host.is_attached();
+            let has_stopped = self.run_up_to(clocks(ENUMERATION_LIMIT), has_stopped)?;
+            ensure!(has_stopped, "cannot enumerate the device: it does not release the bus");
             if let Some(reason) = self.host.enumeration_failure() {
                 bail!("cannot enumerate the device: {reason}");
             }

@@ -75,7 +75,7 @@ impl Toolchain {
 
     /// The shared library for `verilog`, which is built unless the cache has it.
     pub fn library(&self, verilog: &str, flags: &[&str]) -> Result<PathBuf> {
-        let cache = cache_directory()?;
+        let cache = crate::cache::folder()?.join("verilator");
         let library = cache.join(self.key(verilog, flags)).with_extension("so");
         if library.exists() {
             return Ok(library);
@@ -165,12 +165,6 @@ fn ports_header() -> String {
         lines(Inputs::PORTS, |name, _| format!("model.{name} = inputs.{name}")),
         lines(Outputs::PORTS, |name, _| format!("outputs.{name} = model.{name}")),
     )
-}
-
-fn cache_directory() -> Result<PathBuf> {
-    let absolute = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let base = absolute("XDG_CACHE_HOME").or_else(|| Some(env::home_dir()?.join(".cache")));
-    Ok(base.context("there is no cache directory: set XDG_CACHE_HOME")?.join("softfx2/verilator"))
 }
 
 /// The standard output of `command`, which must succeed.

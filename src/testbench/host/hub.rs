@@ -30,7 +30,6 @@ pub struct Hub {
     /// The device has accepted a test mode, so the host sends no more SOFs.
     pub is_testing: bool,
     attached_at: u64,
-    last_address: u8,
     commands: VecDeque<Command>,
     wanted: Option<Depth>,
     enumeration: Option<(Enumeration, Awaited)>,
@@ -169,10 +168,16 @@ impl Host {
     }
 
     fn begin_enumeration(&mut self, depth: Depth) {
-        // As on Linux, address 1 is the root hub's, and each device gets the next.
-        self.hub.last_address = 2 + self.hub.last_address.saturating_sub(1) % 126;
-        let enumeration = Enumeration::new(depth, self.hub.last_address, self.timing);
-        self.hub.enumeration = Some((enumeration, Awaited::Pause { since: self.hub.attached_at }));
+        // As on Linux, address 1 is the root hub's, and each attachment gets the next.
+        let address = 2 + (self.hub.attachments - 1) % 126;
+        let mut enumeration = Enumeration::new(depth, address as u8, self.timing);
+        let mut awaited = Awaited::Pause { since: self.hub.attached_at };
+        if self.port.state != State::Attached {
+            // Only the first reset of an attachment waits for the contacts to settle.
+            enumeration.proceed(self.port.speed);
+            awaited = Awaited::Nothing;
+        }
+        self.hub.enumeration = Some((enumeration, awaited));
         self.hub.failure = None;
     }
 

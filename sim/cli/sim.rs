@@ -1,0 +1,104 @@
+//! `softfx2 sim`.
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+use crate::support::tools::{run, sigrok_firmware, softfx2};
+
+fn sim() -> Command {
+    let mut command = softfx2();
+    command.arg("sim");
+    command
+}
+
+/// The report without its two times, and the chip's time.
+fn report(command: &mut Command) -> (Value, f64) {
+    let mut report: Value = serde_json::from_str(&run(command.arg("--json"))).unwrap();
+    let mut seconds = |key| report.as_object_mut().unwrap().remove(key).unwrap().as_f64().unwrap();
+    assert!(seconds("wall_seconds") > 0.0);
+    let chip_seconds = seconds("chip_seconds");
+    (report, chip_seconds)
+}
+
+#[track_caller]
+fn fails(command: &mut Command, complaint: &str) {
+    let output = command.output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(!output.status.success() && output.stdout.is_empty(), "{output:?}");
+    assert!(message.contains(complaint) && !message.contains("panicked"), "{message}");
+}
+
+#[test]
+fn with_no_argument_and_no_tool_it_runs_the_example() {
+    let output = sim().env("PATH", "").output().unwrap();
+    let [results, messages] =
+        [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+    assert!(output.status.success(), "{messages}");
+    assert!(messages.contains("rust-hdl, with shortened USB timers"), "{messages}");
+    for line in ["1209:0001 at high speed", "EP1 echo", "EP1 IN bulk 512", "renumerations  1"] {
+        assert!(results.contains(line), "{results}");
+    }
+}
+
+#[test]
+fn bad_input_is_named_and_leaves_no_trace_files() {
+    let directory = tempfile::tempdir().unwrap();
+    let sim = || {
+        let mut command = sim();
+        command.current_dir(&directory).args(["--wave", "a.vcd", "--pcap", "a.pcap"]);
+        command
+    };
+    fs::write(directory.path().join("bad.hex"), ":0200000080FE81\n:00000001FF\n").unwrap();
+    fails(sim().arg("bad.hex"), "bad.hex: line 1");
+    fails(sim().arg("missing.hex"), "missing.hex");
+    fails(sim().args(["--attach", "level:PZ0=1"]), "no pin is called `PZ0`");
+    fails(sim().args(["--usb-id", "1234"]), "04b4:8613");
+    fails(sim().args(["--engine", "verilator"]).env("PATH", ""), "needs `verilator` on PATH");
+    for time in ["20", "ms", "-1ms", "1e99s", "nans", "5 minutes"] {
+        fails(sim().arg(format!("--for={time}")), "a time with its unit");
+    }
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 1);
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn firmware_that_stays_attached_is_reported_as_the_default_device() {
+    let directory = tempfile::tempdir().unwrap();
+    fs::write(directory.path().join("idle.bin"), [0x80, 0xFE]).unwrap();
+    let arguments = ["idle.bin", "--for", "20ms", "--wave", "a.vcd", "--pcap", "a.pcap"];
+    let (report, chip_seconds) = report(sim().current_dir(&directory).args(arguments));
+    let expected = json!({
+        "vid": "04b4", "pid": "8613", "speed": "high", "renumerations": 0, "engine": "verilator",
+        "manufacturer": null, "product": null, "serial_number": null,
+    });
+    assert_eq!(report, expected);
+    assert!((0.14..0.16).contains(&chip_seconds), "{chip_seconds}");
+    for trace in ["a.vcd", "a.pcap"] {
+        assert!(fs::metadata(directory.path().join(trace)).unwrap().len() > 10_000);
+    }
+}
+
+fn boots_fx2lafw(speed: &str) {
+    let firmware = sigrok_firmware("fx2lafw-sigrok-fx2-8ch.fw");
+    let (report, chip_seconds) = report(sim().arg(firmware).args(["--speed", speed]));
+    let expected = json!({
+        "vid": "1d50", "pid": "608c", "speed": speed, "renumerations": 1, "engine": "verilator",
+        "manufacturer": "sigrok", "product": "fx2lafw", "serial_number": "sigrok FX2 8ch",
+    });
+    assert_eq!(report, expected);
+    assert!(chip_seconds > 1.3, "{chip_seconds}");
+}
+
+#[test]
+#[ignore = "needs Verilator and fx2lafw"]
+fn fx2lafw_renumerates_at_high_speed() {
+    boots_fx2lafw("high");
+}
+
+#[test]
+#[ignore = "needs Verilator and fx2lafw"]
+fn fx2lafw_renumerates_at_full_speed() {
+    boots_fx2lafw("full");
+}
