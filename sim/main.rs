@@ -15,7 +15,6 @@ mod peripherals;
 mod proofs;
 mod registers;
 mod slave_fifo;
-mod proofs;
 pub mod support;
 mod testbench;
 mod usb;
