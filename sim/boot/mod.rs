@@ -9,8 +9,9 @@ mod resets;
 use softfx2::testbench::models::Eeprom;
 use softfx2::testbench::{Bench, Builder};
 
-use crate::peripherals::{micros, verilator};
+use crate::peripherals::micros;
 use crate::support::assembler::assemble;
+use crate::support::puppet::verilator;
 
 const DEFAULT_ID: (u16, u16) = (0x04B4, 0x8613);
 const OTHER_ID: (u16, u16) = (0x1234, 0x5678);

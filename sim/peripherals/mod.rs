@@ -19,9 +19,9 @@ mod usart_rates;
 
 use std::time::Duration;
 
-use softfx2::testbench::{Bench, Builder, EngineKind, Pin};
+use softfx2::testbench::{Bench, Pin};
 
-use crate::support::puppet::Puppet;
+use crate::support::puppet::{Puppet, verilator};
 
 /// Core clocks in an instruction cycle at 48 MHz, where a [`Puppet`] starts.
 const CYCLE: u64 = 5;
@@ -29,16 +29,12 @@ const CYCLE: u64 = 5;
 /// CPUCS for 12, 24 and 48 MHz, each with the core clocks in an instruction cycle.
 const SPEEDS: [(u8, u64); 3] = [(0x00, 20), (0x08, 10), (0x10, CYCLE)];
 
-pub fn verilator() -> Builder {
-    Bench::builder().engine(EngineKind::Verilator)
-}
-
 pub fn micros(count: u64) -> Duration {
     Duration::from_micros(count)
 }
 
 fn chip() -> Puppet {
-    Puppet::on(verilator())
+    Puppet::start()
 }
 
 /// Whether `time` is `clocks` periods of CLKOUT, to the nearest of the five steps of a `cycle`.

@@ -1,8 +1,7 @@
 //! Firmware reads and writes every row of the reference table.
 
 use super::{assert_reset_values, snapshot};
-use crate::peripherals::verilator;
-use crate::support::puppet::{Puppet, report_of, write_of};
+use crate::support::puppet::{Puppet, report_of, verilator, write_of};
 use crate::support::reference::{REGISTERS, Register};
 
 /// How the walk treats a register that is more than its row says.
@@ -77,7 +76,7 @@ fn flip(register: &Register, address: u16, mask: u8) -> String {
 fn faults_of(register: &Register) -> Vec<String> {
     let Special { setup, spared, unchecked } = special(register);
     let checked = register.mask(|bit| bit.access != 'w') & !unchecked;
-    let mut chip = Puppet::on(verilator());
+    let mut chip = Puppet::start();
     chip.run(&setup);
     let mut faults = Vec::new();
     for (index, bit) in
@@ -124,7 +123,7 @@ fn reserved_addresses_read_zero_and_writing_them_changes_no_register() {
         let covers = |row: &Register| (row.address..row.address + row.size).contains(address);
         !REGISTERS.iter().any(covers)
     };
-    let mut chip = Puppet::on(verilator());
+    let mut chip = Puppet::start();
     let mut faults = Vec::new();
     for address in (0x80..0x100).chain(0xE480..0xE740).filter(is_reserved) {
         let script = match address {
@@ -141,7 +140,7 @@ fn reserved_addresses_read_zero_and_writing_them_changes_no_register() {
 #[test]
 #[ignore = "needs Verilator"]
 fn the_byte_count_of_an_in_endpoint_reads_the_length_last_committed() {
-    let mut chip = Puppet::on(verilator());
+    let mut chip = Puppet::start();
     for (endpoint, length) in [("EP6", [0x01, 0x5A]), ("EP8", [0x00, 0xA5])] {
         let names = ["BCH", "BCL"].map(|half| format!("{endpoint}{half}"));
         chip.poke_all(&[(&names[0], length[0]), (&names[1], length[1])]);
