@@ -51,7 +51,7 @@ fn the_synthesised_netlist_enumerates_loads_and_streams() -> Result<()> {
     fs::write(folder.path().join("softfx2.v"), chip_verilog(&options)?)?;
     // `synth` in full, but for the step that would turn memories into flip-flops.
     let script = "read_verilog softfx2.v; synth -flatten -top softfx2 -run :fine; \
-                  opt -full; techmap; opt -fast; abc -fast; opt -fast; splitnets; opt_clean -purge; \
+                  opt -full; techmap; opt -fast; abc; opt -fast; splitnets; opt_clean -purge; \
                   select -assert-min 4 t:$mem_v2; write_verilog -noattr netlist.v";
     yosys(folder.path(), script);
     let netlist = fs::read_to_string(folder.path().join("netlist.v"))?;
