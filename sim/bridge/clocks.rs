@@ -1,45 +1,22 @@
 //! The client lives in chip time. The checks are in `clients/waits.c`.
 
-use super::{Scratch, exec};
+use super::{Scratch, exec_script};
 use crate::support::tools::run;
 
 #[track_caller]
-fn run_case(name: &str) {
-    run(exec(&[]).args([&Scratch::new().client("waits.c"), name]));
+fn run_cases(names: &[&str]) {
+    let script = r#"client=$1; shift; for name; do "$client" "$name"; done"#;
+    run(exec_script(&[], script).arg(Scratch::new().client("waits.c")).args(names));
 }
 
 #[test]
 #[ignore = "needs Verilator"]
-fn sleeps_last_for_chip_time() {
-    run_case("sleeps");
+fn each_kind_of_wait_lasts_for_chip_time() {
+    run_cases(&["sleeps", "descriptors", "timers", "threads"]);
 }
 
 #[test]
 #[ignore = "needs Verilator"]
-fn waits_for_descriptors_last_for_chip_time() {
-    run_case("descriptors");
-}
-
-#[test]
-#[ignore = "needs Verilator"]
-fn timer_descriptors_expire_in_chip_time() {
-    run_case("timers");
-}
-
-#[test]
-#[ignore = "needs Verilator"]
-fn waits_for_threads_last_for_chip_time() {
-    run_case("threads");
-}
-
-#[test]
-#[ignore = "needs Verilator"]
-fn the_chip_stands_still_while_the_client_computes() {
-    run_case("computing");
-}
-
-#[test]
-#[ignore = "needs Verilator"]
-fn time_passes_for_a_client_that_never_sleeps() {
-    run_case("spinning");
+fn the_chip_stands_still_while_the_client_computes_but_not_for_ever() {
+    run_cases(&["computing", "spinning"]);
 }

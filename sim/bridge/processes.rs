@@ -1,9 +1,12 @@
 //! How `exec` starts its command, and how both end.
 
-use std::fs;
-use std::io::{BufRead, BufReader, Read};
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::fd::FromRawFd;
+use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Child, ChildStdout, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::ptr;
 
 use super::{Scratch, exec, exec_script, packets_in, send_signal};
 use crate::support::tools::{run, softfx2, tool};
@@ -17,11 +20,16 @@ struct Running {
 
 impl Running {
     fn start(script: &str) -> Self {
+        Self::start_with(script, |_| {})
+    }
+
+    fn start_with(script: &str, prepare: impl FnOnce(&mut Command)) -> Self {
         let scratch = Scratch::new();
         // Too long for the address of a socket, and with a space, which splits LD_PRELOAD.
         let folder = scratch.path(&format!("tmp/a b{}", "c".repeat(120)));
         fs::create_dir_all(&folder).unwrap();
         let mut command = exec_script(&["--pcap", &scratch.path("usb.pcap")], script);
+        prepare(&mut command);
         let mut softfx2 = command.env("TMPDIR", folder).stdout(Stdio::piped()).spawn().unwrap();
         Self { output: BufReader::new(softfx2.stdout.take().unwrap()), softfx2, scratch }
     }
@@ -101,6 +109,37 @@ fn an_interrupted_command_can_tidy_up_with_the_chip_running() {
     assert_eq!(running.line(), "ready");
     send_signal(&running.softfx2, libc::SIGINT);
     assert_eq!(running.finish(), (Some(3), "tidy\n".into()));
+}
+
+/// Gives the command a terminal of its own, and returns its keyboard.
+fn attach_terminal(command: &mut Command) -> File {
+    let (mut keyboard, mut terminal) = (0, 0);
+    // SAFETY: Both descriptors are new, and the closure makes only system calls.
+    unsafe {
+        let opened =
+            libc::openpty(&mut keyboard, &mut terminal, ptr::null_mut(), ptr::null(), ptr::null());
+        assert_eq!(opened, 0);
+        command.stdin(File::from_raw_fd(terminal)).pre_exec(|| {
+            libc::setsid();
+            libc::ioctl(0, libc::TIOCSCTTY, 0);
+            Ok(())
+        });
+        File::from_raw_fd(keyboard)
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn ctrl_c_reaches_the_command_once_and_ends_the_simulation() {
+    // A second interrupt would run the trap again, or cut the last sleep short.
+    let script = "trap 'echo caught' INT
+        sleep 1000 & (sleep 0.0001; echo ready) &
+        wait || sleep 0.0005";
+    let mut keyboard = None;
+    let mut running = Running::start_with(script, |it| keyboard = Some(attach_terminal(it)));
+    assert_eq!(running.line(), "ready");
+    keyboard.as_ref().unwrap().write_all(b"\x03").unwrap();
+    assert_eq!(running.finish(), (Some(0), "caught\n".into()));
 }
 
 #[test]

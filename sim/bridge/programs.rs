@@ -6,11 +6,8 @@ use std::fs;
 use softfx2::firmware::Firmware;
 
 use super::{Scratch, client_source, exec, exec_script, run_on_gadget};
+use crate::support::assembler::assemble;
 use crate::support::tools::{project_path, run};
-
-fn example() -> String {
-    project_path("src/firmware/example/echo.ihx").into_os_string().into_string().unwrap()
-}
 
 /// Each line with its runs of spaces made single.
 fn squeezed(text: &str) -> Vec<String> {
@@ -42,7 +39,8 @@ fn fxload_loads_firmware_that_the_next_program_finds() {
         fxload -t fx2lp -D /dev/bus/usb/001/002 -I "$1"
         for try in $(seq 100); do lsusb -d 1209:0001 -v && exit; sleep 0.01; done
         exit 1"#;
-    let lines = squeezed(&run(exec_script(&[], script).arg(example())));
+    let example = project_path("src/firmware/example/echo.ihx");
+    let lines = squeezed(&run(exec_script(&[], script).arg(example)));
     for expected in ["Bus 001 Device 003: ID 1209:0001", "iProduct 2 EP1 echo"] {
         assert!(lines.iter().any(|line| line.starts_with(expected)), "{lines:#?}");
     }
@@ -78,13 +76,26 @@ fn fx2tool_loads_firmware_and_reads_it_back() {
 #[ignore = "needs Verilator and fx2tool"]
 fn fx2tool_writes_an_eeprom_from_which_the_next_run_boots() {
     let scratch = Scratch::new();
-    let eeprom = scratch.path("eeprom.bin");
-    let fx2tool = ["fx2tool", "-B", "-F", "ihex", "program", "--fast", "-p", "64", "-f"];
-    run(exec(&["--eeprom", &eeprom, "--eeprom-save"]).args(fx2tool).arg(example()));
-    assert_eq!(Firmware::read(&eeprom).unwrap(), Firmware::example());
+    // Leaves a mark that only running it can leave, and lets the chip enumerate by itself.
+    let firmware = assemble(
+        "mov dptr, #0xE000
+         mov a, #0x5A
+         movx @dptr, a
+         mov dptr, #USBCS
+         clr a
+         movx @dptr, a
+         sjmp $
+         db \"Enough text for the image to go on into a second page of the EEPROM.\"",
+    );
+    let (eeprom, mark) = (scratch.path("eeprom.bin"), scratch.path("mark.bin"));
+    let program = ["fx2tool", "-B", "-F", "bin", "program", "--fast", "-p", "64", "-f"];
+    let file = scratch.file("firmware.bin", firmware.main_ram());
+    run(exec(&["--eeprom", &eeprom, "--eeprom-save"]).args(program).arg(file));
+    assert_eq!(Firmware::read(&eeprom).unwrap(), firmware);
 
-    let product = ["cat", "/sys/bus/usb/devices/1-1/product"];
-    assert_eq!(run(exec(&["--eeprom", &eeprom]).args(product)), "EP1 echo\n");
+    let read = ["fx2tool", "-F", "bin", "read_ram", "-f", &mark, "0xE000", "1"];
+    run(exec(&["--eeprom", &eeprom]).args(read));
+    assert_eq!(fs::read(mark).unwrap(), [0x5A]);
 }
 
 #[test]

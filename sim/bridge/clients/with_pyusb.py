@@ -65,11 +65,7 @@ def errors() -> None:
     assert error_of(lambda: device.read(0x81, 512)) in (errno.ENODEV, errno.EIO)
     time.sleep(0.001)
     assert error_of(lambda: device.read(0x81, 512)) == errno.ENODEV
-
-    deadline = time.monotonic() + 1
-    while not (returned := find()) and time.monotonic() < deadline:
-        time.sleep(0.005)
-    assert (returned.address, returned.port_numbers) == (device.address + 1, (1,))
+    assert find() is None
 
 
 {"loopback": loopback, "errors": errors}[sys.argv[1]]()
