@@ -54,20 +54,21 @@ fn special(register: &Register) -> Special {
 /// undone. Direct moves keep ACC, PSW and the data pointers out of it where those are under test.
 fn flip(register: &Register, address: u16, mask: u8) -> String {
     let stored = register.mask(|bit| bit.access == 'b');
-    let (read, write): (fn(u16, u8) -> String, fn(u16, u8) -> String) = match register.is_sfr {
-        true => (|at, to| format!("mov {to},{at}\n"), |at, from| format!("mov {at},{from}\n")),
-        false => (
-            |at, to| format!("xread {at}\n mov {to},a\n"),
-            |at, from| format!("xwrite {at},{from}\n syncdelay\n"),
-        ),
+    let read = |to: u8| match register.is_sfr {
+        true => format!("mov {to},{address}\n"),
+        false => format!("xread {address}\n mov {to},a\n"),
+    };
+    let write = |from: u8| match register.is_sfr {
+        true => format!("mov {address},{from}\n"),
+        false => format!("xwrite {address},{from}\n syncdelay\n"),
     };
     [
-        read(address, 0x32),
+        read(0x32),
         format!("mov 0x30,0x32\n anl 0x30,#{stored}\n mov 0x31,0x30\n xrl 0x31,#{mask}\n"),
-        write(address, 0x31),
-        read(address, 0x33),
-        write(address, 0x30),
-        read(address, 0x34),
+        write(0x31),
+        read(0x33),
+        write(0x30),
+        read(0x34),
         "report 0x32\n report 0x33\n report 0x34".into(),
     ]
     .concat()
