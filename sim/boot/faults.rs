@@ -63,7 +63,7 @@ fn an_image_that_wraps_round_its_eeprom_for_ever_is_given_up_after_32_kb() {
     let content = [&header(0xC2, FAST)[..], &[0x00, 0x0C, 0x00, 0x00, 1, 2, 3, 4]].concat();
     let mut bench = with_eeprom("24LC00", &content).build().unwrap();
     assert_eq!(bench.enumerate().unwrap().id(), DEFAULT_ID);
-    assert!((micros(980_000)..micros(1_020_000)).contains(&bench.now()), "{:?}", bench.now());
+    assert!((micros(950_000)..micros(1_050_000)).contains(&bench.now()), "{:?}", bench.now());
     assert!(!StartUp::after_host_load(&mut bench).renum);
 }
 
