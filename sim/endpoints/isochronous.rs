@@ -6,7 +6,7 @@ use softfx2::testbench::{Exchange, Packet, Pid, Reply, Speed};
 
 use super::fifo::{AUTOIN, AUTOOUT, WORDWIDE};
 use super::pattern;
-use super::rig::Rig;
+use super::rig::{Rig, assert_matches};
 use crate::support::puppet::verilator;
 
 const AADJ: u8 = 0x80;
@@ -27,20 +27,20 @@ fn await_sof(rig: &mut Rig) {
 }
 
 /// Sends `count` IN tokens in one microframe, and returns each PID and length.
-fn poll(rig: &mut Rig, count: usize) -> Vec<(Pid, usize)> {
+fn poll(rig: &mut Rig, endpoint: u8, count: usize) -> Vec<(Pid, usize)> {
     await_sof(rig);
-    let token = Packet::token(Pid::In, rig.chip.host().address(), 2);
+    let token = Packet::token(Pid::In, rig.chip.host().address(), endpoint);
     let take = |_| {
         let exchange = Exchange::new([token.clone()]).expecting(1024).unacknowledged();
         let Reply::Data(pid, payload) = rig.chip.exchange(exchange).unwrap() else {
             panic!("an isochronous endpoint should always send data");
         };
-        super::rig::assert_matches(&payload, &rig.model.fifo_mut(2).send().unwrap_or_default());
+        assert_matches(&payload, &rig.model.fifo_mut(endpoint).send().unwrap_or_default());
         (pid, payload.len())
     };
     let replies = (0..count).map(take).collect();
     rig.pause();
-    rig.check(2);
+    rig.check(endpoint);
     replies
 }
 
@@ -65,7 +65,7 @@ fn take_error(rig: &mut Rig) -> bool {
 fn in_pids_count_down_from_inppf_or_with_aadj_from_what_is_there() {
     use Pid::{Data0, Data1, Data2};
     let mut rig = with_ep2(Speed::High, 0xD8);
-    let cases: [(u8, usize, &[(Pid, usize)]); 11] = [
+    let cases: [(u8, usize, &[_]); 11] = [
         (1, 1, &[(Data0, 1024)]),
         (0, 1, &[(Data0, 1024)]),
         (1, 0, &[(Data0, 0)]),
@@ -83,8 +83,21 @@ fn in_pids_count_down_from_inppf_or_with_aadj_from_what_is_there() {
         if added > 0 {
             rig.master_writes(2, &pattern(tag, added * 1024));
         }
-        assert_eq!(poll(&mut rig, expected.len()), expected);
+        assert_eq!(poll(&mut rig, 2, expected.len()), expected);
         assert_eq!(take_error(&mut rig), expected.iter().any(|(_, length)| *length == 0));
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn only_ep2_and_ep6_can_send_several_packets_in_a_microframe() {
+    let mut rig = Rig::start();
+    rig.configure([0xD2, 0xD0, 0xD2, 0xD0]);
+    for (endpoint, first) in [(2, Pid::Data1), (4, Pid::Data0), (6, Pid::Data1), (8, Pid::Data0)] {
+        rig.set(endpoint, "ISOINPKTS", 2);
+        rig.set(endpoint, "FIFOCFG", AUTOIN);
+        rig.master_writes(endpoint, &pattern(endpoint, 512));
+        assert_eq!(poll(&mut rig, endpoint, 1), [(first, 512)]);
     }
 }
 
@@ -94,7 +107,7 @@ fn the_in_sequence_restarts_with_each_microframe() {
     let mut rig = with_ep2(Speed::High, 0xD8);
     rig.set(2, "ISOINPKTS", 3);
     rig.master_writes(2, &pattern(1, 2048));
-    assert_eq!([poll(&mut rig, 1), poll(&mut rig, 1)].concat(), [(Pid::Data2, 1024); 2]);
+    assert_eq!([poll(&mut rig, 2, 1), poll(&mut rig, 2, 1)].concat(), [(Pid::Data2, 1024); 2]);
 }
 
 #[test]
@@ -104,7 +117,7 @@ fn full_speed_sends_1023_bytes_as_data0() {
     rig.poke_all(&[("EP2ISOINPKTS", 3), ("EP2FIFOCFG", AUTOIN)]);
     rig.set_pair(2, "AUTOINLEN", 1023);
     rig.master_writes(2, &pattern(1, 2046));
-    assert_eq!([poll(&mut rig, 1), poll(&mut rig, 1)].concat(), [(Pid::Data0, 1023); 2]);
+    assert_eq!([poll(&mut rig, 2, 1), poll(&mut rig, 2, 1)].concat(), [(Pid::Data0, 1023); 2]);
 }
 
 #[test]

@@ -32,7 +32,7 @@ fn an_out_endpoint_naks_until_it_is_armed() {
 #[ignore = "needs Verilator"]
 fn each_command_passes_on_as_many_bytes_as_the_revision_says() {
     const IGNORED: Option<usize> = None;
-    let commands: [(u8, &[(&str, u8)], Option<usize>); 14] = [
+    let commands: [(u8, &[_], Option<usize>); 14] = [
         (0, &[("EP2BCL", 0x80)], Some(0)),
         (0, &[("EP2BCL", 0x85)], Some(0)),
         (0, &[("EP2BCH", 1), ("EP2BCL", 5), ("EP2BCH", 0)], Some(300)),

@@ -21,7 +21,8 @@ pub struct Intent {
 ///
 /// The open IN buffer belongs to the interface, which may be writing to it in this very clock. So
 /// it is asked to give the buffer up, and the CPU is held until it answers. Only if it has no
-/// buffer, or no clock, does the core act alone.
+/// buffer, or no clock, does the core act alone. It needs a few clocks to notice that IFCLK is
+/// back, and a word written in those is lost if it acts alone on that endpoint just then.
 #[derive(LogicBlock, Default)]
 pub struct IntentDecoder {
     pub clock: Signal<In, Clock>,
