@@ -13,11 +13,14 @@ use super::random_actions::act_at_random;
 use super::streaming::stream_at_random;
 use crate::support::random::scaled;
 
+const MACRO: &str = "SOFTFX2_LATE_SYNCHRONIZERS";
+
 fn late() -> Builder {
     static CHIP: LazyLock<Compiled> = LazyLock::new(|| {
         let options = ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() };
         let verilog = chip_verilog(&options).unwrap();
-        Compiled::verilog(&verilog, &["-DSOFTFX2_LATE_SYNCHRONIZERS"]).unwrap()
+        assert!(verilog.contains(&format!("`ifdef {MACRO}")));
+        Compiled::verilog(&verilog, &[&format!("-D{MACRO}")]).unwrap()
     });
     Bench::builder().custom_engine(CHIP.start())
 }

@@ -3,9 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use softfx2::testbench::{
-    Bench, Builder, Bus, EngineKind, Exchange, Handle, Packet, Pid, Reply, Speed,
-};
+use softfx2::testbench::{Bench, Builder, Bus, Exchange, Handle, Packet, Pid, Reply, Speed};
 
 use super::fifo::{AUTOIN, AUTOOUT, WORDWIDE, ZEROLENIN};
 use super::model::{ENDPOINTS, address_of};
@@ -167,10 +165,4 @@ fn random_streams_at_high_speed_lose_nothing() {
 #[ignore = "needs Verilator"]
 fn random_streams_at_full_speed_lose_nothing() {
     stream_at_random(|| verilator().speed(Speed::Full), "full-speed streams", scaled(25));
-}
-
-#[test]
-#[ignore = "needs Verilator"]
-fn both_engines_stream_in_lock_step() {
-    stream(verilator().engine(EngineKind::LockStep), "lock step", CONFIGURATIONS[0], 4);
 }

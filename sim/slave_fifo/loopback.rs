@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use softfx2::testbench::models::from_description;
-use softfx2::testbench::{Bus, Reply, Request};
+use softfx2::testbench::{Bus, EngineKind, Reply, Request};
 
 use crate::endpoints::fifo::{AUTOIN, AUTOOUT, WORDWIDE, ZEROLENIN};
 use crate::endpoints::pattern;
@@ -31,6 +31,18 @@ fn the_loopback_returns_each_transfer_at_either_width_and_on_either_clock() {
             assert_eq!(chip.in_once(6).unwrap(), Reply::Nak);
         }
     }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn both_engines_stream_in_lock_step() {
+    let model = from_description("fifo-loopback").unwrap();
+    let mut chip = Puppet::on(verilator().engine(EngineKind::LockStep).attach(model));
+    chip.poke_all(&[("IFCONFIG", 0xE3), ("EP6FIFOCFG", AUTOIN), ("EP2FIFOCFG", AUTOOUT)]);
+    let data = pattern(1, 1100);
+    let reading = chip.host().submit(Request::In { endpoint: 6, length: data.len() });
+    chip.bulk_out(2, &data).unwrap();
+    assert_eq!(chip.wait(reading).unwrap().data, data);
 }
 
 #[test]
