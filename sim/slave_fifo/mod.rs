@@ -1,9 +1,10 @@
 //! The slave FIFO pins and IFCLK, as an external master sees them.
 
-pub mod asynchronous;
+mod asynchronous;
 pub mod clocks;
 mod loopback;
 pub mod master;
 mod pins;
+mod rig;
 pub mod streamer;
 mod synchronous;
