@@ -6,7 +6,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::support::tools::{project_path, run, search_path, tool};
+use crate::support::tools::{project_path, run, search_path, softfx2, tool};
 
 fn cargo(folder: &Path, target: &Path) -> Command {
     let mut command = Command::new(env!("CARGO"));
@@ -55,12 +55,11 @@ fn the_packaged_crate_installs_generates_and_simulates() {
         let mut command = Command::new(root.join("bin/softfx2"));
         run(command.current_dir(root).env("PATH", search_path()).args(arguments))
     };
-    installed(&["generate", "--board", "cynthion"]);
-    for file in
-        ["rtl-out/softfx2.v", "rtl-out/softfx2_board_cynthion.v", "constraints/cynthion.lpf"]
-    {
+    let files = installed(&["generate"]);
+    assert_eq!(files, run(softfx2().current_dir(&target).arg("generate")));
+    for file in files.lines() {
         assert!(
-            fs::read(root.join(file)).unwrap() == fs::read(project_path(file)).unwrap(),
+            fs::read(root.join(file)).unwrap() == fs::read(target.join(file)).unwrap(),
             "{file}"
         );
     }

@@ -18,7 +18,7 @@ const INTERFACE_NS: f64 = 1000.0 / INTERFACE_MHZ as f64;
 const STROBE_NS: f64 = 100.0;
 
 /// The path in the chip of the port where the interface's clock begins.
-const INTERFACE_CLOCK: [&str; 3] = ["u_parallel", "u_clock_select", "interface_clock"];
+pub const INTERFACE_CLOCK: [&str; 3] = ["u_parallel", "u_clock_select", "interface_clock"];
 
 /// The worst that ULPI allows a PHY, in ns at its pins.
 struct UlpiTiming {

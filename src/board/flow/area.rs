@@ -43,14 +43,16 @@ impl Area {
 pub fn table(cells: &[Cell]) -> String {
     let mut areas: BTreeMap<Vec<&str>, Area> = BTreeMap::new();
     for (cell, owner) in cells.iter().zip(owners(cells)) {
+        // The pads share one module, and their cells' names do not tell them apart.
+        let owner = if owner.ends_with("_pad") { "u_pins" } else { owner };
         let path: Vec<_> = owner.split('.').filter_map(|name| name.strip_prefix("u_")).collect();
         for depth in 0..=path.len().min(DEPTH) {
             areas.entry(path[..depth].into()).or_default().add(kind(cell));
         }
     }
     let mut text = String::from(
-        "After synthesis. A LUT counts for the block of the nearest register or memory that it\n\
-         feeds. nextpnr adds some LUTs at the ends of carry chains.\n\n",
+        "After synthesis. A LUT counts for the block of the nearest register, memory or pin that\n\
+         it feeds. nextpnr adds some LUTs at the ends of carry chains.\n\n",
     );
     text += &format!("{:<32}{:>6}{:>6}{:>6}\n", "block", "LUT4", "FF", "BRAM");
     for (path, Area { lut4, flip_flops, block_rams }) in areas {

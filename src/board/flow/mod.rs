@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use super::clocking::INTERFACE_MHZ;
+use super::constraints::INTERFACE_CLOCK;
 use super::part::Ecp5;
 pub use super::part::Family;
 use super::{Board, CHIP_FILE};
@@ -42,8 +43,11 @@ impl Flow<'_> {
     /// Leaves the netlist and the area of each block.
     pub fn synthesise(&self) -> Result<()> {
         let top = self.board.top_module();
+        // The LPF and the reports know the interface's clock by a name that Yosys would drop.
+        let [.., interface_clock] = INTERFACE_CLOCK;
         let script = format!(
-            "read_verilog {CHIP_FILE} {}; synth_ecp5 -top {top} -json {NETLIST_FILE}",
+            "read_verilog {CHIP_FILE} {}; setattr -set keep 1 w:{interface_clock}; \
+             synth_ecp5 -top {top} -json {NETLIST_FILE}",
             self.board.shell_file()
         );
         self.tools.yosys.run(self.folder, "yosys.log", &["-p", &script], NETLIST_FILE)?;
