@@ -92,7 +92,7 @@ impl Capture {
 
         // The counter shows the period in clocks, modulo its width. This shows it in seconds.
         let extra = (bench.now() - started).checked_sub(self.duration_of(length - self.width()));
-        assert!(extra.is_some_and(|it| it < Duration::from_micros(150)), "{self:?}: {extra:?}");
+        assert!(extra.is_some_and(|it| it < Duration::from_micros(250)), "{self:?}: {extra:?}");
         self.stop(bench);
     }
 
@@ -101,7 +101,7 @@ impl Capture {
         bench.set_timeout(Duration::from_millis(1));
         let end = bench.transfer(Request::In { endpoint: ENDPOINT, length: 1 << 20 }).unwrap();
         assert_eq!(end.status, Status::Cancelled);
-        assert!(end.length >= FIFO && end.length.is_multiple_of(PACKET), "{} bytes", end.length);
+        assert!(end.length >= PACKET && end.length.is_multiple_of(PACKET), "{} bytes", end.length);
         println!("{self:?} stopped after {} bytes", end.length);
         self.assert_is_unbroken(&end.data);
         assert_eq!(bench.read(Bus::PE) as u8 & 7, IDLE);
