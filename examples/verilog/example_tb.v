@@ -132,16 +132,13 @@ module example_tb;
         if (addr[15:8] == RESULT[15:8]) begin
             echoed[8*addr[7:0] +: 8] = data_out;
             if (addr[7:0] == BYTES - 1) begin
-                if (echoed === EXPECTED) $display("PASS: %h came back as %h", SENT, echoed);
-                else $display("FAIL: %h came back, not %h", echoed, EXPECTED);
+                if (echoed !== EXPECTED) $fatal(1, "FAIL: %h came back, not %h", echoed, EXPECTED);
+                $display("PASS: %h came back as %h", SENT, echoed);
                 $finish;
             end
         end
 
-    initial begin
-        #2_000_000 $display("FAIL: no echo within 2 ms");
-        $finish;
-    end
+    initial #2_000_000 $fatal(1, "FAIL: no echo within 2 ms");
 endmodule
 
 `default_nettype wire
