@@ -55,8 +55,7 @@ fn the_cpu_commits_while_the_master_streams_without_a_pause() {
 }
 
 /// The CPU ends packets of EP6 at random moments, and the master now and then does so too. Its clock
-/// keeps changing, and often stands still for long enough that the core acts alone. The core
-/// needs a few cycles to notice that the clock is back, which the master must allow it.
+/// keeps changing, and often stands still for long enough that the core acts alone.
 pub fn cut_a_stream_into_packets(builder: Builder, fifo_cfg: u8, length: usize) {
     let name = format!("cuts with EP6FIFOCFG {fifo_cfg:#x}");
     let random = &mut Random::new(&name);
@@ -71,7 +70,7 @@ pub fn cut_a_stream_into_packets(builder: Builder, fifo_cfg: u8, length: usize) 
     let to_write = cycles.into_iter().map(|cycle| (cycle, true)).collect();
     let mut streamer = Streamer::new(&format!("{name}, master"));
     streamer.lanes = vec![Lane { endpoint: 6, to_write, ..Lane::default() }];
-    (streamer.restlessness, streamer.rest_after_stop) = (Some(100), 8);
+    streamer.restlessness = Some(100);
     rig.chip.attach(streamer).unwrap();
     rig.chip.attach(fickle_clock(&format!("{name}, clock"))).unwrap();
 

@@ -166,3 +166,20 @@ fn sgl_puts_the_single_registers_in_the_place_of_the_fifo() {
     let read = rig.check(&Transaction::new(Kind::FifoRead, &states));
     assert_eq!(read.trace.data_before([0, 1]), [read.results.single_word, read.words()[0]]);
 }
+
+#[test]
+#[ignore = "needs Verilator"]
+fn rewriting_the_count_back_to_back_during_a_burst_loses_no_word() {
+    let mut rig = Rig::new();
+    let read = burst(Kind::FifoRead, EXPIRED).with(|it| it.count = 512);
+    rig.prepare(&read);
+    let rewrites = "movx @dptr,a \n".repeat(20);
+    rig.run(&format!(
+        "mov CKCON,#0 \n {} \n mov dptr,#GPIFTCB3 \n clr a \n {rewrites}",
+        read.trigger()
+    ));
+    rig.run_clocks(1500).unwrap();
+    assert!(rig.is_done());
+    let trace = rig.trace();
+    assert_eq!(rig.bulk_in(6, 1024).unwrap(), bytes_of(&trace.data_before(1..=512)));
+}

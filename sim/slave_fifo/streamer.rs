@@ -1,15 +1,12 @@
 //! A synchronous master that serves several endpoints as their flags allow, with random stalls.
 
 use std::collections::VecDeque;
-use std::time::Duration;
 
 use anyhow::Result;
 use softfx2::testbench::{Bus, Pin, PinModel, Pins};
 
 use super::master::Cycle;
 use crate::support::random::Random;
-
-const STOP: Duration = Duration::from_nanos(400);
 
 /// The master's work on one endpoint.
 #[derive(Default)]
@@ -27,14 +24,12 @@ pub struct Streamer {
     pub uses_falling_edge: bool,
     /// It stalls, and then changes lanes, after one cycle in this many. With `None` it never does.
     pub restlessness: Option<usize>,
-    /// Once its clock has stood still for [`STOP`], it lets this many cycles pass.
-    pub rest_after_stop: usize,
+
     /// The cycles in which it had work, but the flag held it up.
     pub waits: usize,
     random: Random,
     lane: usize,
     stall: usize,
-    latest_edge: Duration,
 }
 
 impl Streamer {
@@ -44,12 +39,11 @@ impl Streamer {
             lanes,
             uses_falling_edge: false,
             restlessness: None,
-            rest_after_stop: 0,
+
             waits: 0,
             random,
             lane: 0,
             stall: 0,
-            latest_edge: Duration::ZERO,
         }
     }
 
@@ -70,19 +64,11 @@ impl Streamer {
 }
 
 impl PinModel for Streamer {
-    fn core_clock(&mut self, pins: &mut Pins) -> Result<()> {
-        if self.stall >= self.rest_after_stop || pins.now() < self.latest_edge + STOP {
-            return Ok(());
-        }
-        self.stall = self.rest_after_stop;
-        self.pins_changed(pins)
-    }
-
     fn ifclk_edge(&mut self, rising: bool, pins: &mut Pins) -> Result<()> {
         if rising == self.uses_falling_edge || self.lanes.is_empty() {
             return Ok(());
         }
-        self.latest_edge = pins.now();
+
         self.lane %= self.lanes.len();
         let lane = &mut self.lanes[self.lane];
         if !pins.get(Pin::SLWR) || !pins.get(Pin::PKTEND) {

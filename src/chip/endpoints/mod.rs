@@ -115,8 +115,6 @@ pub struct Endpoints {
     flush: Part<Flush>,
     fifos: Part<Fifos>,
     ecc: Part<Ecc>,
-    /// The GPIF is copying a register that entries would change.
-    is_loading: Signal<Local, Bit>,
 }
 
 parts!(Books, Window, FifoInterrupts, EndpointRam, Mailbox, Journal, Flush, Fifos, Ecc);
@@ -165,9 +163,6 @@ impl Logic for Endpoints {
             self.mailbox.message.next.kind = self.gpif_requests.val().message;
         }
         self.mailbox.withdraw.next = self.books.withdraw.val();
-        self.is_loading.next = !self.mailbox.is_silent.val()
-            && (self.mailbox.waiting.val() == MessageKind::LoadCount
-                || self.mailbox.waiting.val() == MessageKind::LoadAddress);
         self.journal.entry.next = self.fifos.entry.val();
         self.journal.events.next = self.engine_events.val();
         self.journal.pop.next = self.books.pop.val();
@@ -198,10 +193,11 @@ impl Logic for Endpoints {
         self.books.transfer.next = self.transfer.val();
         self.books.mailbox_is_free.next = self.mailbox.is_free.val();
         self.books.is_silent.next = self.mailbox.is_silent.val();
-        self.books.has_entry.next = !self.journal.is_empty.val() && !self.is_loading.val();
+        self.books.has_entry.next = !self.journal.is_empty.val();
         self.books.entry.next = self.journal.oldest.val();
         self.books.entry_events.next = self.journal.oldest_events.val();
         self.books.flushing.next = bits_of::<4>(self.flush.flushing.val());
+        self.books.flush_has_waited.next = self.flush.has_waited.val();
         self.books.warnings.next = self.fifos.warnings.val();
 
         self.window_data.next = self.window.data.val();

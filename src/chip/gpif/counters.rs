@@ -1,7 +1,8 @@
 //! The transaction count and the address, which both firmware and the engine change.
 //!
 //! Each domain has a copy. The core's follows the engine's through the journal, so firmware can read
-//! and write it with no IFCLK. After a write, a message has the engine take it over whole.
+//! and write it with no IFCLK. After a write, a message has the engine take it over whole,
+//! and until then the core's copy stands still.
 
 use crate::cells::kernel::*;
 use crate::chip::endpoints::{GpifEvents, GpifProgress, MessageKind};
@@ -70,14 +71,21 @@ impl Logic for GpifCounters {
         }
 
         self.lowered.next = self.count.val() - 1;
-        if self.events.val().counted && self.count.val().any() {
+        if self.events.val().counted
+            && self.count.val().any()
+            && !self.count_is_new.q.val()
+            && self.progress.val().waiting != MessageKind::LoadCount
+        {
             self.tcb3.d.next = self.lowered.val().get_bits::<8>(24);
             self.tcb2.d.next = self.lowered.val().get_bits::<8>(16);
             self.tcb1.d.next = self.lowered.val().get_bits::<8>(8);
             self.tcb0.d.next = self.lowered.val().get_bits::<8>(0);
         }
         self.raised.next = self.gpifadr.val() + 1;
-        if self.events.val().stepped {
+        if self.events.val().stepped
+            && !self.address_is_new.q.val()
+            && self.progress.val().waiting != MessageKind::LoadAddress
+        {
             self.adrh.d.next = self.raised.val().get_bit(8);
             self.adrl.d.next = bits_of::<8>(self.raised.val());
         }

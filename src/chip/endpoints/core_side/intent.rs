@@ -21,8 +21,8 @@ pub struct Intent {
 ///
 /// The open IN buffer belongs to the interface, which may be writing to it in this very clock. So
 /// it is asked to give the buffer up, and the CPU is held until it answers. Only if it has no
-/// buffer, or no clock, does the core act alone. It needs a few clocks to notice that IFCLK is
-/// back, and a word written in those is lost if it acts alone on that endpoint just then.
+/// buffer, or no clock, does the core act alone. The clock may come back at that very moment, so
+/// the core first recalls the buffers with a flush, and counts the words that came before it.
 #[derive(LogicBlock, Default)]
 pub struct IntentDecoder {
     pub clock: Signal<In, Clock>,
@@ -36,6 +36,10 @@ pub struct IntentDecoder {
     /// The EPxBCH latch of the command's endpoint.
     pub count_high: Signal<In, Bits<3>>,
     pub is_silent: Signal<In, Bit>,
+    /// The `Alone` job has only recalled the buffers, and must come again.
+    pub recalls: Signal<In, Bit>,
+    /// Every entry from before the latest flush has crossed.
+    pub has_waited: Signal<In, Bit>,
 
     /// Valid from the clock after the command.
     pub intent: Signal<Out, Intent>,
@@ -48,6 +52,8 @@ pub struct IntentDecoder {
     pub request_sent: Signal<In, Bit>,
     pub has_asked: Signal<Out, Bit>,
     pub goes_alone: Signal<Out, Bit>,
+    /// The endpoint is being flushed for this end of a packet, and its entries still count.
+    pub has_recalled: Signal<Out, Bit>,
 
     revctl: DFF<Bits<2>>,
     /// EPxBCH has been written since the endpoint's last commit or skip.
@@ -55,18 +61,20 @@ pub struct IntentDecoder {
     current: DFF<Intent>,
     ending: DFF<Bit>,
     asked: DFF<Bit>,
+    recalled: DFF<Bit>,
 
     enhanced: Signal<Local, Bit>,
     to_in: Signal<Local, Bit>,
     is_count: Signal<Local, Bit>,
     skip_bit: Signal<Local, Bit>,
     commits_out: Signal<Local, Bit>,
+    is_unreachable: Signal<Local, Bit>,
 }
 
 impl Logic for IntentDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, revctl, has_count_high, current, ending, asked);
+        dff_setup!(self, clock, revctl, has_count_high, current, ending, asked, recalled);
         self.enhanced.next = self.revctl.q.val().get_bit(reg::REVCTL::ENH_PKT);
         self.dynamic_out.next = self.revctl.q.val().get_bit(reg::REVCTL::DYN_OUT);
         self.to_in.next = self.is_in.val().get_bit(self.command.val().endpoint.index());
@@ -117,13 +125,15 @@ impl Logic for IntentDecoder {
 
         self.is_ending.next = self.ending.q.val();
         self.has_asked.next = self.asked.q.val();
-        self.goes_alone.next = self.ending.q.val()
-            && (self.is_silent.val()
-                || !(self.asked.q.val()
-                    || self.has_lent.val().get_bit(self.command.val().endpoint.index())));
+        self.has_recalled.next = self.recalled.q.val();
+        self.is_unreachable.next = self.is_silent.val()
+            || !(self.asked.q.val()
+                || self.has_lent.val().get_bit(self.command.val().endpoint.index()));
+        self.goes_alone.next =
+            self.ending.q.val() && self.is_unreachable.val() && self.has_waited.val();
         if !self.ending.q.val()
             || self.asked.q.val()
-            || self.goes_alone.val()
+            || self.is_unreachable.val()
             || self.job.val().task == Task::Alone
         {
             self.request.next = MessageKind::Nothing;
@@ -141,7 +151,8 @@ impl Logic for IntentDecoder {
             || self.job.val().task == Task::Alone
             || self.reset.val()
         {
-            self.ending.d.next = false;
+            self.ending.d.next = self.recalls.val();
+            self.recalled.d.next = self.recalls.val();
             self.asked.d.next = false;
         }
 

@@ -21,6 +21,7 @@ pub struct Ledger {
     /// Buffers are forwarded as skipped.
     pub arming: Signal<In, Bit>,
     pub intent: Signal<In, Intent>,
+    pub has_recalled: Signal<In, Bit>,
     pub entry: Signal<In, Entry>,
     /// The bytes of the packet that USB has delivered.
     pub packet_length: Signal<In, Bits<11>>,
@@ -30,6 +31,8 @@ pub struct Ledger {
     pub message: Signal<Out, Message>,
     /// The interface must forget this endpoint's buffers.
     pub flushes: Signal<Out, Bit>,
+    /// An `Alone` job does no more than that, since the interface has the buffer that it needs.
+    pub recalls: Signal<Out, Bit>,
     /// Before the job: the unread bytes of an OUT endpoint, or those in an IN one's open buffer.
     pub level: Signal<Out, Bits<13>>,
     /// With a `Command` job: what EPxBCH:L reads.
@@ -54,7 +57,8 @@ pub struct Ledger {
     has_held: Signal<Local, Bit>,
     /// The CPU ends an IN packet.
     ends: Signal<Local, Bit>,
-    /// That takes the open buffer.
+    /// That takes the open buffer, once the interface has let go of it.
+    wants_open: Signal<Local, Bit>,
     takes_open: Signal<Local, Bit>,
     forwards: Signal<Local, Bit>,
     by_cpu: Signal<Local, Bit>,
@@ -78,7 +82,8 @@ impl Logic for Ledger {
         self.levels.read_address.next = self.job.val().endpoint;
         self.level.next = self.levels.read_data.val();
         self.has_held.next = self.ring.val().cpu_count.any();
-        self.replays.next = self.job.val().task == Task::Replay && !self.flushing.val();
+        self.replays.next = self.job.val().task == Task::Replay
+            && (!self.flushing.val() || self.has_recalled.val());
         self.forwards.next = self.job.val().task == Task::Visit && self.forwarding.val();
         self.ends.next = self.job.val().task == Task::Answer || self.job.val().task == Task::Alone;
         self.by_cpu.next = self.ends.val()
@@ -86,16 +91,15 @@ impl Logic for Ledger {
         self.sets_length.next = self.by_cpu.val() && self.intent.val().sets_length;
         self.skips.next = (self.by_cpu.val() && self.intent.val().skips)
             || (self.forwards.val() && self.arming.val());
-        if self.job.val().task == Task::Answer {
-            self.takes_open.next = self.entry.val().reclaimed;
-        } else {
-            self.takes_open.next = self.job.val().task == Task::Alone
-                && !self.has_held.val()
-                && self.ring.val().interface_count.any()
-                && (self.level.val().any()
-                    || self.intent.val().sets_length
-                    || self.setup.val().zero_length);
-        }
+        // After a recall, any word in the open buffer must be kept, even behind a held one.
+        self.wants_open.next = self.job.val().task == Task::Alone
+            && self.ring.val().interface_count.any()
+            && ((self.level.val().any() && (self.has_recalled.val() || !self.has_held.val()))
+                || (!self.has_held.val()
+                    && (self.intent.val().sets_length || self.setup.val().zero_length)));
+        self.recalls.next = self.wants_open.val() && self.ring.val().has_lent;
+        self.takes_open.next = (self.wants_open.val() && !self.ring.val().has_lent)
+            || (self.job.val().task == Task::Answer && self.entry.val().reclaimed);
 
         // The length that the job concerns. With no packet to show, EPxBCH:L gives the latest.
         self.read_slot.next = self.ring.val().cpu_slot;
@@ -136,8 +140,7 @@ impl Logic for Ledger {
         } else {
             self.moves.next.void = self.skips.val() || self.is_void.val();
         }
-        self.flushes.next =
-            self.moves.val().reset || (self.job.val().task == Task::Alone && self.takes_open.val());
+        self.flushes.next = self.moves.val().reset || self.wants_open.val();
 
         self.change.next = 0.into();
         if self.replays.val() && self.setup.val().is_in {

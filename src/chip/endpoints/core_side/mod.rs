@@ -69,6 +69,7 @@ pub struct Books {
     pub gpif_events: Signal<Out, GpifEvents>,
     pub flush: Signal<Out, Bits<4>>,
     pub flushing: Signal<In, Bits<4>>,
+    pub flush_has_waited: Signal<In, Bit>,
     pub warnings: Signal<In, Bits<4>>,
 
     /// AUTOOUT has just been set, which with DYN_OUT clear skips what the CPU holds.
@@ -219,6 +220,8 @@ impl Logic for Books {
         self.intent.is_in.next = self.is_in.val();
         self.intent.has_lent.next = self.has_lent.val();
         self.intent.is_silent.next = self.is_silent.val();
+        self.intent.recalls.next = self.ledger.recalls.val();
+        self.intent.has_waited.next = self.flush_has_waited.val();
 
         self.pop.next = self.scheduler.pop.val();
         self.gpif_events.next = self.scheduler.events.val();
@@ -242,6 +245,7 @@ impl Logic for Books {
         self.ledger.forwarding.next = (self.forwarding.val() & self.selected.val()).any();
         self.ledger.arming.next = (self.arming.q.val() & self.selected.val()).any();
         self.ledger.intent.next = self.intent.intent.val();
+        self.ledger.has_recalled.next = self.intent.has_recalled.val();
         self.ledger.entry.next = self.scheduler.replayed.val();
         self.ledger.packet_length.next = self.transfer.val().count;
         self.ledger.usb_buffer.next = self.usb_port.buffer.val();

@@ -24,6 +24,8 @@ pub struct Flush {
     pub is_drained: Signal<In, Bit>,
     /// From the clock after `begin`.
     pub flushing: Signal<Out, Bits<5>>,
+    /// Every entry from before the latest `begin` has crossed.
+    pub has_waited: Signal<Out, Bit>,
     pub interface_clock: Signal<In, Clock>,
     /// Rises with `flushing`, and falls two interface clocks after it.
     pub resets: Signal<Out, Bits<5>>,
@@ -41,10 +43,11 @@ impl Logic for Flush {
     fn update(&mut self) {
         dff_setup!(self, clock, active, requests, elapsed);
         self.flushing.next = self.active.q.val();
+        self.has_waited.next = self.elapsed.q.val().index() == flush_time::CLOCKS;
         self.following.next = self.active.q.val() | self.begin.val();
         if self.begin.val().any() {
             self.elapsed.d.next = 0.into();
-        } else if self.elapsed.q.val().index() != flush_time::CLOCKS {
+        } else if !self.has_waited.val() {
             self.elapsed.d.next = self.elapsed.q.val() + 1;
         } else if self.is_drained.val() {
             self.following.next = 0.into();
