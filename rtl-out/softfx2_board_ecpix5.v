@@ -725,9 +725,22 @@ module softfx2_board_ecpix5_synchronizer (
     (* async_reg = "true" *) reg sync_first = 1'd0;
     (* async_reg = "true" *) reg sync_second = 1'd0;
 
+    `ifdef SOFTFX2_LATE_SYNCHRONIZERS
+    // For simulation: a bit that has just changed is taken a clock late, at random.
+    reg raw_before = 1'd0;
+    reg [31:0] dice = 32'd0;
+    wire taken = raw ^ ((raw ^ raw_before) & dice[0:0]);
+    always @(posedge clock) begin
+        raw_before <= raw;
+        dice <= $random;
+    end
+    `else
+    wire taken = raw;
+    `endif
+
     assign synced = sync_second;
     always @(posedge clock) begin
-        sync_first <= raw;
+        sync_first <= taken;
         sync_second <= sync_first;
     end
 endmodule
