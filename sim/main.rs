@@ -13,6 +13,7 @@ mod firmware;
 mod gpif;
 mod peripherals;
 mod proofs;
+mod proofs;
 mod registers;
 mod slave_fifo;
 pub mod support;

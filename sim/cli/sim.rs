@@ -5,6 +5,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
+use super::generate::refusal;
 use crate::support::tools::{run, sigrok_firmware, softfx2};
 
 fn sim() -> Command {
@@ -24,10 +25,8 @@ fn report(command: &mut Command) -> (Value, f64) {
 
 #[track_caller]
 fn fails(command: &mut Command, complaint: &str) {
-    let output = command.output().unwrap();
-    let message = String::from_utf8_lossy(&output.stderr);
-    assert!(!output.status.success() && output.stdout.is_empty(), "{output:?}");
-    assert!(message.contains(complaint) && !message.contains("panicked"), "{message}");
+    let message = refusal(command);
+    assert!(message.contains(complaint), "{message}");
 }
 
 #[test]

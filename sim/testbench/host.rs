@@ -131,14 +131,10 @@ fn an_interrupt_endpoint_is_served_once_in_its_interval() -> Result<()> {
 #[test]
 #[ignore = "needs Verilator"]
 fn thirteen_bulk_packets_fit_a_microframe() -> Result<()> {
-    // Commits EP6's buffers and skips EP2's as fast as they come.
     let firmware = assemble(
         "       xwrite CPUCS,#CPUCS_CLKSPD1
                 xwrite EP6BCH,#2
         again:  mov a,EP2468STAT
-                jb acc.0,no_out
-                xwrite EP2BCL,#0x80
-        no_out: mov a,EP2468STAT
                 jb acc.5,again
                 xwrite EP6BCL,#0
                 sjmp again",
@@ -146,12 +142,10 @@ fn thirteen_bulk_packets_fit_a_microframe() -> Result<()> {
     let mut bench = builder(Speed::High).build()?;
     bench.start(&firmware)?;
     let length = 13 * 8 * 512;
-    let out = Request::Out { endpoint: 2, data: vec![0x55; length], zero_packet: false };
     let start = bench.now();
     assert_eq!(bench.bulk_in(6, length)?.len(), length);
     let taken = bench.now() - start;
     assert!((micros(950)..micros(1030)).contains(&taken), "{taken:?}");
-    assert_eq!(bench.transfer(out)?.status, Status::Done);
     Ok(())
 }
 

@@ -37,6 +37,14 @@ const COMPILER_FLAGS: &[&str] =
 /// For the code that runs in every clock. The rest is compiled without optimisation.
 const OPTIMISATION: &str = "-O2";
 
+/// Comes before the model's code. Most of the chip is idle in any clock, and that code is far
+/// larger than a processor's instruction cache, so it pays to keep each `if`'s body out of line.
+const HOT_PROLOGUE: &str = "\
+#include \"shim.cpp\"
+#include \"Vsoftfx2__Syms.h\"
+#define if(...) if (__builtin_expect_with_probability(!!(__VA_ARGS__), 1, 0.01))
+";
+
 /// The programs that turn Verilog into a shared library.
 pub struct Toolchain {
     verilator: &'static str,
@@ -95,7 +103,8 @@ impl Toolchain {
 
     fn key(&self, verilog: &str, flags: &[&str]) -> String {
         let ports = ports_header();
-        let texts = [verilog, SHIM, &ports, &self.versions, env::consts::ARCH, OPTIMISATION];
+        let texts =
+            [verilog, SHIM, HOT_PROLOGUE, &ports, &self.versions, env::consts::ARCH, OPTIMISATION];
         let all = [&texts, flags, VERILATOR_FLAGS, COMPILER_FLAGS].concat().join("\0");
         format!("{:021x}", crc::Crc::<u128>::new(&crc::CRC_82_DARC).checksum(all.as_bytes()))
     }
@@ -138,14 +147,13 @@ fn write_units(directory: &Path, coverage: bool) -> Result<()> {
     }
     sources.retain(|name| name.ends_with(".cpp"));
     sources.sort();
-    sources.push("shim.cpp".into());
     let (mut cold, hot): (Vec<_>, Vec<_>) =
         sources.into_iter().partition(|name| name.contains("__Slow") || name.contains("__Syms"));
     cold.extend(["verilated.cpp".into(), "verilated_threads.cpp".into()]);
     cold.extend(coverage.then(|| "verilated_cov.cpp".into()));
-    for (unit, names) in [("hot.cpp", hot), ("cold.cpp", cold)] {
+    for (unit, prologue, names) in [("hot.cpp", HOT_PROLOGUE, hot), ("cold.cpp", "", cold)] {
         let text: String = names.iter().map(|name| format!("#include \"{name}\"\n")).collect();
-        fs::write(directory.join(unit), text)?;
+        fs::write(directory.join(unit), prologue.to_owned() + &text)?;
     }
     Ok(())
 }
