@@ -1,5 +1,7 @@
 //! USB: the link, the SIE, EP0, EP1 and the USB interrupt.
 
+#![allow(clippy::collapsible_match, reason = "kernels cannot have match guards")]
+
 mod bus_state;
 mod control;
 mod crc;

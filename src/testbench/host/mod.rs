@@ -3,6 +3,7 @@
 //! This file is its interface. `schedule` puts transactions into frames, and `hub` follows the
 //! device through attach, reset and enumeration.
 
+mod bench_side;
 mod device;
 mod enumeration;
 mod exchange;
@@ -16,11 +17,7 @@ mod transfer;
 
 use std::collections::VecDeque;
 
-use anyhow::Result;
-
-use super::capture::Capture;
-use super::packet::{Packet, Reply, Speed};
-use super::phy::Phy;
+use super::packet::{Packet, Speed};
 pub use device::{Device, Endpoint, TransferType};
 pub(super) use enumeration::Depth;
 use exchange::Transactor;
@@ -33,8 +30,8 @@ pub use request::{Completion, Request, Setup, Status, TransferId};
 use schedule::Schedule;
 pub(super) use timing::HostTiming;
 pub use timing::Timers;
+pub(super) use transfer::Sequence;
 use transfer::Transfer;
-pub(super) use transfer::{Route, Sequence};
 
 /// Something that has happened on the port.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -226,111 +223,5 @@ impl Host {
     #[doc(hidden)]
     pub fn take_overheard(&mut self) -> Option<Packet> {
         self.transactor.overheard.take()
-    }
-}
-
-/// What the bench uses.
-impl Host {
-    pub(super) fn new(speed: Speed, timers: Timers, capture: Option<Capture>) -> Self {
-        let timing = timers.of_host();
-        Self {
-            now: 0,
-            wake_at: 0,
-            timing,
-            cpu_is_running: false,
-            port: Port::new(speed, timing),
-            hub: Hub::default(),
-            schedule: Schedule::default(),
-            transactor: Transactor::new(capture),
-            pipes: Default::default(),
-            address: 0,
-            device: None,
-            last_id: 0,
-            completions: VecDeque::new(),
-            events: VecDeque::new(),
-            faults: Faults { tamper: None, error_limit: 3, skipped_sofs: 0 },
-        }
-    }
-
-    #[inline]
-    pub(super) fn clock(&mut self, phy: &mut Phy, cpu_is_running: bool) -> Result<()> {
-        if phy.take_news() || phy.now() >= self.wake_at {
-            (self.now, self.wake_at) = (phy.now(), u64::MAX);
-            self.cpu_is_running = cpu_is_running;
-            self.collect_reply(phy)?;
-            self.follow_device(phy);
-            self.use_bus(phy)?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn finish(&mut self) -> Result<()> {
-        self.transactor.capture.take().map_or(Ok(()), Capture::finish)
-    }
-
-    pub(super) fn route(&self, address: u8) -> Route {
-        let endpoint = self.pipes[pipe::index_of(address)].endpoint(address, self.port.speed);
-        Route { address: self.address, speed: self.port.speed, endpoint }
-    }
-
-    pub(super) fn sequence(&mut self, address: u8) -> &mut Sequence {
-        &mut self.pipes[pipe::index_of(address)].sequence
-    }
-
-    /// Puts `exchange` ahead of all transfers.
-    pub(super) fn start_exchange(&mut self, exchange: Exchange) {
-        self.schedule.single = Some(exchange);
-        self.wake_at = 0;
-    }
-
-    pub(super) fn exchange_has_ended(&self) -> bool {
-        self.schedule.single_reply.is_some()
-    }
-
-    /// The reply, unless the exchange could not be sent.
-    pub(super) fn end_exchange(&mut self) -> Option<Reply> {
-        self.schedule.single = None;
-        self.schedule.single_reply.take()
-    }
-
-    /// When the packets that have been sent so far will have arrived.
-    pub(super) fn bus_free_at(&self) -> u64 {
-        self.transactor.free_at()
-    }
-
-    pub(super) fn has_ended(&self, id: TransferId) -> bool {
-        self.completions.iter().rev().any(|completion| completion.id == id)
-    }
-
-    pub(super) fn reap_one(&mut self, id: TransferId) -> Option<Completion> {
-        self.completions.remove(self.completions.iter().position(|it| it.id == id)?)
-    }
-
-    /// How many bytes and isochronous intervals a transfer that is under way has behind it.
-    pub(super) fn progress(&self, id: TransferId) -> Option<usize> {
-        let (index, position) = self.find(id)?;
-        let result = &self.pipes[index].queue[position].result;
-        Some(result.length + result.packets.len())
-    }
-
-    fn find(&self, id: TransferId) -> Option<(usize, usize)> {
-        self.pipes.iter().enumerate().find_map(|(index, pipe)| {
-            Some((index, pipe.queue.iter().position(|transfer| transfer.result.id == id)?))
-        })
-    }
-
-    fn wake_by(&mut self, clock: u64) {
-        self.wake_at = self.wake_at.min(clock);
-    }
-
-    /// Whether a pause that gives the firmware time is over. If not, the host wakes when it may be.
-    fn has_paused(&mut self, since: u64, length: u64) -> bool {
-        let shortest = since + length / timing::HELD_CPU_SPEED_UP;
-        let end =
-            if self.cpu_is_running && self.now >= shortest { since + length } else { shortest };
-        if self.now < end {
-            self.wake_by(end);
-        }
-        self.now >= end
     }
 }
