@@ -14,7 +14,8 @@
 static inline void check_range(long value, long least, long most, const char *what, int line)
 {
     if (value < least || value > most) {
-        fprintf(stderr, "line %d: %s is %ld, not %ld to %ld (%m)\n", line, what, value, least, most);
+        fprintf(stderr, "line %d: %s is %ld, not %ld to %ld (%m)\n",
+                line, what, value, least, most);
         exit(1);
     }
 }

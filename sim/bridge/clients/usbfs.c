@@ -151,7 +151,8 @@ static void bad_requests(void)
     CHECK_FAILS(bulk(0x02, data, 1 << 30, TIMEOUT), ENOMEM);
     CHECK_FAILS(control(VENDOR_IN, GET_FRAME, 0, 0, NULL, 2, TIMEOUT), EFAULT);
     CHECK_FAILS(ioctl(device, USBDEVFS_SUBMITURB, NULL), EFAULT);
-    CHECK_FAILS(ioctl(device, USBDEVFS_SUBMITURB, new_urb(USBDEVFS_URB_TYPE_ISO, 0x86, 8, 0)), EINVAL);
+    CHECK_FAILS(ioctl(device, USBDEVFS_SUBMITURB, new_urb(USBDEVFS_URB_TYPE_ISO, 0x86, 8, 0)),
+                EINVAL);
     CHECK_FAILS(ioctl(device, USBDEVFS_DISCARDURB, data), EINVAL);
     CHECK_FAILS(ioctl(device, _IO('U', 99)), ENOTTY);
     check_echo(0x02, 0x86);
@@ -250,9 +251,9 @@ static void reset(void)
     CHECK_EQUAL(ioctl(device, USBDEVFS_RESET), 0);
     CHECK(reap() == pending && pending->status != 0);
 
-    uint8_t configuration = 0;
-    CHECK_EQUAL(control(USB_DIR_IN, USB_REQ_GET_CONFIGURATION, 0, 0, &configuration, 1, TIMEOUT), 1);
-    CHECK_EQUAL(configuration, 1);
+    uint8_t value = 0;
+    CHECK_EQUAL(control(USB_DIR_IN, USB_REQ_GET_CONFIGURATION, 0, 0, &value, 1, TIMEOUT), 1);
+    CHECK_EQUAL(value, 1);
     CHECK_EQUAL(select_setting(BULK_SETTING), 0);
     check_echo(0x01, 0x81);
 }

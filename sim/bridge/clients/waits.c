@@ -33,7 +33,8 @@ static void sleeps(void)
 {
     CHECK_LASTS(WAIT, usleep(WAIT));
     CHECK_LASTS(WAIT, nanosleep(&PAUSE, NULL));
-    CHECK_LASTS(WAIT, clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME, after(WAIT, CLOCK_REALTIME), 0));
+    CHECK_LASTS(WAIT, clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME,
+                                      after(WAIT, CLOCK_REALTIME), NULL));
     CHECK_FAILS(nanosleep(&(struct timespec){ .tv_nsec = -1 }, NULL), EINVAL);
 
     sigset_t signals;
