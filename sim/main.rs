@@ -13,7 +13,6 @@ mod firmware;
 mod gpif;
 mod peripherals;
 mod proofs;
-mod proofs;
 mod registers;
 mod slave_fifo;
 pub mod support;
