@@ -116,7 +116,8 @@ fn mul_is_right_for_all_inputs() {
 #[ignore = "needs Verilator"]
 fn div_is_right_for_all_inputs_and_leaves_them_when_dividing_by_zero() {
     check("div ab", 256, &FLAGS[1..], |state @ State { a, b, psw }| {
-        let result = if b == 0 { state } else { State { a: a / b, b: a % b, psw } };
+        let result =
+            a.checked_div(b).map_or(state, |quotient| State { a: quotient, b: a % b, psw });
         result.flag(CY, false).flag(OV, b == 0)
     });
 }

@@ -1,5 +1,7 @@
 //! The chip, as synthesizable rust-hdl blocks.
 
+#![allow(clippy::collapsible_match, reason = "the kernel language has no match guards")]
+
 mod boot;
 mod cpu;
 mod endpoints;

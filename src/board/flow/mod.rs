@@ -47,7 +47,7 @@ impl Flow<'_> {
         let [.., interface_clock] = INTERFACE_CLOCK;
         let script = format!(
             "read_verilog {CHIP_FILE} {}; setattr -set keep 1 w:{interface_clock}; \
-             synth_ecp5 -nowidelut -top {top} -json {NETLIST_FILE}",
+             synth_ecp5  -top {top} -json {NETLIST_FILE}",
             self.board.shell_file()
         );
         self.tools.yosys.run(self.folder, "yosys.log", &["-p", &script], NETLIST_FILE)?;

@@ -222,7 +222,7 @@ impl Logic for Endpoints {
 
         self.next_word.next = self.fifos.next_word.val();
         self.ready.next = self.fifos.ready.val();
-        self.moves.next = self.fifos.entry.val().bytes.any();
+        self.moves.next = self.fifos.moves.val();
         self.fifos.resets.next = bits_of::<4>(self.flush.resets.val());
         self.fifos.message.next = self.mailbox.delivered.val();
         self.fifos.access.next = self.access.val();

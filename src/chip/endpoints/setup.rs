@@ -62,6 +62,8 @@ pub struct SetupRegisters {
     fifopfh: DFF<Bits<8>>,
     fifopfl: DFF<Bits<8>>,
     bch: DFF<Bits<3>>,
+    /// Decoded a clock after the write, which keeps that logic out of the interface's paths.
+    threshold: DFF<Bits<13>>,
 
     index: Parameter<Bits<2>>,
     cfg_reset: Parameter<Bits<8>>,
@@ -73,6 +75,7 @@ pub struct SetupRegisters {
     new_high: Signal<Local, Bits<3>>,
     packets: Signal<Local, Bits<13>>,
     bytes: Signal<Local, Bits<13>>,
+    decoded: Signal<Local, Bits<13>>,
 }
 
 impl SetupRegisters {
@@ -91,6 +94,7 @@ impl Logic for SetupRegisters {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, cfg, fifocfg, autoinlenh, autoinlenl, fifopfh, fifopfl, bch);
+        dff_setup!(self, clock, threshold);
         self.is_small.next = self.index.val().get_bit(0);
         self.writes.next =
             self.command.val().write && self.command.val().endpoint == self.index.val();
@@ -173,23 +177,25 @@ impl Logic for SetupRegisters {
             | bits_of::<13>(self.fifopfl.q.val());
         self.setup.next.at_least = self.fifopfh.q.val().get_bit(reg::EP2FIFOPFH::DECIS);
         self.setup.next.counts_packets = !self.fifopfh.q.val().get_bit(reg::EP2FIFOPFH::PKTSTAT);
-        self.setup.next.threshold = (self.packets.val() << 10) | self.bytes.val();
+        self.decoded.next = (self.packets.val() << 10) | self.bytes.val();
         if !self.setup.val().is_in && self.is_small.val() {
-            self.setup.next.threshold = (self.packets.val() << 9) | self.bytes.val();
+            self.decoded.next = (self.packets.val() << 9) | self.bytes.val();
         }
         if self.setup.val().is_in
             && !self.high_speed.val()
             && self.setup.val().transfer_type.index() != transfer_type::ISOCHRONOUS
         {
-            self.setup.next.threshold = (bits_of::<13>(self.bytes.val().get_bits::<3>(6)) << 10)
+            self.decoded.next = (bits_of::<13>(self.bytes.val().get_bits::<3>(6)) << 10)
                 | bits_of::<13>(self.bytes.val().get_bits::<6>(0));
             if self.is_small.val() {
-                self.setup.next.threshold = self.setup.val().threshold & 0x0FFF;
+                self.decoded.next = self.decoded.val() & 0x0FFF;
             }
         }
         if self.setup.val().is_in && !self.setup.val().counts_packets {
-            self.setup.next.threshold = bits_of::<13>(self.setup.val().threshold.get_bits::<10>(0));
+            self.decoded.next = bits_of::<13>(self.decoded.val().get_bits::<10>(0));
         }
+        self.threshold.d.next = self.decoded.val();
+        self.setup.next.threshold = self.threshold.q.val();
     }
 }
 

@@ -42,6 +42,8 @@ pub struct GpifCounters {
     engine_tcb2: DFF<Bits<8>>,
     engine_tcb1: DFF<Bits<8>>,
     engine_tcb0: DFF<Bits<8>>,
+    /// The engine's count is lowered a clock after the word, whose strobe settles late.
+    owes_one: DFF<Bit>,
     engine_address: DFF<Bits<9>>,
 
     count: Signal<Local, Bits<32>>,
@@ -164,14 +166,16 @@ impl Logic for GpifCounters {
         }
 
         dff_setup!(self, interface_clock, engine_tcb3, engine_tcb2, engine_tcb1, engine_tcb0);
-        dff_setup!(self, interface_clock, engine_address);
+        dff_setup!(self, interface_clock, owes_one, engine_address);
         self.engine_count.next = (bits_of::<32>(self.engine_tcb3.q.val()) << 24)
             | (bits_of::<32>(self.engine_tcb2.q.val()) << 16)
             | (bits_of::<32>(self.engine_tcb1.q.val()) << 8)
             | bits_of::<32>(self.engine_tcb0.q.val());
-        self.expired.next = !self.engine_count.val().any();
+        self.owes_one.d.next = self.engine_events.val().counted;
+        self.expired.next = !self.engine_count.val().get_bits::<31>(1).any()
+            && (self.owes_one.q.val() || !self.engine_count.val().get_bit(0));
         self.engine_lowered.next = self.engine_count.val() - 1;
-        self.engine_counts.next = self.engine_events.val().counted && !self.expired.val();
+        self.engine_counts.next = self.owes_one.q.val() && self.engine_count.val().any();
         if self.message.val() == MessageKind::LoadCount && self.sent_bytes.q.val().get_bit(3) {
             self.engine_tcb3.d.next = self.tcb3.q.val();
         } else if self.engine_counts.val() {

@@ -73,6 +73,8 @@ pub struct Gpif {
 
     /// The current state's OUTPUT byte.
     ctl: DFF<Bits<8>>,
+    /// The transaction's waveform, in place before the engine has its trigger.
+    waveform: DFF<Bits<2>>,
 
     registers: Part<GpifSettingRegisters>,
     trigger: Part<GpifTrigger>,
@@ -111,6 +113,7 @@ parts!(
 impl Logic for Gpif {
     #[hdl_gen]
     fn update(&mut self) {
+        dff_setup!(self, clock, waveform);
         dff_setup!(self, interface_clock, ctl);
         clock!(self, clock, registers, trigger, counters, readystat, waveforms, crc);
         clock!(self, interface_clock, terms, sequencer, actions, flow, outputs);
@@ -182,20 +185,21 @@ impl Logic for Gpif {
         self.counters.engine_events.next = self.engine_events.val();
 
         self.waveforms.bus.next = self.bus.val();
+        self.waveforms.waveform.next = self.waveform.q.val();
         self.waveforms.state_if_0.next = self.sequencer.state_if_0.val();
         self.waveforms.state_if_1.next = self.sequencer.state_if_1.val();
         self.waveforms.state.next = self.sequencer.step.val().state;
         if self.transaction.val().is_single && self.transaction.val().is_read {
-            self.waveforms.waveform.next =
+            self.waveform.d.next =
                 self.settings.val().wfselect.get_bits::<2>(reg::GPIFWFSELECT::SINGLERD);
         } else if self.transaction.val().is_single {
-            self.waveforms.waveform.next =
+            self.waveform.d.next =
                 self.settings.val().wfselect.get_bits::<2>(reg::GPIFWFSELECT::SINGLEWR);
         } else if self.transaction.val().is_read {
-            self.waveforms.waveform.next =
+            self.waveform.d.next =
                 self.settings.val().wfselect.get_bits::<2>(reg::GPIFWFSELECT::FIFORD);
         } else {
-            self.waveforms.waveform.next =
+            self.waveform.d.next =
                 self.settings.val().wfselect.get_bits::<2>(reg::GPIFWFSELECT::FIFOWR);
         }
 

@@ -59,6 +59,9 @@ pub struct GpifTrigger {
     select_low: DFF<Bits<4>>,
     select_high: DFF<Bits<4>>,
     flag_stops: DFF<Bits<4>>,
+    /// Those of the transaction's endpoint, in place before the engine has its trigger.
+    flag: DFF<Bits<2>>,
+    stops_on_flag: DFF<Bit>,
 
     /// A single-transaction register has an address in each space.
     data: Signal<Local, Bits<8>>,
@@ -75,21 +78,23 @@ impl Logic for GpifTrigger {
         dff_setup!(
             self, clock, busy, pending, aborting, is_single, is_read, gpiftrig, sgldath, sgldatl
         );
-        dff_setup!(self, clock, select_low, select_high, flag_stops);
+        dff_setup!(self, clock, select_low, select_high, flag_stops, flag, stops_on_flag);
         self.done.next = !self.busy.q.val();
         self.is_pending.next = self.pending.q.val();
         self.abort.next = self.aborting.q.val();
         self.transaction.next.is_single = self.is_single.q.val();
         self.transaction.next.is_read = self.is_read.q.val();
         self.transaction.next.endpoint = self.gpiftrig.q.val().get_bits::<2>(sfr::GPIFTRIG::EP);
-        self.transaction.next.flag =
+        self.flag.d.next =
             bits_of::<2>(self.select_low.q.val().get_bit(self.transaction.val().endpoint.index()))
                 .replace_bit(
                     1,
                     self.select_high.q.val().get_bit(self.transaction.val().endpoint.index()),
                 );
-        self.transaction.next.stops_on_flag =
+        self.stops_on_flag.d.next =
             self.flag_stops.q.val().get_bit(self.transaction.val().endpoint.index());
+        self.transaction.next.flag = self.flag.q.val();
+        self.transaction.next.stops_on_flag = self.stops_on_flag.q.val();
         self.transaction.next.data =
             (bits_of::<16>(self.sgldath.q.val()) << 8) | bits_of::<16>(self.sgldatl.q.val());
 

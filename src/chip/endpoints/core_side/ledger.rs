@@ -13,11 +13,11 @@ use crate::chip::endpoints::setup::FifoSetup;
 pub struct Ledger {
     pub clock: Signal<In, Clock>,
     pub job: Signal<In, Job>,
-    /// This and the next four are those of the job's endpoint.
+    /// This and the next three are those of the job's endpoint.
     pub setup: Signal<In, FifoSetup>,
     pub ring: Signal<In, RingState>,
     pub flushing: Signal<In, Bit>,
-    pub forwarding: Signal<In, Bit>,
+
     /// Buffers are forwarded as skipped.
     pub arming: Signal<In, Bit>,
     pub intent: Signal<In, Intent>,
@@ -66,6 +66,7 @@ pub struct Ledger {
     skips: Signal<Local, Bit>,
     read_slot: Signal<Local, Bits<2>>,
     is_void: Signal<Local, Bit>,
+    moved: Signal<Local, Bits<2>>,
     change: Signal<Local, Bits<13>>,
     sum: Signal<Local, Bits<13>>,
     write_slot: Signal<Local, Bits<2>>,
@@ -84,7 +85,7 @@ impl Logic for Ledger {
         self.has_held.next = self.ring.val().cpu_count.any();
         self.replays.next = self.job.val().task == Task::Replay
             && (!self.flushing.val() || self.has_recalled.val());
-        self.forwards.next = self.job.val().task == Task::Visit && self.forwarding.val();
+        self.forwards.next = self.job.val().task == Task::Forward;
         self.ends.next = self.job.val().task == Task::Answer || self.job.val().task == Task::Alone;
         self.by_cpu.next = self.ends.val()
             || (self.job.val().task == Task::Command && self.intent.val().commits_out);
@@ -103,7 +104,7 @@ impl Logic for Ledger {
 
         // The length that the job concerns. With no packet to show, EPxBCH:L gives the latest.
         self.read_slot.next = self.ring.val().cpu_slot;
-        if self.job.val().task == Task::Visit && !self.forwarding.val() {
+        if self.job.val().task == Task::Visit {
             self.read_slot.next = self.ring.val().slot_to_lend;
         } else if self.job.val().task == Task::Command
             && (self.setup.val().is_in || !self.has_held.val())
@@ -142,6 +143,10 @@ impl Logic for Ledger {
         }
         self.flushes.next = self.moves.val().reset || self.wants_open.val();
 
+        self.moved.next = 0.into();
+        if self.job.val().task == Task::Replay {
+            self.moved.next = self.entry.val().bytes;
+        }
         self.change.next = 0.into();
         if self.replays.val() && self.setup.val().is_in {
             self.change.next = bits_of::<13>(self.entry.val().bytes);
@@ -176,7 +181,9 @@ impl Logic for Ledger {
             self.writes_length.next = self.has_held.val() || self.takes_open.val();
         } else {
             self.write_slot.next = self.ring.val().interface_slot;
-            self.new_length.next = bits_of::<11>(self.sum.val());
+            // Not `sum`, which is the same here but comes by way of a length.
+            self.new_length.next =
+                bits_of::<11>(self.level.val()) + bits_of::<11>(self.moved.val());
             self.writes_length.next = self.setup.val().is_in && self.moves.val().from_interface;
         }
         self.lengths.write.next = self.writes_length.val();
@@ -201,10 +208,7 @@ impl Logic for Ledger {
         }
         self.message.next.kind = MessageKind::Nothing;
         self.moves.next.lend = false;
-        if self.job.val().task == Task::Visit
-            && self.mailbox_is_free.val()
-            && !self.forwarding.val()
-            && !self.flushing.val()
+        if self.job.val().task == Task::Visit && self.mailbox_is_free.val() && !self.flushing.val()
         {
             if self.reports.val() {
                 self.message.next.kind = MessageKind::Waiting;

@@ -242,7 +242,7 @@ impl Logic for Books {
         self.ledger.setup.next = self.setup.val();
         self.ledger.ring.next = self.ring.val();
         self.ledger.flushing.next = (self.flushing.val() & self.selected.val()).any();
-        self.ledger.forwarding.next = (self.forwarding.val() & self.selected.val()).any();
+
         self.ledger.arming.next = (self.arming.q.val() & self.selected.val()).any();
         self.ledger.intent.next = self.intent.intent.val();
         self.ledger.has_recalled.next = self.intent.has_recalled.val();

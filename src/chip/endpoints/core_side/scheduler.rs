@@ -9,8 +9,10 @@ use crate::chip::endpoints::crossing::{Entry, GpifEvents};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 pub enum Task {
-    /// Forward or lend a buffer, if one waits for that. Each endpoint gets this in turn.
+    /// Lend a buffer, if one waits for that. Each endpoint gets this in turn.
     Visit,
+    /// In its place: commit a buffer for AUTOIN or AUTOOUT.
+    Forward,
     Reset,
     /// Carry out the CPU's read or write.
     Command,
@@ -123,9 +125,10 @@ impl Logic for Scheduler {
         {
             self.current.d.next.task = Task::Alone;
         } else {
-            self.current.d.next.task = Task::Visit;
+            self.current.d.next.task = Task::Forward;
             self.current.d.next.endpoint = self.turn.q.val();
             if !self.forwarding.val().get_bit(self.turn.q.val().index()) {
+                self.current.d.next.task = Task::Visit;
                 self.turn.d.next = self.turn.q.val() + 1;
             }
         }

@@ -48,6 +48,8 @@ pub struct Fifos {
     /// One bit for each endpoint: a transfer in its direction would take place.
     pub ready: Signal<Out, Bits<4>>,
     pub flags: PerEndpoint<Signal<Out, FifoFlags>>,
+    /// The access moves a word.
+    pub moves: Signal<Out, Bit>,
 
     pub word: Signal<Out, WordAccess>,
     pub fetched: Signal<In, Bits<16>>,
@@ -84,7 +86,14 @@ impl Logic for Fifos {
         self.ready.next = 0.into();
         self.warnings.next = 0.into();
         self.entry.next.endpoint = self.access.val().endpoint;
+        self.moves.next = self.target.val().is_ready
+            && self.target.val().is_valid
+            && ((self.access.val().write && self.target.val().is_in)
+                || (self.access.val().read && !self.target.val().is_in));
         self.entry.next.bytes = 0.into();
+        if self.moves.val() {
+            self.entry.next.bytes = self.target.val().bytes;
+        }
         self.entry.next.closed = false;
         self.entry.next.committed = false;
         self.entry.next.answered = false;
@@ -106,7 +115,7 @@ impl Logic for Fifos {
             self.ready.next =
                 self.ready.val().replace_bit(i, self.queues[i].position.val().is_ready);
             self.warnings.next = self.warnings.val().replace_bit(i, self.queues[i].warning.val());
-            self.entry.next.bytes = self.entry.val().bytes | self.queues[i].entry.val().bytes;
+
             self.entry.next.closed = self.entry.val().closed || self.queues[i].entry.val().closed;
             self.entry.next.committed =
                 self.entry.val().committed || self.queues[i].entry.val().committed;

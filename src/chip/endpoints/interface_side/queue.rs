@@ -26,6 +26,9 @@ pub struct Position {
     pub is_large: Bit,
     /// A transfer would take place.
     pub is_ready: Bit,
+    pub is_valid: Bit,
+    /// What it would move.
+    pub bytes: Bits<2>,
     pub block: Bits<3>,
     /// The offset just past the next transfer.
     pub reach: Bits<10>,
@@ -134,6 +137,8 @@ impl Logic for Queue {
         self.position.next.wide = self.setup.val().wide;
         self.position.next.is_large = self.setup.val().is_large;
         self.position.next.is_ready = self.is_ready.val();
+        self.position.next.is_valid = self.setup.val().valid;
+        self.position.next.bytes = self.bytes.val();
         self.position.next.block = self.place.block.val();
         self.position.next.reach = bits_of::<10>(self.reach.q.val());
         self.position.next.is_fresh = !self.begun.q.val();
