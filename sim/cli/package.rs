@@ -65,4 +65,7 @@ fn the_packaged_crate_installs_generates_and_simulates() {
     }
     let result: serde_json::Value = serde_json::from_str(&installed(&["sim", "--json"])).unwrap();
     assert_eq!(result["product"], "EP1 echo");
+    if cfg!(target_os = "linux") {
+        assert_eq!(installed(&["exec", "--", "ls", "/dev/bus/usb/001"]), "002\n");
+    }
 }

@@ -53,6 +53,33 @@ pub fn bits_of<const M: usize>(value: impl Resize) -> Bits<M> {
     value.resize()
 }
 
+/// The result of [`bits_to_shift`].
+pub struct ToShift<const M: usize>(u64);
+
+impl<const M: usize> ToShift<M> {
+    /// The width, which `#[hdl_gen]` asks of every cast.
+    pub fn bits(self) -> usize {
+        M
+    }
+}
+
+impl<const M: usize> std::ops::Shl<u32> for ToShift<M> {
+    type Output = Bits<M>;
+
+    #[inline(always)]
+    fn shl(self, places: u32) -> Bits<M> {
+        bits((self.0 << places) & ((1 << M) - 1))
+    }
+}
+
+/// As [`bits_of`], for a value that is then shifted left by a constant: to its place in a word.
+///
+/// rust-hdl's own shift allocates several big numbers each time.
+#[inline(always)]
+pub fn bits_to_shift<const M: usize>(value: impl Resize) -> ToShift<M> {
+    ToShift(value.resize::<M>().index() as u64)
+}
+
 /// Lets a kernel read a clock's level, as `clock.val().clk`.
 ///
 /// `#[hdl_gen]` takes that for a bundle's field, and asks for its place by these names.

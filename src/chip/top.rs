@@ -358,7 +358,7 @@ impl Logic for Softfx2 {
         self.parallel.ifclk_in.next = self.ifclk_in.val();
         self.parallel.port_a.next = self.pa_in.val();
         self.parallel.data_in.next =
-            (bits_of::<16>(self.pd_in.val()) << 8) | bits_of::<16>(self.pb_in.val());
+            (bits_to_shift::<16>(self.pd_in.val()) << 8) | bits_of::<16>(self.pb_in.val());
         self.parallel.rdy.next = self.rdy.val();
         self.parallel.next_word.next = self.endpoints.next_word.val();
         self.parallel.ready.next = self.endpoints.ready.val();

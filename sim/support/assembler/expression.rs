@@ -19,7 +19,8 @@ const LEVELS: [&[Operator]; 6] = [
     &[("+", |a, b| a + b), ("-", |a, b| a - b)],
     &[("*", |a, b| a * b), ("/", |a, b| a / b)],
 ];
-const UNARY: [(&str, fn(i64) -> i64); 2] = [("-", |a| -a), ("~", |a| !a)];
+type Unary = (&'static str, fn(i64) -> i64);
+const UNARY: [Unary; 2] = [("-", |a| -a), ("~", |a| !a)];
 
 /// Registers, masks of their bits, addressable bits, and the 8051's names for the first DPTR.
 static CHIP_SYMBOLS: LazyLock<HashMap<String, i64>> = LazyLock::new(|| {

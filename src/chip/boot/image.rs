@@ -113,7 +113,7 @@ impl Logic for ImageLoader {
                 }
                 ImagePart::LengthHigh => {
                     self.is_last_record.d.next = self.data.val().get_bit(7);
-                    self.bytes_left.d.next = bits_of::<10>(self.data.val()) << 8;
+                    self.bytes_left.d.next = bits_to_shift::<10>(self.data.val()) << 8;
                     self.part.d.next = ImagePart::LengthLow;
                 }
                 ImagePart::LengthLow => {
@@ -122,7 +122,7 @@ impl Logic for ImageLoader {
                     self.part.d.next = ImagePart::AddressHigh;
                 }
                 ImagePart::AddressHigh => {
-                    self.address.d.next = bits_of::<16>(self.data.val()) << 8;
+                    self.address.d.next = bits_to_shift::<16>(self.data.val()) << 8;
                     self.part.d.next = ImagePart::AddressLow;
                 }
                 ImagePart::AddressLow => {

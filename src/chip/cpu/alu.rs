@@ -61,8 +61,8 @@ impl Logic for Alu {
         if self.subtracts.val() {
             self.addend.next = !self.right.val();
         }
-        self.wide_sum.next = ((bits_of::<10>(self.left.val()) << 1) | 1)
-            + ((bits_of::<10>(self.addend.val()) << 1)
+        self.wide_sum.next = ((bits_to_shift::<10>(self.left.val()) << 1) | 1)
+            + ((bits_to_shift::<10>(self.addend.val()) << 1)
                 | bits_of::<10>(self.carry_in.val() ^ self.subtracts.val()));
         self.sum.next = self.wide_sum.val().get_bits::<8>(1);
         self.carries.next = self.sum.val() ^ self.left.val() ^ self.addend.val();
@@ -104,7 +104,7 @@ impl Logic for Alu {
                 }
                 Operation::RotateRightThroughCarry => {
                     self.value.d.next =
-                        (bits_of::<8>(self.carry.val()) << 7) | (self.right.val() >> 1);
+                        (bits_to_shift::<8>(self.carry.val()) << 7) | (self.right.val() >> 1);
                     self.found.d.next.carry = self.right.val().get_bit(0);
                 }
                 _ => self.value.d.next = self.sum.val(),

@@ -78,10 +78,10 @@ impl Logic for CoreRegisters {
         self.ckcon_value.next = self.ckcon.q.val();
         if self.dps.q.val() {
             self.dptr.next =
-                (bits_of::<16>(self.dph1.q.val()) << 8) | bits_of::<16>(self.dpl1.q.val());
+                (bits_to_shift::<16>(self.dph1.q.val()) << 8) | bits_of::<16>(self.dpl1.q.val());
         } else {
             self.dptr.next =
-                (bits_of::<16>(self.dph0.q.val()) << 8) | bits_of::<16>(self.dpl0.q.val());
+                (bits_to_shift::<16>(self.dph0.q.val()) << 8) | bits_of::<16>(self.dpl0.q.val());
         }
 
         match self.bus.val().address.index() {

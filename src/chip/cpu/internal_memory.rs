@@ -49,7 +49,7 @@ impl Logic for InternalMemory {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, address, in_sfr_space, writes, sfr_value);
-        self.bank_base.next = bits_of::<8>(self.bank.val()) << 3;
+        self.bank_base.next = bits_to_shift::<8>(self.bank.val()) << 3;
         self.follows_pointer.next =
             self.tick.val().step1 && self.op.val().source == Place::Indirect;
 

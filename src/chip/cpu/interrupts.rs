@@ -92,7 +92,7 @@ impl Logic for InterruptController {
         dff_setup!(self, clock, double_baud, arrived, candidates, level, winner, preempts);
         dff_setup!(self, clock, number, in_service, reconfigured);
         self.smod1.next = self.double_baud.q.val();
-        self.vector_address.next = (bits_of::<8>(self.number.q.val()) << 3) | 3;
+        self.vector_address.next = (bits_to_shift::<8>(self.number.q.val()) << 3) | 3;
 
         match self.bus.val().address.index() {
             sfr::IE => self.answer.next = self.ie.q.val(),
@@ -100,7 +100,7 @@ impl Logic for InterruptController {
             sfr::EIE => self.answer.next = bits_of::<8>(self.eie.q.val()) | 0xE0,
             sfr::EIP => self.answer.next = bits_of::<8>(self.eip.q.val()) | 0xE0,
             sfr::EXIF => {
-                self.answer.next = (bits_of::<8>(self.extended_flags.q.val()) << 4) | 0x08;
+                self.answer.next = (bits_to_shift::<8>(self.extended_flags.q.val()) << 4) | 0x08;
             }
             sfr::EICON => {
                 self.answer.next = bits::<8>(0x40)
@@ -159,12 +159,12 @@ impl Logic for InterruptController {
 
         self.requests.next = 0.into();
         if self.ie.q.val().get_bit(sfr::IE::EA) {
-            self.requests.next = (bits_of::<12>(self.extended_flags.q.val() & self.eie.q.val())
-                << 7)
-                | bits_of::<12>(self.flags.val() & bits_of::<7>(self.ie.q.val()));
+            self.requests.next =
+                (bits_to_shift::<12>(self.extended_flags.q.val() & self.eie.q.val()) << 7)
+                    | bits_of::<12>(self.flags.val() & bits_of::<7>(self.ie.q.val()));
         }
         self.high_requests.next = self.requests.val()
-            & ((bits_of::<12>(self.eip.q.val()) << 7) | bits_of::<12>(self.ip.q.val()));
+            & ((bits_to_shift::<12>(self.eip.q.val()) << 7) | bits_of::<12>(self.ip.q.val()));
         if self.tick.val().step1 {
             self.candidates.d.next = self.requests.val();
             self.level.d.next = bits_of::<3>(self.requests.val().any());

@@ -80,13 +80,13 @@ pub struct Cpu {
     left: DFF<Bits<8>>,
     right: DFF<Bits<8>>,
 
-    sequencer: Sequencer,
-    counter: ProgramCounter,
-    memory: InternalMemory,
-    registers: CoreRegisters,
-    alu: Alu,
-    multiplier: Multiplier,
-    interrupts: InterruptController,
+    sequencer: Part<Sequencer>,
+    counter: Part<ProgramCounter>,
+    memory: Part<InternalMemory>,
+    registers: Part<CoreRegisters>,
+    alu: Part<Alu>,
+    multiplier: Part<Multiplier>,
+    interrupts: Part<InterruptController>,
 
     acc: Signal<Local, Bits<8>>,
     psw: Signal<Local, Bits<8>>,
@@ -95,9 +95,19 @@ pub struct Cpu {
     high_adjust: Signal<Local, Bits<8>>,
 }
 
+parts!(
+    Sequencer,
+    ProgramCounter,
+    InternalMemory,
+    CoreRegisters,
+    Alu,
+    Multiplier,
+    InterruptController
+);
+
 impl Cpu {
     pub fn new() -> Self {
-        Self { sequencer: Sequencer::new(), ..Self::default() }
+        Self { sequencer: Sequencer::new().into(), ..Self::default() }
     }
 }
 
@@ -158,8 +168,9 @@ impl Logic for Cpu {
         self.data_request.next.write = self.opcode.val().get_bit(4);
         self.data_request.next.data = self.acc.val();
         if self.opcode.val().get_bit(1) {
-            self.data_request.next.address = (bits_of::<16>(self.registers.mpage_value.val()) << 8)
-                | bits_of::<16>(self.right.q.val());
+            self.data_request.next.address =
+                (bits_to_shift::<16>(self.registers.mpage_value.val()) << 8)
+                    | bits_of::<16>(self.right.q.val());
         } else {
             self.data_request.next.address = self.registers.dptr.val();
         }

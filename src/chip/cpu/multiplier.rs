@@ -43,8 +43,8 @@ impl Logic for Multiplier {
             self.partial_product.next =
                 bits_of::<9>(self.high.q.val()) + bits_of::<9>(self.b.val());
         }
-        self.partial_remainder.next =
-            (bits_of::<9>(self.high.q.val()) << 1) | bits_of::<9>(self.low.q.val().get_bit(7));
+        self.partial_remainder.next = (bits_to_shift::<9>(self.high.q.val()) << 1)
+            | bits_of::<9>(self.low.q.val().get_bit(7));
         self.difference.next = self.partial_remainder.val() - bits_of::<9>(self.b.val());
 
         if self.start.val() {
@@ -58,7 +58,7 @@ impl Logic for Multiplier {
             self.steps_left.d.next = self.steps_left.q.val() - 1;
             if !self.divide.val() {
                 self.high.d.next = self.partial_product.val().get_bits::<8>(1);
-                self.low.d.next = (bits_of::<8>(self.partial_product.val().get_bit(0)) << 7)
+                self.low.d.next = (bits_to_shift::<8>(self.partial_product.val().get_bit(0)) << 7)
                     | (self.low.q.val() >> 1);
             } else if self.difference.val().get_bit(8) {
                 self.high.d.next = bits_of::<8>(self.partial_remainder.val());

@@ -71,10 +71,10 @@ impl Logic for ProgramCounter {
         match self.flow.val() {
             Flow::Absolute => {
                 self.base.next = (self.pc.q.val() & 0xF800)
-                    | (bits_of::<16>(self.opcode.val().get_bits::<3>(5)) << 8);
+                    | (bits_to_shift::<16>(self.opcode.val().get_bits::<3>(5)) << 8);
             }
-            Flow::Long => self.base.next = bits_of::<16>(self.second_byte.val()) << 8,
-            Flow::Return => self.base.next = bits_of::<16>(self.result.val()) << 8,
+            Flow::Long => self.base.next = bits_to_shift::<16>(self.second_byte.val()) << 8,
+            Flow::Return => self.base.next = bits_to_shift::<16>(self.result.val()) << 8,
             Flow::IndexPointer => self.base.next = self.dptr.val(),
             Flow::Resume => self.base.next = self.previous.q.val(),
             _ => self.base.next = self.pc.q.val(),

@@ -32,10 +32,11 @@ impl Logic for ProgrammableFlag {
             self.packets.next = bits_of::<3>(self.setup.val().last_slot) + 1 - self.buffers.val();
         }
         // One more bit below both sides turns "more than" into "at least".
-        self.level.next = (bits_of::<14>(self.packets.val()) << 11)
-            | (bits_of::<14>(self.bytes.val().get_bits::<10>(0)) << 1)
+        self.level.next = (bits_to_shift::<14>(self.packets.val()) << 11)
+            | (bits_to_shift::<14>(self.bytes.val().get_bits::<10>(0)) << 1)
             | bits_of::<14>(self.setup.val().at_least);
-        self.flag.next = (self.level.val() > (bits_of::<14>(self.setup.val().threshold) << 1))
+        self.flag.next = (self.level.val()
+            > (bits_to_shift::<14>(self.setup.val().threshold) << 1))
             == self.setup.val().at_least;
     }
 }

@@ -144,9 +144,9 @@ impl Logic for EndpointRam {
         if self.cpu.val().address.get_bit(0) {
             self.cpu_byte.next = self.odd.core_data.val();
         }
-        self.fetched.next =
-            (bits_of::<16>(self.odd.fetched.val()) << 8) | bits_of::<16>(self.even.fetched.val());
-        self.first_word.next = (bits_of::<16>(self.odd.first_data.val()) << 8)
+        self.fetched.next = (bits_to_shift::<16>(self.odd.fetched.val()) << 8)
+            | bits_of::<16>(self.even.fetched.val());
+        self.first_word.next = (bits_to_shift::<16>(self.odd.first_data.val()) << 8)
             | bits_of::<16>(self.even.first_data.val());
 
         self.even.usb.next = self.usb.val();

@@ -166,15 +166,15 @@ impl Logic for SetupRegisters {
             self.setup.next.automatic = self.fifocfg.q.val().get_bit(reg::EP2FIFOCFG::AUTOIN);
             self.setup.next.early = self.fifocfg.q.val().get_bit(reg::EP2FIFOCFG::INFM1);
         }
-        self.setup.next.packet_length =
-            (bits_of::<11>(self.autoinlenh.q.val()) << 8) | bits_of::<11>(self.autoinlenl.q.val());
+        self.setup.next.packet_length = (bits_to_shift::<11>(self.autoinlenh.q.val()) << 8)
+            | bits_of::<11>(self.autoinlenl.q.val());
 
         // The threshold's bits lie differently for each size of endpoint, direction and speed.
         self.packets.next =
             bits_of::<13>(self.fifopfh.q.val().get_bits::<3>(reg::EP2FIFOPFH::PKTS));
-        self.bytes.next = (bits_of::<13>(self.fifopfh.q.val().get_bits::<2>(reg::EP2FIFOPFH::PFC))
-            << 8)
-            | bits_of::<13>(self.fifopfl.q.val());
+        self.bytes.next =
+            (bits_to_shift::<13>(self.fifopfh.q.val().get_bits::<2>(reg::EP2FIFOPFH::PFC)) << 8)
+                | bits_of::<13>(self.fifopfl.q.val());
         self.setup.next.at_least = self.fifopfh.q.val().get_bit(reg::EP2FIFOPFH::DECIS);
         self.setup.next.counts_packets = !self.fifopfh.q.val().get_bit(reg::EP2FIFOPFH::PKTSTAT);
         self.decoded.next = (self.packets.val() << 10) | self.bytes.val();
@@ -185,7 +185,7 @@ impl Logic for SetupRegisters {
             && !self.high_speed.val()
             && self.setup.val().transfer_type.index() != transfer_type::ISOCHRONOUS
         {
-            self.decoded.next = (bits_of::<13>(self.bytes.val().get_bits::<3>(6)) << 10)
+            self.decoded.next = (bits_to_shift::<13>(self.bytes.val().get_bits::<3>(6)) << 10)
                 | bits_of::<13>(self.bytes.val().get_bits::<6>(0));
             if self.is_small.val() {
                 self.decoded.next = self.decoded.val() & 0x0FFF;
@@ -213,7 +213,8 @@ impl Logic for BufferBlock {
     fn update(&mut self) {
         self.block.next = self.setup.val().base + bits_of::<3>(self.slot.val());
         if self.setup.val().is_large {
-            self.block.next = (self.setup.val().base & 0x6) + (bits_of::<3>(self.slot.val()) << 1);
+            self.block.next =
+                (self.setup.val().base & 0x6) + (bits_to_shift::<3>(self.slot.val()) << 1);
         }
     }
 }

@@ -63,9 +63,9 @@ impl Logic for GpifCounters {
     fn update(&mut self) {
         dff_setup!(self, clock, tcb3, tcb2, tcb1, tcb0, adrh, adrl);
         dff_setup!(self, clock, new_bytes, sent_bytes, address_is_new, shows_core_address);
-        self.count.next = (bits_of::<32>(self.tcb3.q.val()) << 24)
-            | (bits_of::<32>(self.tcb2.q.val()) << 16)
-            | (bits_of::<32>(self.tcb1.q.val()) << 8)
+        self.count.next = (bits_to_shift::<32>(self.tcb3.q.val()) << 24)
+            | (bits_to_shift::<32>(self.tcb2.q.val()) << 16)
+            | (bits_to_shift::<32>(self.tcb1.q.val()) << 8)
             | bits_of::<32>(self.tcb0.q.val());
         self.gpifadr.next = bits_of::<9>(self.adrl.q.val()).replace_bit(8, self.adrh.q.val());
         self.request.next = MessageKind::Nothing;
@@ -167,9 +167,9 @@ impl Logic for GpifCounters {
 
         dff_setup!(self, interface_clock, engine_tcb3, engine_tcb2, engine_tcb1, engine_tcb0);
         dff_setup!(self, interface_clock, owes_one, engine_address);
-        self.engine_count.next = (bits_of::<32>(self.engine_tcb3.q.val()) << 24)
-            | (bits_of::<32>(self.engine_tcb2.q.val()) << 16)
-            | (bits_of::<32>(self.engine_tcb1.q.val()) << 8)
+        self.engine_count.next = (bits_to_shift::<32>(self.engine_tcb3.q.val()) << 24)
+            | (bits_to_shift::<32>(self.engine_tcb2.q.val()) << 16)
+            | (bits_to_shift::<32>(self.engine_tcb1.q.val()) << 8)
             | bits_of::<32>(self.engine_tcb0.q.val());
         self.owes_one.d.next = self.engine_events.val().counted;
         self.expired.next = !self.engine_count.val().get_bits::<31>(1).any()

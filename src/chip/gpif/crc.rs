@@ -41,8 +41,8 @@ impl Logic for UdmaCrc {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, seed_high, seed_low, was_done);
-        self.seed.next =
-            (bits_of::<16>(self.seed_high.q.val()) << 8) | bits_of::<16>(self.seed_low.q.val());
+        self.seed.next = (bits_to_shift::<16>(self.seed_high.q.val()) << 8)
+            | bits_of::<16>(self.seed_low.q.val());
         self.was_done.d.next = self.done.val();
         self.shown.next = self.remainder.q.val();
         if self.done.val() {

@@ -96,7 +96,7 @@ impl Logic for GpifTrigger {
         self.transaction.next.flag = self.flag.q.val();
         self.transaction.next.stops_on_flag = self.stops_on_flag.q.val();
         self.transaction.next.data =
-            (bits_of::<16>(self.sgldath.q.val()) << 8) | bits_of::<16>(self.sgldatl.q.val());
+            (bits_to_shift::<16>(self.sgldath.q.val()) << 8) | bits_of::<16>(self.sgldatl.q.val());
 
         self.data.next = self.sfr_bus.val().data;
         if self.bus.val().write {

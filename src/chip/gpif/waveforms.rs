@@ -53,9 +53,9 @@ impl Logic for Waveforms {
         clock!(self, clock, lengths, opcodes_0, opcodes_1, outputs, functions);
         self.writes.next = self.bus.val().write && !self.bus.val().address.get_bits::<2>(8).any();
         self.row.next = self.bus.val().address.get_bits::<2>(3);
-        self.written.next = (bits_of::<5>(self.bus.val().address.get_bits::<2>(5)) << 3)
+        self.written.next = (bits_to_shift::<5>(self.bus.val().address.get_bits::<2>(5)) << 3)
             | bits_of::<5>(self.bus.val().address.get_bits::<3>(0));
-        self.first.next = bits_of::<5>(self.waveform.val()) << 3;
+        self.first.next = bits_to_shift::<5>(self.waveform.val()) << 3;
 
         self.lengths.write.next = self.writes.val() && self.row.val() == 0;
         self.lengths.write_address.next = self.written.val();

@@ -91,18 +91,18 @@ impl Logic for DataBus {
             self.current.d.next.write = self.request.val().write;
             self.current.d.next.data = self.request.val().data;
             if self.through1.val() {
-                self.current.d.next.address =
-                    (bits_of::<16>(self.high1.q.val()) << 8) | bits_of::<16>(self.low1.q.val());
+                self.current.d.next.address = (bits_to_shift::<16>(self.high1.q.val()) << 8)
+                    | bits_of::<16>(self.low1.q.val());
             } else if self.through2.val() {
-                self.current.d.next.address =
-                    (bits_of::<16>(self.high2.q.val()) << 8) | bits_of::<16>(self.low2.q.val());
+                self.current.d.next.address = (bits_to_shift::<16>(self.high2.q.val()) << 8)
+                    | bits_of::<16>(self.low2.q.val());
             } else {
                 self.current.d.next.address = self.request.val().address;
             }
         }
 
-        self.new_pointer.next =
-            (bits_of::<16>(self.sfr_bus.val().data) << 8) | bits_of::<16>(self.sfr_bus.val().data);
+        self.new_pointer.next = (bits_to_shift::<16>(self.sfr_bus.val().data) << 8)
+            | bits_of::<16>(self.sfr_bus.val().data);
         if self.current.q.val().begins {
             self.new_pointer.next = self.address.val() + 1;
         }

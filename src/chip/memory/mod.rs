@@ -109,9 +109,9 @@ pub struct Memory {
     direct_from_main: DFF<Bit>,
     direct_from_small: DFF<Bit>,
 
-    data_bus: DataBus,
-    shadow: RegisterShadow,
-    external_bus: ExternalBus,
+    data_bus: Part<DataBus>,
+    shadow: Part<RegisterShadow>,
+    external_bus: Part<ExternalBus>,
     /// 0x0000-0x3FFF.
     main_ram: BlockRam<14>,
     /// 0xE000-0xE7FF: scratch RAM, constant tables, the register shadow and the small buffers.
@@ -123,10 +123,12 @@ pub struct Memory {
     direct_in_small: Signal<Local, Bit>,
 }
 
+parts!(DataBus, RegisterShadow, ExternalBus);
+
 impl Memory {
     pub fn new(options: &ChipOptions) -> Self {
         Self {
-            shadow: RegisterShadow::new(),
+            shadow: RegisterShadow::new().into(),
             main_ram: BlockRam::new(options.firmware.as_ref().map_or(&[], |ram| &ram.main)),
             small_ram: BlockRam::new(&layout::content(options)),
             ..Self::default()

@@ -39,17 +39,23 @@ pub struct StandardPeripherals {
     pub int5_falls: Signal<Out, Bit>,
     pub int6_rises: Signal<Out, Bit>,
 
-    pins: EventPins,
-    timers: Timers,
+    pins: Part<EventPins>,
+    timers: Part<Timers>,
     fast_baud: FastBaud,
-    usart0: Usart,
-    usart1: Usart,
+    usart0: Part<Usart>,
+    usart1: Part<Usart>,
     awake: Signal<Local, Tick>,
 }
 
+parts!(EventPins, Timers, Usart);
+
 impl StandardPeripherals {
     pub fn new() -> Self {
-        Self { usart0: Usart::new(sfr::SCON0), usart1: Usart::new(sfr::SCON1), ..Self::default() }
+        Self {
+            usart0: Usart::new(sfr::SCON0).into(),
+            usart1: Usart::new(sfr::SCON1).into(),
+            ..Self::default()
+        }
     }
 }
 

@@ -152,7 +152,7 @@ impl Logic for ControlEndpoint {
             self.transfer.val().complete && self.is_ours.val() && self.is_status.val();
 
         self.stage.open.next = self.decoding.q.val();
-        self.stage.requested.next = (bits_of::<16>(self.setup.val().length_high) << 8)
+        self.stage.requested.next = (bits_to_shift::<16>(self.setup.val().length_high) << 8)
             | bits_of::<16>(self.setup.val().length_low);
         self.arms.next =
             self.arms_buffer.val() || self.arms_pointer.val() || self.arms_hardware.val();
@@ -163,14 +163,14 @@ impl Logic for ControlEndpoint {
         self.probe.next = self.stage.probe.val();
         self.stage.source.next.extent = self.decoded.q.val().extent;
         self.stage.source.next.length =
-            (bits_of::<16>(self.ep0bch.q.val()) << 8) | bits_of::<16>(self.ep0bcl.q.val());
+            (bits_to_shift::<16>(self.ep0bch.q.val()) << 8) | bits_of::<16>(self.ep0bcl.q.val());
         if self.decoding.q.val() {
             self.stage.source.next.space = self.decoded.q.val().space;
             self.stage.source.next.address = self.decoded.q.val().address;
             self.stage.source.next.counted = false;
         } else if self.bus.val().address.index() == reg::SUDPTRL {
             self.stage.source.next.space = Space::Ram;
-            self.stage.source.next.address = (bits_of::<16>(self.sudptrh.q.val()) << 8)
+            self.stage.source.next.address = (bits_to_shift::<16>(self.sudptrh.q.val()) << 8)
                 | bits_of::<16>(self.bus.val().data & 0xFE);
             self.stage.source.next.counted = !self.sdpauto.q.val();
             if self.decoded.q.val().space != Space::Internal {

@@ -121,8 +121,8 @@ impl Logic for DataStage {
             match self.probing.q.val() {
                 Probe::TotalLow => self.probing.d.next = Probe::TotalHigh,
                 Probe::TotalHigh => {
-                    self.held.d.next =
-                        (bits_of::<16>(self.probed.val()) << 8) | (self.held.q.val() & 0x00FF);
+                    self.held.d.next = (bits_to_shift::<16>(self.probed.val()) << 8)
+                        | (self.held.q.val() & 0x00FF);
                 }
                 _ => {}
             }

@@ -78,8 +78,8 @@ impl Logic for DeviceControl {
                     .replace_bit(reg::GPCR2::FULL_SPEED_ONLY, self.full_speed_only.q.val());
             }
             reg::ERRCNTLIM => {
-                self.answer.next =
-                    (bits_of::<8>(self.errors.q.val()) << 4) | bits_of::<8>(self.limit.q.val());
+                self.answer.next = (bits_to_shift::<8>(self.errors.q.val()) << 4)
+                    | bits_of::<8>(self.limit.q.val());
             }
             reg::FNADDR => self.answer.next = bits_of::<8>(self.address.val()),
             _ => self.answer.next = 0.into(),

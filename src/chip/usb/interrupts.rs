@@ -68,7 +68,7 @@ impl Logic for UsbInterrupts {
     fn update(&mut self) {
         dff_setup!(self, clock, source, served, delivered, clearing, pulse);
         clock!(self, clock, in_bulk_nak);
-        self.vector.next = bits_of::<8>(self.source.q.val()) << 2;
+        self.vector.next = bits_to_shift::<8>(self.source.q.val()) << 2;
         self.interrupt.next = self.pulse.q.val();
 
         self.in_bulk_nak.reset.next = self.reset.val();
@@ -120,7 +120,7 @@ impl Logic for UsbInterrupts {
             }
         }
         self.source.d.next =
-            (bits_of::<5>(self.group.val()) << 3) | bits_of::<5>(self.position.val());
+            (bits_to_shift::<5>(self.group.val()) << 3) | bits_of::<5>(self.position.val());
         self.pulse.d.next = self.raised.val() || (self.cleared.val() && self.pending.val().any());
 
         self.clearing.d.next =

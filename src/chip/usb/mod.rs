@@ -270,7 +270,7 @@ impl Logic for Usb {
             .replace_bit(reg::USBIRQ::URES, self.status.val().reset)
             .replace_bit(reg::USBIRQ::HSGRANT, self.status.val().granted)
             .replace_bit(reg::USBIRQ::EP0ACK, self.control.events.val().finished);
-        self.interrupts.requests.next.epirq = (bits_of::<8>(self.completed.val()) << 2)
+        self.interrupts.requests.next.epirq = (bits_to_shift::<8>(self.completed.val()) << 2)
             .replace_bit(reg::EPIRQ::EP0IN, self.control.events.val().sent)
             .replace_bit(reg::EPIRQ::EP0OUT, self.control.events.val().stored);
         self.interrupts.requests.next.ibnirq = 0.into();
@@ -280,11 +280,12 @@ impl Logic for Usb {
         } else if self.transfer.val().refused {
             self.interrupts.requests.next.nakirq = self.numbered.val() << 2;
         }
-        self.interrupts.requests.next.usberrirq = (bits_of::<8>(self.out_of_sequence.val()) << 4)
+        self.interrupts.requests.next.usberrirq = (bits_to_shift::<8>(self.out_of_sequence.val())
+            << 4)
             | bits_of::<8>(self.device.error_limit.val());
         if self.sie.starved.val() {
             self.interrupts.requests.next.usberrirq =
-                (bits_of::<8>(self.out_of_sequence.val() | self.isochronous.val()) << 4)
+                (bits_to_shift::<8>(self.out_of_sequence.val() | self.isochronous.val()) << 4)
                     | bits_of::<8>(self.device.error_limit.val());
         }
         self.interrupts.reset.next = self.reset.val();

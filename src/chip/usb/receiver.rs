@@ -130,7 +130,7 @@ impl Logic for Receiver {
         }
 
         self.token.next =
-            (bits_of::<16>(self.newer.q.val()) << 8) | bits_of::<16>(self.older.q.val());
+            (bits_to_shift::<16>(self.newer.q.val()) << 8) | bits_of::<16>(self.older.q.val());
         self.parities.next =
             bits_of::<5>((self.token.val() & token_crc::TAPS0.to_bits::<16>()).xor())
                 .replace_bit(1, (self.token.val() & token_crc::TAPS1.to_bits::<16>()).xor())

@@ -129,7 +129,7 @@ impl Logic for HardwareRequests {
         self.orders.next = self.issued.q.val();
         self.reply.next = self.fetched.q.val();
 
-        self.value.next = (bits_of::<16>(self.setup.val().value_high) << 8)
+        self.value.next = (bits_to_shift::<16>(self.setup.val().value_high) << 8)
             | bits_of::<16>(self.setup.val().value_low);
         self.is_standard.next = self.setup.val().request_type.get_bits::<2>(5) == 0;
         self.is_load.next = self.setup.val().request_type.get_bits::<2>(5) == 2

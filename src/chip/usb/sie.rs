@@ -41,17 +41,19 @@ pub struct Sie {
     /// A packet was damaged, or ours was not acknowledged.
     pub error: Signal<Out, Bit>,
 
-    link: UlpiLink,
-    bus_state: BusState,
-    receiver: Receiver,
-    transmitter: Transmitter,
+    link: Part<UlpiLink>,
+    bus_state: Part<BusState>,
+    receiver: Part<Receiver>,
+    transmitter: Part<Transmitter>,
     gap_timer: GapTimer,
-    transaction: Transaction,
+    transaction: Part<Transaction>,
 }
+
+parts!(UlpiLink, BusState, Receiver, Transmitter, Transaction);
 
 impl Sie {
     pub fn new(timers: &UsbTimers) -> Self {
-        Self { bus_state: BusState::new(timers), ..Self::default() }
+        Self { bus_state: BusState::new(timers).into(), ..Self::default() }
     }
 }
 

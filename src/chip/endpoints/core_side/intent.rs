@@ -91,7 +91,7 @@ impl Logic for IntentDecoder {
         self.intent.next.length =
             (self.current.q.val().length & 0x700) | bits_of::<11>(self.command.val().data);
         if self.command.val().write {
-            self.current.d.next.length = bits_of::<11>(self.count_high.val()) << 8;
+            self.current.d.next.length = bits_to_shift::<11>(self.count_high.val()) << 8;
             self.current.d.next.sets_length =
                 self.is_count.val() && (self.to_in.val() || self.enhanced.val());
             if !self.is_count.val() {

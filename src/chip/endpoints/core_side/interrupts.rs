@@ -72,13 +72,13 @@ impl Logic for FifoInterrupts {
         );
         dff_setup!(self, clock, clears_source, source, pulse);
         self.vector.next =
-            reg::INT4IVEC::RESET.to_bits::<8>() | (bits_of::<8>(self.source.q.val()) << 2);
+            reg::INT4IVEC::RESET.to_bits::<8>() | (bits_to_shift::<8>(self.source.q.val()) << 2);
         self.interrupt.next = self.pulse.q.val();
 
         self.levels.next = bits::<14>(0)
             .replace_bit(int4_source::GPIFDONE, self.gpif_done.val())
             .replace_bit(int4_source::GPIFWF, self.gpif_waveform.val());
-        self.written.next = bits_of::<14>(self.bus.val().data) << 12;
+        self.written.next = bits_to_shift::<14>(self.bus.val().data) << 12;
         self.addressed.next = 0.into();
         for i in 0..4 {
             self.levels.next = self

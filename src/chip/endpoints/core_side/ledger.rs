@@ -115,7 +115,7 @@ impl Logic for Ledger {
             }
         }
         self.lengths.read_address.next =
-            (bits_of::<4>(self.job.val().endpoint) << 2) | bits_of::<4>(self.read_slot.val());
+            (bits_to_shift::<4>(self.job.val().endpoint) << 2) | bits_of::<4>(self.read_slot.val());
         self.is_void.next = self.ring.val().voids.get_bit(self.read_slot.val().index());
         self.count.next = self.lengths.read_data.val();
         if self.is_void.val() {
@@ -187,12 +187,12 @@ impl Logic for Ledger {
             self.writes_length.next = self.setup.val().is_in && self.moves.val().from_interface;
         }
         self.lengths.write.next = self.writes_length.val();
-        self.lengths.write_address.next =
-            (bits_of::<4>(self.job.val().endpoint) << 2) | bits_of::<4>(self.write_slot.val());
+        self.lengths.write_address.next = (bits_to_shift::<4>(self.job.val().endpoint) << 2)
+            | bits_of::<4>(self.write_slot.val());
         self.lengths.write_data.next = self.new_length.val();
         self.usb_lengths.write.next = self.writes_length.val();
-        self.usb_lengths.write_address.next =
-            (bits_of::<4>(self.job.val().endpoint) << 2) | bits_of::<4>(self.write_slot.val());
+        self.usb_lengths.write_address.next = (bits_to_shift::<4>(self.job.val().endpoint) << 2)
+            | bits_of::<4>(self.write_slot.val());
         self.usb_lengths.write_data.next = self.new_length.val();
         self.usb_lengths.read_address.next = self.usb_buffer.val();
         self.usb_length.next = self.usb_lengths.read_data.val();

@@ -37,7 +37,7 @@ impl Logic for EndpointFlags {
         } else {
             self.packets.next = self.ring.val().cpu_count;
         }
-        self.cs.next = (bits_of::<8>(self.packets.val()) << 4)
+        self.cs.next = (bits_to_shift::<8>(self.packets.val()) << 4)
             .replace_bit(
                 reg::EP2CS::FULL,
                 self.packets.val() > bits_of::<3>(self.setup.val().last_slot),
@@ -182,9 +182,11 @@ impl Logic for Status {
         // An IN endpoint's byte count has the full buffers that wait for a commit, too.
         self.bytes.next = self.level.val();
         if self.setup.val().is_in && self.setup.val().is_large {
-            self.bytes.next = self.level.val() | (bits_of::<13>(self.ring.val().cpu_count) << 10);
+            self.bytes.next =
+                self.level.val() | (bits_to_shift::<13>(self.ring.val().cpu_count) << 10);
         } else if self.setup.val().is_in {
-            self.bytes.next = self.level.val() | (bits_of::<13>(self.ring.val().cpu_count) << 9);
+            self.bytes.next =
+                self.level.val() | (bits_to_shift::<13>(self.ring.val().cpu_count) << 9);
         }
         if self.movx_begins.val() {
             self.value.d.next = 0.into();

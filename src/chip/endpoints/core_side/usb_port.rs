@@ -77,8 +77,8 @@ impl Logic for UsbPort {
         }
         self.place.setup.next = self.setup.val();
         self.place.slot.next = self.ring.val().usb_slot;
-        self.buffer.next =
-            (bits_of::<4>(self.addressed.val()) << 2) | bits_of::<4>(self.ring.val().usb_slot);
+        self.buffer.next = (bits_to_shift::<4>(self.addressed.val()) << 2)
+            | bits_of::<4>(self.ring.val().usb_slot);
         self.committed.next = bits_of::<2>(self.ring.val().usb_count);
         if self.ring.val().usb_count.get_bit(2) {
             self.committed.next = 3.into();
@@ -95,7 +95,7 @@ impl Logic for UsbPort {
         self.offer.next.last = self.ring.val().usb_count == 1
             && self.setup.val().transfer_type.index() == transfer_type::BULK;
         self.offer.next.space = Space::Fifo;
-        self.offer.next.address = bits_of::<16>(self.place.block.val()) << 9;
+        self.offer.next.address = bits_to_shift::<16>(self.place.block.val()) << 9;
         if self.setup.val().is_in {
             self.offer.next.length = self.length.val();
         } else if self.setup.val().is_large {

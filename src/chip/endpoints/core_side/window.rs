@@ -67,7 +67,7 @@ impl Logic for Window {
         }
         self.access.next.read = self.reads.q.val();
         self.access.next.write = self.writes.q.val();
-        self.access.next.address = (bits_of::<12>(self.block.q.val()) << 9)
+        self.access.next.address = (bits_to_shift::<12>(self.block.q.val()) << 9)
             | bits_of::<12>(self.movx.val().address.get_bits::<9>(0));
         self.access.next.data = self.movx.val().data;
 

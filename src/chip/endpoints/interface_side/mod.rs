@@ -130,7 +130,7 @@ impl Logic for Fifos {
             - bits_of::<10>(self.target.val().is_in && !self.target.val().wide)
                 .replace_bit(1, self.target.val().is_in && self.target.val().wide);
         self.is_odd.next = self.offset.val().get_bit(0);
-        self.word.next.address = (bits_of::<11>(
+        self.word.next.address = (bits_to_shift::<11>(
             self.target.val().block
                 | bits_of::<3>(self.target.val().is_large && self.offset.val().get_bit(9)),
         ) << 8)

@@ -67,7 +67,7 @@ impl Logic for I2c {
 
         match self.bus.val().address.index() {
             reg::I2CS => {
-                self.answer.next = (bits_of::<8>(self.boot.val().address_bytes) << 3)
+                self.answer.next = (bits_to_shift::<8>(self.boot.val().address_bytes) << 3)
                     .replace_bit(reg::I2CS::START, self.status.val().start)
                     .replace_bit(reg::I2CS::STOP, self.status.val().stop)
                     .replace_bit(reg::I2CS::LASTRD, self.status.val().last)

@@ -46,7 +46,7 @@ impl Logic for SerialTransmitter {
         }
         if self.load.val() {
             self.frame.d.next =
-                (bits_of::<10>(self.data.val()) << 1).replace_bit(9, self.ninth.val());
+                (bits_to_shift::<10>(self.data.val()) << 1).replace_bit(9, self.ninth.val());
             match self.mode.val().index() {
                 serial_mode::SYNCHRONOUS => self.bits_left.d.next = 9.into(),
                 serial_mode::EIGHT_BITS => self.bits_left.d.next = 10.into(),
