@@ -1,5 +1,6 @@
 //! The four FIFOs, in the interface domain.
 
+mod packet_end;
 mod queue;
 
 pub use queue::Position;

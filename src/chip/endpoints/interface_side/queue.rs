@@ -4,6 +4,7 @@
 //! here can wait for the core. The queue holds the buffers that it has been lent, and goes from one
 //! to the next without a gap.
 
+use super::packet_end::PacketEnd;
 use crate::cells::LutRam;
 use crate::cells::kernel::*;
 use crate::chip::endpoints::crossing::{Entry, Message, MessageKind};
@@ -65,13 +66,13 @@ pub struct Queue {
     /// Bytes lent and bytes moved. Their difference is the level, and each needs only one adder.
     given: DFF<Bits<13>>,
     taken: DFF<Bits<13>>,
-    /// Full IN buffers that have been closed and not committed.
-    held: DFF<Bits<3>>,
+
     warned: DFF<Bit>,
 
     loans: LutRam<Loan, 2>,
     place: BufferBlock,
     comparator: ProgrammableFlag,
+    ending: PacketEnd,
 
     owned: Signal<Local, Bits<3>>,
     is_ready: Signal<Local, Bit>,
@@ -85,21 +86,15 @@ pub struct Queue {
     has_all: Signal<Local, Bit>,
     lends: Signal<Local, Bit>,
     moves: Signal<Local, Bit>,
-    ends: Signal<Local, Bit>,
-    /// The open buffer is the oldest without a commit.
-    is_current: Signal<Local, Bit>,
-    discards: Signal<Local, Bit>,
-    forces: Signal<Local, Bit>,
     /// The open buffer starts again from its first byte, and perhaps is another.
     restarts: Signal<Local, Bit>,
-    still_held: Signal<Local, Bits<3>>,
 }
 
 impl Logic for Queue {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, head, tail, reach, begun, given, taken, held, warned);
-        clock!(self, clock, loans);
+        dff_setup!(self, clock, head, tail, reach, begun, given, taken, warned);
+        clock!(self, clock, loans, ending);
         self.lends.next = self.is_addressed.val() && self.message.val().kind == MessageKind::Lend;
         self.loans.write.next = self.lends.val();
         self.loans.write_address.next = bits_of::<2>(self.tail.q.val());
@@ -162,34 +157,20 @@ impl Logic for Queue {
             self.is_nearly_out.val() && self.setup.val().early && !self.reset.val();
         self.warning.next = self.warned.q.val();
 
-        // The master's word comes first, then its PKTEND, then the CPU's end of the packet.
         self.moves.next = self.strobe.val() && self.is_ready.val();
-        self.ends.next = self.packet_end.val() && self.setup.val().is_in && !self.reset.val();
-        self.is_current.next = self.is_ready.val() && !self.held.q.val().any();
-        self.discards.next = self.message.val().kind == MessageKind::DiscardPacket;
-        self.forces.next = self.message.val().kind == MessageKind::ForcePacket;
-        self.entry.next.endpoint = 0.into();
-        self.entry.next.bytes = 0.into();
+        self.ending.reset.next = self.reset.val();
+        self.ending.setup.next = self.setup.val();
+        self.ending.message.next = self.message.val();
+        self.ending.is_addressed.next = self.is_addressed.val();
+        self.ending.is_ready.next = self.is_ready.val();
+        self.ending.has_begun.next = self.begun.q.val();
+        self.ending.is_last.next = self.is_last.val();
+        self.ending.moves.next = self.moves.val();
+        self.ending.packet_end.next = self.packet_end.val();
+        self.entry.next = self.ending.entry.val();
         if self.moves.val() {
             self.entry.next.bytes = self.bytes.val();
         }
-        self.entry.next.closed = (self.moves.val() && self.is_last.val())
-            || (self.ends.val()
-                && self.is_current.val()
-                && (self.begun.q.val() || self.strobe.val() || self.setup.val().zero_length));
-        self.entry.next.committed =
-            self.ends.val() && (self.held.q.val().any() || self.entry.val().closed);
-        self.entry.next.answered = self.is_addressed.val()
-            && (self.discards.val()
-                || self.forces.val()
-                || self.message.val().kind == MessageKind::EndPacket);
-        self.entry.next.reclaimed = self.entry.val().answered
-            && self.is_current.val()
-            && !self.entry.val().closed
-            && (self.begun.q.val()
-                || self.strobe.val()
-                || self.forces.val()
-                || self.setup.val().zero_length);
         self.restarts.next =
             self.entry.val().closed || self.entry.val().reclaimed || self.reset.val();
 
@@ -197,7 +178,9 @@ impl Logic for Queue {
             self.tail.d.next = self.tail.q.val() + 1;
             self.given.d.next = self.given.q.val() + bits_of::<13>(self.message.val().length);
         }
-        if self.entry.val().closed || (self.entry.val().reclaimed && !self.discards.val()) {
+        if self.entry.val().closed
+            || (self.entry.val().reclaimed && self.message.val().kind != MessageKind::DiscardPacket)
+        {
             self.head.d.next = self.head.q.val() + 1;
         }
         if self.restarts.val() || !(self.begun.q.val() || self.moves.val()) {
@@ -221,21 +204,6 @@ impl Logic for Queue {
             self.given.d.next = 0.into();
         }
 
-        self.still_held.next = self.held.q.val();
-        if self.entry.val().closed && !self.entry.val().committed {
-            self.still_held.next = self.held.q.val() + 1;
-        } else if self.entry.val().committed && !self.entry.val().closed {
-            self.still_held.next = self.held.q.val() - 1;
-        }
-        if self.reset.val() || self.setup.val().automatic || !self.setup.val().is_in {
-            self.held.d.next = 0.into();
-        } else if self.is_addressed.val() && self.message.val().kind == MessageKind::Waiting {
-            self.held.d.next = bits_of::<3>(self.message.val().length);
-        } else if self.entry.val().answered && self.still_held.val().any() {
-            self.held.d.next = self.still_held.val() - 1;
-        } else {
-            self.held.d.next = self.still_held.val();
-        }
         if self.reset.val() {
             self.head.d.next = 0.into();
             self.tail.d.next = 0.into();
