@@ -294,6 +294,7 @@ module softfx2 (
     wire endpoints_gpif_progress_sent;
     wire [3:0] endpoints_gpif_progress_waiting;
     wire endpoints_gpif_progress_aborting;
+    wire endpoints_gpif_progress_is_silent;
     wire endpoints_gpif_events_counted;
     wire endpoints_gpif_events_stepped;
     wire endpoints_gpif_events_interrupted;
@@ -804,6 +805,7 @@ module softfx2 (
         .gpif_progress_sent(endpoints_gpif_progress_sent),
         .gpif_progress_waiting(endpoints_gpif_progress_waiting),
         .gpif_progress_aborting(endpoints_gpif_progress_aborting),
+        .gpif_progress_is_silent(endpoints_gpif_progress_is_silent),
         .gpif_events_counted(endpoints_gpif_events_counted),
         .gpif_events_stepped(endpoints_gpif_events_stepped),
         .gpif_events_interrupted(endpoints_gpif_events_interrupted),
@@ -866,6 +868,7 @@ module softfx2 (
         .gpif_progress_sent(endpoints_gpif_progress_sent),
         .gpif_progress_waiting(endpoints_gpif_progress_waiting),
         .gpif_progress_aborting(endpoints_gpif_progress_aborting),
+        .gpif_progress_is_silent(endpoints_gpif_progress_is_silent),
         .gpif_events_counted(endpoints_gpif_events_counted),
         .gpif_events_stepped(endpoints_gpif_events_stepped),
         .gpif_events_interrupted(endpoints_gpif_events_interrupted),
@@ -1076,6 +1079,7 @@ module softfx2 (
         .usb_granted(usb_status_granted),
         .wakeup(wakeup_pin_synced),
         .wu2(ports_a_levels[3]),
+        .pa3_is_output(ports_pins_a_oe[3]),
         .interrupt_entered(cpu_interrupt_entered),
         .idle(power_idle),
         .asleep(power_asleep),
@@ -1252,6 +1256,8 @@ module softfx2_power (
     input  wire wakeup,
     // PA3, synchronised.
     input  wire wu2,
+    // The port drives PA3, which is then not WU2.
+    input  wire pa3_is_output,
     input  wire interrupt_entered,
     // PCON.IDLE, from the clock of the write that sets it.
     output wire idle,
@@ -1292,7 +1298,7 @@ module softfx2_power (
     assign smod0 = pcon[SFR_PCON_SMOD0];
     assign writes_pcon = sfr_bus_write && (sfr_bus_address == SFR_PCON);
     assign wu_active = wakeup == wakeupcs[REG_WAKEUPCS_WUPOL];
-    assign wu2_active = wu2 == wakeupcs[REG_WAKEUPCS_WU2POL];
+    assign wu2_active = !pa3_is_output && (wu2 == wakeupcs[REG_WAKEUPCS_WU2POL]);
     assign wakes = (wu_active && wakeupcs[REG_WAKEUPCS_WUEN]) || (wu2_active && wakeupcs[REG_WAKEUPCS_WU2EN])
             || (usb_active && wakeupcs[REG_WAKEUPCS_DPEN]);
 
@@ -1716,7 +1722,8 @@ module softfx2_standard_peripherals (
     input  wire [7:0] port_a,
     input  wire [7:0] port_e,
     input  wire [1:0] rxd,
-    output wire [1:0] txd,
+    // Low during RESET#, as on the FX2LP.
+    output reg  [1:0] txd,
     output wire [1:0] rxd_out,
     output wire [2:0] timer_outputs,
     // In the order of IE.
@@ -1758,7 +1765,6 @@ module softfx2_standard_peripherals (
     wire usart1_interrupt;
 
     assign sfr_answer = timers_answer | usart0_answer | usart1_answer;
-    assign txd = {usart1_txd, usart0_txd};
     assign rxd_out = {usart1_rxd_out, usart0_rxd_out};
     assign timer_outputs = timers_outputs;
     assign interrupt_flags = {usart1_interrupt, |timers_t2con[SFR_T2CON_EXF2 +: 2], usart0_interrupt,
@@ -1771,6 +1777,11 @@ module softfx2_standard_peripherals (
     assign awake_step2 = tick_step2 && !asleep;
     assign awake_step3 = tick_step3 && !asleep;
     assign awake_cycle = tick_cycle && !asleep;
+
+    always @* begin
+        txd = {usart1_txd, usart0_txd};
+        if (reset) txd = 2'd0;
+    end
 
     softfx2_event_pins u_pins (
         .clock(clock),
@@ -3094,9 +3105,22 @@ module softfx2_synchronizer_6 (
     (* async_reg = "true" *) reg [7:0] sync_first = 8'd0;
     (* async_reg = "true" *) reg [7:0] sync_second = 8'd0;
 
+    `ifdef SOFTFX2_LATE_SYNCHRONIZERS
+    // For simulation: a bit that has just changed is taken a clock late, at random.
+    reg [7:0] raw_before = 8'd0;
+    reg [31:0] dice = 32'd0;
+    wire [7:0] taken = raw ^ ((raw ^ raw_before) & dice[7:0]);
+    always @(posedge clock) begin
+        raw_before <= raw;
+        dice <= $random;
+    end
+    `else
+    wire [7:0] taken = raw;
+    `endif
+
     assign synced = sync_second;
     always @(posedge clock) begin
-        sync_first <= raw;
+        sync_first <= taken;
         sync_second <= sync_first;
     end
 endmodule
@@ -3132,6 +3156,7 @@ module softfx2_parallel_interface (
     input  wire gpif_progress_sent,
     input  wire [3:0] gpif_progress_waiting,
     input  wire gpif_progress_aborting,
+    input  wire gpif_progress_is_silent,
     input  wire gpif_events_counted,
     input  wire gpif_events_stepped,
     input  wire gpif_events_interrupted,
@@ -3401,6 +3426,7 @@ module softfx2_parallel_interface (
         .progress_sent(gpif_progress_sent),
         .progress_waiting(gpif_progress_waiting),
         .progress_aborting(gpif_progress_aborting),
+        .progress_is_silent(gpif_progress_is_silent),
         .events_counted(gpif_events_counted),
         .events_stepped(gpif_events_stepped),
         .events_interrupted(gpif_events_interrupted),
@@ -3473,6 +3499,7 @@ module softfx2_gpif (
     input  wire progress_sent,
     input  wire [3:0] progress_waiting,
     input  wire progress_aborting,
+    input  wire progress_is_silent,
     input  wire events_counted,
     input  wire events_stepped,
     input  wire events_interrupted,
@@ -3542,6 +3569,8 @@ module softfx2_gpif (
 
     // The current state's OUTPUT byte.
     reg  [7:0] ctl = 8'd0;
+    // The transaction's waveform, in place before the engine has its trigger.
+    reg  [1:0] waveform = 2'd0;
 
     wire [7:0] settings_wfselect;
     wire settings_idledrv;
@@ -3599,7 +3628,6 @@ module softfx2_gpif (
     wire [8:0] counters_address;
     wire counters_expired;
     wire [5:0] readystat_synced;
-    reg  [1:0] waveforms_waveform;
     wire [5:0] waveforms_opcode_if_0;
     wire [5:0] waveforms_opcode_if_1;
     wire [7:0] waveforms_length;
@@ -3633,6 +3661,7 @@ module softfx2_gpif (
     wire flow_moves;
     wire flow_overrides;
     wire flow_strobe;
+    wire flow_is_strobe_late;
     wire [7:0] crc_answer;
     reg  [15:0] crc_word;
     wire [15:0] crc_value;
@@ -3712,14 +3741,6 @@ module softfx2_gpif (
     end
 
     always @* begin
-        if (transaction_is_single
-                && transaction_is_read) waveforms_waveform = settings_wfselect[REG_GPIFWFSELECT_SINGLERD +: 2];
-        else if (transaction_is_single) waveforms_waveform = settings_wfselect[REG_GPIFWFSELECT_SINGLEWR +: 2];
-        else if (transaction_is_read) waveforms_waveform = settings_wfselect[REG_GPIFWFSELECT_FIFORD +: 2];
-        else waveforms_waveform = settings_wfselect[REG_GPIFWFSELECT_FIFOWR +: 2];
-    end
-
-    always @* begin
         sequencer_flow_state = BRANCH_IDLE;
         if (flow_settings_state[REG_FLOWSTATE_FSE]) sequencer_flow_state = flow_settings_state[REG_FLOWSTATE_FS +: 3];
     end
@@ -3732,6 +3753,14 @@ module softfx2_gpif (
     always @(posedge interface_clock) begin
         ctl <= waveforms_levels;
         if (sequencer_step_flows) ctl <= flow_levels;
+    end
+
+    always @(posedge clock) begin
+        if (transaction_is_single
+                && transaction_is_read) waveform <= settings_wfselect[REG_GPIFWFSELECT_SINGLERD +: 2];
+        else if (transaction_is_single) waveform <= settings_wfselect[REG_GPIFWFSELECT_SINGLEWR +: 2];
+        else if (transaction_is_read) waveform <= settings_wfselect[REG_GPIFWFSELECT_FIFORD +: 2];
+        else waveform <= settings_wfselect[REG_GPIFWFSELECT_FIFOWR +: 2];
     end
 
     softfx2_gpif_setting_registers u_registers (
@@ -3792,6 +3821,7 @@ module softfx2_gpif (
         .progress_sent(progress_sent),
         .progress_waiting(progress_waiting),
         .progress_aborting(progress_aborting),
+        .progress_is_silent(progress_is_silent),
         .events_counted(events_counted),
         .events_stepped(events_stepped),
         .events_interrupted(events_interrupted),
@@ -3810,6 +3840,7 @@ module softfx2_gpif (
         .progress_sent(progress_sent),
         .progress_waiting(progress_waiting),
         .progress_aborting(progress_aborting),
+        .progress_is_silent(progress_is_silent),
         .events_counted(events_counted),
         .events_stepped(events_stepped),
         .events_interrupted(events_interrupted),
@@ -3836,7 +3867,7 @@ module softfx2_gpif (
         .bus_data(bus_data),
         .bus_write(bus_write),
         .bus_read(bus_read),
-        .waveform(waveforms_waveform),
+        .waveform(waveform),
         .state_if_0(sequencer_state_if_0),
         .state_if_1(sequencer_state_if_1),
         .opcode_if_0(waveforms_opcode_if_0),
@@ -3878,6 +3909,7 @@ module softfx2_gpif (
     softfx2_waveform_sequencer u_sequencer (
         .clock(interface_clock),
         .reset(engine_reset),
+        .clock_has_stopped(progress_is_silent),
         .trigger(message == MESSAGE_KIND_TRIGGER),
         .transaction_is_single(transaction_is_single),
         .transaction_is_read(transaction_is_read),
@@ -3955,7 +3987,8 @@ module softfx2_gpif (
         .levels(flow_levels),
         .moves(flow_moves),
         .overrides(flow_overrides),
-        .strobe(flow_strobe)
+        .strobe(flow_strobe),
+        .is_strobe_late(flow_is_strobe_late)
     );
 
     softfx2_udma_crc u_crc (
@@ -3987,6 +4020,7 @@ module softfx2_gpif (
         .levels(levels),
         .drives(actions_drives),
         .data(actions_data_out),
+        .is_strobe_late(flow_is_strobe_late),
         .ctl_out(outputs_ctl_out),
         .ctl_oe(outputs_ctl_oe),
         .data_out(outputs_data_out),
@@ -4010,6 +4044,8 @@ module softfx2_gpif_outputs (
     // The state drives `data`.
     input  wire drives,
     input  wire [15:0] data,
+    // Adds half a clock to a hold of less than one.
+    input  wire is_strobe_late,
     output wire [5:0] ctl_out,
     output reg  [5:0] ctl_oe,
     output reg  [15:0] data_out,
@@ -4017,15 +4053,19 @@ module softfx2_gpif_outputs (
 );
     localparam REG_GPIFCTLCFG_TRICTL = 7;
 
-    // The word driven last, a clock late and half a clock late.
+    // The word driven last.
     reg  [15:0] previous = 16'd0;
     reg  drove = 1'b0;
-    reg  [15:0] half_late = 16'd0;
-    reg  half_late_drives = 1'b0;
+    // These change at the rising and the falling edge, and so differ in a clock's first half.
+    reg  toggle = 1'b0;
+    reg  late_toggle = 1'b0;
+
+    wire is_first_half;
+    reg  holds;
 
     assign ctl_out = levels[5:0];
-    assign drives_data = drives || (is_idle && settings_idledrv)
-            || (half_late_drives && (settings_holdtime == 2'd1)) || (drove && settings_holdtime[1]);
+    assign drives_data = drives || holds || (is_idle && settings_idledrv);
+    assign is_first_half = toggle != late_toggle;
 
     always @* begin
         if (settings_ctlcfg[REG_GPIFCTLCFG_TRICTL]) ctl_oe = {2'd0, levels[7:4]};
@@ -4033,19 +4073,24 @@ module softfx2_gpif_outputs (
     end
 
     always @* begin
-        if (half_late_drives && (settings_holdtime == 2'd1)) data_out = half_late;
-        else if (!drives || (drove && settings_holdtime[1])) data_out = previous;
-        else data_out = data;
+        data_out = data;
+        if (holds || !drives) data_out = previous;
+    end
+
+    always @* begin
+        if (is_first_half) holds = (|settings_holdtime) || is_strobe_late;
+        else holds = settings_holdtime[1] || (settings_holdtime[0] && is_strobe_late);
+        holds = holds && drove;
     end
 
     always @(posedge clock) begin
+        toggle <= !toggle;
         drove <= drives;
         if (drives) previous <= data;
     end
 
     always @(negedge clock) begin
-        half_late_drives <= drives;
-        if (drives) half_late <= data;
+        late_toggle <= toggle;
     end
 endmodule
 
@@ -4162,7 +4207,8 @@ endmodule
 // Makes the strobe on a CTL pin, or follows one on a RDY pin.
 //
 // A read samples at each selected edge. A master's write presents a word at one, and takes it from
-// the FIFO an interval later. An edge that falls between two clocks moves its word half a clock early.
+// the FIFO an interval later. An edge that falls between two clocks moves its word half a clock early:
+// a read samples then, and a write must hold the old word on the pins.
 module softfx2_flow_state (
     input  wire clock,
     input  wire [7:0] settings_state,
@@ -4188,7 +4234,9 @@ module softfx2_flow_state (
     output reg  moves,
     // The strobe has its CTL pin.
     output wire overrides,
-    output reg  strobe
+    output reg  strobe,
+    // The strobe's edge in this clock, if it makes one, comes half way through.
+    output wire is_strobe_late
 );
     localparam REG_FLOWSTBEDGE_FALLING = 1;
     localparam REG_FLOWSTBEDGE_RISING = 0;
@@ -4202,7 +4250,6 @@ module softfx2_flow_state (
     reg  level = 1'b0;
     // Half clocks from this edge to the strobe's next.
     reg  [7:0] wait_ = 8'd0;
-    // The strobe's latest edge is due at the falling edge of the clock.
     reg  is_late = 1'b0;
     reg  late_level = 1'b0;
     reg  presented = 1'b0;
@@ -4222,6 +4269,7 @@ module softfx2_flow_state (
     wire function_result;
 
     assign overrides = overriding && !is_idle;
+    assign is_strobe_late = is_late;
     assign is_slave = settings_stb[REG_FLOWSTB_SLAVE];
     assign pin = settings_stb[REG_FLOWSTB_MSTB +: 3];
     assign is_due = !(|wait_[7:1]);
@@ -4238,7 +4286,8 @@ module softfx2_flow_state (
 
     always @* begin
         if (is_read || is_slave) moves = flows && is_selected && !is_exhausted;
-        else moves = presented && !is_exhausted && (is_selected || !flows || (is_due && !may_toggle));
+        else moves = presented && !is_idle && !is_exhausted
+                && (is_selected || !flows || (is_due && !may_toggle));
     end
 
     always @* begin
@@ -4268,7 +4317,7 @@ module softfx2_flow_state (
         earlier_rdy <= rdy;
         presented <= flows && (is_selected || (presented && !moves));
         level <= before_ ^ (flows && may_toggle);
-        is_late <= flows && may_toggle && wait_[0];
+        is_late <= flows && !is_slave && (wait_ == 8'd1);
         if (!flows) wait_ <= 8'd0;
         else if (!is_due) wait_ <= wait_ - 8'd2;
         else if (may_toggle && (|settings_stbperiod[7:1])) wait_ <= (settings_stbperiod - 8'd2) + {7'd0,
@@ -4385,8 +4434,11 @@ endmodule
 // The GPIF's state machine. A decision point lasts one clock, and any other state its LENGTH.
 module softfx2_waveform_sequencer (
     input  wire clock,
-    // May rise at any time.
+    // May rise at any time. The next edge notes it and the one after leads to IDLE, so that
+    // neither a FIFO access nor a pulse on a pin is cut short.
     input  wire reset,
+    // There is no next edge to wait for. Falls only after the clock has come back.
+    input  wire clock_has_stopped,
     input  wire trigger,
     input  wire transaction_is_single,
     input  wire transaction_is_read,
@@ -4427,6 +4479,7 @@ module softfx2_waveform_sequencer (
     localparam TERM_FLAG = 6;
 
     reg  running = 1'b0;
+    reg  stopping = 1'b0;
     // The waveform has run at least once.
     reg  passed = 1'b0;
     reg  [2:0] current = 3'd0;
@@ -4453,8 +4506,8 @@ module softfx2_waveform_sequencer (
     wire if_1_step_acts;
     wire if_1_step_flows;
 
-    assign is_running = running && !reset;
-    assign finished = is_running && is_idle && (ends_if_0 || (ends_if_1 && terms[TERM_FLAG]));
+    assign is_running = running && !(reset && clock_has_stopped);
+    assign finished = running && !reset && is_idle && (ends_if_0 || (ends_if_1 && terms[TERM_FLAG]));
     assign is_idle = state == BRANCH_IDLE;
     assign ends_if_0 = passed && (transaction_is_single || (expired && !transaction_stops_on_flag));
     assign ends_if_1 = ends_if_0 || (transaction_stops_on_flag && (passed || !can_pass));
@@ -4501,22 +4554,23 @@ module softfx2_waveform_sequencer (
 
     always @* begin
         if_0_following = state_if_0;
-        if (is_idle && (ends_if_0 || !can_pass)) if_0_following = BRANCH_IDLE;
+        if (stopping || (is_idle && (ends_if_0 || !can_pass))) if_0_following = BRANCH_IDLE;
     end
 
     always @* begin
         if_1_following = state_if_1;
-        if (is_idle && (ends_if_1 || !can_pass)) if_1_following = BRANCH_IDLE;
+        if (stopping || (is_idle && (ends_if_1 || !can_pass))) if_1_following = BRANCH_IDLE;
     end
 
     always @(posedge clock) begin
+        stopping <= reset;
         current <= step_state;
         is_decision <= step_opcode[OPCODE_DP];
         test <= function_;
         if (step_state == BRANCH_IDLE) test <= 8'h36;
         if (step_acts) remaining <= length;
         else if (!is_decision) remaining <= remaining - 8'd1;
-        running <= (running || trigger) && !finished && !reset;
+        running <= (trigger && !reset) || (is_running && !finished && !stopping);
         passed <= is_running && (passed || !is_idle);
     end
 
@@ -4871,9 +4925,22 @@ module softfx2_synchronizer_5 (
     (* async_reg = "true" *) reg [5:0] sync_first = 6'd0;
     (* async_reg = "true" *) reg [5:0] sync_second = 6'd0;
 
+    `ifdef SOFTFX2_LATE_SYNCHRONIZERS
+    // For simulation: a bit that has just changed is taken a clock late, at random.
+    reg [5:0] raw_before = 6'd0;
+    reg [31:0] dice = 32'd0;
+    wire [5:0] taken = raw ^ ((raw ^ raw_before) & dice[5:0]);
+    always @(posedge clock) begin
+        raw_before <= raw;
+        dice <= $random;
+    end
+    `else
+    wire [5:0] taken = raw;
+    `endif
+
     assign synced = sync_second;
     always @(posedge clock) begin
-        sync_first <= raw;
+        sync_first <= taken;
         sync_second <= sync_first;
     end
 endmodule
@@ -4892,6 +4959,7 @@ module softfx2_gpif_counters (
     input  wire progress_sent,
     input  wire [3:0] progress_waiting,
     input  wire progress_aborting,
+    input  wire progress_is_silent,
     input  wire events_counted,
     input  wire events_stepped,
     input  wire events_interrupted,
@@ -4924,20 +4992,36 @@ module softfx2_gpif_counters (
     reg  [7:0] tcb0 = 8'd0;
     reg  adrh = 1'b0;
     reg  [7:0] adrl = 8'd0;
-    reg  count_is_new = 1'b0;
+    // The bytes of the count that have been written, and those that the latest message is about.
+    reg  [3:0] new_bytes = 4'd0;
+    reg  [3:0] sent_bytes = 4'd0;
     reg  address_is_new = 1'b0;
     reg  shows_core_address = 1'b0;
-    reg  [31:0] engine_count = 32'd0;
+    reg  [7:0] engine_tcb3 = 8'd0;
+    reg  [7:0] engine_tcb2 = 8'd0;
+    reg  [7:0] engine_tcb1 = 8'd0;
+    reg  [7:0] engine_tcb0 = 8'd0;
+    // The engine's count is lowered a clock after the word, whose strobe settles late.
+    reg  owes_one = 1'b0;
     reg  [8:0] engine_address = 9'd0;
 
     wire [31:0] count;
     wire [31:0] lowered;
+    reg  [3:0] unsent;
+    reg  [3:0] written;
+    reg  [3:0] frozen;
+    wire [31:0] engine_count;
+    wire [31:0] engine_lowered;
+    wire engine_counts;
     wire [8:0] gpifadr;
     wire [8:0] raised;
 
-    assign expired = !(|engine_count);
+    assign expired = !(|engine_count[31:1]) && (owes_one || !engine_count[0]);
     assign count = {tcb3, tcb2, tcb1, tcb0};
     assign lowered = count - 32'd1;
+    assign engine_count = {engine_tcb3, engine_tcb2, engine_tcb1, engine_tcb0};
+    assign engine_lowered = engine_count - 32'd1;
+    assign engine_counts = owes_one && (|engine_count);
     assign gpifadr = {adrh, adrl};
     assign raised = gpifadr + 9'd1;
 
@@ -4956,7 +5040,7 @@ module softfx2_gpif_counters (
     always @* begin
         request = MESSAGE_KIND_NOTHING;
         if (address_is_new) request = MESSAGE_KIND_LOAD_ADDRESS;
-        else if (count_is_new) request = MESSAGE_KIND_LOAD_COUNT;
+        else if (|new_bytes) request = MESSAGE_KIND_LOAD_COUNT;
     end
 
     always @* begin
@@ -4964,45 +5048,69 @@ module softfx2_gpif_counters (
         if (shows_core_address) address = gpifadr;
     end
 
+    always @* begin
+        unsent = new_bytes;
+        if (!address_is_new) begin
+            if (|new_bytes) begin
+                if (progress_sent) unsent = 4'd0;
+            end
+        end
+    end
+
+    always @* begin
+        written = 4'd0;
+        if (bus_write) begin
+            case (bus_address)
+                REG_GPIFTCB3: written = 4'd8;
+                REG_GPIFTCB2: written = 4'd4;
+                REG_GPIFTCB1: written = 4'd2;
+                REG_GPIFTCB0: written = 4'd1;
+                default: ;
+            endcase
+        end
+    end
+
+    always @* begin
+        frozen = new_bytes;
+        if (progress_waiting == MESSAGE_KIND_LOAD_COUNT) frozen = new_bytes | sent_bytes;
+    end
+
     always @(posedge interface_clock) begin
-        if (message == MESSAGE_KIND_LOAD_COUNT) engine_count <= count;
-        else if (engine_events_counted && !expired) engine_count <= engine_count - 32'd1;
+        owes_one <= engine_events_counted;
+        if ((message == MESSAGE_KIND_LOAD_COUNT) && sent_bytes[3]) engine_tcb3 <= tcb3;
+        else if (engine_counts) engine_tcb3 <= engine_lowered[31:24];
+        if ((message == MESSAGE_KIND_LOAD_COUNT) && sent_bytes[2]) engine_tcb2 <= tcb2;
+        else if (engine_counts) engine_tcb2 <= engine_lowered[23:16];
+        if ((message == MESSAGE_KIND_LOAD_COUNT) && sent_bytes[1]) engine_tcb1 <= tcb1;
+        else if (engine_counts) engine_tcb1 <= engine_lowered[15:8];
+        if ((message == MESSAGE_KIND_LOAD_COUNT) && sent_bytes[0]) engine_tcb0 <= tcb0;
+        else if (engine_counts) engine_tcb0 <= engine_lowered[7:0];
         if (message == MESSAGE_KIND_LOAD_ADDRESS) engine_address <= gpifadr;
         else if (engine_events_stepped) engine_address <= engine_address + 9'd1;
     end
 
     always @(posedge clock) begin
         if (address_is_new) address_is_new <= !progress_sent;
-        else if (count_is_new) count_is_new <= !progress_sent;
+        else if (|new_bytes) begin
+            if (progress_sent) sent_bytes <= new_bytes;
+        end
         shows_core_address <= address_is_new || (progress_waiting == MESSAGE_KIND_LOAD_ADDRESS);
         if (events_counted && (|count)) begin
-            tcb3 <= lowered[31:24];
-            tcb2 <= lowered[23:16];
-            tcb1 <= lowered[15:8];
-            tcb0 <= lowered[7:0];
+            if (!frozen[3]) tcb3 <= lowered[31:24];
+            if (!frozen[2]) tcb2 <= lowered[23:16];
+            if (!frozen[1]) tcb1 <= lowered[15:8];
+            if (!frozen[0]) tcb0 <= lowered[7:0];
         end
-        if (events_stepped) begin
+        if (events_stepped && !address_is_new && (progress_waiting != MESSAGE_KIND_LOAD_ADDRESS)) begin
             adrh <= raised[8];
             adrl <= raised[7:0];
         end
         if (bus_write) begin
             case (bus_address)
-                REG_GPIFTCB3: begin
-                    tcb3 <= bus_data;
-                    count_is_new <= 1'b1;
-                end
-                REG_GPIFTCB2: begin
-                    tcb2 <= bus_data;
-                    count_is_new <= 1'b1;
-                end
-                REG_GPIFTCB1: begin
-                    tcb1 <= bus_data;
-                    count_is_new <= 1'b1;
-                end
-                REG_GPIFTCB0: begin
-                    tcb0 <= bus_data;
-                    count_is_new <= 1'b1;
-                end
+                REG_GPIFTCB3: tcb3 <= bus_data;
+                REG_GPIFTCB2: tcb2 <= bus_data;
+                REG_GPIFTCB1: tcb1 <= bus_data;
+                REG_GPIFTCB0: tcb0 <= bus_data;
                 REG_GPIFADRH: begin
                     adrh <= bus_data[REG_GPIFADRH_GPIFA8];
                     address_is_new <= 1'b1;
@@ -5014,6 +5122,7 @@ module softfx2_gpif_counters (
                 default: ;
             endcase
         end
+        new_bytes <= unsent | written;
         if (reset) begin
             tcb3 <= 8'd0;
             tcb2 <= 8'd0;
@@ -5021,7 +5130,7 @@ module softfx2_gpif_counters (
             tcb0 <= REG_GPIFTCB0_RESET;
             adrh <= 1'b0;
             adrl <= 8'd0;
-            count_is_new <= 1'b1;
+            new_bytes <= 4'hF;
             address_is_new <= 1'b1;
         end
     end
@@ -5073,6 +5182,7 @@ module softfx2_gpif_trigger (
     input  wire progress_sent,
     input  wire [3:0] progress_waiting,
     input  wire progress_aborting,
+    input  wire progress_is_silent,
     input  wire events_counted,
     input  wire events_stepped,
     input  wire events_interrupted,
@@ -5105,6 +5215,9 @@ module softfx2_gpif_trigger (
     reg  [3:0] select_low = 4'd0;
     reg  [3:0] select_high = 4'd0;
     reg  [3:0] flag_stops = 4'd0;
+    // Those of the transaction's endpoint, in place before the engine has its trigger.
+    reg  [1:0] flag = 2'd0;
+    reg  stops_on_flag = 1'b0;
 
     // A single-transaction register has an address in each space.
     reg  [7:0] data;
@@ -5117,8 +5230,8 @@ module softfx2_gpif_trigger (
     assign transaction_is_single = is_single;
     assign transaction_is_read = is_read;
     assign transaction_endpoint = gpiftrig[SFR_GPIFTRIG_EP +: 2];
-    assign transaction_flag = {select_high[transaction_endpoint], select_low[transaction_endpoint]};
-    assign transaction_stops_on_flag = flag_stops[transaction_endpoint];
+    assign transaction_flag = flag;
+    assign transaction_stops_on_flag = stops_on_flag;
     assign transaction_data = {sgldath, sgldatl};
     assign done = !busy;
     assign is_pending = pending;
@@ -5158,6 +5271,8 @@ module softfx2_gpif_trigger (
     end
 
     always @(posedge clock) begin
+        flag <= {select_high[transaction_endpoint], select_low[transaction_endpoint]};
+        stops_on_flag <= flag_stops[transaction_endpoint];
         if ((bus_write && (bus_address == REG_XGPIFSGLDATH))
                 || (sfr_bus_write && (sfr_bus_address == SFR_GPIFSGLDATH))) sgldath <= data;
         if (single_write) sgldatl <= data;
@@ -5758,9 +5873,22 @@ module softfx2_synchronizer_4 (
     (* async_reg = "true" *) reg [4:0] sync_first = 5'd0;
     (* async_reg = "true" *) reg [4:0] sync_second = 5'd0;
 
+    `ifdef SOFTFX2_LATE_SYNCHRONIZERS
+    // For simulation: a bit that has just changed is taken a clock late, at random.
+    reg [4:0] raw_before = 5'd0;
+    reg [31:0] dice = 32'd0;
+    wire [4:0] taken = raw ^ ((raw ^ raw_before) & dice[4:0]);
+    always @(posedge clock) begin
+        raw_before <= raw;
+        dice <= $random;
+    end
+    `else
+    wire [4:0] taken = raw;
+    `endif
+
     assign synced = sync_second;
     always @(posedge clock) begin
-        sync_first <= raw;
+        sync_first <= taken;
         sync_second <= sync_first;
     end
 endmodule
@@ -5792,9 +5920,13 @@ module softfx2_clock_select (
     reg  [3:0] enabled = 4'd0;
     reg  [5:0] wait_ = 6'd0;
     reg  forcing = 1'b0;
+    // IFCLKPOL, which reaches the pin only while the clock stands still.
+    reg  inverted = 1'b0;
 
     reg  [3:0] wanted;
     wire is_internal;
+    wire shows_clock;
+    wire polarity;
     reg  level;
 
     wire gates_0_open;
@@ -5806,17 +5938,19 @@ module softfx2_clock_select (
     wire gates_3_open;
     wire gates_3_gated;
 
-    assign pin_out = level ^ ifconfig[REG_IFCONFIG_IFCLKPOL];
-    assign pin_oe = is_internal && ifconfig[REG_IFCONFIG_IFCLKOE];
+    assign pin_out = level ^ inverted;
+    assign pin_oe = shows_clock && !(|chosen[IFCLK_EXTERNAL +: 2]);
     assign needs_clk48 = chosen[IFCLK_INTERNAL_48];
     assign interface_clock = level;
     assign is_internal = ifconfig[REG_IFCONFIG_IFCLKSRC];
+    assign shows_clock = is_internal && ifconfig[REG_IFCONFIG_IFCLKOE];
+    assign polarity = ifconfig[REG_IFCONFIG_IFCLKPOL];
 
     always @* begin
         wanted = 4'd0;
-        if (pin_oe || ifconfig[1]) wanted = {!is_internal && ifconfig[REG_IFCONFIG_IFCLKPOL], !is_internal
-                && !ifconfig[REG_IFCONFIG_IFCLKPOL], is_internal && ifconfig[REG_IFCONFIG_MHZ3048],
-                is_internal && !ifconfig[REG_IFCONFIG_MHZ3048]};
+        if (shows_clock || ifconfig[1]) wanted = {!is_internal && polarity, !is_internal && !polarity,
+                is_internal && ifconfig[REG_IFCONFIG_MHZ3048], is_internal
+                && !ifconfig[REG_IFCONFIG_MHZ3048]};
     end
 
     always @* begin
@@ -5833,7 +5967,8 @@ module softfx2_clock_select (
         else if (!(|enabled)) begin
             enabled <= wanted;
             chosen <= wanted;
-        end else if (enabled != wanted) begin
+            inverted <= polarity;
+        end else if ((enabled != wanted) || (inverted != polarity)) begin
             enabled <= 4'd0;
             wait_ <= IFCLK_INTERNAL_WAIT;
             if (|enabled[IFCLK_EXTERNAL +: 2]) wait_ <= IFCLK_EXTERNAL_WAIT;
@@ -5983,6 +6118,8 @@ module softfx2_endpoints (
     // The message that the interface has not taken yet, or `Nothing`.
     output wire [3:0] gpif_progress_waiting,
     output wire gpif_progress_aborting,
+    // IFCLK has stopped.
+    output wire gpif_progress_is_silent,
     // `engine_events`, in the core domain and in order with the FIFOs' changes.
     // The transaction count went down.
     output wire gpif_events_counted,
@@ -6022,12 +6159,6 @@ module softfx2_endpoints (
     input  wire engine_events_interrupted,
     input  wire engine_events_finished
 );
-    localparam [3:0] MESSAGE_KIND_LOAD_ADDRESS = 4'd7;
-    localparam [3:0] MESSAGE_KIND_LOAD_COUNT = 4'd6;
-
-    // The GPIF is copying a register that entries would change.
-    wire is_loading;
-
     wire [4:0] decoder_command_register;
     wire [1:0] decoder_command_endpoint;
     wire [7:0] decoder_command_data;
@@ -6210,6 +6341,7 @@ module softfx2_endpoints (
     wire journal_oldest_events_interrupted;
     wire journal_oldest_events_finished;
     wire [4:0] flush_flushing;
+    wire flush_has_waited;
     wire [4:0] flush_resets;
     wire [1:0] fifos_entry_endpoint;
     wire [1:0] fifos_entry_bytes;
@@ -6232,6 +6364,7 @@ module softfx2_endpoints (
     wire fifos_flags_3_full;
     wire fifos_flags_3_empty;
     wire fifos_flags_3_programmable;
+    wire fifos_moves;
     wire fifos_word_read;
     wire [1:0] fifos_word_write;
     wire [10:0] fifos_word_address;
@@ -6267,6 +6400,7 @@ module softfx2_endpoints (
     assign gpif_progress_sent = mailbox_is_free && books_is_settled && !gpif_progress_aborting;
     assign gpif_progress_waiting = mailbox_waiting;
     assign gpif_progress_aborting = flush_flushing[4];
+    assign gpif_progress_is_silent = mailbox_is_silent;
     assign gpif_events_counted = books_gpif_events_counted;
     assign gpif_events_stepped = books_gpif_events_stepped;
     assign gpif_events_interrupted = books_gpif_events_interrupted;
@@ -6285,12 +6419,9 @@ module softfx2_endpoints (
     assign flags_3_full = fifos_flags_3_full;
     assign flags_3_empty = fifos_flags_3_empty;
     assign flags_3_programmable = fifos_flags_3_programmable;
-    assign moves = |fifos_entry_bytes;
+    assign moves = fifos_moves;
     assign engine_message = mailbox_delivered_kind;
     assign engine_reset = flush_resets[4];
-    assign is_loading = !mailbox_is_silent
-            && ((mailbox_waiting == MESSAGE_KIND_LOAD_COUNT)
-            || (mailbox_waiting == MESSAGE_KIND_LOAD_ADDRESS));
 
     always @* begin
         any_wide = 1'b0;
@@ -6493,7 +6624,7 @@ module softfx2_endpoints (
         .withdraw(books_withdraw),
         .is_settled(books_is_settled),
         .is_silent(mailbox_is_silent),
-        .has_entry(!journal_is_empty && !is_loading),
+        .has_entry(!journal_is_empty),
         .entry_endpoint(journal_oldest_endpoint),
         .entry_bytes(journal_oldest_bytes),
         .entry_closed(journal_oldest_closed),
@@ -6511,6 +6642,7 @@ module softfx2_endpoints (
         .gpif_events_finished(books_gpif_events_finished),
         .flush(books_flush),
         .flushing(flush_flushing[3:0]),
+        .flush_has_waited(flush_has_waited),
         .warnings(fifos_warnings)
     );
 
@@ -6739,6 +6871,7 @@ module softfx2_endpoints (
         .begin_({gpif_requests_abort, books_flush}),
         .is_drained(mailbox_is_free && journal_is_empty),
         .flushing(flush_flushing),
+        .has_waited(flush_has_waited),
         .interface_clock(interface_clock),
         .resets(flush_resets)
     );
@@ -6833,6 +6966,7 @@ module softfx2_endpoints (
         .flags_3_full(fifos_flags_3_full),
         .flags_3_empty(fifos_flags_3_empty),
         .flags_3_programmable(fifos_flags_3_programmable),
+        .moves(fifos_moves),
         .word_read(fifos_word_read),
         .word_write(fifos_word_write),
         .word_address(fifos_word_address),
@@ -6975,7 +7109,9 @@ module softfx2_ecc (
     end
 
     always @* begin
-        column_pairs = {6'd0, is_one_code && (first_all ^ whole_all), is_one_code && first_all};
+        column_pairs = 8'd0;
+        if (at_second) column_pairs = 8'd3;
+        else if (is_one_code) column_pairs = {6'd0, first_all ^ whole_all, first_all};
         column_pairs = {column_pairs[7:4], code_columns[0], code_columns[0] ^ code_all, column_pairs[1:0]};
         column_pairs = {column_pairs[7:6], code_columns[1], code_columns[1] ^ code_all, column_pairs[3:0]};
         column_pairs = {code_columns[2], code_columns[2] ^ code_all, column_pairs[5:0]};
@@ -7044,9 +7180,22 @@ module softfx2_synchronizer_3 (
     (* async_reg = "true" *) reg [1:0] sync_first = 2'd0;
     (* async_reg = "true" *) reg [1:0] sync_second = 2'd0;
 
+    `ifdef SOFTFX2_LATE_SYNCHRONIZERS
+    // For simulation: a bit that has just changed is taken a clock late, at random.
+    reg [1:0] raw_before = 2'd0;
+    reg [31:0] dice = 32'd0;
+    wire [1:0] taken = raw ^ ((raw ^ raw_before) & dice[1:0]);
+    always @(posedge clock) begin
+        raw_before <= raw;
+        dice <= $random;
+    end
+    `else
+    wire [1:0] taken = raw;
+    `endif
+
     assign synced = sync_second;
     always @(posedge clock) begin
-        sync_first <= raw;
+        sync_first <= taken;
         sync_second <= sync_first;
     end
 endmodule
@@ -7153,6 +7302,8 @@ module softfx2_fifos (
     output wire flags_3_full,
     output wire flags_3_empty,
     output wire flags_3_programmable,
+    // The access moves a word.
+    output wire moves,
     output wire word_read,
     // One bit for each lane.
     output reg  [1:0] word_write,
@@ -7170,6 +7321,8 @@ module softfx2_fifos (
     reg  shown_wide;
     reg  shown_is_large;
     reg  shown_is_ready;
+    reg  shown_is_valid;
+    reg  [1:0] shown_bytes;
     reg  [2:0] shown_block;
     reg  [9:0] shown_reach;
     reg  shown_is_fresh;
@@ -7177,6 +7330,8 @@ module softfx2_fifos (
     reg  target_wide;
     reg  target_is_large;
     reg  target_is_ready;
+    reg  target_is_valid;
+    reg  [1:0] target_bytes;
     reg  [2:0] target_block;
     reg  [9:0] target_reach;
     reg  target_is_fresh;
@@ -7188,6 +7343,8 @@ module softfx2_fifos (
     wire queues_0_position_wide;
     wire queues_0_position_is_large;
     wire queues_0_position_is_ready;
+    wire queues_0_position_is_valid;
+    wire [1:0] queues_0_position_bytes;
     wire [2:0] queues_0_position_block;
     wire [9:0] queues_0_position_reach;
     wire queues_0_position_is_fresh;
@@ -7205,6 +7362,8 @@ module softfx2_fifos (
     wire queues_1_position_wide;
     wire queues_1_position_is_large;
     wire queues_1_position_is_ready;
+    wire queues_1_position_is_valid;
+    wire [1:0] queues_1_position_bytes;
     wire [2:0] queues_1_position_block;
     wire [9:0] queues_1_position_reach;
     wire queues_1_position_is_fresh;
@@ -7222,6 +7381,8 @@ module softfx2_fifos (
     wire queues_2_position_wide;
     wire queues_2_position_is_large;
     wire queues_2_position_is_ready;
+    wire queues_2_position_is_valid;
+    wire [1:0] queues_2_position_bytes;
     wire [2:0] queues_2_position_block;
     wire [9:0] queues_2_position_reach;
     wire queues_2_position_is_fresh;
@@ -7239,6 +7400,8 @@ module softfx2_fifos (
     wire queues_3_position_wide;
     wire queues_3_position_is_large;
     wire queues_3_position_is_ready;
+    wire queues_3_position_is_valid;
+    wire [1:0] queues_3_position_bytes;
     wire [2:0] queues_3_position_block;
     wire [9:0] queues_3_position_reach;
     wire queues_3_position_is_fresh;
@@ -7267,6 +7430,8 @@ module softfx2_fifos (
     assign flags_3_full = queues_3_flags_full;
     assign flags_3_empty = queues_3_flags_empty;
     assign flags_3_programmable = queues_3_flags_programmable;
+    assign moves = target_is_ready && target_is_valid
+            && ((access_write && target_is_in) || (access_read && !target_is_in));
     assign word_read = access_read && target_is_ready && !target_is_in;
     assign word_address = {target_block | {2'd0, target_is_large && offset[9]}, offset[8:1]};
     assign word_first_of = shown_block;
@@ -7275,10 +7440,7 @@ module softfx2_fifos (
 
     always @* begin
         entry_bytes = 2'd0;
-        entry_bytes = entry_bytes | queues_0_entry_bytes;
-        entry_bytes = entry_bytes | queues_1_entry_bytes;
-        entry_bytes = entry_bytes | queues_2_entry_bytes;
-        entry_bytes = entry_bytes | queues_3_entry_bytes;
+        if (moves) entry_bytes = target_bytes;
     end
 
     always @* begin
@@ -7375,6 +7537,20 @@ module softfx2_fifos (
     end
 
     always @* begin
+        shown_is_valid = queues_0_position_is_valid;
+        if (access_shown == 2'd1) shown_is_valid = queues_1_position_is_valid;
+        if (access_shown == 2'd2) shown_is_valid = queues_2_position_is_valid;
+        if (access_shown == 2'd3) shown_is_valid = queues_3_position_is_valid;
+    end
+
+    always @* begin
+        shown_bytes = queues_0_position_bytes;
+        if (access_shown == 2'd1) shown_bytes = queues_1_position_bytes;
+        if (access_shown == 2'd2) shown_bytes = queues_2_position_bytes;
+        if (access_shown == 2'd3) shown_bytes = queues_3_position_bytes;
+    end
+
+    always @* begin
         shown_block = queues_0_position_block;
         if (access_shown == 2'd1) shown_block = queues_1_position_block;
         if (access_shown == 2'd2) shown_block = queues_2_position_block;
@@ -7421,6 +7597,20 @@ module softfx2_fifos (
         if (access_endpoint == 2'd1) target_is_ready = queues_1_position_is_ready;
         if (access_endpoint == 2'd2) target_is_ready = queues_2_position_is_ready;
         if (access_endpoint == 2'd3) target_is_ready = queues_3_position_is_ready;
+    end
+
+    always @* begin
+        target_is_valid = queues_0_position_is_valid;
+        if (access_endpoint == 2'd1) target_is_valid = queues_1_position_is_valid;
+        if (access_endpoint == 2'd2) target_is_valid = queues_2_position_is_valid;
+        if (access_endpoint == 2'd3) target_is_valid = queues_3_position_is_valid;
+    end
+
+    always @* begin
+        target_bytes = queues_0_position_bytes;
+        if (access_endpoint == 2'd1) target_bytes = queues_1_position_bytes;
+        if (access_endpoint == 2'd2) target_bytes = queues_2_position_bytes;
+        if (access_endpoint == 2'd3) target_bytes = queues_3_position_bytes;
     end
 
     always @* begin
@@ -7483,6 +7673,8 @@ module softfx2_fifos (
         .position_wide(queues_0_position_wide),
         .position_is_large(queues_0_position_is_large),
         .position_is_ready(queues_0_position_is_ready),
+        .position_is_valid(queues_0_position_is_valid),
+        .position_bytes(queues_0_position_bytes),
         .position_block(queues_0_position_block),
         .position_reach(queues_0_position_reach),
         .position_is_fresh(queues_0_position_is_fresh),
@@ -7527,6 +7719,8 @@ module softfx2_fifos (
         .position_wide(queues_1_position_wide),
         .position_is_large(queues_1_position_is_large),
         .position_is_ready(queues_1_position_is_ready),
+        .position_is_valid(queues_1_position_is_valid),
+        .position_bytes(queues_1_position_bytes),
         .position_block(queues_1_position_block),
         .position_reach(queues_1_position_reach),
         .position_is_fresh(queues_1_position_is_fresh),
@@ -7571,6 +7765,8 @@ module softfx2_fifos (
         .position_wide(queues_2_position_wide),
         .position_is_large(queues_2_position_is_large),
         .position_is_ready(queues_2_position_is_ready),
+        .position_is_valid(queues_2_position_is_valid),
+        .position_bytes(queues_2_position_bytes),
         .position_block(queues_2_position_block),
         .position_reach(queues_2_position_reach),
         .position_is_fresh(queues_2_position_is_fresh),
@@ -7615,6 +7811,8 @@ module softfx2_fifos (
         .position_wide(queues_3_position_wide),
         .position_is_large(queues_3_position_is_large),
         .position_is_ready(queues_3_position_is_ready),
+        .position_is_valid(queues_3_position_is_valid),
+        .position_bytes(queues_3_position_bytes),
         .position_block(queues_3_position_block),
         .position_reach(queues_3_position_reach),
         .position_is_fresh(queues_3_position_is_fresh),
@@ -7697,6 +7895,9 @@ module softfx2_queue (
     output wire position_is_large,
     // A transfer would take place.
     output wire position_is_ready,
+    output wire position_is_valid,
+    // What it would move.
+    output wire [1:0] position_bytes,
     output wire [2:0] position_block,
     // The offset just past the next transfer.
     output wire [9:0] position_reach,
@@ -7721,10 +7922,7 @@ module softfx2_queue (
     output wire warning
 );
     localparam [3:0] MESSAGE_KIND_DISCARD_PACKET = 4'd5;
-    localparam [3:0] MESSAGE_KIND_END_PACKET = 4'd3;
-    localparam [3:0] MESSAGE_KIND_FORCE_PACKET = 4'd4;
     localparam [3:0] MESSAGE_KIND_LEND = 4'd1;
-    localparam [3:0] MESSAGE_KIND_WAITING = 4'd2;
 
     reg  [2:0] head = 3'd0;
     reg  [2:0] tail = 3'd0;
@@ -7734,8 +7932,6 @@ module softfx2_queue (
     // Bytes lent and bytes moved. Their difference is the level, and each needs only one adder.
     reg  [12:0] given = 13'd0;
     reg  [12:0] taken = 13'd0;
-    // Full IN buffers that have been closed and not committed.
-    reg  [2:0] held = 3'd0;
     reg  warned = 1'b0;
 
     wire [2:0] owned;
@@ -7750,35 +7946,35 @@ module softfx2_queue (
     wire has_all;
     wire lends;
     wire moves;
-    wire ends;
-    // The open buffer is the oldest without a commit.
-    wire is_current;
-    wire discards;
-    wire forces;
     // The open buffer starts again from its first byte, and perhaps is another.
     wire restarts;
-    reg  [2:0] still_held;
 
     wire [1:0] loans_read_data_slot;
     wire [10:0] loans_read_data_length;
     wire [2:0] place_block;
     wire comparator_flag;
+    wire [1:0] ending_entry_endpoint;
+    wire [1:0] ending_entry_bytes;
+    wire ending_entry_closed;
+    wire ending_entry_committed;
+    wire ending_entry_answered;
+    wire ending_entry_reclaimed;
 
     assign position_is_in = setup_is_in;
     assign position_wide = setup_wide;
     assign position_is_large = setup_is_large;
     assign position_is_ready = is_ready;
+    assign position_is_valid = setup_valid;
+    assign position_bytes = bytes;
     assign position_block = place_block;
     assign position_reach = reach[9:0];
     assign position_is_fresh = !begun;
     assign flags_programmable = comparator_flag;
-    assign entry_endpoint = 2'd0;
-    assign entry_closed = (moves && is_last)
-            || (ends && is_current && (begun || strobe || setup_zero_length));
-    assign entry_committed = ends && ((|held) || entry_closed);
-    assign entry_answered = is_addressed && (discards || forces || (message_kind == MESSAGE_KIND_END_PACKET));
-    assign entry_reclaimed = entry_answered && is_current && !entry_closed
-            && (begun || strobe || forces || setup_zero_length);
+    assign entry_endpoint = ending_entry_endpoint;
+    assign entry_closed = ending_entry_closed;
+    assign entry_committed = ending_entry_committed;
+    assign entry_answered = ending_entry_answered;
+    assign entry_reclaimed = ending_entry_reclaimed;
     assign warning = warned;
     assign owned = tail - head;
     assign is_ready = (|owned) && !reset;
@@ -7787,10 +7983,6 @@ module softfx2_queue (
     assign has_all = (owned > {1'b0, setup_last_slot}) && !reset;
     assign lends = is_addressed && (message_kind == MESSAGE_KIND_LEND);
     assign moves = strobe && is_ready;
-    assign ends = packet_end && setup_is_in && !reset;
-    assign is_current = is_ready && !(|held);
-    assign discards = message_kind == MESSAGE_KIND_DISCARD_PACKET;
-    assign forces = message_kind == MESSAGE_KIND_FORCE_PACKET;
     assign restarts = entry_closed || entry_reclaimed || reset;
 
     always @* begin
@@ -7804,7 +7996,7 @@ module softfx2_queue (
     end
 
     always @* begin
-        entry_bytes = 2'd0;
+        entry_bytes = ending_entry_bytes;
         if (moves) entry_bytes = bytes;
     end
 
@@ -7829,29 +8021,20 @@ module softfx2_queue (
         if (setup_is_in) change = {12'hFFF, !setup_wide};
     end
 
-    always @* begin
-        still_held = held;
-        if (entry_closed && !entry_committed) still_held = held + 3'd1;
-        else if (entry_committed && !entry_closed) still_held = held - 3'd1;
-    end
-
     always @(posedge clock) begin
         warned <= is_nearly_out && setup_early && !reset;
         if (lends) begin
             tail <= tail + 3'd1;
             given <= given + {2'd0, message_length};
         end
-        if (entry_closed || (entry_reclaimed && !discards)) head <= head + 3'd1;
+        if (entry_closed
+                || (entry_reclaimed && (message_kind != MESSAGE_KIND_DISCARD_PACKET))) head <= head + 3'd1;
         if (restarts || !(begun || moves)) reach <= {9'd0, step};
         else if (moves) reach <= reach + {9'd0, step};
         begun <= (begun || moves) && !restarts;
         if (reset || (restarts && setup_is_in)) taken <= 13'd0;
         else if (moves) taken <= taken + change;
         if (reset || setup_is_in) given <= 13'd0;
-        if (reset || setup_automatic || !setup_is_in) held <= 3'd0;
-        else if (is_addressed && (message_kind == MESSAGE_KIND_WAITING)) held <= message_length[2:0];
-        else if (entry_answered && (|still_held)) held <= still_held - 3'd1;
-        else held <= still_held;
         if (reset) begin
             head <= 3'd0;
             tail <= 3'd0;
@@ -7905,6 +8088,165 @@ module softfx2_queue (
         .buffers(owned),
         .flag(comparator_flag)
     );
+
+    softfx2_packet_end u_ending (
+        .clock(clock),
+        .reset(reset),
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_transfer_type(setup_transfer_type),
+        .setup_is_large(setup_is_large),
+        .setup_last_slot(setup_last_slot),
+        .setup_base(setup_base),
+        .setup_wide(setup_wide),
+        .setup_automatic(setup_automatic),
+        .setup_zero_length(setup_zero_length),
+        .setup_early(setup_early),
+        .setup_packet_length(setup_packet_length),
+        .setup_threshold(setup_threshold),
+        .setup_at_least(setup_at_least),
+        .setup_counts_packets(setup_counts_packets),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_length(message_length),
+        .is_addressed(is_addressed),
+        .is_ready(is_ready),
+        .has_begun(begun),
+        .is_last(is_last),
+        .moves(moves),
+        .packet_end(packet_end),
+        .entry_endpoint(ending_entry_endpoint),
+        .entry_bytes(ending_entry_bytes),
+        .entry_closed(ending_entry_closed),
+        .entry_committed(ending_entry_committed),
+        .entry_answered(ending_entry_answered),
+        .entry_reclaimed(ending_entry_reclaimed)
+    );
+endmodule
+
+// Closes a buffer at its last word, at PKTEND, or for the CPU, in that order within one clock.
+//
+// An end of a packet commits the oldest buffer that has none, which in manual mode may be a full
+// one before the open one. The GPIF's strobe settles late, so `moves` only picks between results.
+module softfx2_packet_end (
+    input  wire clock,
+    input  wire reset,
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_large,
+    input  wire [1:0] setup_last_slot,
+    input  wire [2:0] setup_base,
+    input  wire setup_wide,
+    input  wire setup_automatic,
+    input  wire setup_zero_length,
+    input  wire setup_early,
+    input  wire [10:0] setup_packet_length,
+    input  wire [12:0] setup_threshold,
+    input  wire setup_at_least,
+    input  wire setup_counts_packets,
+    input  wire [3:0] message_kind,
+    input  wire [1:0] message_endpoint,
+    input  wire [1:0] message_slot,
+    input  wire [10:0] message_length,
+    input  wire is_addressed,
+    // There is a buffer.
+    input  wire is_ready,
+    // It has had a transfer.
+    input  wire has_begun,
+    // Its next transfer is its last.
+    input  wire is_last,
+    input  wire moves,
+    // PKTEND.
+    input  wire packet_end,
+    // Without the endpoint and the bytes.
+    output wire [1:0] entry_endpoint,
+    // The master moved so many.
+    output wire [1:0] entry_bytes,
+    // It is done with the buffer.
+    output reg  entry_closed,
+    // Its PKTEND committed the oldest closed buffer.
+    output reg  entry_committed,
+    // After all that, the interface has acted on the CPU's end of a packet.
+    output wire entry_answered,
+    // It gave up the open buffer for that.
+    output reg  entry_reclaimed
+);
+    localparam [3:0] MESSAGE_KIND_DISCARD_PACKET = 4'd5;
+    localparam [3:0] MESSAGE_KIND_END_PACKET = 4'd3;
+    localparam [3:0] MESSAGE_KIND_FORCE_PACKET = 4'd4;
+    localparam [3:0] MESSAGE_KIND_WAITING = 4'd2;
+
+    // `held` as it was a clock ago, and what has changed it since.
+    reg  [2:0] held_before = 3'd0;
+    reg  [1:0] previous_endpoint = 2'd0;
+    reg  [1:0] previous_bytes = 2'd0;
+    reg  previous_closed = 1'b0;
+    reg  previous_committed = 1'b0;
+    reg  previous_answered = 1'b0;
+    reg  previous_reclaimed = 1'b0;
+
+    // Full IN buffers that have been closed and not committed.
+    reg  [2:0] held;
+    // The open buffer is the oldest without a commit.
+    wire is_current;
+    // Ending it makes a packet even without a word in this clock.
+    wire is_packet;
+    wire by_pin;
+    wire by_cpu;
+    wire is_forced;
+    wire is_manual;
+
+    assign entry_endpoint = 2'd0;
+    assign entry_bytes = 2'd0;
+    assign entry_answered = by_cpu;
+    assign is_current = is_ready && !(|held);
+    assign is_packet = has_begun || setup_zero_length;
+    assign by_pin = packet_end && setup_is_in && !reset;
+    assign by_cpu = is_addressed
+            && (is_forced || (message_kind == MESSAGE_KIND_END_PACKET)
+            || (message_kind == MESSAGE_KIND_DISCARD_PACKET));
+    assign is_forced = message_kind == MESSAGE_KIND_FORCE_PACKET;
+    assign is_manual = setup_is_in && !setup_automatic && !reset;
+
+    always @* begin
+        if (moves) entry_closed = is_last || (by_pin && is_current);
+        else entry_closed = by_pin && is_current && is_packet;
+    end
+
+    always @* begin
+        if (moves) entry_committed = by_pin;
+        else entry_committed = by_pin && ((|held) || (is_ready && is_packet));
+    end
+
+    always @* begin
+        if (moves) entry_reclaimed = by_cpu && is_current && !is_last && !by_pin;
+        else entry_reclaimed = by_cpu && is_current && ((is_packet && !by_pin) || (is_forced && !is_packet));
+    end
+
+    always @* begin
+        held = held_before;
+        if (previous_closed && !previous_committed) held = held_before + 3'd1;
+        else if (previous_committed && !previous_closed) held = held_before - 3'd1;
+        if (previous_answered && (|held)) held = held - 3'd1;
+    end
+
+    always @(posedge clock) begin
+        held_before <= held;
+        previous_endpoint <= entry_endpoint;
+        previous_bytes <= entry_bytes;
+        previous_closed <= entry_closed;
+        previous_committed <= entry_committed;
+        previous_answered <= entry_answered;
+        previous_reclaimed <= entry_reclaimed;
+        if (is_addressed && (message_kind == MESSAGE_KIND_WAITING)) held_before <= message_length[2:0];
+        if (!is_manual) begin
+            held_before <= 3'd0;
+            previous_closed <= 1'b0;
+            previous_committed <= 1'b0;
+        end
+    end
 endmodule
 
 // Bits 3:0 are the endpoints' queues, and bit 4 is the GPIF.
@@ -7915,6 +8257,8 @@ module softfx2_flush (
     input  wire is_drained,
     // From the clock after `begin`.
     output wire [4:0] flushing,
+    // Every entry from before the latest `begin` has crossed.
+    output wire has_waited,
     input  wire interface_clock,
     // Rises with `flushing`, and falls two interface clocks after it.
     output reg  [4:0] resets
@@ -7935,6 +8279,7 @@ module softfx2_flush (
     wire bridges_4_reset;
 
     assign flushing = active;
+    assign has_waited = elapsed == FLUSH_TIME_CLOCKS;
 
     always @* begin
         resets = 5'd0;
@@ -7948,7 +8293,7 @@ module softfx2_flush (
     always @* begin
         following = active | begin_;
         if (!(|begin_)) begin
-            if (!(elapsed != FLUSH_TIME_CLOCKS)) begin
+            if (has_waited) begin
                 if (is_drained) following = 5'd0;
             end
         end
@@ -7956,7 +8301,7 @@ module softfx2_flush (
 
     always @(posedge clock) begin
         if (|begin_) elapsed <= 3'd0;
-        else if (elapsed != FLUSH_TIME_CLOCKS) elapsed <= elapsed + 3'd1;
+        else if (!has_waited) elapsed <= elapsed + 3'd1;
         active <= following;
         requests <= following;
     end
@@ -8528,12 +8873,18 @@ module softfx2_block_ram_4 (
             else b_byte <= memory[b_address];
         end
 
+    initial a_byte = 8'h00;
+    initial b_byte = 8'h00;
+
     integer i;
-    initial begin
-        a_byte = 8'h00;
-        b_byte = 8'h00;
-        for (i = 0; i < 2048; i = i + 1) memory[i] = 8'h00;
-    end
+    initial for (i = 0; i < 256; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 256; i < 512; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 512; i < 768; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 768; i < 1024; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 1024; i < 1280; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 1280; i < 1536; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 1536; i < 1792; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 1792; i < 2048; i = i + 1) memory[i] = 8'h00;
 endmodule
 
 // Holds EPxFIFOIE, EPxFIFOIRQ, GPIFIE and GPIFIRQ. EXIF is pulsed by the same rules as for INT2.
@@ -9341,10 +9692,11 @@ module softfx2_books (
     output wire gpif_events_finished,
     output reg  [3:0] flush,
     input  wire [3:0] flushing,
+    input  wire flush_has_waited,
     input  wire [3:0] warnings
 );
     localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
-    localparam [2:0] TASK_ALONE = 3'd6;
+    localparam [2:0] TASK_ALONE = 3'd7;
 
     // AUTOOUT has just been set, which with DYN_OUT clear skips what the CPU holds.
     reg  [3:0] arming = 4'd0;
@@ -9509,6 +9861,7 @@ module softfx2_books (
     wire [3:0] intent_request;
     wire intent_has_asked;
     wire intent_goes_alone;
+    wire intent_has_recalled;
     wire scheduler_pop;
     wire [2:0] scheduler_job_task;
     wire [1:0] scheduler_job_endpoint;
@@ -9533,6 +9886,7 @@ module softfx2_books (
     wire [1:0] ledger_message_slot;
     wire [10:0] ledger_message_length;
     wire ledger_flushes;
+    wire ledger_recalls;
     wire [12:0] ledger_level;
     wire [10:0] ledger_count;
     wire [12:0] ledger_new_level;
@@ -10288,6 +10642,8 @@ module softfx2_books (
         .has_lent(has_lent),
         .count_high(intent_count_high),
         .is_silent(is_silent),
+        .recalls(ledger_recalls),
+        .has_waited(flush_has_waited),
         .intent_commits_out(intent_intent_commits_out),
         .intent_skips(intent_intent_skips),
         .intent_sets_length(intent_intent_sets_length),
@@ -10297,7 +10653,8 @@ module softfx2_books (
         .request(intent_request),
         .request_sent(mailbox_is_free && (intent_request != MESSAGE_KIND_NOTHING)),
         .has_asked(intent_has_asked),
-        .goes_alone(intent_goes_alone)
+        .goes_alone(intent_goes_alone),
+        .has_recalled(intent_has_recalled)
     );
 
     softfx2_scheduler u_scheduler (
@@ -10312,6 +10669,7 @@ module softfx2_books (
         .has_packet(usb_port_has_packet),
         .packet_endpoint(usb_port_packet_endpoint),
         .goes_alone(intent_goes_alone),
+        .has_asked(intent_has_asked),
         .has_entry(has_entry),
         .entry_endpoint(entry_endpoint),
         .entry_bytes(entry_bytes),
@@ -10370,12 +10728,12 @@ module softfx2_books (
         .ring_voids(ring_voids),
         .ring_is_tidying(ring_is_tidying),
         .flushing(|(flushing & selected)),
-        .forwarding(|(forwarding & selected)),
         .arming(|(arming & selected)),
         .intent_commits_out(intent_intent_commits_out),
         .intent_skips(intent_intent_skips),
         .intent_sets_length(intent_intent_sets_length),
         .intent_length(intent_intent_length),
+        .has_recalled(intent_has_recalled),
         .entry_endpoint(scheduler_replayed_endpoint),
         .entry_bytes(scheduler_replayed_bytes),
         .entry_closed(scheduler_replayed_closed),
@@ -10395,6 +10753,7 @@ module softfx2_books (
         .message_slot(ledger_message_slot),
         .message_length(ledger_message_length),
         .flushes(ledger_flushes),
+        .recalls(ledger_recalls),
         .level(ledger_level),
         .count(ledger_count),
         .new_level(ledger_new_level),
@@ -10886,7 +11245,7 @@ module softfx2_status (
     localparam [7:0] SFR_EP2468STAT = 8'hAA;
     localparam [7:0] SFR_EP24FIFOFLGS = 8'hAB;
     localparam [7:0] SFR_EP68FIFOFLGS = 8'hAC;
-    localparam [2:0] TASK_COMMAND = 3'd2;
+    localparam [2:0] TASK_COMMAND = 3'd3;
 
     reg  [1:0] checked = 2'd0;
     reg  [12:0] checked_level = 13'd0;
@@ -11456,7 +11815,7 @@ module softfx2_endpoint_flags (
     assign has_all = !(|ring_usb_count) && !(|ring_cpu_count);
 
     always @* begin
-        if (setup_is_in) fifo_full = !(|ring_interface_count) || warned;
+        if (setup_is_in) fifo_full = !(|ring_interface_count) || (warned && (ring_interface_count == 3'd1));
         else fifo_full = has_all;
     end
 
@@ -11519,9 +11878,22 @@ module softfx2_synchronizer_2 (
     (* async_reg = "true" *) reg [3:0] sync_first = 4'd0;
     (* async_reg = "true" *) reg [3:0] sync_second = 4'd0;
 
+    `ifdef SOFTFX2_LATE_SYNCHRONIZERS
+    // For simulation: a bit that has just changed is taken a clock late, at random.
+    reg [3:0] raw_before = 4'd0;
+    reg [31:0] dice = 32'd0;
+    wire [3:0] taken = raw ^ ((raw ^ raw_before) & dice[3:0]);
+    always @(posedge clock) begin
+        raw_before <= raw;
+        dice <= $random;
+    end
+    `else
+    wire [3:0] taken = raw;
+    `endif
+
     assign synced = sync_second;
     always @(posedge clock) begin
-        sync_first <= raw;
+        sync_first <= taken;
         sync_second <= sync_first;
     end
 endmodule
@@ -11682,8 +12054,8 @@ module softfx2_usb_port (
     localparam [15:0] REG_FIFORESET = 16'hE604;
     localparam REG_FIFORESET_NAKALL = 7;
     localparam [1:0] SPACE_FIFO = 2'd3;
-    localparam [2:0] TASK_PACKET = 3'd3;
-    localparam [2:0] TASK_RESET = 3'd1;
+    localparam [2:0] TASK_PACKET = 3'd4;
+    localparam [2:0] TASK_RESET = 3'd2;
     localparam [1:0] TOKEN_KIND_IN = 2'd1;
     localparam [1:0] TRANSFER_TYPE_BULK = 2'd2;
     localparam [1:0] TRANSFER_TYPE_ISOCHRONOUS = 2'd1;
@@ -12001,7 +12373,7 @@ module softfx2_ledger (
     input  wire clock,
     input  wire [2:0] job_task,
     input  wire [1:0] job_endpoint,
-    // This and the next four are those of the job's endpoint.
+    // This and the next three are those of the job's endpoint.
     input  wire setup_valid,
     input  wire setup_is_in,
     input  wire [1:0] setup_transfer_type,
@@ -12028,13 +12400,13 @@ module softfx2_ledger (
     input  wire [3:0] ring_voids,
     input  wire ring_is_tidying,
     input  wire flushing,
-    input  wire forwarding,
     // Buffers are forwarded as skipped.
     input  wire arming,
     input  wire intent_commits_out,
     input  wire intent_skips,
     input  wire intent_sets_length,
     input  wire [10:0] intent_length,
+    input  wire has_recalled,
     input  wire [1:0] entry_endpoint,
     input  wire [1:0] entry_bytes,
     input  wire entry_closed,
@@ -12059,6 +12431,8 @@ module softfx2_ledger (
     output reg  [10:0] message_length,
     // The interface must forget this endpoint's buffers.
     output wire flushes,
+    // An `Alone` job does no more than that, since the interface has the buffer that it needs.
+    output wire recalls,
     // Before the job: the unread bytes of an OUT endpoint, or those in an IN one's open buffer.
     output wire [12:0] level,
     // With a `Command` job: what EPxBCH:L reads.
@@ -12075,12 +12449,13 @@ module softfx2_ledger (
     localparam [3:0] MESSAGE_KIND_LEND = 4'd1;
     localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
     localparam [3:0] MESSAGE_KIND_WAITING = 4'd2;
-    localparam [2:0] TASK_ALONE = 3'd6;
-    localparam [2:0] TASK_ANSWER = 3'd5;
-    localparam [2:0] TASK_COMMAND = 3'd2;
-    localparam [2:0] TASK_PACKET = 3'd3;
-    localparam [2:0] TASK_REPLAY = 3'd4;
-    localparam [2:0] TASK_RESET = 3'd1;
+    localparam [2:0] TASK_ALONE = 3'd7;
+    localparam [2:0] TASK_ANSWER = 3'd6;
+    localparam [2:0] TASK_COMMAND = 3'd3;
+    localparam [2:0] TASK_FORWARD = 3'd1;
+    localparam [2:0] TASK_PACKET = 3'd4;
+    localparam [2:0] TASK_REPLAY = 3'd5;
+    localparam [2:0] TASK_RESET = 3'd2;
     localparam [2:0] TASK_VISIT = 3'd0;
 
     reg  [3:0] unreported = 4'd0;
@@ -12089,14 +12464,16 @@ module softfx2_ledger (
     wire has_held;
     // The CPU ends an IN packet.
     wire ends;
-    // That takes the open buffer.
-    reg  takes_open;
+    // That takes the open buffer, once the interface has let go of it.
+    wire wants_open;
+    wire takes_open;
     wire forwards;
     wire by_cpu;
     wire sets_length;
     wire skips;
     reg  [1:0] read_slot;
     wire is_void;
+    reg  [1:0] moved;
     reg  [12:0] change;
     wire [12:0] sum;
     reg  [1:0] write_slot;
@@ -12115,14 +12492,19 @@ module softfx2_ledger (
     assign moves_from_interface = (replays && entry_closed) || (takes_open && !skips);
     assign message_endpoint = job_endpoint;
     assign message_slot = ring_slot_to_lend;
-    assign flushes = moves_reset || ((job_task == TASK_ALONE) && takes_open);
+    assign flushes = moves_reset || wants_open;
+    assign recalls = wants_open && ring_has_lent;
     assign level = levels_read_data;
     assign owed = unreported;
     assign usb_length = usb_lengths_read_data;
-    assign replays = (job_task == TASK_REPLAY) && !flushing;
+    assign replays = (job_task == TASK_REPLAY) && (!flushing || has_recalled);
     assign has_held = |ring_cpu_count;
     assign ends = (job_task == TASK_ANSWER) || (job_task == TASK_ALONE);
-    assign forwards = (job_task == TASK_VISIT) && forwarding;
+    assign wants_open = (job_task == TASK_ALONE) && (|ring_interface_count)
+            && (((|level) && (has_recalled || !has_held))
+            || (!has_held && (intent_sets_length || setup_zero_length)));
+    assign takes_open = (wants_open && !ring_has_lent) || ((job_task == TASK_ANSWER) && entry_reclaimed);
+    assign forwards = job_task == TASK_FORWARD;
     assign by_cpu = ends || ((job_task == TASK_COMMAND) && intent_commits_out);
     assign sets_length = by_cpu && intent_sets_length;
     assign skips = (by_cpu && intent_skips) || (forwards && arming);
@@ -12139,7 +12521,7 @@ module softfx2_ledger (
 
     always @* begin
         moves_lend = 1'b0;
-        if ((job_task == TASK_VISIT) && mailbox_is_free && !forwarding && !flushing) begin
+        if ((job_task == TASK_VISIT) && mailbox_is_free && !flushing) begin
             if (!reports) begin
                 if (ring_can_lend) moves_lend = 1'b1;
             end
@@ -12148,7 +12530,7 @@ module softfx2_ledger (
 
     always @* begin
         message_kind = MESSAGE_KIND_NOTHING;
-        if ((job_task == TASK_VISIT) && mailbox_is_free && !forwarding && !flushing) begin
+        if ((job_task == TASK_VISIT) && mailbox_is_free && !flushing) begin
             if (reports) message_kind = MESSAGE_KIND_WAITING;
             else if (ring_can_lend) message_kind = MESSAGE_KIND_LEND;
         end
@@ -12170,18 +12552,17 @@ module softfx2_ledger (
     end
 
     always @* begin
-        if (job_task == TASK_ANSWER) takes_open = entry_reclaimed;
-        else takes_open = (job_task == TASK_ALONE) && !has_held && (|ring_interface_count)
-                && ((|level) || intent_sets_length || setup_zero_length);
-    end
-
-    always @* begin
         read_slot = ring_cpu_slot;
-        if ((job_task == TASK_VISIT) && !forwarding) read_slot = ring_slot_to_lend;
+        if (job_task == TASK_VISIT) read_slot = ring_slot_to_lend;
         else if ((job_task == TASK_COMMAND) && (setup_is_in || !has_held)) begin
             read_slot = ring_cpu_slot - 2'd1;
             if (!(|ring_cpu_slot)) read_slot = setup_last_slot;
         end
+    end
+
+    always @* begin
+        moved = 2'd0;
+        if (job_task == TASK_REPLAY) moved = entry_bytes;
     end
 
     always @* begin
@@ -12209,11 +12590,11 @@ module softfx2_ledger (
     always @* begin
         if (job_task == TASK_PACKET) new_length = packet_length;
         else if (sets_length) new_length = intent_length;
-        else new_length = sum[10:0];
+        else new_length = level[10:0] + {9'd0, moved};
     end
 
     always @(posedge clock) begin
-        if ((job_task == TASK_VISIT) && mailbox_is_free && !forwarding && !flushing) begin
+        if ((job_task == TASK_VISIT) && mailbox_is_free && !flushing) begin
             if (reports) unreported <= (unreported & ~(4'd1 << job_endpoint)) | (4'd0 << job_endpoint);
         end
         if ((job_task == TASK_ALONE) || moves_reset) unreported <= (unreported & ~(4'd1 << job_endpoint))
@@ -12312,6 +12693,8 @@ module softfx2_scheduler (
     input  wire [1:0] packet_endpoint,
     // The CPU's end of a packet must be finished without the interface.
     input  wire goes_alone,
+    // It is waiting for the interface. If IFCLK returns as it gives up, an answer may still come.
+    input  wire has_asked,
     input  wire has_entry,
     input  wire [1:0] entry_endpoint,
     input  wire [1:0] entry_bytes,
@@ -12353,12 +12736,13 @@ module softfx2_scheduler (
 );
     localparam [4:0] ENDPOINT_REGISTER_FIFO_RESET = 5'h12;
     localparam [4:0] ENDPOINT_REGISTER_OTHER = 5'd0;
-    localparam [2:0] TASK_ALONE = 3'd6;
-    localparam [2:0] TASK_ANSWER = 3'd5;
-    localparam [2:0] TASK_COMMAND = 3'd2;
-    localparam [2:0] TASK_PACKET = 3'd3;
-    localparam [2:0] TASK_REPLAY = 3'd4;
-    localparam [2:0] TASK_RESET = 3'd1;
+    localparam [2:0] TASK_ALONE = 3'd7;
+    localparam [2:0] TASK_ANSWER = 3'd6;
+    localparam [2:0] TASK_COMMAND = 3'd3;
+    localparam [2:0] TASK_FORWARD = 3'd1;
+    localparam [2:0] TASK_PACKET = 3'd4;
+    localparam [2:0] TASK_REPLAY = 3'd5;
+    localparam [2:0] TASK_RESET = 3'd2;
     localparam [2:0] TASK_VISIT = 3'd0;
 
     reg  [2:0] current_task = 3'd0;
@@ -12440,6 +12824,7 @@ module softfx2_scheduler (
             latest_committed <= entry_committed;
             latest_answered <= entry_answered;
             latest_reclaimed <= entry_reclaimed;
+            latest_answered <= entry_answered && has_asked && (current_task != TASK_ALONE);
             latest_events_counted <= entry_events_counted;
             latest_events_stepped <= entry_events_stepped;
             latest_events_interrupted <= entry_events_interrupted;
@@ -12447,9 +12832,12 @@ module softfx2_scheduler (
         end else if (goes_alone && (current_task != TASK_ALONE)
                 && (current_task != TASK_ANSWER)) current_task <= TASK_ALONE;
         else begin
-            current_task <= TASK_VISIT;
+            current_task <= TASK_FORWARD;
             current_endpoint <= turn;
-            if (!forwarding[turn]) turn <= turn + 2'd1;
+            if (!forwarding[turn]) begin
+                current_task <= TASK_VISIT;
+                turn <= turn + 2'd1;
+            end
         end
     end
 endmodule
@@ -12458,7 +12846,8 @@ endmodule
 //
 // The open IN buffer belongs to the interface, which may be writing to it in this very clock. So
 // it is asked to give the buffer up, and the CPU is held until it answers. Only if it has no
-// buffer, or no clock, does the core act alone.
+// buffer, or no clock, does the core act alone. The clock may come back at that very moment, so
+// the core first recalls the buffers with a flush, and counts the words that came before it.
 module softfx2_intent_decoder (
     input  wire clock,
     input  wire reset,
@@ -12479,6 +12868,10 @@ module softfx2_intent_decoder (
     // The EPxBCH latch of the command's endpoint.
     input  wire [2:0] count_high,
     input  wire is_silent,
+    // The `Alone` job has only recalled the buffers, and must come again.
+    input  wire recalls,
+    // Every entry from before the latest flush has crossed.
+    input  wire has_waited,
     // Valid from the clock after the command.
     // The command is a commit or a skip on an OUT endpoint.
     output wire intent_commits_out,
@@ -12494,7 +12887,9 @@ module softfx2_intent_decoder (
     output reg  [3:0] request,
     input  wire request_sent,
     output wire has_asked,
-    output wire goes_alone
+    output wire goes_alone,
+    // The endpoint is being flushed for this end of a packet, and its entries still count.
+    output wire has_recalled
 );
     localparam [4:0] ENDPOINT_REGISTER_BC_H = 5'd7;
     localparam [4:0] ENDPOINT_REGISTER_BC_L = 5'd8;
@@ -12508,8 +12903,8 @@ module softfx2_intent_decoder (
     localparam [15:0] REG_REVCTL = 16'hE60B;
     localparam REG_REVCTL_DYN_OUT = 1;
     localparam REG_REVCTL_ENH_PKT = 0;
-    localparam [2:0] TASK_ALONE = 3'd6;
-    localparam [2:0] TASK_ANSWER = 3'd5;
+    localparam [2:0] TASK_ALONE = 3'd7;
+    localparam [2:0] TASK_ANSWER = 3'd6;
 
     reg  [1:0] revctl = 2'd0;
     // EPxBCH has been written since the endpoint's last commit or skip.
@@ -12520,12 +12915,14 @@ module softfx2_intent_decoder (
     reg  [10:0] current_length = 11'd0;
     reg  ending = 1'b0;
     reg  asked = 1'b0;
+    reg  recalled = 1'b0;
 
     wire enhanced;
     wire to_in;
     wire is_count;
     wire skip_bit;
     wire commits_out;
+    wire is_unreachable;
 
     assign intent_commits_out = current_commits_out;
     assign intent_skips = current_skips;
@@ -12533,13 +12930,15 @@ module softfx2_intent_decoder (
     assign dynamic_out = revctl[REG_REVCTL_DYN_OUT];
     assign is_ending = ending;
     assign has_asked = asked;
-    assign goes_alone = ending && (is_silent || !(asked || has_lent[command_endpoint]));
+    assign goes_alone = ending && is_unreachable && has_waited;
+    assign has_recalled = recalled;
     assign enhanced = revctl[REG_REVCTL_ENH_PKT];
     assign to_in = is_in[command_endpoint];
     assign is_count = command_register == ENDPOINT_REGISTER_BC_L;
     assign skip_bit = command_data[REG_INPKTEND_SKIP];
     assign commits_out = command_write && !to_in
             && (is_count || ((command_register == ENDPOINT_REGISTER_OUT_PKT_END) && enhanced));
+    assign is_unreachable = is_silent || !(asked || has_lent[command_endpoint]);
 
     always @* begin
         intent_length = current_length;
@@ -12547,7 +12946,7 @@ module softfx2_intent_decoder (
     end
 
     always @* begin
-        if (!ending || asked || goes_alone || (job_task == TASK_ALONE)) request = MESSAGE_KIND_NOTHING;
+        if (!ending || asked || is_unreachable || (job_task == TASK_ALONE)) request = MESSAGE_KIND_NOTHING;
         else if (current_skips) request = MESSAGE_KIND_DISCARD_PACKET;
         else if (current_sets_length) request = MESSAGE_KIND_FORCE_PACKET;
         else request = MESSAGE_KIND_END_PACKET;
@@ -12570,7 +12969,8 @@ module softfx2_intent_decoder (
                 & ~(4'd1 << command_endpoint)) | ({3'd0, !commits_out} << command_endpoint);
         if (request_sent) asked <= 1'b1;
         if ((job_task == TASK_ANSWER) || (job_task == TASK_ALONE) || reset) begin
-            ending <= 1'b0;
+            ending <= recalls;
+            recalled <= recalls;
             asked <= 1'b0;
         end
         if (bus_write && (bus_address == REG_REVCTL)) revctl <= bus_data[1:0];
@@ -12829,7 +13229,7 @@ module softfx2_setup_registers #(
     // AUTOINLEN.
     output wire [10:0] setup_packet_length,
     // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
-    output reg  [12:0] setup_threshold,
+    output wire [12:0] setup_threshold,
     // DECIS.
     output wire setup_at_least,
     // The flag counts committed packets too.
@@ -12874,6 +13274,8 @@ module softfx2_setup_registers #(
     reg  [7:0] fifopfh = 8'd0;
     reg  [7:0] fifopfl = 8'd0;
     reg  [2:0] bch = 3'd0;
+    // Decoded a clock after the write, which keeps that logic out of the interface's paths.
+    reg  [12:0] threshold = 13'd0;
 
     // EP4 and EP8 always have two buffers of 512 bytes, and fewer bits.
     wire is_small;
@@ -12882,6 +13284,7 @@ module softfx2_setup_registers #(
     reg  [2:0] new_high;
     wire [12:0] packets;
     wire [12:0] bytes;
+    reg  [12:0] decoded;
 
     assign setup_valid = cfg[REG_EP2CFG_VALID];
     assign setup_is_in = cfg[REG_EP2CFG_DIR];
@@ -12891,6 +13294,7 @@ module softfx2_setup_registers #(
     assign setup_wide = fifocfg[REG_EP2FIFOCFG_WORDWIDE];
     assign setup_zero_length = fifocfg[REG_EP2FIFOCFG_ZEROLENIN];
     assign setup_packet_length = {autoinlenh, autoinlenl};
+    assign setup_threshold = threshold;
     assign setup_at_least = fifopfh[REG_EP2FIFOPFH_DECIS];
     assign setup_counts_packets = !fifopfh[REG_EP2FIFOPFH_PKTSTAT];
     assign count_high = bch;
@@ -12916,15 +13320,6 @@ module softfx2_setup_registers #(
     always @* begin
         setup_early = fifocfg[REG_EP2FIFOCFG_OEP1];
         if (setup_is_in) setup_early = fifocfg[REG_EP2FIFOCFG_INFM1];
-    end
-
-    always @* begin
-        setup_threshold = {packets[2:0], 10'd0} | bytes;
-        if (!setup_is_in && is_small) setup_threshold = {packets[3:0], 9'd0} | bytes;
-        if (setup_is_in && !high_speed
-                && (setup_transfer_type != TRANSFER_TYPE_ISOCHRONOUS)) setup_threshold = {bytes[8:6], 4'd0,
-                bytes[5:0]};
-        if (setup_is_in && !setup_counts_packets) setup_threshold = {3'd0, setup_threshold[9:0]};
     end
 
     always @* begin
@@ -12958,6 +13353,16 @@ module softfx2_setup_registers #(
         if (is_small) new_high = command_data[2:0] & 3'd3;
     end
 
+    always @* begin
+        decoded = {packets[2:0], 10'd0} | bytes;
+        if (!setup_is_in && is_small) decoded = {packets[3:0], 9'd0} | bytes;
+        if (setup_is_in && !high_speed && (setup_transfer_type != TRANSFER_TYPE_ISOCHRONOUS)) begin
+            decoded = {bytes[8:6], 4'd0, bytes[5:0]};
+            if (is_small) decoded = decoded & 13'hFFF;
+        end
+        if (setup_is_in && !setup_counts_packets) decoded = {3'd0, decoded[9:0]};
+    end
+
     always @(posedge clock) begin
         if (writes) begin
             case (command_register)
@@ -12984,6 +13389,7 @@ module softfx2_setup_registers #(
             bch <= 3'd0;
         end
         if (is_small && reset) cfg <= CFG_RESET | 8'd2;
+        threshold <= decoded;
     end
 endmodule
 
@@ -16140,6 +16546,7 @@ module softfx2_sie (
         .received_error(link_received_error),
         .received_data(link_received_data),
         .received_line(link_received_line),
+        .sent(link_done),
         .phy_enable(bus_state_phy_enable),
         .mode(bus_state_mode),
         .settled(link_settled),
@@ -16452,7 +16859,7 @@ module softfx2_transaction (
             held_address <= held_address + 16'd1;
             at_end <= next_count == held_length;
         end else if (!(|count)) at_end <= !(|held_length);
-        if (payload && at_end) overflow <= 1'b1;
+        if (payload && at_end && (fresh || (|packet_endpoint))) overflow <= 1'b1;
         complete <= 1'b0;
         refused <= 1'b0;
         case (phase)
@@ -16556,7 +16963,7 @@ module softfx2_gap_timer (
 );
     localparam [6:0] GAP_FULL_SPEED_TIMEOUT = 7'h56;
     localparam [6:0] GAP_FULL_SPEED_TURNAROUND = 7'd6;
-    localparam [6:0] GAP_HIGH_SPEED_TIMEOUT = 7'h68;
+    localparam [6:0] GAP_HIGH_SPEED_TIMEOUT = 7'h6A;
     localparam [1:0] LINE_J = 2'd1;
     localparam [1:0] LINE_SE0 = 2'd0;
 
@@ -16948,6 +17355,8 @@ module softfx2_bus_state #(
     input  wire received_error,
     input  wire [7:0] received_data,
     input  wire [1:0] received_line,
+    // The link has just handed the PHY the end of a transmission.
+    input  wire sent,
     output wire phy_enable,
     output reg  [2:0] mode,
     input  wire settled,
@@ -17106,7 +17515,7 @@ module softfx2_bus_state #(
         case (phase)
             BUS_PHASE_FULL_SPEED: restart_timer = flags_active;
             BUS_PHASE_CHIRP_DELAY: restart_timer = !settled;
-            BUS_PHASE_HIGH_SPEED: restart_timer = flags_active;
+            BUS_PHASE_HIGH_SPEED: restart_timer = flags_active || sent;
             default: ;
         endcase
     end
@@ -17151,7 +17560,7 @@ module softfx2_bus_state #(
                 if (!signal_resume) following = BUS_PHASE_RESUMING;
             end
             BUS_PHASE_RESUMING: begin
-                if (j) following = BUS_PHASE_SUSPENDED;
+                if (j && settled) following = BUS_PHASE_SUSPENDED;
                 else if ((previous_line == LINE_SE0) && settled) begin
                     following = BUS_PHASE_FULL_SPEED;
                     if (flags_high_speed) following = BUS_PHASE_HIGH_SPEED;
@@ -17488,8 +17897,8 @@ endmodule
 
 // Reads the EEPROM, if there is one, and decides what runs.
 //
-// A C2 image that never releases the CPU counts as no image, and only firmware may start
-// disconnected. So whatever a damaged EEPROM holds, the host can still reach the chip.
+// A C2 image that never releases the CPU counts as no image, and a C0 image's configuration byte
+// does not count while it is erased. So the host can still reach a chip whose image is cut short.
 module softfx2_boot_loader #(
     parameter [0:0] HAS_BUILT_IN_FIRMWARE = 1'b0
 ) (
@@ -17543,6 +17952,7 @@ module softfx2_boot_loader #(
 
     wire finishes;
     wire loaded;
+    wire is_configured;
 
     wire reader_orders_control;
     wire reader_orders_start;
@@ -17582,14 +17992,14 @@ module softfx2_boot_loader #(
     assign result_ids = loaded || (image_content_has_header && !image_content_is_c2);
     assign result_firmware = loaded || (HAS_BUILT_IN_FIRMWARE && !image_content_is_c2)
             || (all_code_external && !image_content_has_header);
-    assign result_disconnected = loaded && image_content_configuration[CONFIGURATION_DISCON];
-    assign result_no_chirp = image_content_configuration[CONFIGURATION_NO_CHIRP]
-            && (loaded || !image_content_is_c2);
+    assign result_disconnected = is_configured && image_content_configuration[CONFIGURATION_DISCON];
+    assign result_no_chirp = is_configured && image_content_configuration[CONFIGURATION_NO_CHIRP];
     assign result_fast = image_content_configuration[CONFIGURATION_KHZ400];
     assign result_address_bytes = reader_address_bytes;
     assign run_cpu = finishes && result_firmware;
     assign finishes = reader_finished && !finished;
     assign loaded = image_content_releases_cpu && image_enough;
+    assign is_configured = loaded || (!image_content_is_c2 && !(&image_content_configuration));
 
     always @(posedge clock) begin
         finished <= reader_finished && !reset;
@@ -17637,6 +18047,8 @@ module softfx2_boot_loader #(
 endmodule
 
 // Follows the bytes of an image, and writes its IDs and records into RAM.
+//
+// Four empty records in a row end the image: zero padding and a stuck SDA both read as those.
 module softfx2_image_loader (
     input  wire clock,
     input  wire reset,
@@ -17682,6 +18094,8 @@ module softfx2_image_loader (
     reg  [15:0] address = 16'd0;
     reg  [9:0] bytes_left = 10'd0;
     reg  is_last_record = 1'b0;
+    // How many have come in a row.
+    reg  [1:0] empty_records = 2'd0;
 
     wire stores;
     reg  [3:0] after_record;
@@ -17700,7 +18114,7 @@ module softfx2_image_loader (
 
     always @* begin
         after_record = IMAGE_PART_LENGTH_HIGH;
-        if (is_last_record) after_record = IMAGE_PART_END;
+        if (is_last_record || (&empty_records)) after_record = IMAGE_PART_END;
     end
 
     always @(posedge clock) begin
@@ -17740,7 +18154,11 @@ module softfx2_image_loader (
                 IMAGE_PART_ADDRESS_LOW: begin
                     address <= (address & 16'hFF00) | {8'd0, data};
                     part <= after_record;
-                    if (|bytes_left) part <= IMAGE_PART_DATA;
+                    empty_records <= empty_records + 2'd1;
+                    if (|bytes_left) begin
+                        empty_records <= 2'd0;
+                        part <= IMAGE_PART_DATA;
+                    end
                 end
                 IMAGE_PART_DATA: begin
                     if (address == REG_CPUCS) found_releases_cpu <= !data[REG_CPUCS_RES8051];
@@ -17753,6 +18171,7 @@ module softfx2_image_loader (
             part <= IMAGE_PART_SIGNATURE;
             address <= HEADER_IDS;
             bytes_left <= HEADER_ID_BYTES;
+            empty_records <= 2'd0;
             found_is_c2 <= 1'b0;
             found_has_header <= 1'b0;
             found_configuration <= 8'd0;
@@ -18292,11 +18711,14 @@ module softfx2_block_ram_3 (
             else b_byte <= memory[b_address];
         end
 
+    initial a_byte = 8'h00;
+    initial b_byte = 8'h00;
+
     integer i;
+    initial for (i = 0; i < 256; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 256; i < 512; i = i + 1) memory[i] = 8'h00;
     initial begin
-        a_byte = 8'h00;
-        b_byte = 8'h00;
-        for (i = 0; i < 2048; i = i + 1) memory[i] = 8'h00;
+        for (i = 512; i < 768; i = i + 1) memory[i] = 8'h00;
         memory[11'h200] = 8'h09;
         memory[11'h201] = 8'h02;
         memory[11'h202] = 8'hab;
@@ -18456,6 +18878,9 @@ module softfx2_block_ram_3 (
         memory[11'h2ec] = 8'h01;
         memory[11'h2ed] = 8'ha0;
         memory[11'h2f1] = 8'h01;
+    end
+    initial begin
+        for (i = 768; i < 1024; i = i + 1) memory[i] = 8'h00;
         memory[11'h300] = 8'h09;
         memory[11'h301] = 8'h02;
         memory[11'h302] = 8'hab;
@@ -18595,6 +19020,9 @@ module softfx2_block_ram_3 (
         memory[11'h3c6] = 8'hff;
         memory[11'h3c7] = 8'h40;
         memory[11'h3c8] = 8'h01;
+    end
+    initial begin
+        for (i = 1024; i < 1280; i = i + 1) memory[i] = 8'h00;
         memory[11'h480] = 8'h09;
         memory[11'h481] = 8'h07;
         memory[11'h482] = 8'hab;
@@ -18692,6 +19120,9 @@ module softfx2_block_ram_3 (
         memory[11'h4fd] = 8'hff;
         memory[11'h4fe] = 8'hff;
         memory[11'h4ff] = 8'hff;
+    end
+    initial begin
+        for (i = 1280; i < 1536; i = i + 1) memory[i] = 8'h00;
         memory[11'h501] = 8'h07;
         memory[11'h502] = 8'h05;
         memory[11'h503] = 8'h01;
@@ -18857,6 +19288,10 @@ module softfx2_block_ram_3 (
         memory[11'h5e6] = 8'h88;
         memory[11'h5e7] = 8'h02;
         memory[11'h5e8] = 8'h40;
+    end
+    initial for (i = 1536; i < 1792; i = i + 1) memory[i] = 8'h00;
+    initial begin
+        for (i = 1792; i < 2048; i = i + 1) memory[i] = 8'h00;
         memory[11'h709] = 8'haa;
         memory[11'h70a] = 8'haa;
         memory[11'h70b] = 8'haa;
@@ -18942,12 +19377,74 @@ module softfx2_block_ram_2 (
             else b_byte <= memory[b_address];
         end
 
+    initial a_byte = 8'h00;
+    initial b_byte = 8'h00;
+
     integer i;
-    initial begin
-        a_byte = 8'h00;
-        b_byte = 8'h00;
-        for (i = 0; i < 16384; i = i + 1) memory[i] = 8'h00;
-    end
+    initial for (i = 0; i < 256; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 256; i < 512; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 512; i < 768; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 768; i < 1024; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 1024; i < 1280; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 1280; i < 1536; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 1536; i < 1792; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 1792; i < 2048; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 2048; i < 2304; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 2304; i < 2560; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 2560; i < 2816; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 2816; i < 3072; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 3072; i < 3328; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 3328; i < 3584; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 3584; i < 3840; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 3840; i < 4096; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 4096; i < 4352; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 4352; i < 4608; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 4608; i < 4864; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 4864; i < 5120; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 5120; i < 5376; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 5376; i < 5632; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 5632; i < 5888; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 5888; i < 6144; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 6144; i < 6400; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 6400; i < 6656; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 6656; i < 6912; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 6912; i < 7168; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 7168; i < 7424; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 7424; i < 7680; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 7680; i < 7936; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 7936; i < 8192; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 8192; i < 8448; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 8448; i < 8704; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 8704; i < 8960; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 8960; i < 9216; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 9216; i < 9472; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 9472; i < 9728; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 9728; i < 9984; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 9984; i < 10240; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 10240; i < 10496; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 10496; i < 10752; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 10752; i < 11008; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 11008; i < 11264; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 11264; i < 11520; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 11520; i < 11776; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 11776; i < 12032; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 12032; i < 12288; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 12288; i < 12544; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 12544; i < 12800; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 12800; i < 13056; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 13056; i < 13312; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 13312; i < 13568; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 13568; i < 13824; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 13824; i < 14080; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 14080; i < 14336; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 14336; i < 14592; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 14592; i < 14848; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 14848; i < 15104; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 15104; i < 15360; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 15360; i < 15616; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 15616; i < 15872; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 15872; i < 16128; i = i + 1) memory[i] = 8'h00;
+    initial for (i = 16128; i < 16384; i = i + 1) memory[i] = 8'h00;
 endmodule
 
 // Times the strobes of external fetches and MOVX accesses.
@@ -19394,7 +19891,7 @@ module softfx2_cpu (
     input  wire interrupt_events_resume,
     // The clock in which the CPU begins to vector.
     output wire interrupt_entered,
-    // With `interrupt_entered`: which of the first four flags to clear.
+    // Only with `interrupt_entered`: which of the first four flags to clear.
     output wire [3:0] interrupt_served
 );
     localparam [3:0] EFFECT_END_INTERRUPT = 4'hF;
@@ -19759,8 +20256,8 @@ module softfx2_interrupt_controller (
     output wire [7:0] vector_address,
     // The clock in which the CPU begins to vector.
     output wire entered,
-    // With `entered`: which of the first four flags to clear.
-    output wire [3:0] served,
+    // Only with `entered`: which of the first four flags to clear.
+    output reg  [3:0] served,
     // EICON.SMOD1.
     output wire smod1
 );
@@ -19811,8 +20308,6 @@ module softfx2_interrupt_controller (
     assign interrupt = preempts && !forbid && !returning && !reconfigures && !reconfigured;
     assign vector_address = {1'b0, number, 3'd3};
     assign entered = finished && interrupt;
-    assign served = {winner == VECTOR_TIMER1, winner == VECTOR_INT1, winner == VECTOR_TIMER0,
-            winner == VECTOR_INT0};
     assign smod1 = double_baud;
     assign new_events = {events_resume, events_int6, events_int5, events_int4, events_i2c, events_usb};
     assign high_requests = requests & {eip, ip};
@@ -19827,6 +20322,12 @@ module softfx2_interrupt_controller (
             SFR_EICON: answer = {double_baud, 1'b1, resume_enable, resume_flag, extended_flags[4], 3'd0};
             default: answer = 8'd0;
         endcase
+    end
+
+    always @* begin
+        served = 4'd0;
+        if (entered) served = {winner == VECTOR_TIMER1, winner == VECTOR_INT1, winner == VECTOR_TIMER0,
+                winner == VECTOR_INT0};
     end
 
     always @* begin
@@ -20482,12 +20983,11 @@ module softfx2_block_ram (
             else b_byte <= memory[b_address];
         end
 
+    initial a_byte = 8'h00;
+    initial b_byte = 8'h00;
+
     integer i;
-    initial begin
-        a_byte = 8'h00;
-        b_byte = 8'h00;
-        for (i = 0; i < 256; i = i + 1) memory[i] = 8'h00;
-    end
+    initial for (i = 0; i < 256; i = i + 1) memory[i] = 8'h00;
 endmodule
 
 // Holds the address of the code byte that this cycle fetches.
@@ -21245,9 +21745,22 @@ module softfx2_synchronizer (
     (* async_reg = "true" *) reg sync_first = 1'd0;
     (* async_reg = "true" *) reg sync_second = 1'd0;
 
+    `ifdef SOFTFX2_LATE_SYNCHRONIZERS
+    // For simulation: a bit that has just changed is taken a clock late, at random.
+    reg raw_before = 1'd0;
+    reg [31:0] dice = 32'd0;
+    wire taken = raw ^ ((raw ^ raw_before) & dice[0:0]);
+    always @(posedge clock) begin
+        raw_before <= raw;
+        dice <= $random;
+    end
+    `else
+    wire taken = raw;
+    `endif
+
     assign synced = sync_second;
     always @(posedge clock) begin
-        sync_first <= raw;
+        sync_first <= taken;
         sync_second <= sync_first;
     end
 endmodule
