@@ -20673,6 +20673,7 @@ module softfx2_core_registers (
 
     // -1 for a pop, +1 for a push.
     reg  [7:0] stack_step;
+    wire [7:0] stepped_sp;
 
     assign acc_value = acc;
     assign b_value = b;
@@ -20681,13 +20682,14 @@ module softfx2_core_registers (
     assign second_pointer = dps;
     assign mpage_value = mpage;
     assign ckcon_value = ckcon;
+    assign stepped_sp = sp + stack_step;
 
     always @* begin
         case (bus_address)
             SFR_ACC: answer = acc;
             SFR_B: answer = b;
             SFR_PSW: answer = psw_value;
-            SFR_SP: answer = sp;
+            SFR_SP: answer = stepped_sp;
             SFR_DPL0: answer = dpl0;
             SFR_DPH0: answer = dph0;
             SFR_DPL1: answer = dpl1;
@@ -20705,12 +20707,12 @@ module softfx2_core_registers (
     end
 
     always @* begin
-        stack_step = 8'd1;
+        stack_step = {7'd0, op_target == PLACE_STACK};
         if (op_source == PLACE_STACK) stack_step = 8'hFF;
     end
 
     always @(posedge clock) begin
-        if (tick_step2 && ((op_source == PLACE_STACK) || (op_target == PLACE_STACK))) sp <= sp + stack_step;
+        if (tick_step2) sp <= stepped_sp;
         if (tick_cycle) begin
             case (op_effect)
                 EFFECT_ARITHMETIC: begin

@@ -99,3 +99,13 @@ fn ajmp_takes_its_block_from_the_next_instruction() {
     );
     assert_eq!(found, [2]);
 }
+
+#[test]
+#[ignore = "needs Verilator"]
+fn push_sp_stores_the_pointer_after_its_step_and_pop_sp_keeps_what_it_popped() {
+    let found = reports(
+        "mov SP,#0x40 \n push SP \n report 0x41 \n mov 0x41,#0x60 \n pop SP \n report SP
+         ljmp finish",
+    );
+    assert_eq!(found, [0x41, 0x60]);
+}

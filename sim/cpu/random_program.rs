@@ -137,6 +137,10 @@ impl Writer<'_> {
             emit!(self, "sjmp drawn{index} \n {target}: {trace} \n sjmp end{index}");
             emit!(self, "{statement} \n end{index}:");
         }
+        // s51 keeps a written P until ACC is next written, and its CPL does not switch banks.
+        if operands.iter().any(|operand| operand.contains("PSW")) {
+            emit!(self, "mov PSW,PSW \n orl a,#0");
+        }
         // Results would often be overwritten before the next snapshot.
         if self.random.one_in(2) {
             let register = self.random.pick(&["PSW", "ACC"]);

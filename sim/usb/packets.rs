@@ -145,7 +145,7 @@ fn a_transmission_survives_dir_rising_in_each_of_its_clocks() -> Result<()> {
 #[test]
 #[ignore = "needs Verilator"]
 fn the_link_answers_well_within_its_budget() -> Result<()> {
-    for (speed, most) in [(Speed::High, 8), (Speed::Full, 12)] {
+    for (speed, most) in [(Speed::High, 6), (Speed::Full, 12)] {
         let mut bench = connected(speed);
         bench.write_ram(0, &pattern(500))?;
         bench.control(Setup::get_descriptor(2, 0, 255), &[])?;

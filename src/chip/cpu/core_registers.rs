@@ -55,6 +55,7 @@ pub struct CoreRegisters {
 
     /// -1 for a pop, +1 for a push.
     stack_step: Signal<Local, Bits<8>>,
+    stepped_sp: Signal<Local, Bits<8>>,
 }
 
 impl Logic for CoreRegisters {
@@ -88,7 +89,8 @@ impl Logic for CoreRegisters {
             sfr::ACC => self.answer.next = self.acc.q.val(),
             sfr::B => self.answer.next = self.b.q.val(),
             sfr::PSW => self.answer.next = self.psw_value.val(),
-            sfr::SP => self.answer.next = self.sp.q.val(),
+            // PUSH steps the pointer before it reads, which shows in PUSH SP.
+            sfr::SP => self.answer.next = self.stepped_sp.val(),
             sfr::DPL0 => self.answer.next = self.dpl0.q.val(),
             sfr::DPH0 => self.answer.next = self.dph0.q.val(),
             sfr::DPL1 => self.answer.next = self.dpl1.q.val(),
@@ -99,14 +101,13 @@ impl Logic for CoreRegisters {
             _ => self.answer.next = 0.into(),
         }
 
-        self.stack_step.next = 1.into();
+        self.stack_step.next = bits_of::<8>(self.op.val().target == Place::Stack);
         if self.op.val().source == Place::Stack {
             self.stack_step.next = 0xFF.into();
         }
-        if self.tick.val().step2
-            && (self.op.val().source == Place::Stack || self.op.val().target == Place::Stack)
-        {
-            self.sp.d.next = self.sp.q.val() + self.stack_step.val();
+        self.stepped_sp.next = self.sp.q.val() + self.stack_step.val();
+        if self.tick.val().step2 {
+            self.sp.d.next = self.stepped_sp.val();
         }
 
         if self.tick.val().cycle {
