@@ -1,7 +1,7 @@
 //! The command line: one file per command, and what they share.
 //!
-//! Results go to standard output through [`print`], and messages to standard error through
-//! [`note`]. Unlike `println!`, neither panics when its reader has gone.
+//! Results go to standard output through `print`, and messages to standard error through
+//! `note`. Unlike `println!`, neither panics when its reader has gone.
 
 mod bench;
 mod build;
