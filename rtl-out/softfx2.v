@@ -3566,6 +3566,7 @@ module softfx2_gpif (
     localparam REG_UDMACRCQUALIFIER_QENABLE = 7;
     localparam REG_UDMACRCQUALIFIER_QSIGNAL = 0;
     localparam REG_UDMACRCQUALIFIER_QSTATE = 3;
+    localparam TERM_FLAG = 6;
 
     // The current state's OUTPUT byte.
     reg  [7:0] ctl = 8'd0;
@@ -3644,6 +3645,14 @@ module softfx2_gpif (
     wire [5:0] sequencer_step_opcode;
     wire sequencer_step_acts;
     wire sequencer_step_flows;
+    wire [2:0] sequencer_steps_0_state;
+    wire [5:0] sequencer_steps_0_opcode;
+    wire sequencer_steps_0_acts;
+    wire sequencer_steps_0_flows;
+    wire [2:0] sequencer_steps_1_state;
+    wire [5:0] sequencer_steps_1_opcode;
+    wire sequencer_steps_1_acts;
+    wire sequencer_steps_1_flows;
     wire sequencer_is_running;
     wire sequencer_finished;
     wire [1:0] actions_access_shown;
@@ -3658,7 +3667,10 @@ module softfx2_gpif (
     wire actions_drives;
     wire [15:0] actions_data_out;
     wire [7:0] flow_levels;
-    wire flow_moves;
+    wire flow_prospect_if_0;
+    wire flow_prospect_if_1;
+    wire flow_prospect_outside;
+    wire [1:0] flow_outcomes;
     wire flow_overrides;
     wire flow_strobe;
     wire flow_is_strobe_late;
@@ -3932,6 +3944,14 @@ module softfx2_gpif (
         .step_opcode(sequencer_step_opcode),
         .step_acts(sequencer_step_acts),
         .step_flows(sequencer_step_flows),
+        .steps_0_state(sequencer_steps_0_state),
+        .steps_0_opcode(sequencer_steps_0_opcode),
+        .steps_0_acts(sequencer_steps_0_acts),
+        .steps_0_flows(sequencer_steps_0_flows),
+        .steps_1_state(sequencer_steps_1_state),
+        .steps_1_opcode(sequencer_steps_1_opcode),
+        .steps_1_acts(sequencer_steps_1_acts),
+        .steps_1_flows(sequencer_steps_1_flows),
         .is_running(sequencer_is_running),
         .finished(sequencer_finished)
     );
@@ -3949,7 +3969,19 @@ module softfx2_gpif (
         .step_acts(sequencer_step_acts),
         .step_flows(sequencer_step_flows),
         .is_idle(is_idle),
-        .flow_moves(flow_moves),
+        .flag(terms_terms[TERM_FLAG]),
+        .steps_0_state(sequencer_steps_0_state),
+        .steps_0_opcode(sequencer_steps_0_opcode),
+        .steps_0_acts(sequencer_steps_0_acts),
+        .steps_0_flows(sequencer_steps_0_flows),
+        .steps_1_state(sequencer_steps_1_state),
+        .steps_1_opcode(sequencer_steps_1_opcode),
+        .steps_1_acts(sequencer_steps_1_acts),
+        .steps_1_flows(sequencer_steps_1_flows),
+        .flow_outcomes(flow_outcomes),
+        .flow_if_0(flow_prospect_if_0),
+        .flow_if_1(flow_prospect_if_1),
+        .flow_outside(flow_prospect_outside),
         .flow_strobe(flow_settings_stb),
         .data_in(data_in),
         .next_word(next_word),
@@ -3985,7 +4017,10 @@ module softfx2_gpif (
         .flows(sequencer_step_flows),
         .ctl(plain_levels),
         .levels(flow_levels),
-        .moves(flow_moves),
+        .prospect_if_0(flow_prospect_if_0),
+        .prospect_if_1(flow_prospect_if_1),
+        .prospect_outside(flow_prospect_outside),
+        .outcomes(flow_outcomes),
         .overrides(flow_overrides),
         .strobe(flow_strobe),
         .is_strobe_late(flow_is_strobe_late)
@@ -4231,7 +4266,13 @@ module softfx2_flow_state (
     input  wire [7:0] ctl,
     // With `flows`: the OUTPUT byte to use.
     output reg  [7:0] levels,
-    output reg  moves,
+    // In the flow state, with a logic function of 0.
+    output reg  prospect_if_0,
+    output reg  prospect_if_1,
+    // In any other state.
+    output wire prospect_outside,
+    // The logic function, if the FIFO flag is 0 and if it is 1.
+    output wire [1:0] outcomes,
     // The strobe has its CTL pin.
     output wire overrides,
     output reg  strobe,
@@ -4263,19 +4304,29 @@ module softfx2_flow_state (
     reg  may_toggle;
     // If the flow state lasts, the strobe makes an edge that moves data.
     wire is_selected;
+    // The edge that the strobe would make is one that moves data.
+    wire edge_counts;
+    // Whether a word moves in the flow state, if the strobe may run and if it may not.
+    reg  if_running;
+    wire if_frozen;
+    reg  moves;
     wire [7:0] rdy_whole;
     wire [7:0] rdy_whole_2;
 
     wire function_result;
+    wire [1:0] function_outcomes;
 
+    assign prospect_outside = presented && !is_read && !is_slave && !is_idle && !is_exhausted;
+    assign outcomes = function_outcomes;
     assign overrides = overriding && !is_idle;
     assign is_strobe_late = is_late;
     assign is_slave = settings_stb[REG_FLOWSTB_SLAVE];
     assign pin = settings_stb[REG_FLOWSTB_MSTB +: 3];
     assign is_due = !(|wait_[7:1]);
-    assign is_selected = may_toggle
-            && ((before_ && settings_stbedge[REG_FLOWSTBEDGE_FALLING])
-            || (!before_ && settings_stbedge[REG_FLOWSTBEDGE_RISING]));
+    assign is_selected = may_toggle && edge_counts;
+    assign edge_counts = (before_ && settings_stbedge[REG_FLOWSTBEDGE_FALLING])
+            || (!before_ && settings_stbedge[REG_FLOWSTBEDGE_RISING]);
+    assign if_frozen = (is_slave && if_running) || (is_due && prospect_outside);
     assign rdy_whole = {2'd0, sampled_rdy} >> pin;
     assign rdy_whole_2 = {2'd0, synced_rdy} >> pin;
 
@@ -4285,9 +4336,13 @@ module softfx2_flow_state (
     end
 
     always @* begin
-        if (is_read || is_slave) moves = flows && is_selected && !is_exhausted;
-        else moves = presented && !is_idle && !is_exhausted
-                && (is_selected || !flows || (is_due && !may_toggle));
+        if (settings_stb[REG_FLOWSTB_CTLTOGL]) prospect_if_0 = if_frozen;
+        else prospect_if_0 = if_running;
+    end
+
+    always @* begin
+        if (settings_stb[REG_FLOWSTB_CTLTOGL]) prospect_if_1 = if_running;
+        else prospect_if_1 = if_frozen;
     end
 
     always @* begin
@@ -4313,6 +4368,17 @@ module softfx2_flow_state (
         else may_toggle = is_due && (function_result == settings_stb[REG_FLOWSTB_CTLTOGL]);
     end
 
+    always @* begin
+        if (is_slave) if_running = (rdy != earlier_rdy) && edge_counts && !is_exhausted;
+        else if (is_read) if_running = is_due && edge_counts && !is_exhausted;
+        else if_running = is_due && edge_counts && prospect_outside;
+    end
+
+    always @* begin
+        moves = prospect_if_0;
+        if (function_result) moves = prospect_if_1;
+    end
+
     always @(posedge clock) begin
         earlier_rdy <= rdy;
         presented <= flows && (is_selected || (presented && !moves));
@@ -4332,7 +4398,8 @@ module softfx2_flow_state (
     softfx2_logic_function u_function (
         .function_(settings_function),
         .terms(terms),
-        .result(function_result)
+        .result(function_result),
+        .outcomes(function_outcomes)
     );
 endmodule
 
@@ -4350,7 +4417,20 @@ module softfx2_actions (
     input  wire step_acts,
     input  wire step_flows,
     input  wire is_idle,
-    input  wire flow_moves,
+    // The FIFO flag, and what the step and the flow state's function are if it is 0 and if it is 1.
+    input  wire flag,
+    input  wire [2:0] steps_0_state,
+    input  wire [5:0] steps_0_opcode,
+    input  wire steps_0_acts,
+    input  wire steps_0_flows,
+    input  wire [2:0] steps_1_state,
+    input  wire [5:0] steps_1_opcode,
+    input  wire steps_1_acts,
+    input  wire steps_1_flows,
+    input  wire [1:0] flow_outcomes,
+    input  wire flow_if_0,
+    input  wire flow_if_1,
+    input  wire flow_outside,
     // FLOWSTB.
     input  wire [7:0] flow_strobe,
     input  wire [15:0] data_in,
@@ -4387,24 +4467,22 @@ module softfx2_actions (
     reg  [15:0] late = 16'd0;
     reg  [15:0] later = 16'd0;
 
-    wire is_plain;
+    reg  moves;
     wire bypasses;
     wire shows_crc;
 
+    wire strobes_0_moves;
+    wire strobes_1_moves;
+
     assign access_shown = transaction_endpoint;
     assign access_endpoint = transaction_endpoint;
-    assign access_read = !transaction_is_read
-            && ((flow_moves && !transaction_is_single)
-            || (is_plain && !bypasses && step_opcode[OPCODE_NEXT]));
-    assign access_write = transaction_is_read
-            && ((flow_moves && !transaction_is_single)
-            || (is_plain && !bypasses && step_opcode[OPCODE_DATA]));
+    assign access_read = moves && !transaction_is_read;
+    assign access_write = moves && transaction_is_read;
     assign access_packet_end = 1'b0;
     assign steps_address = step_acts && step_opcode[OPCODE_INCAD];
     assign interrupts = step_acts && step_opcode[OPCODE_GINT];
     assign sampled = single;
     assign drives = !is_idle && current[OPCODE_DATA] && (shows_crc || !transaction_is_read);
-    assign is_plain = step_acts && !step_flows;
     assign bypasses = transaction_is_single || step_opcode[OPCODE_SGL];
     assign shows_crc = !transaction_is_single && current[OPCODE_SGL] && current[OPCODE_NEXT];
 
@@ -4422,12 +4500,93 @@ module softfx2_actions (
         else data_out = next_word;
     end
 
+    always @* begin
+        moves = strobes_0_moves;
+        if (flag) moves = strobes_1_moves;
+    end
+
     always @(posedge clock) begin
         current <= step_opcode;
         late <= data_in;
         later <= late;
         if (transaction_is_read && step_acts && step_opcode[OPCODE_DATA] && bypasses
                 && (transaction_is_single || !step_opcode[OPCODE_NEXT])) single <= data_in;
+    end
+
+    softfx2_fifo_strobe u_strobes_0 (
+        .transaction_is_single(transaction_is_single),
+        .transaction_is_read(transaction_is_read),
+        .transaction_endpoint(transaction_endpoint),
+        .transaction_flag(transaction_flag),
+        .transaction_stops_on_flag(transaction_stops_on_flag),
+        .transaction_data(transaction_data),
+        .step_state(steps_0_state),
+        .step_opcode(steps_0_opcode),
+        .step_acts(steps_0_acts),
+        .step_flows(steps_0_flows),
+        .flow_if_0(flow_if_0),
+        .flow_if_1(flow_if_1),
+        .flow_outside(flow_outside),
+        .flow_function(flow_outcomes[0]),
+        .moves(strobes_0_moves)
+    );
+
+    softfx2_fifo_strobe u_strobes_1 (
+        .transaction_is_single(transaction_is_single),
+        .transaction_is_read(transaction_is_read),
+        .transaction_endpoint(transaction_endpoint),
+        .transaction_flag(transaction_flag),
+        .transaction_stops_on_flag(transaction_stops_on_flag),
+        .transaction_data(transaction_data),
+        .step_state(steps_1_state),
+        .step_opcode(steps_1_opcode),
+        .step_acts(steps_1_acts),
+        .step_flows(steps_1_flows),
+        .flow_if_0(flow_if_0),
+        .flow_if_1(flow_if_1),
+        .flow_outside(flow_outside),
+        .flow_function(flow_outcomes[1]),
+        .moves(strobes_1_moves)
+    );
+endmodule
+
+// Decides whether a step accesses the FIFO.
+//
+// The FIFO's flag leads to the step, and the access back to the FIFO, all in one clock: the
+// interface's longest path. So this is worked out for both values of the flag, before it is known.
+module softfx2_fifo_strobe (
+    input  wire transaction_is_single,
+    input  wire transaction_is_read,
+    input  wire [1:0] transaction_endpoint,
+    input  wire [1:0] transaction_flag,
+    input  wire transaction_stops_on_flag,
+    input  wire [15:0] transaction_data,
+    input  wire [2:0] step_state,
+    input  wire [5:0] step_opcode,
+    input  wire step_acts,
+    input  wire step_flows,
+    input  wire flow_if_0,
+    input  wire flow_if_1,
+    input  wire flow_outside,
+    input  wire flow_function,
+    output reg  moves
+);
+    localparam OPCODE_DATA = 1;
+    localparam OPCODE_NEXT = 2;
+    localparam OPCODE_SGL = 5;
+
+    reg  by_opcode;
+
+    always @* begin
+        if (transaction_is_single) moves = 1'b0;
+        else if (!step_flows) moves = flow_outside || (step_acts && by_opcode && !step_opcode[OPCODE_SGL]);
+        else if (flow_function) moves = flow_if_1;
+        else moves = flow_if_0;
+    end
+
+    always @* begin
+        by_opcode = step_opcode[OPCODE_NEXT];
+        if (transaction_is_read) by_opcode = step_opcode[OPCODE_DATA];
     end
 endmodule
 
@@ -4467,6 +4626,23 @@ module softfx2_waveform_sequencer (
     output reg  step_acts,
     // It is the flow state.
     output reg  step_flows,
+    // What `step` is if the FIFO flag is 0, and if it is 1.
+    // The state after it.
+    output reg  [2:0] steps_0_state,
+    // That state's opcode, or 0 for IDLE.
+    output reg  [5:0] steps_0_opcode,
+    // The state is entered, or re-executed.
+    output reg  steps_0_acts,
+    // It is the flow state.
+    output reg  steps_0_flows,
+    // The state after it.
+    output reg  [2:0] steps_1_state,
+    // That state's opcode, or 0 for IDLE.
+    output reg  [5:0] steps_1_opcode,
+    // The state is entered, or re-executed.
+    output reg  steps_1_acts,
+    // It is the flow state.
+    output reg  steps_1_flows,
     // From the trigger to the end of the transaction.
     output wire is_running,
     output wire finished
@@ -4495,6 +4671,7 @@ module softfx2_waveform_sequencer (
     wire can_pass;
 
     wire decider_result;
+    wire [1:0] decider_outcomes;
     reg  [2:0] if_0_following;
     wire [2:0] if_0_step_state;
     wire [5:0] if_0_step_opcode;
@@ -4553,6 +4730,46 @@ module softfx2_waveform_sequencer (
     end
 
     always @* begin
+        steps_0_state = if_0_step_state;
+        if (decider_outcomes[0]) steps_0_state = if_1_step_state;
+    end
+
+    always @* begin
+        steps_0_opcode = if_0_step_opcode;
+        if (decider_outcomes[0]) steps_0_opcode = if_1_step_opcode;
+    end
+
+    always @* begin
+        steps_0_acts = if_0_step_acts;
+        if (decider_outcomes[0]) steps_0_acts = if_1_step_acts;
+    end
+
+    always @* begin
+        steps_0_flows = if_0_step_flows;
+        if (decider_outcomes[0]) steps_0_flows = if_1_step_flows;
+    end
+
+    always @* begin
+        steps_1_state = if_0_step_state;
+        if (decider_outcomes[1]) steps_1_state = if_1_step_state;
+    end
+
+    always @* begin
+        steps_1_opcode = if_0_step_opcode;
+        if (decider_outcomes[1]) steps_1_opcode = if_1_step_opcode;
+    end
+
+    always @* begin
+        steps_1_acts = if_0_step_acts;
+        if (decider_outcomes[1]) steps_1_acts = if_1_step_acts;
+    end
+
+    always @* begin
+        steps_1_flows = if_0_step_flows;
+        if (decider_outcomes[1]) steps_1_flows = if_1_step_flows;
+    end
+
+    always @* begin
         if_0_following = state_if_0;
         if (stopping || (is_idle && (ends_if_0 || !can_pass))) if_0_following = BRANCH_IDLE;
     end
@@ -4577,7 +4794,8 @@ module softfx2_waveform_sequencer (
     softfx2_logic_function u_decider (
         .function_(test),
         .terms(terms),
-        .result(decider_result)
+        .result(decider_result),
+        .outcomes(decider_outcomes)
     );
 
     softfx2_outcome u_if_0 (
@@ -4643,17 +4861,17 @@ endmodule
 module softfx2_logic_function (
     input  wire [7:0] function_,
     input  wire [7:0] terms,
-    output reg  result
+    output reg  result,
+    // Bit 0 of this and of the operands is for a flag of 0, and bit 1 for a flag of 1.
+    output reg  [1:0] outcomes
 );
     localparam REG_FLOWLOGIC_LFUNC = 6;
     localparam REG_FLOWLOGIC_TERMA = 3;
     localparam REG_FLOWLOGIC_TERMB = 0;
     localparam TERM_FLAG = 6;
 
-    // Bit 0 of these is for a flag of 0, and bit 1 for a flag of 1.
     wire [1:0] a;
     wire [1:0] b;
-    reg  [1:0] outcomes;
     wire [7:0] if_0;
     wire [7:0] if_1;
 

@@ -27,6 +27,12 @@ impl<T: Synth> HasInputs for Signal<Out, T> {
     }
 }
 
+impl<T: HasInputs, const N: usize> HasInputs for [T; N] {
+    fn has_news(&self) -> bool {
+        self.iter().any(T::has_news)
+    }
+}
+
 /// Implements [`HasInputs`] for blocks and interfaces from their public fields, which `build.rs` lists.
 macro_rules! parts {
     ($($name:ident),*) => {$(

@@ -63,13 +63,15 @@ impl Flow<'_> {
 
     /// A report that has faults is returned too, so that its figures can be shown.
     pub fn place_and_route(&self, seed: u32) -> Result<Report> {
-        let arguments: [&[&str]; 7] = [
+        let arguments: [&[&str]; 8] = [
             &[&self.part.device, "--package", self.part.package],
             &["--speed", &self.part.speed.to_string()],
             &["--json", NETLIST_FILE, "--lpf", &self.board.constraints_file()],
             // For every clock that has no constraint of its own.
             &["--freq", &INTERFACE_MHZ.to_string()],
             &["--seed", &seed.to_string()],
+            // The interface's long paths cross the chip, and vary by a tenth with the placement.
+            &["--placer-heap-timingweight", "30", "--tmg-ripup"],
             &["--report", REPORT_FILE],
             &["--textcfg", CONFIGURATION_FILE],
         ];

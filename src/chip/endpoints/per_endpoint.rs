@@ -39,7 +39,7 @@ impl<T, F: Fn()> Index<F> for PerEndpoint<T> {
 
 impl<T: HasInputs> HasInputs for PerEndpoint<T> {
     fn has_news(&self) -> bool {
-        self.0.iter().any(T::has_news)
+        self.0.has_news()
     }
 }
 

@@ -5,6 +5,16 @@ use super::terms::LogicFunction;
 use crate::cells::kernel::*;
 use crate::chip::registers::reg;
 
+/// Whether the strobe moves a word at this edge, in each case that the FIFO flag may yet decide.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct FlowProspect {
+    /// In the flow state, with a logic function of 0.
+    pub if_0: Bit,
+    pub if_1: Bit,
+    /// In any other state.
+    pub outside: Bit,
+}
+
 /// Makes the strobe on a CTL pin, or follows one on a RDY pin.
 ///
 /// A read samples at each selected edge. A master's write presents a word at one, and takes it from
@@ -28,7 +38,9 @@ pub struct FlowState {
 
     /// With `flows`: the OUTPUT byte to use.
     pub levels: Signal<Out, Bits<8>>,
-    pub moves: Signal<Out, Bit>,
+    pub prospect: Signal<Out, FlowProspect>,
+    /// The logic function, if the FIFO flag is 0 and if it is 1.
+    pub outcomes: Signal<Out, Bits<2>>,
     /// The strobe has its CTL pin.
     pub overrides: Signal<Out, Bit>,
     pub strobe: Signal<Out, Bit>,
@@ -53,6 +65,12 @@ pub struct FlowState {
     may_toggle: Signal<Local, Bit>,
     /// If the flow state lasts, the strobe makes an edge that moves data.
     is_selected: Signal<Local, Bit>,
+    /// The edge that the strobe would make is one that moves data.
+    edge_counts: Signal<Local, Bit>,
+    /// Whether a word moves in the flow state, if the strobe may run and if it may not.
+    if_running: Signal<Local, Bit>,
+    if_frozen: Signal<Local, Bit>,
+    moves: Signal<Local, Bit>,
 }
 
 impl Logic for FlowState {
@@ -86,22 +104,41 @@ impl Logic for FlowState {
                 && self.function.result.val()
                     == self.settings.val().stb.get_bit(reg::FLOWSTB::CTLTOGL);
         }
-        self.is_selected.next = self.may_toggle.val()
-            && ((self.before.val()
-                && self.settings.val().stbedge.get_bit(reg::FLOWSTBEDGE::FALLING))
-                || (!self.before.val()
-                    && self.settings.val().stbedge.get_bit(reg::FLOWSTBEDGE::RISING)));
+        self.edge_counts.next = (self.before.val()
+            && self.settings.val().stbedge.get_bit(reg::FLOWSTBEDGE::FALLING))
+            || (!self.before.val()
+                && self.settings.val().stbedge.get_bit(reg::FLOWSTBEDGE::RISING));
+        self.is_selected.next = self.may_toggle.val() && self.edge_counts.val();
 
-        if self.is_read.val() || self.is_slave.val() {
-            self.moves.next =
-                self.flows.val() && self.is_selected.val() && !self.is_exhausted.val();
+        self.prospect.next.outside = self.presented.q.val()
+            && !self.is_read.val()
+            && !self.is_slave.val()
+            && !self.is_idle.val()
+            && !self.is_exhausted.val();
+        if self.is_slave.val() {
+            self.if_running.next = self.rdy.val() != self.earlier_rdy.q.val()
+                && self.edge_counts.val()
+                && !self.is_exhausted.val();
+        } else if self.is_read.val() {
+            self.if_running.next =
+                self.is_due.val() && self.edge_counts.val() && !self.is_exhausted.val();
         } else {
-            self.moves.next = self.presented.q.val()
-                && !self.is_idle.val()
-                && !self.is_exhausted.val()
-                && (self.is_selected.val()
-                    || !self.flows.val()
-                    || (self.is_due.val() && !self.may_toggle.val()));
+            self.if_running.next =
+                self.is_due.val() && self.edge_counts.val() && self.prospect.val().outside;
+        }
+        self.if_frozen.next = (self.is_slave.val() && self.if_running.val())
+            || (self.is_due.val() && self.prospect.val().outside);
+        if self.settings.val().stb.get_bit(reg::FLOWSTB::CTLTOGL) {
+            self.prospect.next.if_0 = self.if_frozen.val();
+            self.prospect.next.if_1 = self.if_running.val();
+        } else {
+            self.prospect.next.if_0 = self.if_running.val();
+            self.prospect.next.if_1 = self.if_frozen.val();
+        }
+        self.outcomes.next = self.function.outcomes.val();
+        self.moves.next = self.prospect.val().if_0;
+        if self.function.result.val() {
+            self.moves.next = self.prospect.val().if_1;
         }
         self.presented.d.next = self.flows.val()
             && (self.is_selected.val() || (self.presented.q.val() && !self.moves.val()));

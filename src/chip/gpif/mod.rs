@@ -18,7 +18,7 @@ use flow::FlowState;
 use outputs::GpifOutputs;
 use sequencer::{WaveformSequencer, branch};
 use settings::{FlowSettings, GpifSettingRegisters, GpifSettings};
-use terms::Terms;
+use terms::{Terms, term};
 use trigger::{GpifTrigger, Transaction};
 use waveforms::Waveforms;
 
@@ -32,7 +32,7 @@ use crate::cells::kernel::*;
 
 /// The constants that this part's kernels name.
 pub const CONSTANTS: &[&[NamedConstant]] =
-    &[branch::ALL, crc::udma_crc::ALL, terms::term::ALL, waveforms::opcode::ALL];
+    &[branch::ALL, crc::udma_crc::ALL, term::ALL, waveforms::opcode::ALL];
 
 /// The GPIF's registers in the core domain, and its engine in the interface domain.
 #[derive(LogicBlock, Default)]
@@ -233,7 +233,11 @@ impl Logic for Gpif {
         self.actions.transaction.next = self.transaction.val();
         self.actions.step.next = self.sequencer.step.val();
         self.actions.is_idle.next = self.is_idle.val();
-        self.actions.flow_moves.next = self.flow.moves.val();
+        self.actions.flag.next = self.terms.terms.val().get_bit(term::FLAG);
+        self.actions.steps[0].next = self.sequencer.steps[0].val();
+        self.actions.steps[1].next = self.sequencer.steps[1].val();
+        self.actions.flow_outcomes.next = self.flow.outcomes.val();
+        self.actions.flow.next = self.flow.prospect.val();
         self.actions.flow_strobe.next = self.flow_settings.val().stb;
         self.actions.data_in.next = self.data_in.val();
         self.actions.next_word.next = self.next_word.val();

@@ -83,6 +83,8 @@ pub struct WaveformSequencer {
 
     pub state: Signal<Out, Bits<3>>,
     pub step: Signal<Out, Step>,
+    /// What `step` is if the FIFO flag is 0, and if it is 1.
+    pub steps: [Signal<Out, Step>; 2],
     /// From the trigger to the end of the transaction.
     pub is_running: Signal<Out, Bit>,
     pub finished: Signal<Out, Bit>,
@@ -162,6 +164,12 @@ impl Logic for WaveformSequencer {
 
         self.decider.terms.next = self.terms.val();
         self.decider.function.next = self.test.q.val();
+        for i in 0..2 {
+            self.steps[i].next = self.if_0.step.val();
+            if self.decider.outcomes.val().get_bit(i) {
+                self.steps[i].next = self.if_1.step.val();
+            }
+        }
         self.step.next = self.if_0.step.val();
         if self.decider.result.val() {
             self.step.next = self.if_1.step.val();

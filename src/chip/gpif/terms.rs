@@ -84,10 +84,11 @@ pub struct LogicFunction {
     pub function: Signal<In, Bits<8>>,
     pub terms: Signal<In, Bits<8>>,
     pub result: Signal<Out, Bit>,
-    /// Bit 0 of these is for a flag of 0, and bit 1 for a flag of 1.
+    /// Bit 0 of this and of the operands is for a flag of 0, and bit 1 for a flag of 1.
+    pub outcomes: Signal<Out, Bits<2>>,
     a: Signal<Local, Bits<2>>,
     b: Signal<Local, Bits<2>>,
-    outcomes: Signal<Local, Bits<2>>,
+
     if_0: Signal<Local, Bits<8>>,
     if_1: Signal<Local, Bits<8>>,
 }
