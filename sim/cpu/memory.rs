@@ -109,3 +109,11 @@ fn push_sp_stores_the_pointer_after_its_step_and_pop_sp_keeps_what_it_popped() {
     );
     assert_eq!(found, [0x41, 0x60]);
 }
+
+#[test]
+#[ignore = "needs Verilator"]
+fn the_reserved_pages_read_zero_and_ignore_writes() {
+    let addresses = [0xE200, 0xE2C0, 0xE300, 0xE480, 0xE700, 0xE800, 0xEFFF, 0xF600, 0xFE00];
+    let probes = addresses.map(|at| format!("xwrite {at},#0x5A \n xread {at} \n report a \n"));
+    assert_eq!(reports(&(probes.concat() + "ljmp finish")), [0; 9]);
+}
