@@ -87,8 +87,10 @@ impl Logic for Actions {
     fn update(&mut self) {
         dff_setup!(self, clock, current, single, late, later);
         self.current.d.next = self.step.val().opcode;
-        self.late.d.next = self.data_in.val();
-        self.later.d.next = self.late.q.val();
+        if self.flow_strobe.val().get_bit(reg::FLOWSTB::SLAVE) {
+            self.late.d.next = self.data_in.val();
+            self.later.d.next = self.late.q.val();
+        }
         self.sampled.next = self.single.q.val();
         self.steps_address.next =
             self.step.val().acts && self.step.val().opcode.get_bit(opcode::INCAD);

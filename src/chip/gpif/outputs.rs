@@ -25,7 +25,8 @@ pub struct GpifOutputs {
     /// The word driven last.
     previous: DFF<Bits<16>>,
     drove: DFF<Bit>,
-    /// These change at the rising and the falling edge, and so differ in a clock's first half.
+    /// These change at the rising and the falling edge, and so differ in the first half of a clock
+    /// that has `drove`.
     toggle: DFF<Bit>,
     late_toggle: DFF<Bit>,
     is_first_half: Signal<Local, Bit>,
@@ -43,7 +44,7 @@ impl Logic for GpifOutputs {
         }
 
         dff_setup!(self, clock, previous, drove, toggle);
-        self.toggle.d.next = !self.toggle.q.val();
+        self.toggle.d.next = self.toggle.q.val() ^ self.drives.val();
         self.late_toggle.clock.next = !self.clock.val();
         self.late_toggle.d.next = self.toggle.q.val();
         self.is_first_half.next = self.toggle.q.val() != self.late_toggle.q.val();

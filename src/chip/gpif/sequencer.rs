@@ -183,7 +183,7 @@ impl Logic for WaveformSequencer {
         }
         if self.step.val().acts {
             self.remaining.d.next = self.length.val();
-        } else if !self.is_decision.q.val() {
+        } else if self.running.q.val() && !self.is_decision.q.val() {
             self.remaining.d.next = self.remaining.q.val() - 1;
         }
         self.running.d.next = (self.trigger.val() && !self.reset.val())

@@ -34,7 +34,7 @@ pub struct ClockSelect {
     pub needs_clk48: Signal<Out, Bit>,
     pub interface_clock: Signal<Out, Clock>,
 
-    /// On the falling edge, so that its edges are clear of the core's.
+    /// On the falling edge, so that its edges are clear of the core's. It runs only while chosen.
     clk30: DFF<Bit>,
     /// At most one source, which keeps its place until its gate is shut.
     chosen: DFF<Bits<4>>,
@@ -57,7 +57,7 @@ impl Logic for ClockSelect {
     fn update(&mut self) {
         dff_setup!(self, clock, chosen, enabled, wait, forcing, inverted);
         self.clk30.clock.next = !self.clock.val();
-        self.clk30.d.next = !self.clk30.q.val();
+        self.clk30.d.next = !self.clk30.q.val() && self.chosen.q.val().get_bit(ifclk::INTERNAL_30);
         self.is_internal.next = self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKSRC);
         self.polarity.next = self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKPOL);
         self.shows_clock.next =

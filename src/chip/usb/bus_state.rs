@@ -94,6 +94,7 @@ pub struct BusState {
     pub transmit: Signal<Out, Transmit>,
 
     phase: DFF<BusPhase>,
+    /// Stands still in the phases that can last for ever.
     timer: DFF<Bits<18>>,
     expired: DFF<Bit>,
     previous_line: DFF<Bits<2>>,
@@ -171,12 +172,14 @@ impl Logic for BusState {
                 }
             }
             BusPhase::Detached => {
+                self.restart_timer.next = true;
                 self.mode.next = PhyMode::Detached;
                 if self.settled.val() {
                     self.following.next = BusPhase::AwaitIdle;
                 }
             }
             BusPhase::AwaitIdle => {
+                self.restart_timer.next = true;
                 if self.j.val() {
                     self.following.next = BusPhase::FullSpeed;
                 }
@@ -239,6 +242,7 @@ impl Logic for BusState {
                 }
             }
             BusPhase::Suspended => {
+                self.restart_timer.next = true;
                 self.reset_begins.next = self.se0.val();
                 if self.k.val() {
                     self.following.next = BusPhase::Resuming;

@@ -21,8 +21,11 @@ pub struct Intent {
 ///
 /// The open IN buffer belongs to the interface, which may be writing to it in this very clock. So
 /// it is asked to give the buffer up, and the CPU is held until it answers. Only if it has no
-/// buffer, or no clock, does the core act alone. The clock may come back at that very moment, so
-/// the core first recalls the buffers with a flush, and counts the words that came before it.
+/// buffer, or no clock, does the core act alone.
+///
+/// The clock may come back at that very moment. So the core first withdraws its request, and waits
+/// for an answer that may be on its way. Then it recalls the buffers with a flush, and counts the
+/// words that came before that.
 #[derive(LogicBlock, Default)]
 pub struct IntentDecoder {
     pub clock: Signal<In, Clock>,
@@ -36,6 +39,8 @@ pub struct IntentDecoder {
     /// The EPxBCH latch of the command's endpoint.
     pub count_high: Signal<In, Bits<3>>,
     pub is_silent: Signal<In, Bit>,
+    /// An answer may be in the journal, or with the scheduler.
+    pub may_have_answer: Signal<In, Bit>,
     /// The `Alone` job has only recalled the buffers, and must come again.
     pub recalls: Signal<In, Bit>,
     /// Every entry from before the latest flush has crossed.
@@ -51,6 +56,7 @@ pub struct IntentDecoder {
     pub request: Signal<Out, MessageKind>,
     pub request_sent: Signal<In, Bit>,
     pub has_asked: Signal<Out, Bit>,
+    pub withdraws: Signal<Out, Bit>,
     pub goes_alone: Signal<Out, Bit>,
     /// The endpoint is being flushed for this end of a packet, and its entries still count.
     pub has_recalled: Signal<Out, Bit>,
@@ -61,6 +67,8 @@ pub struct IntentDecoder {
     current: DFF<Intent>,
     ending: DFF<Bit>,
     asked: DFF<Bit>,
+    /// Clocks since the request was withdrawn, up to four. An answer takes three to cross.
+    withdrawn_for: DFF<Bits<3>>,
     recalled: DFF<Bit>,
 
     enhanced: Signal<Local, Bit>,
@@ -75,6 +83,7 @@ impl Logic for IntentDecoder {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, revctl, has_count_high, current, ending, asked, recalled);
+        dff_setup!(self, clock, withdrawn_for);
         self.enhanced.next = self.revctl.q.val().get_bit(reg::REVCTL::ENH_PKT);
         self.dynamic_out.next = self.revctl.q.val().get_bit(reg::REVCTL::DYN_OUT);
         self.to_in.next = self.is_in.val().get_bit(self.command.val().endpoint.index());
@@ -127,10 +136,11 @@ impl Logic for IntentDecoder {
         self.has_asked.next = self.asked.q.val();
         self.has_recalled.next = self.recalled.q.val();
         self.is_unreachable.next = self.is_silent.val()
-            || !(self.asked.q.val()
-                || self.has_lent.val().get_bit(self.command.val().endpoint.index()));
-        self.goes_alone.next =
-            self.ending.q.val() && self.is_unreachable.val() && self.has_waited.val();
+            || !self.has_lent.val().get_bit(self.command.val().endpoint.index());
+        self.goes_alone.next = self.ending.q.val()
+            && !self.asked.q.val()
+            && self.is_unreachable.val()
+            && self.has_waited.val();
         if !self.ending.q.val()
             || self.asked.q.val()
             || self.is_unreachable.val()
@@ -146,6 +156,15 @@ impl Logic for IntentDecoder {
         }
         if self.request_sent.val() {
             self.asked.d.next = true;
+        }
+        self.withdraws.next =
+            self.asked.q.val() && self.is_silent.val() && !self.withdrawn_for.q.val().any();
+        if !self.asked.q.val() {
+            self.withdrawn_for.d.next = 0.into();
+        } else if self.withdrawn_for.q.val().get_bit(2) {
+            self.asked.d.next = self.may_have_answer.val();
+        } else if self.withdraws.val() || self.withdrawn_for.q.val().any() {
+            self.withdrawn_for.d.next = self.withdrawn_for.q.val() + 1;
         }
         if self.job.val().task == Task::Answer
             || self.job.val().task == Task::Alone

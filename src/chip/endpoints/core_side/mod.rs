@@ -27,7 +27,6 @@ use crate::cells::kernel::*;
 use crate::chip::endpoints::{PerEndpoint, i};
 use crate::chip::registers::{RegisterBus, SfrBus};
 use crate::chip::usb::{Offer, Transfer};
-use scheduler::Task;
 
 /// The settings and the ring of each endpoint, and the ledger that moves their buffers.
 #[derive(LogicBlock, Default)]
@@ -201,8 +200,7 @@ impl Logic for Books {
             self.message.next.kind = self.intent.request.val();
             self.message.next.endpoint = self.command.val().endpoint;
         }
-        self.withdraw.next =
-            self.scheduler.job.val().task == Task::Alone && self.intent.has_asked.val();
+        self.withdraw.next = self.intent.withdraws.val();
         self.is_settled.next = !self.can_lend.val().any()
             && !self.ledger.owed.val().any()
             && !self.flushing.val().any()
@@ -220,6 +218,8 @@ impl Logic for Books {
         self.intent.is_in.next = self.is_in.val();
         self.intent.has_lent.next = self.has_lent.val();
         self.intent.is_silent.next = self.is_silent.val();
+        self.intent.may_have_answer.next =
+            self.has_entry.val() || self.scheduler.replayed.val().answered;
         self.intent.recalls.next = self.ledger.recalls.val();
         self.intent.has_waited.next = self.flush_has_waited.val();
 
@@ -237,6 +237,9 @@ impl Logic for Books {
         self.scheduler.entry_events.next = self.entry_events.val();
         self.scheduler.is_tidying.next = self.tidying.val().any();
         self.scheduler.forwarding.next = self.forwarding.val();
+        self.scheduler.can_send.next =
+            self.mailbox_is_free.val() && (self.can_lend.val() | self.ledger.owed.val()).any();
+        self.scheduler.high_speed.next = self.high_speed.val();
 
         self.ledger.job.next = self.scheduler.job.val();
         self.ledger.setup.next = self.setup.val();

@@ -2,6 +2,9 @@
 //!
 //! The CPU, the SIE and the interface all act at their own times. Giving the ledger one job in
 //! each clock means that no two hand-overs ever meet, whatever their offset.
+//!
+//! With no job to give, it visits the endpoints in turn. A visit also brings an endpoint's flags up
+//! to date, so it makes a whole round after any change, and only then stands still.
 
 use crate::cells::kernel::*;
 use crate::chip::endpoints::command::{Command, EndpointRegister};
@@ -56,6 +59,10 @@ pub struct Scheduler {
     pub is_tidying: Signal<In, Bit>,
     /// The endpoints with a buffer to forward.
     pub forwarding: Signal<In, Bits<4>>,
+    /// A visit to some endpoint would send a message.
+    pub can_send: Signal<In, Bit>,
+    /// The programmable flags depend on it.
+    pub high_speed: Signal<In, Bit>,
 
     pub job: Signal<Out, Job>,
     /// Valid with `Replay`, and its `reclaimed` with `Answer`.
@@ -67,6 +74,11 @@ pub struct Scheduler {
     latest: DFF<Entry>,
     latest_events: DFF<GpifEvents>,
     turn: DFF<Bits<2>>,
+    /// Visits since the last change, up to a whole round.
+    idle_visits: DFF<Bits<3>>,
+    was_high_speed: DFF<Bit>,
+    is_awaited: Signal<Local, Bit>,
+    has_made_round: Signal<Local, Bit>,
     is_from_cpu: Signal<Local, Bit>,
     /// The job in hand may leave a void buffer to pass on.
     unsettles: Signal<Local, Bit>,
@@ -75,7 +87,7 @@ pub struct Scheduler {
 impl Logic for Scheduler {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, current, latest, latest_events, turn);
+        dff_setup!(self, clock, current, latest, latest_events, turn, idle_visits, was_high_speed);
         self.job.next = self.current.q.val();
         self.replayed.next = self.latest.q.val();
         self.events.next = self.latest_events.q.val();
@@ -83,6 +95,18 @@ impl Logic for Scheduler {
             && self.command.val().register != EndpointRegister::Other;
         self.unsettles.next =
             self.current.q.val().task == Task::Replay && self.latest.q.val().closed;
+
+        self.is_awaited.next = self.can_send.val() || self.forwarding.val().any();
+        self.has_made_round.next = self.idle_visits.q.val().get_bit(2);
+        self.was_high_speed.d.next = self.high_speed.val();
+        if self.current.q.val().task != Task::Visit
+            || self.is_tidying.val()
+            || self.high_speed.val() != self.was_high_speed.q.val()
+        {
+            self.idle_visits.d.next = 0.into();
+        } else if !self.has_made_round.val() {
+            self.idle_visits.d.next = self.idle_visits.q.val() + 1;
+        }
 
         self.pop.next = false;
         self.latest_events.d.next.counted = false;
@@ -114,9 +138,7 @@ impl Logic for Scheduler {
             self.current.d.next.task = Task::Replay;
             self.current.d.next.endpoint = self.entry.val().endpoint;
             self.latest.d.next = self.entry.val();
-            self.latest.d.next.answered = self.entry.val().answered
-                && self.has_asked.val()
-                && self.current.q.val().task != Task::Alone;
+            self.latest.d.next.answered = self.entry.val().answered && self.has_asked.val();
             self.latest_events.d.next = self.entry_events.val();
             self.pop.next = true;
         } else if self.goes_alone.val()
@@ -129,7 +151,9 @@ impl Logic for Scheduler {
             self.current.d.next.endpoint = self.turn.q.val();
             if !self.forwarding.val().get_bit(self.turn.q.val().index()) {
                 self.current.d.next.task = Task::Visit;
-                self.turn.d.next = self.turn.q.val() + 1;
+                if self.is_awaited.val() || !self.has_made_round.val() {
+                    self.turn.d.next = self.turn.q.val() + 1;
+                }
             }
         }
     }

@@ -15,6 +15,7 @@ pub struct FastBaud {
     pub pulses: Signal<Out, Bits<2>>,
 
     uart230: DFF<Bits<2>>,
+    /// Stands still while neither USART uses it.
     count: DFF<Bits<7>>,
 }
 
@@ -23,7 +24,7 @@ impl Logic for FastBaud {
     fn update(&mut self) {
         dff_setup!(self, clock, uart230, count);
         self.count.d.next = self.count.q.val() + 1;
-        if self.count.q.val().get_bit(6) || self.asleep.val() {
+        if self.count.q.val().get_bit(6) || self.asleep.val() || !self.uart230.q.val().any() {
             self.count.d.next = 0.into();
         }
         self.pulses.next = 0.into();
