@@ -2288,6 +2288,7 @@ module softfx2_fast_baud (
     localparam [15:0] REG_UART230 = 16'hE608;
 
     reg  [1:0] uart230 = 2'd0;
+    // Stands still while neither USART uses it.
     reg  [6:0] count = 7'd0;
 
     always @* begin
@@ -2298,7 +2299,7 @@ module softfx2_fast_baud (
 
     always @(posedge clock) begin
         count <= count + 7'd1;
-        if (count[6] || asleep) count <= 7'd0;
+        if (count[6] || asleep || !(|uart230)) count <= 7'd0;
         if (bus_write && (bus_address == REG_UART230)) uart230 <= bus_data[1:0];
         if (reset) uart230 <= 2'd0;
     end
@@ -4091,7 +4092,8 @@ module softfx2_gpif_outputs (
     // The word driven last.
     reg  [15:0] previous = 16'd0;
     reg  drove = 1'b0;
-    // These change at the rising and the falling edge, and so differ in a clock's first half.
+    // These change at the rising and the falling edge, and so differ in the first half of a clock
+    // that has `drove`.
     reg  toggle = 1'b0;
     reg  late_toggle = 1'b0;
 
@@ -4119,7 +4121,7 @@ module softfx2_gpif_outputs (
     end
 
     always @(posedge clock) begin
-        toggle <= !toggle;
+        toggle <= toggle ^ drives;
         drove <= drives;
         if (drives) previous <= data;
     end
@@ -4507,8 +4509,10 @@ module softfx2_actions (
 
     always @(posedge clock) begin
         current <= step_opcode;
-        late <= data_in;
-        later <= late;
+        if (flow_strobe[REG_FLOWSTB_SLAVE]) begin
+            late <= data_in;
+            later <= late;
+        end
         if (transaction_is_read && step_acts && step_opcode[OPCODE_DATA] && bypasses
                 && (transaction_is_single || !step_opcode[OPCODE_NEXT])) single <= data_in;
     end
@@ -4786,7 +4790,7 @@ module softfx2_waveform_sequencer (
         test <= function_;
         if (step_state == BRANCH_IDLE) test <= 8'h36;
         if (step_acts) remaining <= length;
-        else if (!is_decision) remaining <= remaining - 8'd1;
+        else if (running && !is_decision) remaining <= remaining - 8'd1;
         running <= (trigger && !reset) || (is_running && !finished && !stopping);
         passed <= is_running && (passed || !is_idle);
     end
@@ -6124,6 +6128,7 @@ module softfx2_clock_select (
 );
     localparam IFCLK_EXTERNAL = 2;
     localparam [5:0] IFCLK_EXTERNAL_WAIT = 6'h25;
+    localparam IFCLK_INTERNAL_30 = 0;
     localparam IFCLK_INTERNAL_48 = 1;
     localparam [5:0] IFCLK_INTERNAL_WAIT = 6'd7;
     localparam REG_IFCONFIG_IFCLKOE = 5;
@@ -6131,7 +6136,7 @@ module softfx2_clock_select (
     localparam REG_IFCONFIG_IFCLKSRC = 7;
     localparam REG_IFCONFIG_MHZ3048 = 6;
 
-    // On the falling edge, so that its edges are clear of the core's.
+    // On the falling edge, so that its edges are clear of the core's. It runs only while chosen.
     reg  clk30 = 1'b0;
     // At most one source, which keeps its place until its gate is shut.
     reg  [3:0] chosen = 4'd0;
@@ -6194,7 +6199,7 @@ module softfx2_clock_select (
     end
 
     always @(negedge clock) begin
-        clk30 <= !clk30;
+        clk30 <= !clk30 && chosen[IFCLK_INTERNAL_30];
     end
 
     softfx2_clock_gate u_gates_0 (
@@ -9914,7 +9919,6 @@ module softfx2_books (
     input  wire [3:0] warnings
 );
     localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
-    localparam [2:0] TASK_ALONE = 3'd7;
 
     // AUTOOUT has just been set, which with DYN_OUT clear skips what the CPU holds.
     reg  [3:0] arming = 4'd0;
@@ -10078,6 +10082,7 @@ module softfx2_books (
     wire intent_is_ending;
     wire [3:0] intent_request;
     wire intent_has_asked;
+    wire intent_withdraws;
     wire intent_goes_alone;
     wire intent_has_recalled;
     wire scheduler_pop;
@@ -10277,7 +10282,7 @@ module softfx2_books (
     assign usb_access_data = usb_port_access_data;
     assign message_slot = ledger_message_slot;
     assign message_length = ledger_message_length;
-    assign withdraw = (scheduler_job_task == TASK_ALONE) && intent_has_asked;
+    assign withdraw = intent_withdraws;
     assign is_settled = !(|can_lend) && !(|ledger_owed) && !(|flushing) && !intent_is_ending;
     assign pop = scheduler_pop;
     assign gpif_events_counted = scheduler_events_counted;
@@ -10860,6 +10865,7 @@ module softfx2_books (
         .has_lent(has_lent),
         .count_high(intent_count_high),
         .is_silent(is_silent),
+        .may_have_answer(has_entry || scheduler_replayed_answered),
         .recalls(ledger_recalls),
         .has_waited(flush_has_waited),
         .intent_commits_out(intent_intent_commits_out),
@@ -10871,6 +10877,7 @@ module softfx2_books (
         .request(intent_request),
         .request_sent(mailbox_is_free && (intent_request != MESSAGE_KIND_NOTHING)),
         .has_asked(intent_has_asked),
+        .withdraws(intent_withdraws),
         .goes_alone(intent_goes_alone),
         .has_recalled(intent_has_recalled)
     );
@@ -10902,6 +10909,8 @@ module softfx2_books (
         .pop(scheduler_pop),
         .is_tidying(|tidying),
         .forwarding(forwarding),
+        .can_send(mailbox_is_free && (|(can_lend | ledger_owed))),
+        .high_speed(high_speed),
         .job_task(scheduler_job_task),
         .job_endpoint(scheduler_job_endpoint),
         .replayed_endpoint(scheduler_replayed_endpoint),
@@ -12929,6 +12938,10 @@ module softfx2_scheduler (
     input  wire is_tidying,
     // The endpoints with a buffer to forward.
     input  wire [3:0] forwarding,
+    // A visit to some endpoint would send a message.
+    input  wire can_send,
+    // The programmable flags depend on it.
+    input  wire high_speed,
     output wire [2:0] job_task,
     output wire [1:0] job_endpoint,
     // Valid with `Replay`, and its `reclaimed` with `Answer`.
@@ -12976,7 +12989,12 @@ module softfx2_scheduler (
     reg  latest_events_interrupted = 1'b0;
     reg  latest_events_finished = 1'b0;
     reg  [1:0] turn = 2'd0;
+    // Visits since the last change, up to a whole round.
+    reg  [2:0] idle_visits = 3'd0;
+    reg  was_high_speed = 1'b0;
 
+    wire is_awaited;
+    wire has_made_round;
     wire is_from_cpu;
     // The job in hand may leave a void buffer to pass on.
     wire unsettles;
@@ -12993,6 +13011,8 @@ module softfx2_scheduler (
     assign events_stepped = latest_events_stepped;
     assign events_interrupted = latest_events_interrupted;
     assign events_finished = latest_events_finished;
+    assign is_awaited = can_send || (|forwarding);
+    assign has_made_round = idle_visits[2];
     assign is_from_cpu = (command_read || command_write) && (command_register != ENDPOINT_REGISTER_OTHER);
     assign unsettles = (current_task == TASK_REPLAY) && latest_closed;
 
@@ -13010,6 +13030,9 @@ module softfx2_scheduler (
     end
 
     always @(posedge clock) begin
+        was_high_speed <= high_speed;
+        if ((current_task != TASK_VISIT) || is_tidying || (high_speed != was_high_speed)) idle_visits <= 3'd0;
+        else if (!has_made_round) idle_visits <= idle_visits + 3'd1;
         latest_events_counted <= 1'b0;
         latest_events_stepped <= 1'b0;
         latest_events_interrupted <= 1'b0;
@@ -13042,7 +13065,7 @@ module softfx2_scheduler (
             latest_committed <= entry_committed;
             latest_answered <= entry_answered;
             latest_reclaimed <= entry_reclaimed;
-            latest_answered <= entry_answered && has_asked && (current_task != TASK_ALONE);
+            latest_answered <= entry_answered && has_asked;
             latest_events_counted <= entry_events_counted;
             latest_events_stepped <= entry_events_stepped;
             latest_events_interrupted <= entry_events_interrupted;
@@ -13054,7 +13077,7 @@ module softfx2_scheduler (
             current_endpoint <= turn;
             if (!forwarding[turn]) begin
                 current_task <= TASK_VISIT;
-                turn <= turn + 2'd1;
+                if (is_awaited || !has_made_round) turn <= turn + 2'd1;
             end
         end
     end
@@ -13064,8 +13087,11 @@ endmodule
 //
 // The open IN buffer belongs to the interface, which may be writing to it in this very clock. So
 // it is asked to give the buffer up, and the CPU is held until it answers. Only if it has no
-// buffer, or no clock, does the core act alone. The clock may come back at that very moment, so
-// the core first recalls the buffers with a flush, and counts the words that came before it.
+// buffer, or no clock, does the core act alone.
+//
+// The clock may come back at that very moment. So the core first withdraws its request, and waits
+// for an answer that may be on its way. Then it recalls the buffers with a flush, and counts the
+// words that came before that.
 module softfx2_intent_decoder (
     input  wire clock,
     input  wire reset,
@@ -13086,6 +13112,8 @@ module softfx2_intent_decoder (
     // The EPxBCH latch of the command's endpoint.
     input  wire [2:0] count_high,
     input  wire is_silent,
+    // An answer may be in the journal, or with the scheduler.
+    input  wire may_have_answer,
     // The `Alone` job has only recalled the buffers, and must come again.
     input  wire recalls,
     // Every entry from before the latest flush has crossed.
@@ -13105,6 +13133,7 @@ module softfx2_intent_decoder (
     output reg  [3:0] request,
     input  wire request_sent,
     output wire has_asked,
+    output wire withdraws,
     output wire goes_alone,
     // The endpoint is being flushed for this end of a packet, and its entries still count.
     output wire has_recalled
@@ -13133,6 +13162,8 @@ module softfx2_intent_decoder (
     reg  [10:0] current_length = 11'd0;
     reg  ending = 1'b0;
     reg  asked = 1'b0;
+    // Clocks since the request was withdrawn, up to four. An answer takes three to cross.
+    reg  [2:0] withdrawn_for = 3'd0;
     reg  recalled = 1'b0;
 
     wire enhanced;
@@ -13148,7 +13179,8 @@ module softfx2_intent_decoder (
     assign dynamic_out = revctl[REG_REVCTL_DYN_OUT];
     assign is_ending = ending;
     assign has_asked = asked;
-    assign goes_alone = ending && is_unreachable && has_waited;
+    assign withdraws = asked && is_silent && !(|withdrawn_for);
+    assign goes_alone = ending && !asked && is_unreachable && has_waited;
     assign has_recalled = recalled;
     assign enhanced = revctl[REG_REVCTL_ENH_PKT];
     assign to_in = is_in[command_endpoint];
@@ -13156,7 +13188,7 @@ module softfx2_intent_decoder (
     assign skip_bit = command_data[REG_INPKTEND_SKIP];
     assign commits_out = command_write && !to_in
             && (is_count || ((command_register == ENDPOINT_REGISTER_OUT_PKT_END) && enhanced));
-    assign is_unreachable = is_silent || !(asked || has_lent[command_endpoint]);
+    assign is_unreachable = is_silent || !has_lent[command_endpoint];
 
     always @* begin
         intent_length = current_length;
@@ -13186,6 +13218,9 @@ module softfx2_intent_decoder (
                 && (command_register == ENDPOINT_REGISTER_BC_H))) has_count_high <= (has_count_high
                 & ~(4'd1 << command_endpoint)) | ({3'd0, !commits_out} << command_endpoint);
         if (request_sent) asked <= 1'b1;
+        if (!asked) withdrawn_for <= 3'd0;
+        else if (withdrawn_for[2]) asked <= may_have_answer;
+        else if (withdraws || (|withdrawn_for)) withdrawn_for <= withdrawn_for + 3'd1;
         if ((job_task == TASK_ANSWER) || (job_task == TASK_ALONE) || reset) begin
             ending <= recalls;
             recalled <= recalls;
@@ -17615,6 +17650,7 @@ module softfx2_bus_state #(
     localparam [2:0] TEST_MODE_OFF = 3'd0;
 
     reg  [3:0] phase = 4'd0;
+    // Stands still in the phases that can last for ever.
     reg  [17:0] timer = 18'd0;
     reg  expired = 1'b0;
     reg  [1:0] previous_line = 2'd0;
@@ -17731,9 +17767,12 @@ module softfx2_bus_state #(
     always @* begin
         restart_timer = 1'b0;
         case (phase)
+            BUS_PHASE_DETACHED: restart_timer = 1'b1;
+            BUS_PHASE_AWAIT_IDLE: restart_timer = 1'b1;
             BUS_PHASE_FULL_SPEED: restart_timer = flags_active;
             BUS_PHASE_CHIRP_DELAY: restart_timer = !settled;
             BUS_PHASE_HIGH_SPEED: restart_timer = flags_active || sent;
+            BUS_PHASE_SUSPENDED: restart_timer = 1'b1;
             default: ;
         endcase
     end

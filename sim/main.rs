@@ -11,6 +11,7 @@ mod endpoints;
 mod export;
 mod firmware;
 mod gpif;
+mod native;
 mod peripherals;
 mod proofs;
 mod registers;

@@ -10,6 +10,7 @@ mod chip;
 pub mod cli;
 mod export;
 pub mod firmware;
+mod native;
 mod output;
 pub mod testbench;
 
@@ -20,4 +21,5 @@ pub mod internals {
     pub use crate::cells::*;
     pub use crate::chip::*;
     pub use crate::export::{chip_verilog, file, modules};
+    pub use crate::native::{Design, Plan, Simulation};
 }

@@ -18,9 +18,8 @@ fn chip(builder: Builder) -> Bench {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn built_in_firmware_starts_as_after_a_c2_boot_and_again_after_reset() {
-    let mut bench = chip(verilator());
+    let mut bench = chip(chip_builder());
     for count in [0x41, 0x42] {
         assert_eq!(bench.enumerate().unwrap().id(), BUILT_IN_ID);
         assert_eq!(bench.read(Bus::PB), count);
@@ -31,12 +30,12 @@ fn built_in_firmware_starts_as_after_a_c2_boot_and_again_after_reset() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn built_in_firmware_starts_on_a_board_without_pull_ups_and_can_be_replaced() {
     use softfx2::testbench::models::Level;
 
-    let mut bench =
-        chip(verilator().attach(Level::new(Pin::SCL, false)).attach(Level::new(Pin::SDA, false)));
+    let mut bench = chip(
+        chip_builder().attach(Level::new(Pin::SCL, false)).attach(Level::new(Pin::SDA, false)),
+    );
     bench.enumerate().unwrap();
     assert_eq!(bench.read(Bus::PB), 0x41);
     bench.load(&assemble("mov IOB,#7\n halt")).unwrap();
@@ -45,7 +44,6 @@ fn built_in_firmware_starts_on_a_board_without_pull_ups_and_can_be_replaced() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_eeprom_overrides_what_is_built_in() {
     let mut bench = chip(with_eeprom("24LC64", &header(0xC0, 0)));
     assert_eq!(bench.enumerate().unwrap().id(), OTHER_ID);

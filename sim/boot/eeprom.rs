@@ -24,18 +24,17 @@ fn traffic_of(builder: Builder) -> String {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn with_no_eeprom_the_default_device_waits_for_the_host() {
-    let mut bench = verilator().build().unwrap();
+    let mut bench = chip_builder().build().unwrap();
     assert_eq!(bench.enumerate().unwrap().descriptor[8..14], [0xB4, 0x04, 0x13, 0x86, 0x01, 0xA0]);
     assert_eq!(StartUp::after_host_load(&mut bench), StartUp::default());
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn the_loader_probes_both_addresses_and_reads_the_image_in_one_go() {
     let none = "start read@50 nack stop start read@51 nack stop";
-    assert_eq!(traffic_of(verilator()), none);
+    assert_eq!(traffic_of(chip_builder()), none);
     // The loader sees that a byte was the last only after it has acknowledged it.
     let image = "C0 ack 34 ack 12 ack 78 ack 56 ack BC ack 9A ack 00 ack FF nack stop";
     assert_eq!(
@@ -54,7 +53,6 @@ fn the_loader_probes_both_addresses_and_reads_the_image_in_one_go() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_c0_image_gives_the_default_device_its_ids() {
     for (part, i2cs) in PARTS.into_iter().chain([("24LC00", 0x08), ("24LC16", 0x08)]) {
         // Bits 5 to 1 of the configuration mean nothing.
@@ -67,7 +65,6 @@ fn a_c0_image_gives_the_default_device_its_ids() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_eeprom_with_no_image_is_found_but_changes_nothing() {
     for (part, i2cs) in PARTS {
         for content in [vec![], vec![0; 256], header(0xC1, 0xC1), header(0x42, 0xC1)] {
@@ -80,7 +77,6 @@ fn an_eeprom_with_no_image_is_found_but_changes_nothing() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_eeprom_at_0x50_wins_even_if_it_is_blank() {
     let large = Eeprom::new(&header(0xC0, 0)).unwrap();
     let mut bench = with_eeprom("24LC02", &[]).attach(large).build().unwrap();
@@ -89,8 +85,7 @@ fn the_eeprom_at_0x50_wins_even_if_it_is_blank() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn a_c2_image_starts_with_renum_set_and_its_configuration_in_place() {
+pub fn a_c2_image_starts_with_renum_set_and_its_configuration_in_place() {
     let firmware = assemble(&format!("{RECORDER} xclear USBCS,#USBCS_DISCON | USBCS_RENUM\n halt"));
     for (part, i2cs) in PARTS {
         for configuration in [0, FAST, FAST | DISCONNECTED, FAST | FULL_SPEED] {
@@ -107,7 +102,6 @@ fn a_c2_image_starts_with_renum_set_and_its_configuration_in_place() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_configuration_byte_of_a_c0_image_applies_too() {
     let mut bench = with_eeprom("24LC00", &header(0xC0, FAST | FULL_SPEED)).build().unwrap();
     assert_eq!(bench.enumerate().unwrap().speed, Speed::Full);
@@ -119,7 +113,6 @@ fn the_configuration_byte_of_a_c0_image_applies_too() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn records_are_read_at_the_configured_rate_before_the_chip_attaches_or_runs() {
     for (configuration, period) in [(0, 705), (FAST, 200)] {
         let image = assemble("halt").to_c2_eeprom(OTHER_ID, configuration);
@@ -138,7 +131,6 @@ fn records_are_read_at_the_configured_rate_before_the_chip_attaches_or_runs() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn records_of_any_length_and_address_reach_ram_and_nothing_else() {
     let long: Vec<u8> = (0..1023u32).map(|index| (index * 7 + index / 256) as u8).collect();
     let program = assemble("xread IFCONFIG\n mov IOB,a\n mov OEB,#0xFF\n halt").main_ram();
@@ -171,7 +163,6 @@ fn records_of_any_length_and_address_reach_ram_and_nothing_else() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_last_record_changes_only_the_reset_bit_of_cpucs() {
     let program = assemble(&format!("{RECORDER} halt")).main_ram();
     let image = [header(0xC2, FAST), record(0, 0, &program), record(0x80, 0xE600, &[0x3C])];
@@ -181,7 +172,6 @@ fn the_last_record_changes_only_the_reset_bit_of_cpucs() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_example_boots_from_an_eeprom_and_echoes() {
     let image = Firmware::example().to_c2_eeprom(OTHER_ID, FAST);
     let mut bench = with_eeprom("24LC128", &image).build().unwrap();
@@ -191,7 +181,6 @@ fn the_example_boots_from_an_eeprom_and_echoes() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ea_starts_external_code_unless_an_eeprom_has_an_image() {
     use softfx2::testbench::models::{Closure, Level};
 
@@ -203,7 +192,7 @@ fn ea_starts_external_code_unless_an_eeprom_has_an_image() {
             }
             true => pins.release(Bus::D),
         });
-        let builder = content.map_or_else(verilator, |content| with_eeprom("24LC64", &content));
+        let builder = content.map_or_else(chip_builder, |content| with_eeprom("24LC64", &content));
         let mut bench = builder.attach(Level::new(Pin::EA, true)).attach(rom).build().unwrap();
         bench.connect().unwrap();
         assert_eq!(bench.outputs().status_running, runs);

@@ -27,7 +27,6 @@ fn assert_can_be_loaded(builder: Builder, case: &str) -> Bench {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_line_that_is_stuck_low_means_no_eeprom() {
     for pin in [Pin::SCL, Pin::SDA] {
         let builder = with_eeprom("24LC64", &image()).attach(Level::new(pin, false));
@@ -46,7 +45,6 @@ fn sticking(pin: Pin, after: u32) -> Builder {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_line_that_sticks_while_the_loader_works_is_given_up() {
     // In a probe, in the pointer, in the header, and in a record.
     for pin in [Pin::SCL, Pin::SDA] {
@@ -57,7 +55,6 @@ fn a_line_that_sticks_while_the_loader_works_is_given_up() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_image_that_wraps_round_its_eeprom_for_ever_is_given_up_after_32_kb() {
     // The one record takes in the header, and so ends where it began.
     let content = [&header(0xC2, FAST)[..], &[0x00, 0x0C, 0x00, 0x00, 1, 2, 3, 4]].concat();
@@ -68,7 +65,6 @@ fn an_image_that_wraps_round_its_eeprom_for_ever_is_given_up_after_32_kb() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_image_that_is_cut_short_leaves_the_cpu_held() {
     let image = image();
     let end = image.len();
@@ -79,7 +75,6 @@ fn an_image_that_is_cut_short_leaves_the_cpu_held() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_image_that_is_padded_with_zeros_is_given_up() {
     let mut content = image()[..21].to_vec();
     content.resize(64 << 10, 0);
@@ -87,7 +82,6 @@ fn an_image_that_is_padded_with_zeros_is_given_up() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_c0_image_that_is_cut_short_does_not_keep_the_chip_off_the_bus() {
     let mut bench = assert_can_be_loaded(with_eeprom("24LC64", &header(0xC0, 0)[..7]), "C0");
     assert_eq!(bench.host().speed(), Some(Speed::High));

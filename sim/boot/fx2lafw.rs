@@ -23,13 +23,13 @@ fn assert_is_fx2lafw(builder: Builder) {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-firmware-fx2lafw"]
+#[ignore = "needs sigrok-firmware-fx2lafw"]
 fn fx2lafw_boots_from_a_c2_eeprom() {
     assert_is_fx2lafw(with_eeprom("24LC128", &fx2lafw().to_c2_eeprom(OTHER_ID, FAST)));
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-firmware-fx2lafw"]
+#[ignore = "needs sigrok-firmware-fx2lafw"]
 fn fx2lafw_boots_from_block_ram() {
-    assert_is_fx2lafw(verilator().built_in_firmware(&fx2lafw()));
+    assert_is_fx2lafw(chip_builder().built_in_firmware(&fx2lafw()));
 }

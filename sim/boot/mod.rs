@@ -1,7 +1,7 @@
 //! How the chip starts, and what each reset clears.
 
 mod built_in;
-mod eeprom;
+pub mod eeprom;
 mod faults;
 mod fx2lafw;
 mod resets;
@@ -11,7 +11,7 @@ use softfx2::testbench::{Bench, Builder};
 
 use crate::peripherals::micros;
 use crate::support::assembler::assemble;
-use crate::support::puppet::verilator;
+use crate::support::engine::chip_builder;
 
 const DEFAULT_ID: (u16, u16) = (0x04B4, 0x8613);
 const OTHER_ID: (u16, u16) = (0x1234, 0x5678);
@@ -60,5 +60,5 @@ fn header(kind: u8, configuration: u8) -> Vec<u8> {
 }
 
 fn with_eeprom(part: &str, content: &[u8]) -> Builder {
-    verilator().attach(Eeprom::with_part(part.parse().unwrap(), content).unwrap())
+    chip_builder().attach(Eeprom::with_part(part.parse().unwrap(), content).unwrap())
 }

@@ -41,7 +41,7 @@ fn scrambler() -> String {
 }
 
 fn scrambled_chip() -> Bench {
-    let mut bench = verilator().build().unwrap();
+    let mut bench = chip_builder().build().unwrap();
     let source = scrambler() + "xset USBCS,#USBCS_NOSYNSOF | USBCS_RENUM\n halt";
     bench.start(&assemble(&source)).unwrap();
     bench.run_for(micros(300)).unwrap();
@@ -49,7 +49,6 @@ fn scrambled_chip() -> Bench {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_reset_pin_restores_every_register_and_looks_like_a_replug() {
     let mut bench = scrambled_chip();
     bench.set(Pin::RESET, false).unwrap();
@@ -63,7 +62,6 @@ fn the_reset_pin_restores_every_register_and_looks_like_a_replug() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_cpu_reset_restores_the_core_and_the_usb_enables_and_keeps_all_else() {
     let restored = "SP DPL0 DPH0 DPL1 DPH1 DPS PCON TCON TMOD TL0 TL1 TH0 TH1 CKCON EXIF MPAGE SCON0 \
         IE IP SCON1 T2CON RCAP2L RCAP2H TL2 TH2 PSW EICON ACC EIE B EIP \
@@ -96,9 +94,8 @@ fn a_cpu_reset_restores_the_core_and_the_usb_enables_and_keeps_all_else() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_cpu_reset_keeps_the_ports_and_all_ram() {
-    let mut bench = verilator().build().unwrap();
+    let mut bench = chip_builder().build().unwrap();
     let first = "mov IOB,#0x5A\n mov OEB,#0xFF\n mov r0,#0xC0\n mov @r0,#0x77\n xwrite 0xE000,#3";
     bench.start(&assemble(&format!("{first}\n xwrite 0x3000,#4\n halt"))).unwrap();
     bench.run_for(micros(20)).unwrap();
@@ -110,7 +107,6 @@ fn a_cpu_reset_keeps_the_ports_and_all_ram() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn only_the_reset_pin_runs_the_loader_again() {
     let mut bench = with_eeprom("24LC64", &header(0xC0, 0)).build().unwrap();
     bench.connect().unwrap();

@@ -10,13 +10,11 @@ fn run_cases(names: &[&str]) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_kind_of_wait_lasts_for_chip_time() {
     run_cases(&["sleeps", "descriptors", "timers", "threads"]);
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_chip_stands_still_while_the_client_computes_but_not_for_ever() {
     run_cases(&["computing", "spinning"]);
 }

@@ -17,10 +17,10 @@ use tempfile::TempDir;
 use crate::support::sdcc::compile_to_hex;
 use crate::support::tools::{project_path, run, softfx2, tool};
 
-/// `softfx2 exec` on Verilator, ready for the command.
+/// `softfx2 exec`, ready for the command.
 fn exec(options: &[&str]) -> Command {
     let mut command = softfx2();
-    command.args(["exec", "--engine", "verilator"]).args(options).arg("--");
+    command.arg("exec").args(options).arg("--");
     command
 }
 

@@ -77,7 +77,6 @@ fn a_command_that_cannot_run_is_reported_before_the_chip_starts() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_static_program_gets_a_warning() {
     let scratch = Scratch::new();
     let (source, program) = (scratch.file("a.c", "int main(void) {}"), scratch.path("a"));
@@ -87,7 +86,6 @@ fn a_static_program_gets_a_warning() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn exec_under_exec_is_refused() {
     let output = exec(&[]).args([env!("CARGO_BIN_EXE_softfx2"), "exec", "true"]).output().unwrap();
     assert!(String::from_utf8_lossy(&output.stderr).contains("under another"), "{output:?}");
@@ -95,14 +93,12 @@ fn exec_under_exec_is_refused() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn when_the_command_is_killed_nothing_is_left() {
     let running = Running::start("sleep 1000 & setsid sleep 1000 & kill -KILL $$");
     assert_eq!(running.finish(), (Some(128 + libc::SIGKILL), String::new()));
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_interrupted_command_can_tidy_up_with_the_chip_running() {
     let script = "trap 'sleep 0.0005; echo tidy; exit 3' INT; sleep 1000 & echo ready; wait";
     let mut running = Running::start(script);
@@ -129,7 +125,6 @@ fn attach_terminal(command: &mut Command) -> File {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ctrl_c_reaches_the_command_once_and_ends_the_simulation() {
     // A second interrupt would run the trap again, or cut the last sleep short.
     let script = "trap 'echo caught' INT
@@ -143,7 +138,6 @@ fn ctrl_c_reaches_the_command_once_and_ends_the_simulation() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_command_that_ignores_an_interrupt_is_killed() {
     let mut running = Running::start("trap '' TERM; echo ready; sleep 1000");
     assert_eq!(running.line(), "ready");
@@ -152,7 +146,6 @@ fn a_command_that_ignores_an_interrupt_is_killed() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn sleeping_clients_do_not_outlive_a_simulator_that_is_killed() {
     let mut running = Running::start("perl -e '$| = 1; print qq(ready\\n); sleep 1000' & wait");
     assert_eq!(running.line(), "ready");

@@ -7,7 +7,7 @@ use softfx2::firmware::Firmware;
 
 use super::{Scratch, client_source, exec, exec_script, run_on_gadget};
 use crate::support::assembler::assemble;
-use crate::support::tools::{project_path, run};
+use crate::support::tools::{find, project_path, run};
 
 /// Each line with its runs of spaces made single.
 fn squeezed(text: &str) -> Vec<String> {
@@ -15,7 +15,7 @@ fn squeezed(text: &str) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "needs Verilator and lsusb"]
+#[ignore = "needs lsusb"]
 fn lsusb_shows_the_default_device() {
     for (speed, bulk_packets) in [("high", "0x0200 1x 512 bytes"), ("full", "0x0040 1x 64 bytes")] {
         let lines = squeezed(&run(exec(&["--speed", speed]).args(["lsusb", "-v"])));
@@ -33,7 +33,7 @@ fn lsusb_shows_the_default_device() {
 }
 
 #[test]
-#[ignore = "needs Verilator, fxload and lsusb"]
+#[ignore = "needs fxload and lsusb"]
 fn fxload_loads_firmware_that_the_next_program_finds() {
     let script = r#"
         fxload -t fx2lp -D /dev/bus/usb/001/002 -I "$1"
@@ -47,7 +47,7 @@ fn fxload_loads_firmware_that_the_next_program_finds() {
 }
 
 #[test]
-#[ignore = "needs Verilator, SDCC and cycfx2prog"]
+#[ignore = "needs SDCC and cycfx2prog"]
 fn cycfx2prog_loads_firmware_reads_it_back_and_talks_to_it() {
     let scratch = Scratch::new();
     let (gadget, program) = (scratch.gadget(), format!("prg:{}", scratch.path("gadget.ihx")));
@@ -61,7 +61,7 @@ fn cycfx2prog_loads_firmware_reads_it_back_and_talks_to_it() {
 }
 
 #[test]
-#[ignore = "needs Verilator, SDCC and fx2tool"]
+#[ignore = "needs SDCC and fx2tool"]
 fn fx2tool_loads_firmware_and_reads_it_back() {
     let scratch = Scratch::new();
     let (gadget, dump) = (scratch.gadget(), scratch.path("dump.bin"));
@@ -73,7 +73,7 @@ fn fx2tool_loads_firmware_and_reads_it_back() {
 }
 
 #[test]
-#[ignore = "needs Verilator and fx2tool"]
+#[ignore = "needs fx2tool"]
 fn fx2tool_writes_an_eeprom_from_which_the_next_run_boots() {
     let scratch = Scratch::new();
     // Leaves a mark that only running it can leave, and lets the chip enumerate by itself.
@@ -99,13 +99,15 @@ fn fx2tool_writes_an_eeprom_from_which_the_next_run_boots() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok"]
+#[ignore = "needs sigrok"]
 fn sigrok_uploads_its_firmware_and_captures_the_counter_exactly() {
     let scratch = Scratch::new();
     let capture = scratch.path("capture.bin");
     let options = ["-d", "fx2lafw", "-c", "samplerate=24m", "--samples", "1m", "-O", "binary"];
     let low_byte = ["-C", "D0,D1,D2,D3,D4,D5,D6,D7", "-o", &capture];
-    run(exec(&["--attach", "counter"]).arg("sigrok-cli").args(options).args(low_byte));
+    // With neither Verilator nor a compiler in sight.
+    let mut command = exec(&["--attach", "counter"]);
+    run(command.env("PATH", "").arg(find("sigrok-cli")).args(options).args(low_byte));
 
     let samples = fs::read(capture).unwrap();
     assert_eq!(samples.len(), 1_000_000);
@@ -121,13 +123,13 @@ fn run_pyusb(options: &[&str], case: &str) {
 }
 
 #[test]
-#[ignore = "needs Verilator, SDCC, fxload and pyusb"]
+#[ignore = "needs SDCC, fxload and pyusb"]
 fn pyusb_moves_four_megabytes_through_the_loopback_intact() {
     run_pyusb(&["--attach", "fifo-loopback"], "loopback");
 }
 
 #[test]
-#[ignore = "needs Verilator, SDCC, fxload and pyusb"]
+#[ignore = "needs SDCC, fxload and pyusb"]
 fn pyusb_sees_a_stall_a_time_out_and_an_unplug() {
     run_pyusb(&[], "errors");
 }

@@ -13,7 +13,7 @@ fn blocks(page: &str, language: &str) -> String {
 }
 
 #[test]
-#[ignore = "needs Verilator, SDCC, pyusb and tshark"]
+#[ignore = "needs SDCC, pyusb and tshark"]
 fn the_walk_through_leads_to_a_passing_test_and_its_traces() {
     let page = fs::read_to_string(project_path("docs/simulation.md")).unwrap();
     let scratch = Scratch::new();

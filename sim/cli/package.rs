@@ -46,7 +46,7 @@ fn the_packaged_crate_installs_generates_and_simulates() {
     borrow_dependencies(&target);
     let mut install = cargo(&root.join(name), &target);
     install.args(["install", "--path", ".", "--debug", "--locked", "--root"]).arg(root);
-    // Optimising the crate would take minutes, and `sim` on Verilator does not need it.
+    // Optimising the crate would take minutes, and the native engine hardly needs it.
     install.args(["--config", "profile.dev.package.softfx2.opt-level=0"]);
     run(install.env("CARGO_INCREMENTAL", "0"));
     fs::remove_dir_all(root.join(name)).unwrap();

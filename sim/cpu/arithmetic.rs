@@ -71,25 +71,21 @@ fn check(instruction: &str, b_count: usize, flags: &[u8], model: impl Fn(State) 
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn add_is_right_for_all_inputs() {
     check("add a,r2", 256, &FLAGS, |state| state.sum(1, 0));
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn addc_is_right_for_all_inputs() {
     check("addc a,r2", 256, &FLAGS, |state| state.sum(1, state.carry()));
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn subb_is_right_for_all_inputs() {
     check("subb a,r2", 256, &FLAGS, |state| state.sum(-1, state.carry()));
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn da_is_right_for_all_inputs() {
     check("da a", 1, &[0, CY, AC | OV, FLAGS[1]], |state| {
         let mut value = u16::from(state.a);
@@ -104,7 +100,6 @@ fn da_is_right_for_all_inputs() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn mul_is_right_for_all_inputs() {
     check("mul ab", 256, &FLAGS[1..], |state| {
         let [a, b] = (u16::from(state.a) * u16::from(state.b)).to_le_bytes();
@@ -113,7 +108,6 @@ fn mul_is_right_for_all_inputs() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn div_is_right_for_all_inputs_and_leaves_them_when_dividing_by_zero() {
     check("div ab", 256, &FLAGS[1..], |state @ State { a, b, psw }| {
         let result =

@@ -31,7 +31,6 @@ fn pulses(source: &str, strobe: Pin) -> Vec<u64> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn data_strobes_last_half_a_cycle_or_one_for_each_stretch() {
     let accesses = (0..8).map(|stretch| format!("mov CKCON,#{stretch} \n xcopy 0x8001,0x8000 \n"));
     let source =
@@ -42,7 +41,6 @@ fn data_strobes_last_half_a_cycle_or_one_for_each_stretch() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn psen_pulses_only_for_external_code_and_is_never_stretched() {
     let internal = "mov CKCON,#7 \n xread 0x3000 \n ljmp finish";
     assert_eq!(pulses(internal, Pin::PSEN), [0; 0]);

@@ -66,8 +66,7 @@ fn vectors_taken(main: &str) -> Vec<u8> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn each_source_reaches_its_vector_only_while_it_is_enabled() {
+pub fn each_source_reaches_its_vector_only_while_it_is_enabled() {
     let main = SOURCES.map(|Source { flag, enable, .. }| {
         let request = clear(enable) + &set(flag);
         format!("{request} {PAUSE} \n report #0 \n {} {PAUSE} \n", set(enable))
@@ -78,7 +77,6 @@ fn each_source_reaches_its_vector_only_while_it_is_enabled() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ea_masks_all_but_resume_and_then_the_natural_order_decides() {
     let requests = SOURCES.map(|source| set(source.enable) + &set(source.flag)).concat();
     let found = vectors_taken(&format!("{requests} {PAUSE} \n report #0 \n setb EA \n djnz r2,$"));
@@ -87,7 +85,6 @@ fn ea_masks_all_but_resume_and_then_the_natural_order_decides() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_source_of_high_priority_goes_before_all_others() {
     let requests: String = MASKABLE.iter().map(|source| set(source.flag)).collect();
     let (mut main, mut expected) = (String::from("mov IE,#0x7F \n mov EIE,#0x1F \n"), Vec::new());
@@ -104,7 +101,6 @@ fn a_source_of_high_priority_goes_before_all_others() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn vectoring_clears_only_the_flags_of_int0_int1_and_timers_0_and_1() {
     let main = SOURCES.map(|source| set(source.enable) + &set(source.flag) + PAUSE + "\n");
     let program = with_handlers(&format!("setb EA \n {}", main.concat()), |source| {
@@ -117,7 +113,6 @@ fn vectoring_clears_only_the_flags_of_int0_int1_and_timers_0_and_1() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn only_a_higher_level_interrupts_a_handler() {
     let [resume, int0, timer0, int1, timer1, ..] = &SOURCES;
     let main = format!("mov IP,#0x0C \n mov IE,#0x8F \n setb ERESI \n {}", set(timer0.flag));
@@ -134,7 +129,6 @@ fn only_a_higher_level_interrupts_a_handler() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn entry_pushes_only_the_pc_and_ret_does_not_end_the_level() {
     let found = reports(&format!(
         "   mov IE,#0x82 \n inc DPS \n setb TF0
@@ -153,7 +147,6 @@ fn entry_pushes_only_the_pc_and_ret_does_not_end_the_level() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_main_program_advances_one_instruction_after_each_reti() {
     let found = reports(
         "mov r2,#0 \n setb RI_0 \n mov IE,#0x90
@@ -164,7 +157,6 @@ fn the_main_program_advances_one_instruction_after_each_reti() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn one_more_instruction_runs_after_each_write_to_an_enable_or_priority() {
     let writes =
         ["mov IP,#0", "clr PX0", "orl IE,#0", "setb EA", "mov EIE,a", "cpl PX6", "xch a,EIP"];
@@ -182,7 +174,6 @@ fn one_more_instruction_runs_after_each_write_to_an_enable_or_priority() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_flag_is_polled_in_the_next_cycle_and_the_call_takes_four() {
     // What runs after the flag is set, and the cycles from there to the handler.
     let cases = [("nop", 5), ("mul ab", 9), ("lcall return", 8), ("mov IP,a \n div ab", 11)];
@@ -197,7 +188,6 @@ fn a_flag_is_polled_in_the_next_cycle_and_the_call_takes_four() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_pin_interrupts_once_on_its_own_edge() {
     // Port D drives the five pins. Each goes from high to low and back, with a report in between.
     let steps = (0..5).map(|pin| {
@@ -218,7 +208,6 @@ fn each_pin_interrupts_once_on_its_own_edge() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_level_request_lasts_as_long_as_the_pin_is_low_and_is_not_latched() {
     let source = format!(
         "   xwrite PORTACFG,#1 \n mov IOD,#1 \n mov OED,#1 \n mov r2,#3
@@ -235,7 +224,6 @@ fn a_level_request_lasts_as_long_as_the_pin_is_low_and_is_not_latched() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn autovectoring_replaces_the_low_address_byte_for_code_reads_only() {
     // With no request pending, INT2IVEC is 0x00 and INT4IVEC is 0x80.
     let rounds = ["0", "INTSETUP_AV2EN", "INTSETUP_AV4EN"].map(|setup| {

@@ -3,7 +3,6 @@
 use super::rig::{reports, run};
 
 #[test]
-#[ignore = "needs Verilator"]
 fn upper_internal_ram_is_apart_from_the_sfrs() {
     let found = reports(
         "mov B,#0x11 \n mov r0,#B \n mov @r0,#0x22 \n report B \n report @r0
@@ -14,7 +13,6 @@ fn upper_internal_ram_is_apart_from_the_sfrs() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn movx_can_patch_the_very_next_instruction_and_its_operand() {
     for stretch in [0, 1] {
         let found = reports(&format!(
@@ -32,7 +30,6 @@ fn movx_can_patch_the_very_next_instruction_and_its_operand() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn code_and_data_are_one_ram() {
     let found = reports(
         "xwrite 0x3FFF,#0x5A \n clr a \n movc a,@a+dptr \n report a
@@ -43,7 +40,6 @@ fn code_and_data_are_one_ram() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn no_two_data_addresses_share_a_byte_and_only_external_ones_reach_the_bus() {
     let main = (0..14).map(|bit| 0x3FFF ^ 1 << bit).chain([0x3FFF]);
     let scratch = (0..9).map(|bit| 0xE1FF ^ 1 << bit).chain([0xE1FF, 0xE000]);
@@ -59,7 +55,6 @@ fn no_two_data_addresses_share_a_byte_and_only_external_ones_reach_the_bus() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_addresses_of_scratch_ram_hold_external_code() {
     let found = reports(
         "   xwrite outside + 1,#0x11
@@ -80,7 +75,6 @@ fn the_addresses_of_scratch_ram_hold_external_code() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_instruction_may_straddle_the_end_of_main_ram() {
     let found = reports(
         "lcall edge \n report DPH \n report DPL \n ljmp finish
@@ -90,7 +84,6 @@ fn an_instruction_may_straddle_the_end_of_main_ram() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ajmp_takes_its_block_from_the_next_instruction() {
     let found = reports(
         "ljmp 0x0FFE \n org 0x0FFE \n ajmp 0x1010
@@ -101,7 +94,6 @@ fn ajmp_takes_its_block_from_the_next_instruction() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn push_sp_stores_the_pointer_after_its_step_and_pop_sp_keeps_what_it_popped() {
     let found = reports(
         "mov SP,#0x40 \n push SP \n report 0x41 \n mov 0x41,#0x60 \n pop SP \n report SP
@@ -111,7 +103,6 @@ fn push_sp_stores_the_pointer_after_its_step_and_pop_sp_keeps_what_it_popped() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_reserved_pages_read_zero_and_ignore_writes() {
     let addresses = [0xE200, 0xE2C0, 0xE300, 0xE480, 0xE700, 0xE800, 0xEFFF, 0xF600, 0xFE00];
     let probes = addresses.map(|at| format!("xwrite {at},#0x5A \n xread {at} \n report a \n"));

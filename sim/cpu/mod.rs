@@ -2,11 +2,11 @@
 
 mod arithmetic;
 mod external_bus;
-mod interrupts;
+pub mod interrupts;
 mod memory;
 mod oracle;
-mod pointers;
+pub mod pointers;
 mod random_program;
 mod rig;
 mod size;
-mod timing;
+pub mod timing;

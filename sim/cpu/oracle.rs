@@ -62,7 +62,7 @@ fn compare_random_programs(name: &str, count: usize, mut run: impl FnMut(&Firmwa
 }
 
 #[test]
-#[ignore = "needs Verilator and s51"]
+#[ignore = "needs s51"]
 fn random_programs_with_every_opcode_run_as_on_s51() {
     compare_random_programs("programs in RAM", scaled(12), |firmware| {
         run_firmware(firmware).memory
@@ -70,7 +70,7 @@ fn random_programs_with_every_opcode_run_as_on_s51() {
 }
 
 #[test]
-#[ignore = "needs Verilator and s51"]
+#[ignore = "needs s51"]
 fn random_programs_in_external_code_memory_run_as_on_s51() {
     compare_random_programs("external programs", scaled(2), |firmware| {
         run_from_external_code(firmware).memory
@@ -78,7 +78,7 @@ fn random_programs_in_external_code_memory_run_as_on_s51() {
 }
 
 #[test]
-#[ignore = "needs Verilator, SDCC and s51"]
+#[ignore = "needs SDCC and s51"]
 fn compiled_c_runs_as_on_s51() {
     for model in ["--model-large", "--stack-auto"] {
         let options = [model, "--xram-loc", "0x3C00", "--code-size", "0x3C00", "--no-xinit-opt"];

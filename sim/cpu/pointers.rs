@@ -3,7 +3,6 @@
 use super::rig::{reports, run};
 
 #[test]
-#[ignore = "needs Verilator"]
 fn dps_selects_the_pointer_of_every_instruction_but_does_not_bank_the_sfrs() {
     let found = reports(
         "   mov dptr,#0xE0FF
@@ -41,7 +40,6 @@ fn dps_selects_the_pointer_of_every_instruction_but_does_not_bank_the_sfrs() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn mpage_and_not_port_c_gives_the_page_for_movx_through_r0_and_r1() {
     for page in [0x30, 0xE1, 0xE6, 0x80] {
         // Offset 7 of page 0xE6 is the register BPADDRL.
@@ -56,8 +54,7 @@ fn mpage_and_not_port_c_gives_the_page_for_movx_through_r0_and_r1() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn the_autopointers_copy_between_all_kinds_of_memory_with_any_stretch() {
+pub fn the_autopointers_copy_between_all_kinds_of_memory_with_any_stretch() {
     let route = [0x30FF, 0xE0FF, 0x80FF, 0xE7C0, 0xE606, 0x3200];
     for stretch in [0, 3] {
         let hops = route.windows(2).map(|hop| {
@@ -86,7 +83,6 @@ fn the_autopointers_copy_between_all_kinds_of_memory_with_any_stretch() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_autopointer_increments_only_if_told_to() {
     for (setup, expected) in [(1, [0x10, 0x20]), (3, [0x12, 0x20]), (5, [0x10, 0x22])] {
         let found = reports(&format!(
@@ -100,7 +96,6 @@ fn each_autopointer_increments_only_if_told_to() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_autopointer_aimed_at_a_data_window_reads_zero_and_writes_nothing() {
     let trace = run("mov AUTOPTRSETUP,#1 \n mov AUTOPTRH2,#0x80 \n mov AUTOPTRL2,#0
          mov AUTOPTRH1,#high(XAUTODAT2) \n mov AUTOPTRL1,#low(XAUTODAT2)

@@ -6,9 +6,10 @@ use std::time::Duration;
 use anyhow::Result;
 use softfx2::firmware::Firmware;
 use softfx2::testbench::models::{Closure, Level};
-use softfx2::testbench::{Bench, Builder, Bus, EngineKind, Pin, PinModel, Pins};
+use softfx2::testbench::{Bench, Builder, Bus, EngineKind, Needs, Pin, PinModel, Pins};
 
 use crate::support::assembler::Assembly;
+use crate::support::engine::chip_builder;
 
 /// A write to this address ends a program.
 pub const FINISH: u16 = 0xDFFF;
@@ -89,6 +90,10 @@ impl PinModel for Surroundings {
         self.marker = marker;
         Ok(())
     }
+
+    fn needs(&self) -> Needs {
+        Needs::CHANGES
+    }
 }
 
 fn run_to_finish(bench: &mut Bench, code: &BTreeMap<u16, u8>, load: Option<&Firmware>) -> Trace {
@@ -103,15 +108,15 @@ fn run_to_finish(bench: &mut Bench, code: &BTreeMap<u16, u8>, load: Option<&Firm
     std::mem::take(&mut bench.model_mut(surroundings).trace)
 }
 
-/// Runs whole firmware on Verilator, loaded over USB.
+/// Runs whole firmware, loaded over USB.
 pub fn run_firmware(firmware: &Firmware) -> Trace {
-    let mut bench = Bench::builder().engine(EngineKind::Verilator).build().unwrap();
+    let mut bench = chip_builder().build().unwrap();
     run_to_finish(&mut bench, &BTreeMap::new(), Some(firmware))
 }
 
 /// Runs it from external code memory, with EA high.
 pub fn run_from_external_code(firmware: &Firmware) -> Trace {
-    let builder = Bench::builder().engine(EngineKind::Verilator);
+    let builder = chip_builder();
     let high = Level::new(Pin::EA, true);
     let code = (0..).zip(firmware.main_ram()).collect();
     run_to_finish(&mut builder.attach(high).build().unwrap(), &code, None)
@@ -119,7 +124,7 @@ pub fn run_from_external_code(firmware: &Firmware) -> Trace {
 
 /// Runs `source` at 48 MHz, until it jumps to `finish`.
 pub fn run(source: &str) -> Trace {
-    run_on(Bench::builder(), source)
+    run_on(chip_builder(), source)
 }
 
 /// As [`run`], on the rust-hdl engine.
@@ -131,7 +136,7 @@ pub fn run_in_rust(source: &str) -> Trace {
 
 /// As [`run`], with logic on the pins.
 pub fn run_with_pins(source: &str, logic: impl Fn(&mut Pins) + 'static) -> Trace {
-    run_on(Bench::builder().attach(Closure::on_change((), move |_, pins| logic(pins))), source)
+    run_on(chip_builder().attach(Closure::on_change((), move |_, pins| logic(pins))), source)
 }
 
 /// What `source` reports.
@@ -151,6 +156,6 @@ fn run_on(builder: Builder, source: &str) -> Trace {
     let mut internal = program(source).bytes;
     let external = internal.split_off(&MAIN_RAM_END);
     let firmware = Firmware::from_segments(internal.into_iter().map(|(at, byte)| (at, [byte])));
-    let mut bench = builder.engine(EngineKind::Verilator).build().unwrap();
+    let mut bench = builder.build().unwrap();
     run_to_finish(&mut bench, &external, Some(&firmware.unwrap()))
 }

@@ -95,14 +95,13 @@ fn landing_pages() -> String {
 }
 
 #[test]
-fn every_opcode_takes_the_cycles_of_the_table_whether_it_branches_or_not() {
+pub fn every_opcode_takes_the_cycles_of_the_table_whether_it_branches_or_not() {
     let stack = case("mov SP,#0x80", "", 0);
     let cases: Vec<Case> = [stack].into_iter().chain(OPCODES.iter().flat_map(cases_of)).collect();
     check(run_in_rust, &cases, &landing_pages());
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn stretch_is_one_after_reset_and_lengthens_every_movx_but_no_movc() {
     let mut cases = vec![case("mov dptr,#0xE000", "movx a,@dptr", 3)];
     for stretch in 0..8 {
@@ -116,14 +115,12 @@ fn stretch_is_one_after_reset_and_lengthens_every_movx_but_no_movc() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn code_runs_as_fast_from_external_memory() {
     let subroutine = "org 0x8000 \n outside: mov 0x30,#1 \n mul ab \n inc a \n ret";
     check(run, &[case("", "lcall outside", 4 + 3 + 5 + 1 + 4)], subroutine);
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_cycle_lasts_four_periods_of_12_24_or_48_mhz() {
     const TIMED_CYCLES: u64 = 5 + 1 + MARK_CYCLES;
     let speeds = [(0, 12), (1, 24), (2, 48), (0, 12), (3, 48), (1, 24)];

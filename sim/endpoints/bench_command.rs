@@ -13,7 +13,15 @@ fn every_stream_reaches_the_limit_of_usb() {
     assert_eq!(streams.len(), 6);
     assert!(streams.iter().all(|stream| stream["wasted_transactions"] == 0), "{report:#}");
     assert!(report["turnaround_clocks"].as_u64().unwrap() <= 6, "{report:#}");
-    for engine in ["rust-hdl", "verilator"] {
+    for engine in ["rust-hdl", "verilator", "native"] {
         assert!(report["clocks_per_s"][engine].as_u64().unwrap() > 0);
+    }
+    let workloads = report["workloads"].as_array().unwrap();
+    let names: Vec<_> = workloads.iter().map(|race| &race["workload"]).collect();
+    assert_eq!(names, ["idle", "busy", "streaming"]);
+    for race in workloads {
+        assert!(race["native"]["clocks"].as_u64().unwrap() > 6_000_000, "{race:#}");
+        assert_eq!(race["native"]["clocks"], race["verilator"]["clocks"]);
+        assert!(race["ratio"].is_f64());
     }
 }

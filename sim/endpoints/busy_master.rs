@@ -10,7 +10,7 @@ use super::streaming::finish;
 use super::{IN, pattern};
 use crate::slave_fifo::clocks::fickle_clock;
 use crate::slave_fifo::streamer::{Lane, Streamer};
-use crate::support::puppet::verilator;
+use crate::support::engine::chip_builder;
 use crate::support::random::{Random, scaled};
 
 /// The master moves a word in every cycle on one endpoint, while the CPU commits on EP8.
@@ -48,10 +48,9 @@ pub fn commit_beside_a_stream(builder: Builder, direction: u8) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_cpu_commits_while_the_master_streams_without_a_pause() {
-    commit_beside_a_stream(verilator(), 0);
-    commit_beside_a_stream(verilator(), IN);
+    commit_beside_a_stream(chip_builder(), 0);
+    commit_beside_a_stream(chip_builder(), IN);
 }
 
 /// The CPU ends packets of EP6 at random moments, and the master now and then does so too. Its clock
@@ -92,33 +91,63 @@ pub fn cut_a_stream_into_packets(builder: Builder, fifo_cfg: u8, length: usize) 
     }
 }
 
+/// When IFCLK stops and for how long, in core clocks: at about the time of the CPU's write, and for
+/// about as long as the core waits for it.
+fn pauses() -> impl Iterator<Item = (u64, u64)> {
+    (35..70).flat_map(|stop| (28..48).map(move |length| (stop, length)))
+}
+
+fn write_while_the_clock_pauses(rig: &mut Rig, write: &str, (stop, length): (u64, u64)) {
+    rig.chip.begin(write);
+    rig.chip.run_clocks(stop).unwrap();
+    rig.chip.set_ifclk(None).unwrap();
+    rig.chip.run_clocks(length).unwrap();
+    rig.chip.set_ifclk(Some(ExternalClock::from_hz(48_000_000))).unwrap();
+    rig.chip.join();
+}
+
 #[test]
-#[ignore = "needs Verilator"]
 fn a_clock_that_returns_as_the_core_gives_up_on_it_makes_no_second_packet() {
     let mut rig = Rig::start();
-    let clock = ExternalClock::from_hz(48_000_000);
-    rig.chip.set_ifclk(Some(clock)).unwrap();
+    rig.chip.set_ifclk(Some(ExternalClock::from_hz(48_000_000))).unwrap();
     rig.poke_all(&[("IFCONFIG", 0x03), ("EP6BCH", 0)]);
     rig.pause();
-    // In core clocks: it stops at about the time of the write, for about as long as the core waits.
-    let cases = (35..70).step_by(3).flat_map(|stop| (30..42).map(move |length| (stop, length)));
-    for (stop, length) in cases {
+    for pause in pauses() {
         rig.chip.run("");
-        rig.chip.begin("xwrite EP6BCL,#1");
-        rig.chip.run_clocks(stop).unwrap();
-        rig.chip.set_ifclk(None).unwrap();
-        rig.chip.run_clocks(length).unwrap();
-        rig.chip.set_ifclk(Some(clock)).unwrap();
-        rig.chip.join();
+        write_while_the_clock_pauses(&mut rig, "xwrite EP6BCL,#1", pause);
         rig.note_write("EP6BCL", 1);
-        assert_eq!(rig.host_takes(6).map(|packet| packet.len()), Some(1));
+        assert_eq!(rig.host_takes(6).map(|packet| packet.len()), Some(1), "{pause:?}");
     }
 }
 
 #[test]
-#[ignore = "needs Verilator"]
+fn a_clock_that_returns_as_the_core_gives_up_on_it_costs_the_master_no_word() {
+    let mut rig = Rig::start();
+    rig.configure([0, 0, 0xE0, 0]);
+    rig.chip.set_ifclk(Some(ExternalClock::from_hz(48_000_000))).unwrap();
+    rig.poke_all(&[("EP6FIFOCFG", 0), ("IFCONFIG", 0x03)]);
+    rig.pause();
+    rig.chip.set_timeout(Duration::from_millis(1));
+    let random = &mut Random::new("words round a pause");
+    let mut streamer = Streamer::new("steady master");
+    streamer.lanes = vec![Lane { endpoint: 6, ..Lane::default() }];
+    let streamer = rig.chip.attach(streamer).unwrap();
+    for pause in pauses() {
+        let data = random.bytes(100);
+        let cycles = rig.write_cycles(6, &data).into_iter().map(|cycle| (cycle, true));
+        rig.chip.run("");
+        rig.chip.model_mut(streamer).lanes[0].to_write.extend(cycles);
+        write_while_the_clock_pauses(&mut rig, "xwrite INPKTEND,#6", pause);
+        rig.chip.run_clocks(200).unwrap();
+        rig.chip.poke("INPKTEND", 6);
+        let packets = [(); 2].map(|()| rig.chip.bulk_in(6, 512).unwrap());
+        assert_eq!(packets.concat(), data, "{pause:?}");
+    }
+}
+
+#[test]
 fn the_cpu_may_end_a_packet_that_the_master_is_writing() {
     for fifo_cfg in [0, WORDWIDE | ZEROLENIN, AUTOIN | ZEROLENIN, AUTOIN | WORDWIDE] {
-        cut_a_stream_into_packets(verilator(), fifo_cfg, scaled(30_000));
+        cut_a_stream_into_packets(chip_builder(), fifo_cfg, scaled(30_000));
     }
 }

@@ -18,7 +18,6 @@ fn packets(rig: &Rig, endpoint: u8) -> Vec<Vec<u8>> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_configuration_holds_4_kb_from_the_host() {
     let mut rig = Rig::start();
     for endpoint in ENDPOINTS {
@@ -43,8 +42,7 @@ fn each_configuration_holds_4_kb_from_the_host() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn each_configuration_holds_4_kb_from_the_master() {
+pub fn each_configuration_holds_4_kb_from_the_master() {
     let mut rig = Rig::start();
     for endpoint in ENDPOINTS {
         rig.set(endpoint, "FIFOCFG", AUTOIN | WORDWIDE);
@@ -68,7 +66,6 @@ fn each_configuration_holds_4_kb_from_the_master() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_window_reaches_both_ends_of_every_buffer() {
     let mut rig = Rig::start();
     for configuration in CONFIGURATIONS {
@@ -90,7 +87,6 @@ fn the_window_reaches_both_ends_of_every_buffer() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_endpoint_that_is_not_valid_is_silent() {
     let mut rig = Rig::start();
     rig.configure([0x22, 0x20, 0x62, 0x60]);
@@ -102,7 +98,6 @@ fn an_endpoint_that_is_not_valid_is_silent() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn only_a_new_direction_size_or_depth_resets_an_endpoint() {
     let mut rig = Rig::start();
     rig.set(8, "CFG", 0);
@@ -118,7 +113,6 @@ fn only_a_new_direction_size_or_depth_resets_an_endpoint() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_overlap_in_passing_harms_no_other_endpoint() {
     let mut rig = Rig::start();
     rig.master_writes(6, &pattern(1, 100));
@@ -129,7 +123,6 @@ fn an_overlap_in_passing_harms_no_other_endpoint() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_forbidden_depth_means_two() {
     let mut rig = Rig::start();
     rig.set(2, "CFG", 0xA1);

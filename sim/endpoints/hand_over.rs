@@ -9,7 +9,8 @@ use super::fifo::{AUTOIN, AUTOOUT};
 use super::pattern;
 use super::rig::{Rig, assert_matches};
 use crate::slave_fifo::master::Cycle;
-use crate::support::puppet::{verilator, write_of};
+use crate::support::engine::chip_builder;
+use crate::support::puppet::write_of;
 
 /// From a token well before the hand-over to a handshake well before it, and on to a token well
 /// after it, in core clocks.
@@ -144,13 +145,11 @@ pub fn out_buffers_change_hands(builder: Builder) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn in_buffers_change_hands_at_every_offset_from_a_token() {
-    in_buffers_change_hands(verilator());
+    in_buffers_change_hands(chip_builder());
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn out_buffers_change_hands_at_every_offset_from_a_token() {
-    out_buffers_change_hands(verilator());
+    out_buffers_change_hands(chip_builder());
 }

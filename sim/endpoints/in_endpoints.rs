@@ -19,7 +19,6 @@ fn lengths(rig: &mut Rig) -> Vec<usize> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_byte_count_commits_any_length_under_either_revision() {
     let mut rig = with_ep6(0);
     for revctl in [0, 3] {
@@ -33,7 +32,6 @@ fn the_byte_count_commits_any_length_under_either_revision() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn buffers_and_bch_keep_their_contents_between_commits() {
     let mut rig = with_ep6(0);
     rig.set(6, "BCH", 1);
@@ -48,7 +46,6 @@ fn buffers_and_bch_keep_their_contents_between_commits() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_full_endpoint_ignores_commits_and_writes_to_its_window() {
     let mut rig = with_ep6(ZEROLENIN);
     for tag in 0..2 {
@@ -63,7 +60,6 @@ fn a_full_endpoint_ignores_commits_and_writes_to_its_window() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn autoinlen_counts_bytes_at_either_width() {
     let mut rig = Rig::start();
     rig.configure([0, 0, 0xEA, 0]);
@@ -86,7 +82,6 @@ fn autoinlen_counts_bytes_at_either_width() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn full_buffers_wait_in_manual_mode() {
     let mut rig = with_ep6(ZEROLENIN);
     rig.master_writes(6, &pattern(1, 600));
@@ -100,7 +95,6 @@ fn full_buffers_wait_in_manual_mode() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_cpu_can_edit_and_shorten_what_the_master_wrote() {
     let mut rig = with_ep6(0);
     rig.master_writes(6, &pattern(1, 520));
@@ -113,7 +107,6 @@ fn the_cpu_can_edit_and_shorten_what_the_master_wrote() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ending_an_empty_packet_sends_one_only_with_zerolenin() {
     for (option, expected) in [(0, &[512][..]), (ZEROLENIN, &[512, 0])] {
         let mut rig = with_ep6(AUTOIN | WORDWIDE | option);
@@ -127,7 +120,6 @@ fn ending_an_empty_packet_sends_one_only_with_zerolenin() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn inpktend_discards_only_with_enh_pkt() {
     let mut rig = with_ep6(0);
     for (revctl, expected) in [(0, &[3, 2][..]), (ENH_PKT, &[2])] {
@@ -142,7 +134,6 @@ fn inpktend_discards_only_with_enh_pkt() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn discarding_a_full_buffer_keeps_the_next() {
     let mut rig = with_ep6(0);
     rig.poke("REVCTL", ENH_PKT);
@@ -153,7 +144,6 @@ fn discarding_a_full_buffer_keeps_the_next() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_packet_stays_until_the_host_acknowledges_it() {
     let mut rig = with_ep6(0);
     rig.master_writes(6, &[1, 2, 3]);
@@ -166,7 +156,6 @@ fn a_packet_stays_until_the_host_acknowledges_it() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_window_wraps_at_the_buffers_size_and_serves_the_autopointers() {
     let mut rig = with_ep6(0);
     rig.cpu_writes(6, 0, &[1, 2, 3]);

@@ -4,7 +4,8 @@ use super::fifo::{AUTOIN, AUTOOUT, INFM1};
 use super::model::ENDPOINTS;
 use super::rig::{Rig, SLAVE_48_MHZ};
 use crate::slave_fifo::master::Cycle;
-use crate::support::puppet::{Puppet, verilator};
+use crate::support::engine::chip_builder;
+use crate::support::puppet::Puppet;
 
 /// Bits of EPxFIFOIE and EPxFIFOIRQ.
 const EDGEPF: u8 = 8;
@@ -31,7 +32,6 @@ fn raise_all(rig: &mut Rig) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_request_latches_when_its_flag_rises() {
     let mut rig = Rig::start();
     assert_eq!(ENDPOINTS.map(|endpoint| take(&mut rig, endpoint)), [0; 4]);
@@ -52,7 +52,6 @@ fn a_request_latches_when_its_flag_rises() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_hand_over_raises_no_request_in_passing() {
     let mut rig = Rig::start();
     rig.configure([0xA0, 0, 0xE0, 0]);
@@ -67,7 +66,6 @@ fn a_hand_over_raises_no_request_in_passing() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_reset_does_not_raise_the_early_full_flag() {
     let mut rig = Rig::start();
     rig.set(6, "FIFOCFG", INFM1);
@@ -76,7 +74,6 @@ fn a_reset_does_not_raise_the_early_full_flag() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn only_enabled_requests_reach_the_cpu_and_a_one_clears_each() {
     let mut rig = Rig::start();
     rig.chip.poke("INTSETUP", 0x02);
@@ -91,8 +88,7 @@ fn only_enabled_requests_reach_the_cpu_and_a_one_clears_each() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn autovectors_come_in_order_of_priority() {
+pub fn autovectors_come_in_order_of_priority() {
     let vectors: Vec<u8> = (0x80..0xB0).step_by(4).collect();
     let table = vectors.iter().map(|low| format!("org 0x100+{low}\n mov a,#{low}\n sjmp served\n"));
     let resident = format!(
@@ -100,7 +96,7 @@ fn autovectors_come_in_order_of_priority() {
          served: mov dptr,#0x4000\n movx @dptr,a\n anl EXIF,#0xBF\n mov INT4CLR,a\n reti",
         table.collect::<String>()
     );
-    let mut rig = Rig::in_ports_mode(Puppet::with_resident(verilator(), &resident));
+    let mut rig = Rig::in_ports_mode(Puppet::with_resident(chip_builder(), &resident));
     rig.poke_all(&[("IFCONFIG", SLAVE_48_MHZ), ("INTSETUP", 0x01)]);
     raise_all(&mut rig);
     for endpoint in ENDPOINTS {
@@ -110,7 +106,6 @@ fn autovectors_come_in_order_of_priority() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_packet_raises_its_endpoints_usb_request() {
     let mut rig = Rig::start();
     rig.poke_all(&[("EP2BCL", 0x80), ("EP4BCL", 0x80), ("EP6BCL", 0), ("EP8BCL", 0)]);

@@ -7,7 +7,7 @@ use softfx2::testbench::{Exchange, Packet, Pid, Reply, Speed};
 use super::fifo::{AUTOIN, AUTOOUT, WORDWIDE};
 use super::pattern;
 use super::rig::{Rig, assert_matches};
-use crate::support::puppet::verilator;
+use crate::support::engine::chip_builder;
 
 const AADJ: u8 = 0x80;
 /// EP2's bit of USBERRIRQ.
@@ -15,7 +15,7 @@ const ISOERR: u8 = 0x10;
 
 /// EP2 with four buffers of 1024 bytes.
 fn with_ep2(speed: Speed, cfg: u8) -> Rig {
-    let mut rig = Rig::on(verilator().speed(speed));
+    let mut rig = Rig::on(chip_builder().speed(speed));
     rig.configure([cfg, 0, 0, 0]);
     rig.poke_all(&[("EP2FIFOCFG", AUTOIN | AUTOOUT | WORDWIDE), ("EP2AUTOINLENH", 4)]);
     rig
@@ -61,8 +61,7 @@ fn take_error(rig: &mut Rig) -> bool {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn in_pids_count_down_from_inppf_or_with_aadj_from_what_is_there() {
+pub fn in_pids_count_down_from_inppf_or_with_aadj_from_what_is_there() {
     use Pid::{Data0, Data1, Data2};
     let mut rig = with_ep2(Speed::High, 0xD8);
     let cases: [(u8, usize, &[_]); 11] = [
@@ -89,7 +88,6 @@ fn in_pids_count_down_from_inppf_or_with_aadj_from_what_is_there() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn only_ep2_and_ep6_can_send_several_packets_in_a_microframe() {
     let mut rig = Rig::start();
     rig.configure([0xD2, 0xD0, 0xD2, 0xD0]);
@@ -102,7 +100,6 @@ fn only_ep2_and_ep6_can_send_several_packets_in_a_microframe() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_in_sequence_restarts_with_each_microframe() {
     let mut rig = with_ep2(Speed::High, 0xD8);
     rig.set(2, "ISOINPKTS", 3);
@@ -111,7 +108,6 @@ fn the_in_sequence_restarts_with_each_microframe() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn full_speed_sends_1023_bytes_as_data0() {
     let mut rig = with_ep2(Speed::Full, 0xD8);
     rig.poke_all(&[("EP2ISOINPKTS", 3), ("EP2FIFOCFG", AUTOIN)]);
@@ -121,7 +117,6 @@ fn full_speed_sends_1023_bytes_as_data0() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn out_takes_one_to_three_packets_in_a_microframe() {
     use Pid::{Data0, Data1, Data2, MData};
     let mut rig = with_ep2(Speed::High, 0x98);
@@ -138,7 +133,6 @@ fn out_takes_one_to_three_packets_in_a_microframe() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn out_drops_a_packet_that_is_damaged_or_finds_no_buffer() {
     let mut rig = with_ep2(Speed::High, 0x98);
     let mut damaged = Packet::data(Pid::Data0, &[0xEE; 2]);

@@ -2,16 +2,16 @@
 
 mod bench_command;
 mod busy_master;
-mod configurations;
+pub mod configurations;
 pub mod fifo;
 mod hand_over;
 mod in_endpoints;
-mod interrupts;
-mod isochronous;
+pub mod interrupts;
+pub mod isochronous;
 mod late_synchronizers;
 pub mod model;
 mod out_endpoints;
-mod random_actions;
+pub mod random_actions;
 mod reset;
 pub mod rig;
 mod status;

@@ -15,7 +15,6 @@ fn armed(revctl: u8) -> Rig {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_out_endpoint_naks_until_it_is_armed() {
     let mut rig = Rig::start();
     assert!(!rig.host_sends(2, &[1]));
@@ -29,7 +28,6 @@ fn an_out_endpoint_naks_until_it_is_armed() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_command_passes_on_as_many_bytes_as_the_revision_says() {
     const IGNORED: Option<usize> = None;
     let commands: [(u8, &[_], Option<usize>); 14] = [
@@ -62,7 +60,6 @@ fn each_command_passes_on_as_many_bytes_as_the_revision_says() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_command_with_no_packet_is_not_kept_for_the_next() {
     let mut rig = armed(3);
     rig.poke_all(&[("OUTPKTEND", 0x82), ("OUTPKTEND", 0x02), ("EP2BCL", 1)]);
@@ -72,7 +69,6 @@ fn a_command_with_no_packet_is_not_kept_for_the_next() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_skipped_buffer_waits_behind_one_that_is_being_read() {
     let mut rig = armed(3);
     rig.host_sends(2, &[1, 2, 3]);
@@ -86,7 +82,6 @@ fn a_skipped_buffer_waits_behind_one_that_is_being_read() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_cpu_can_edit_a_packet_and_lengthen_it() {
     let mut rig = armed(3);
     rig.host_sends(2, &[1, 2, 3]);
@@ -96,7 +91,6 @@ fn the_cpu_can_edit_a_packet_and_lengthen_it() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_sourced_packet_survives_the_return_to_auto_mode() {
     for revctl in [ENH_PKT, ENH_PKT | DYN_OUT] {
         let mut rig = armed(revctl);
@@ -112,7 +106,6 @@ fn a_sourced_packet_survives_the_return_to_auto_mode() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn turning_autoout_on_skips_the_cpus_packets_unless_dyn_out_is_set() {
     for (revctl, expected) in [(ENH_PKT, &[1][..]), (ENH_PKT | DYN_OUT, &[1, 2])] {
         let mut rig = armed(revctl);
@@ -127,7 +120,6 @@ fn turning_autoout_on_skips_the_cpus_packets_unless_dyn_out_is_set() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn turning_autoout_off_moves_no_buffer() {
     let mut rig = Rig::start();
     rig.set(2, "FIFOCFG", AUTOOUT);
@@ -139,7 +131,6 @@ fn turning_autoout_off_moves_no_buffer() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn empty_packets_reach_the_cpu_but_not_the_master() {
     let mut rig = armed(0);
     rig.host_sends(2, &[]);
@@ -152,7 +143,6 @@ fn empty_packets_reach_the_cpu_but_not_the_master() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_damaged_or_repeated_packet_takes_no_buffer() {
     let mut rig = armed(0);
     rig.host_sends(2, &[1, 2]);
@@ -168,7 +158,6 @@ fn a_damaged_or_repeated_packet_takes_no_buffer() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_packet_longer_than_its_buffer_spares_the_other_buffers() {
     let mut rig = armed(0);
     rig.host_sends(2, &[0]);

@@ -8,7 +8,7 @@ use super::rig::Rig;
 use super::{CONFIGURATIONS, IN};
 use crate::slave_fifo::clocks::use_random_clock;
 use crate::slave_fifo::master::Cycle;
-use crate::support::puppet::verilator;
+use crate::support::engine::chip_builder;
 use crate::support::random::{Random, scaled};
 
 /// Any length up to `most`, but mostly one at either end.
@@ -98,13 +98,11 @@ pub fn act_at_random(builder: Builder, name: &str, actions: usize) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn random_actions_at_high_speed_match_the_model() {
-    act_at_random(verilator(), "high-speed actions", scaled(250));
+pub fn random_actions_at_high_speed_match_the_model() {
+    act_at_random(chip_builder(), "high-speed actions", scaled(250));
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn random_actions_at_full_speed_match_the_model() {
-    act_at_random(verilator().speed(Speed::Full), "full-speed actions", scaled(60));
+    act_at_random(chip_builder().speed(Speed::Full), "full-speed actions", scaled(60));
 }

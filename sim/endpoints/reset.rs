@@ -21,7 +21,6 @@ fn load(rig: &mut Rig) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_reset_empties_one_endpoint_with_or_without_nakall() {
     let mut rig = busy();
     for nak_all in [0, 0x80] {
@@ -40,7 +39,6 @@ fn a_reset_empties_one_endpoint_with_or_without_nakall() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_reset_disarms_a_manual_endpoint_and_keeps_its_stall() {
     let mut rig = Rig::start();
     rig.poke_all(&[("EP2BCL", 0x80), ("EP2BCL", 0x80), ("EP4CS", 1)]);
@@ -50,7 +48,6 @@ fn a_reset_disarms_a_manual_endpoint_and_keeps_its_stall() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn nakall_holds_off_every_endpoint_but_ep0() {
     let mut rig = busy();
     rig.chip.poke_all(&[("EP1OUTBC", 0), ("EP1INBC", 1)]);
@@ -65,7 +62,6 @@ fn nakall_holds_off_every_endpoint_but_ep0() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_bus_reset_and_a_cpu_reset_leave_the_buffers_alone() {
     let mut rig = busy();
     rig.chip.connect().unwrap();
@@ -90,7 +86,6 @@ fn interrupt(rig: &mut Rig, request: Request, value: u8, delay: u64) -> (Status,
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_reset_during_an_out_packet_delivers_all_of_it_or_none() {
     let mut rig = Rig::start();
     rig.set(2, "FIFOCFG", AUTOOUT);
@@ -109,7 +104,6 @@ fn a_reset_during_an_out_packet_delivers_all_of_it_or_none() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_reset_during_an_in_packet_leaves_the_endpoint_empty() {
     let mut rig = Rig::start();
     rig.set(6, "FIFOCFG", 0);
@@ -128,7 +122,6 @@ fn a_reset_during_an_in_packet_leaves_the_endpoint_empty() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn nakall_during_a_packet_loses_and_repeats_nothing() {
     let mut rig = Rig::start();
     rig.poke_all(&[("EP2FIFOCFG", AUTOOUT), ("EP6FIFOCFG", 0)]);

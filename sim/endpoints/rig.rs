@@ -11,7 +11,8 @@ use softfx2::testbench::{Builder, Endpoint, Handle, Pid, Reply, Speed, TransferT
 use super::fifo::{Fifo, INFM1, OEP1};
 use super::model::{ENDPOINTS, Model};
 use crate::slave_fifo::master::Master;
-use crate::support::puppet::{Puppet, report_of, verilator, write_of};
+use crate::support::engine::chip_builder;
+use crate::support::puppet::{Puppet, report_of, write_of};
 use crate::support::reference::register;
 
 /// IFCONFIG: synchronous slave FIFOs on the internal 48 MHz, which is also on the pin.
@@ -31,7 +32,7 @@ impl Rig {
     /// At high speed, with the endpoints as after power-on and the master connected.
     #[track_caller]
     pub fn start() -> Self {
-        Self::on(verilator())
+        Self::on(chip_builder())
     }
 
     #[track_caller]

@@ -5,10 +5,10 @@ use softfx2::testbench::{ExternalClock, Speed};
 use super::fifo::{AUTOIN, AUTOOUT, WORDWIDE};
 use super::rig::Rig;
 use super::{IN, pattern};
-use crate::support::puppet::{Puppet, verilator};
+use crate::support::engine::chip_builder;
+use crate::support::puppet::Puppet;
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_status_at_power_on_is_the_data_sheets() {
     let mut rig = Rig::in_ports_mode(Puppet::start());
     let names = ["EP2CS", "EP6CS", "EP2468STAT", "EP4FIFOFLGS", "EP24FIFOFLGS", "EP68FIFOFLGS"];
@@ -42,13 +42,11 @@ fn give_every_command(rig: &mut Rig) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_command_shows_in_the_next_instruction() {
     give_every_command(&mut Rig::start());
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_command_shows_in_the_next_instruction_with_a_slow_ifclk_or_none() {
     for clock in [Some(ExternalClock::from_hz(5_000_000)), None] {
         let mut rig = Rig::start();
@@ -59,7 +57,6 @@ fn a_command_shows_in_the_next_instruction_with_a_slow_ifclk_or_none() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_window_moves_on_by_the_next_instruction() {
     let mut rig = Rig::start();
     rig.poke_all(&[("EP2BCL", 0x80), ("EP2BCL", 0x80)]);
@@ -88,7 +85,6 @@ fn changes_while_writing(
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_programmable_flag_of_an_in_endpoint_counts_packets_and_bytes() {
     let mut rig = Rig::start();
     rig.configure([0xE0, 0, 0xE2, 0xE0]);
@@ -105,9 +101,8 @@ fn the_programmable_flag_of_an_in_endpoint_counts_packets_and_bytes() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_programmable_flag_has_another_layout_at_full_speed_unless_isochronous() {
-    let mut rig = Rig::on(verilator().speed(Speed::Full));
+    let mut rig = Rig::on(chip_builder().speed(Speed::Full));
     rig.configure([0xE0, 0, 0xD2, 0xE0]);
     for endpoint in [2, 6, 8] {
         rig.set(endpoint, "FIFOCFG", AUTOIN);
@@ -121,7 +116,6 @@ fn the_programmable_flag_has_another_layout_at_full_speed_unless_isochronous() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_programmable_flag_of_an_out_endpoint_counts_all_unread_bytes() {
     let mut rig = Rig::start();
     for (configuration, endpoint, thresholds) in [

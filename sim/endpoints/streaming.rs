@@ -13,7 +13,7 @@ use super::{CONFIGURATIONS, IN};
 use crate::slave_fifo::clocks::use_random_clock;
 use crate::slave_fifo::master::Cycle;
 use crate::slave_fifo::streamer::{Lane, Streamer};
-use crate::support::puppet::verilator;
+use crate::support::engine::chip_builder;
 use crate::support::random::{Random, scaled};
 
 /// The packets that are to pass through one endpoint, and those that the host has yet to move.
@@ -156,13 +156,11 @@ pub fn stream_at_random(builder: impl Fn() -> Builder, name: &str, packets: usiz
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn random_streams_at_high_speed_lose_nothing() {
-    stream_at_random(verilator, "high-speed streams", scaled(100));
+    stream_at_random(chip_builder, "high-speed streams", scaled(100));
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn random_streams_at_full_speed_lose_nothing() {
-    stream_at_random(|| verilator().speed(Speed::Full), "full-speed streams", scaled(25));
+    stream_at_random(|| chip_builder().speed(Speed::Full), "full-speed streams", scaled(25));
 }

@@ -1,4 +1,4 @@
-//! Random expressions over every operator, evaluated by rust-hdl's `Bits` and by Icarus.
+//! Random expressions over every operator, by rust-hdl's `Bits`, Icarus and the native engine.
 
 use std::collections::BTreeSet;
 
@@ -9,6 +9,7 @@ use rust_hdl::prelude::*;
 use softfx2::internals::modules;
 
 use super::icarus::{Port, simulate};
+use crate::native::Compiled;
 use crate::support::random::{Random, scaled};
 
 /// The last is beyond 32, where rust-hdl changes its representation.
@@ -225,6 +226,27 @@ impl Generator {
 #[test]
 #[ignore = "needs Icarus Verilog"]
 fn random_expressions_mean_the_same_in_verilog() {
+    check_against_rust_hdl(|subject, inputs, outputs, rows| {
+        simulate(&modules(subject, "block", &[]).unwrap(), inputs, outputs, rows)
+    });
+}
+
+#[test]
+fn random_expressions_mean_the_same_on_the_native_engine() {
+    check_against_rust_hdl(|subject, inputs, outputs, rows| {
+        let mut native = Compiled::new(subject, None).unwrap();
+        let results = |row: &Vec<u64>| {
+            let name = |(port, _): &Port| port.replace('_', ".");
+            inputs.iter().zip(row).for_each(|(port, &value)| native.set(&name(port), &[value]));
+            native.simulation.settle().unwrap();
+            outputs.iter().map(|port| native.get(&name(port))[0]).collect()
+        };
+        rows.iter().map(results).collect()
+    });
+}
+
+/// `run` gives the outputs of a block for each row of inputs.
+fn check_against_rust_hdl(run: impl Fn(&Subject, &[Port], &[Port], &[Vec<u64>]) -> Vec<Vec<u64>>) {
     let mut generator = Generator { random: Random::new("expressions"), used: BTreeSet::new() };
     let inputs: Vec<Port> = WIDTHS
         .iter()
@@ -246,7 +268,7 @@ fn random_expressions_mean_the_same_in_verilog() {
             |_| inputs.iter().map(|(_, width)| value(&mut generator.random, *width)).collect();
         let rows: Vec<Vec<u64>> = (0..24).map(row).collect();
 
-        let found = simulate(&modules(&subject, "block", &[]).unwrap(), &inputs, &outputs, &rows);
+        let found = run(&subject, &inputs, &outputs, &rows);
         assert_eq!(found.len(), rows.len());
         for (row, results) in rows.iter().zip(found) {
             for (Expression(tree, evaluate), result) in expressions.iter().zip(results) {

@@ -1,6 +1,6 @@
 //! The export: that the Verilog means what the Rust means, and what it refuses.
 
 mod expressions;
-mod icarus;
+pub mod icarus;
 mod kernels;
 mod refusals;

@@ -19,3 +19,12 @@ fn the_bundled_image_is_what_the_command_in_its_source_builds() {
         "echo.ihx is stale, or this is not the version of SDCC that echo.c names"
     );
 }
+
+#[test]
+#[ignore = "needs SDCC"]
+fn so_are_the_workloads_of_the_benchmark() {
+    for (name, options) in [("idle", &[][..]), ("busy", &["--xram-loc", "0x2000"])] {
+        let source = project_path(&format!("src/benchmark/workloads/{name}.c"));
+        assert!(compile(&source, options) == Firmware::read(source.with_extension("ihx")).unwrap());
+    }
+}

@@ -1,8 +1,9 @@
 //! DONE, triggers that must be ignored, abort and the interrupts.
 
-use softfx2::testbench::{Bus, EngineKind, ExternalClock};
+use softfx2::testbench::{Bus, ExternalClock};
 
 use super::harness::*;
+use crate::support::engine::chip_builder;
 
 const SLOWEST: u32 = 5_000_000;
 
@@ -15,7 +16,6 @@ fn state(rig: &Rig) -> u8 {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn done_is_set_at_reset_and_cannot_be_written() {
     let source = "xwrite GPIFIDLECS,#0\n xread GPIFIDLECS\n report
         mov a,GPIFTRIG\n anl a,#0xF8\n report";
@@ -23,7 +23,6 @@ fn done_is_set_at_reset_and_cannot_be_written() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_instruction_after_done_sees_the_data_and_the_byte_count() {
     let mut rig = Rig::new();
     let slow = Ifclk::External(ExternalClock::from_hz(SLOWEST));
@@ -46,7 +45,6 @@ fn the_instruction_after_done_sees_the_data_and_the_byte_count() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn registers_written_just_before_the_trigger_apply_even_at_5_mhz() {
     let mut rig = Rig::new();
     let read = Transaction::new(Kind::FifoRead, &[State::jump(IDLE).doing(DATA | INCAD)]);
@@ -60,7 +58,6 @@ fn registers_written_just_before_the_trigger_apply_even_at_5_mhz() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_trigger_is_ignored_while_busy_and_outside_gpif_mode() {
     let mut rig = Rig::new();
     let states = [State::lasting(0).doing(DATA), State::jump(IDLE)];
@@ -83,7 +80,6 @@ fn a_trigger_is_ignored_while_busy_and_outside_gpif_mode() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn abort_ends_a_loop_and_keeps_the_count_and_the_uncommitted_data() {
     let states = [State::lasting(9).doing(DATA), State::jump(0)];
     let read = Transaction::new(Kind::FifoRead, &states).with(|it| (it.count, it.polls) = (999, 5));
@@ -95,7 +91,6 @@ fn abort_ends_a_loop_and_keeps_the_count_and_the_uncommitted_data() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn abort_takes_any_value_and_a_new_transaction_can_follow_at_once() {
     let mut rig = Rig::new();
     for ifclk in [Ifclk::Internal48, Ifclk::External(ExternalClock::from_hz(SLOWEST))] {
@@ -112,7 +107,6 @@ fn abort_takes_any_value_and_a_new_transaction_can_follow_at_once() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn abort_is_harmless_when_idle_and_in_ports_mode() {
     let mut rig = Rig::new();
     for ifconfig in [0x80, 0xE2] {
@@ -125,7 +119,6 @@ fn abort_is_harmless_when_idle_and_in_ports_mode() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn abort_sets_done_without_ifclk() {
     let mut rig = Rig::new();
     let clock = ExternalClock::from_hz(20_000_000);
@@ -151,7 +144,6 @@ fn abort_sets_done_without_ifclk() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn what_firmware_writes_right_after_an_abort_comes_after_the_last_sample() {
     let mut rig = Rig::new();
     let states = [State::jump(0).doing(DATA | INCAD).re_executed()];
@@ -188,9 +180,8 @@ served: mov @r1,a
         reti";
 
 #[test]
-#[ignore = "needs Verilator"]
 fn gint_and_done_reach_their_autovectors_when_enabled() {
-    let mut rig = Rig::on(EngineKind::Verilator, HANDLERS);
+    let mut rig = Rig::on(chip_builder(), HANDLERS);
     let states = [State::lasting(1), State::lasting(0).doing(GINT), State::jump(IDLE)];
     for (enabled, vectors) in [(3, [0xB4, 0xB0]), (2, [0xB4, 0]), (1, [0xB0, 0]), (0, [0, 0])] {
         rig.prepare(&Transaction::new(Kind::SingleRead, &states));

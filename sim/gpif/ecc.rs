@@ -56,8 +56,7 @@ fn the_reference_code_is_all_ones_for_erased_flash_and_locates_a_flipped_bit() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn the_codes_cover_the_first_512_bytes_in_each_direction_width_and_mode() {
+pub fn the_codes_cover_the_first_512_bytes_in_each_direction_width_and_mode() {
     let (mut rig, mut random) = (Rig::new(), Random::new("ECC"));
     assert_eq!(rig.peek_all(REGISTERS), [0; 6]);
     for case in 0..24 {
@@ -73,7 +72,6 @@ fn the_codes_cover_the_first_512_bytes_in_each_direction_width_and_mode() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_block_may_span_transactions_and_eccreset_clears_its_codes() {
     let (mut rig, data) = (Rig::new(), Random::new("ECC in parts").bytes(512));
     rig.run("xwrite ECCRESET,#0");
@@ -85,7 +83,6 @@ fn a_block_may_span_transactions_and_eccreset_clears_its_codes() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_codes_cover_the_slave_fifo_too() {
     let mut rig = Rig::new();
     rig.run("xwrite IFCONFIG,#0xE3\n xwrite ECCRESET,#0");

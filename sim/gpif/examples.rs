@@ -1,7 +1,7 @@
 //! The waveforms of firmware that is in use, with the behaviour that its hardware relies on.
 
 use softfx2::testbench::models::{Closure, Sram, from_description};
-use softfx2::testbench::{Bus, EngineKind};
+use softfx2::testbench::{Bench, Bus, EngineKind};
 
 use super::harness::*;
 use crate::support::random::Random;
@@ -25,7 +25,6 @@ fn sram_write(address: u16, data: &[u8]) -> Transaction {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an57322_fills_the_sram_and_reads_it_back_at_two_clocks_a_byte() {
     let (mut rig, data) = (Rig::new(), Random::new("SRAM").bytes(512));
     rig.drive_nothing();
@@ -44,8 +43,8 @@ fn an57322_fills_the_sram_and_reads_it_back_at_two_clocks_a_byte() {
 
 #[test]
 #[ignore = "needs Verilator"]
-fn bytes_go_through_the_sram_with_both_engines_in_lock_step() {
-    let mut rig = Rig::on(EngineKind::LockStep, "");
+fn bytes_go_through_the_sram_with_all_engines_in_lock_step() {
+    let mut rig = Rig::on(Bench::builder().engine(EngineKind::LockStep), "");
     rig.drive_nothing();
     rig.attach(from_description("sram").unwrap()).unwrap();
     rig.check(&sram_write(0x1FE, b"GPIF"));
@@ -70,7 +69,6 @@ fn hantek(period: usize) -> Transaction {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn hantek_takes_one_sample_in_each_period_with_rdy0_unconnected() {
     let mut rig = Rig::new();
     let mut noise = Random::new("Hantek's ADC");
@@ -90,7 +88,6 @@ fn hantek_takes_one_sample_in_each_period_with_rdy0_unconnected() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn glasgow_clocks_a_bitstream_out_at_three_clocks_a_byte() {
     let (mut rig, bitstream) = (Rig::new(), Random::new("bitstream").bytes(300));
     let fpga = Closure::on_change(Vec::new(), |received, pins| {
@@ -128,7 +125,6 @@ fn usrp(kind: Kind, states: &[State], flowing: u8) -> Transaction {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn usrp1_reads_256_words_under_an_enable_of_257_clocks() {
     let states = [
         State::lasting(1).showing(0x06),
@@ -143,7 +139,6 @@ fn usrp1_reads_256_words_under_an_enable_of_257_clocks() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn usrp1_writes_256_words_under_an_enable_of_257_clocks() {
     let states = [State::lasting(1), State::branch(EXPIRED, IDLE, 1).doing(DATA)];
     let outcome = Rig::new().perform(&usrp(Kind::FifoWrite, &states, 0x21).with(|it| {

@@ -20,7 +20,6 @@ fn driven_words(trace: &Trace) -> Vec<u16> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn both_kinds_of_trigger_start_a_read_or_a_write_on_each_endpoint() {
     let mut rig = Rig::new();
     for (endpoint, by_sfr) in [2, 4, 6, 8].into_iter().flat_map(|it| [(it, true), (it, false)]) {
@@ -38,7 +37,6 @@ fn both_kinds_of_trigger_start_a_read_or_a_write_on_each_endpoint() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_burst_moves_exactly_its_count_with_no_gap_between_buffers() {
     let mut rig = Rig::new();
     let read = rig.check(&burst(Kind::FifoRead, EXPIRED).with(|it| it.count = 500));
@@ -53,7 +51,6 @@ fn a_burst_moves_exactly_its_count_with_no_gap_between_buffers() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_width_is_that_of_the_endpoint_itself() {
     let outcome = Rig::new().perform(&burst(Kind::FifoRead, EXPIRED).with(|it| {
         (it.count, it.is_wide, it.registers) = (5, false, vec![("EP2FIFOCFG", 1)]);
@@ -63,7 +60,6 @@ fn the_width_is_that_of_the_endpoint_itself() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_count_borrows_through_32_bits_and_stops_at_zero() {
     let mut rig = Rig::new();
     for (count, left) in [(0x8000_0002, 0x7FFF_FFFA), (0x1_0007, 0xFFFF), (0x100, 0xF8), (3, 0)] {
@@ -76,14 +72,12 @@ fn the_count_borrows_through_32_bits_and_stops_at_zero() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_count_of_zero_runs_one_pass() {
     let outcome = Rig::new().check(&word_by_word(Kind::FifoRead).with(|it| it.count = 0));
     assert_eq!((outcome.trace.states(), outcome.has_finished), (vec![0, 1], true));
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_flag_can_stop_a_transaction_whatever_the_count() {
     let mut rig = Rig::new();
     for (flag, words) in [(Flag::Programmable, 3), (Flag::Full, 10)] {
@@ -102,7 +96,6 @@ fn each_flag_can_stop_a_transaction_whatever_the_count() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_waveform_runs_on_past_a_full_or_empty_fifo_and_counts_only_what_moved() {
     let mut rig = Rig::new();
     rig.drive_ready(|clock| u8::from(clock >= 20));
@@ -118,7 +111,6 @@ fn a_waveform_runs_on_past_a_full_or_empty_fifo_and_counts_only_what_moved() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_read_waits_in_idle_for_the_host_and_loses_nothing() {
     let mut rig = Rig::new();
     let read = word_by_word(Kind::FifoRead).with(|it| it.count = 2048);
@@ -136,7 +128,6 @@ fn a_read_waits_in_idle_for_the_host_and_loses_nothing() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_write_waits_in_idle_for_the_host_also_before_its_first_pass() {
     let mut rig = Rig::new();
     let write = word_by_word(Kind::FifoWrite).with(|it| it.count = 2000);
@@ -150,7 +141,6 @@ fn a_write_waits_in_idle_for_the_host_also_before_its_first_pass() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn sgl_puts_the_single_registers_in_the_place_of_the_fifo() {
     let mut rig = Rig::new();
     rig.check(&Transaction::new(Kind::SingleWrite, &[State::jump(IDLE)]).with(|it| {
@@ -168,7 +158,6 @@ fn sgl_puts_the_single_registers_in_the_place_of_the_fifo() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn rewriting_the_count_back_to_back_during_a_burst_loses_no_word() {
     let mut rig = Rig::new();
     let read = burst(Kind::FifoRead, EXPIRED).with(|it| it.count = 512);

@@ -89,7 +89,6 @@ fn attach_source(rig: &mut Rig, strobe: Pin) -> Handle<Closure<Source>> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_master_reads_a_word_at_each_selected_edge_of_a_strobe_of_any_half_period() {
     let mut rig = Rig::new();
     rig.drive_nothing();
@@ -110,7 +109,6 @@ fn a_master_reads_a_word_at_each_selected_edge_of_a_strobe_of_any_half_period() 
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_master_writes_a_word_from_each_selected_edge_to_the_next() {
     let mut rig = Rig::new();
     for (edges, half_period) in EDGES.into_iter().flat_map(|it| [2, 3, 4, 5, 7].map(|h| (it, h))) {
@@ -126,7 +124,6 @@ fn a_master_writes_a_word_from_each_selected_edge_to_the_next() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_flow_logic_picks_the_ctl_levels_and_freezes_the_strobe() {
     let mut rig = Rig::new();
     let mut random = Random::new("flow control");
@@ -144,7 +141,6 @@ fn the_flow_logic_picks_the_ctl_levels_and_freezes_the_strobe() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn sustain_keeps_the_level_of_the_strobe_after_the_flow_state() {
     let mut rig = Rig::new();
     for sustain in [0, SUSTAIN] {
@@ -156,7 +152,6 @@ fn sustain_keeps_the_level_of_the_strobe_after_the_flow_state() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_hold_time_keeps_each_word_past_the_edge_of_the_strobe() {
     let mut rig = Rig::new();
     for half_period in [2, 3, 5] {
@@ -171,7 +166,6 @@ fn a_hold_time_keeps_each_word_past_the_edge_of_the_strobe() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn after_an_abort_the_count_and_the_fifo_agree() {
     let outcome = Rig::new().perform(&flow(Kind::FifoWrite, CTLTOGL, RISING, 40).with(|it| {
         it.polls = 10;
@@ -188,8 +182,7 @@ fn outside_strobe(clock: usize, half_period: usize) -> (usize, bool) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn a_slave_reads_the_word_that_comes_with_each_selected_edge_of_a_rdy_pin() {
+pub fn a_slave_reads_the_word_that_comes_with_each_selected_edge_of_a_rdy_pin() {
     let mut rig = Rig::new();
     for (mode, half_period) in
         [(SLAVE, 1), (SLAVE, 3), (SLAVE | RDYASYNC, 1), (SLAVE | RDYASYNC, 2)]
@@ -210,7 +203,6 @@ fn a_slave_reads_the_word_that_comes_with_each_selected_edge_of_a_rdy_pin() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_slave_writes_the_next_word_after_each_selected_edge_of_a_rdy_pin() {
     let mut rig = Rig::new();
     rig.drive_ready(|clock| u8::from(outside_strobe(clock, 5).1) << STROBE);

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use softfx2::firmware::Firmware;
 use softfx2::testbench::models::from_description;
-use softfx2::testbench::{Bench, Bus, EngineKind, Request, Status};
+use softfx2::testbench::{Bench, Bus, Request, Status};
 
 use super::harness::IDLE;
+use crate::support::engine::chip_builder;
 use crate::support::tools::sigrok_firmware;
 
 const VENDOR: u8 = 0x40;
@@ -109,10 +110,10 @@ impl Capture {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-firmware-fx2lafw"]
+#[ignore = "needs sigrok-firmware-fx2lafw"]
 fn fx2lafw_captures_every_sample_at_each_rate_that_usb_can_carry_and_stops_beyond() {
     let firmware = Firmware::read(sigrok_firmware("fx2lafw-sigrok-fx2-16ch.fw")).unwrap();
-    let mut bench = Bench::builder().engine(EngineKind::Verilator).build().unwrap();
+    let mut bench = chip_builder().build().unwrap();
     bench.boot(&firmware).unwrap();
     bench.attach(from_description("counter").unwrap()).unwrap();
 

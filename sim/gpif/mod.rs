@@ -1,14 +1,14 @@
 //! The GPIF and the ECC, through firmware, the host and the pins.
 
 mod control;
-mod ecc;
+pub mod ecc;
 mod examples;
 mod fifo;
-mod flow;
+pub mod flow;
 mod fx2lafw;
 mod harness;
-mod outputs;
+pub mod outputs;
 mod random;
 mod single;
 mod states;
-mod udma;
+pub mod udma;

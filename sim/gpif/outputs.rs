@@ -15,7 +15,6 @@ fn ctl(rig: &Rig) -> (u16, u16) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ctl_pins_are_push_pull_open_drain_or_tristate() {
     let mut rig = Rig::new();
     for (config, expected) in [
@@ -29,7 +28,6 @@ fn ctl_pins_are_push_pull_open_drain_or_tristate() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ctl_pins_follow_gpifidlectl_in_ports_mode_and_in_gpif_mode() {
     let mut rig = Rig::new();
     assert_eq!(ctl(&rig), (0x3F, 0x3F));
@@ -45,7 +43,6 @@ fn ctl_pins_follow_gpifidlectl_in_ports_mode_and_in_gpif_mode() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn idledrv_keeps_the_last_word_on_the_bus() {
     let mut rig = Rig::new();
     let states = [State::lasting(1).doing(DATA), State::jump(IDLE).doing(NEXT)];
@@ -58,7 +55,6 @@ fn idledrv_keeps_the_last_word_on_the_bus() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn gpifadr_counts_modulo_512_once_for_each_entry_and_keeps_its_value() {
     let mut rig = Rig::new();
     let states =
@@ -72,7 +68,6 @@ fn gpifadr_counts_modulo_512_once_for_each_entry_and_keeps_its_value() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn gpifadr_and_gstate_take_only_the_pins_that_they_are_given() {
     let mut rig = Rig::new();
     rig.prepare(&showing([0; 3]));
@@ -86,8 +81,7 @@ fn gpifadr_and_gstate_take_only_the_pins_that_they_are_given() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn gpifholdamount_keeps_each_word_for_half_a_clock_or_a_clock_longer() {
+pub fn gpifholdamount_keeps_each_word_for_half_a_clock_or_a_clock_longer() {
     let mut rig = Rig::new();
     let words = pattern(3);
     let states = [DATA, DATA | NEXT, DATA | NEXT].map(|actions| State::lasting(2).doing(actions));

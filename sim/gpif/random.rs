@@ -82,7 +82,6 @@ fn transaction(random: &mut Random) -> Transaction {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn random_waveforms_agree_with_the_interpreter() {
     let mut random = Random::new("GPIF waveforms");
     let mut ready = Random::new("GPIF RDY pins");

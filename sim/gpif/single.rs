@@ -9,7 +9,6 @@ fn strobe() -> [State; 3] {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_single_write_drives_its_word_during_data_states_and_leaves_the_count_alone() {
     let mut rig = Rig::new();
     for (by_sfr, is_wide, word) in
@@ -25,7 +24,6 @@ fn a_single_write_drives_its_word_during_data_states_and_leaves_the_count_alone(
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_single_read_samples_at_the_edge_that_enters_the_data_state() {
     let mut rig = Rig::new();
     for by_sfr in [true, false] {
@@ -36,7 +34,6 @@ fn a_single_read_samples_at_the_edge_that_enters_the_data_state() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_triggering_read_returns_the_result_before_and_lnox_starts_nothing() {
     let mut rig = Rig::new();
     rig.prepare(&Transaction::new(Kind::SingleRead, &[State::jump(IDLE).doing(DATA | INCAD)]));
@@ -55,7 +52,6 @@ fn a_triggering_read_returns_the_result_before_and_lnox_starts_nothing() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_high_byte_to_drive_has_two_names_and_outlasts_a_read() {
     let mut rig = Rig::new();
     rig.prepare(&Transaction::new(Kind::SingleWrite, &[State::jump(IDLE).doing(DATA)]));
@@ -70,7 +66,6 @@ fn the_high_byte_to_drive_has_two_names_and_outlasts_a_read() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn any_wordwide_bit_makes_a_single_transaction_16_bits_wide() {
     let mut rig = Rig::new();
     for register in ["EP4FIFOCFG", "EP8FIFOCFG"] {

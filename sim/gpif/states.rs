@@ -9,7 +9,6 @@ fn single_read(states: &[State]) -> Transaction {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_state_lasts_its_length_with_0_for_256_and_state_6_runs_into_idle() {
     let states = [1, 2, 0, 255, 3, 1, 128].map(State::lasting);
     let states = Rig::new().check(&single_read(&states)).trace.states();
@@ -19,14 +18,12 @@ fn a_state_lasts_its_length_with_0_for_256_and_state_6_runs_into_idle() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_decision_point_takes_one_clock_whichever_way_it_jumps() {
     let states = [6, 4, IDLE, 1, 2, 3, 5].map(State::jump);
     assert_eq!(Rig::new().check(&single_read(&states)).trace.states(), [0, 6, 5, 3, 1, 4, 2]);
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn gpifwfselect_gives_each_kind_of_transaction_any_of_the_four_waveforms() {
     let mut rig = Rig::new();
     let triggers = [Kind::FifoRead, Kind::FifoWrite, Kind::SingleRead, Kind::SingleWrite]
@@ -48,7 +45,6 @@ fn gpifwfselect_gives_each_kind_of_transaction_any_of_the_four_waveforms() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn waveform_memory_starts_as_zero_and_is_accessible_in_ports_mode() {
     let mut rig = Rig::new();
     let names = ["WAVEDATA", "WAVEDATA + 7", "WAVEDATA + 42", "WAVEDATA + 81", "WAVEDATA + 126"];
@@ -66,7 +62,6 @@ fn decides(rig: &mut Rig, logic: u8, change: impl FnOnce(&mut Transaction)) -> b
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_four_logic_functions_have_their_truth_tables() {
     let mut rig = Rig::new();
     // For AB = 00, 01, 10 and 11, with A on RDY1 and B on RDY0.
@@ -81,7 +76,6 @@ fn the_four_logic_functions_have_their_truth_tables() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_term_can_be_a_or_b() {
     const OR: u8 = 0x40;
     let mut rig = Rig::new();
@@ -99,7 +93,6 @@ fn each_term_can_be_a_or_b() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn tcxrdy5_replaces_rdy5_by_the_expiry_of_the_count() {
     let mut rig = Rig::new();
     for (count, rdy5) in [(0, 0), (1, 0x20), (0x100, 0x20), (0x1_0000, 0x20), (1 << 31, 0x20)] {
@@ -112,7 +105,6 @@ fn tcxrdy5_replaces_rdy5_by_the_expiry_of_the_count() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn rdy_passes_one_register_when_synchronous_and_two_when_not() {
     let mut rig = Rig::new();
     rig.drive_ready(|clock| u8::from(clock >= 5));
@@ -123,7 +115,6 @@ fn rdy_passes_one_register_when_synchronous_and_two_when_not() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_waiting_decision_point_repeats_its_actions_only_if_it_re_executes() {
     let mut rig = Rig::new();
     rig.drive_ready(|clock| u8::from(clock >= 3));
@@ -136,7 +127,6 @@ fn a_waiting_decision_point_repeats_its_actions_only_if_it_re_executes() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn firmware_releases_a_waiting_waveform_with_intrdy() {
     let mut rig = Rig::new();
     let wait = single_read(&[State::branch(CPU_READY, IDLE, 0)]);
@@ -148,7 +138,6 @@ fn firmware_releases_a_waiting_waveform_with_intrdy() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn gpifreadystat_shows_the_rdy_pins_and_ignores_writes() {
     let mut rig = Rig::new();
     rig.prepare(&single_read(&[]));

@@ -29,8 +29,7 @@ fn crc_registers(rig: &mut Rig) -> u16 {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn a_burst_in_either_direction_ends_with_the_crc_of_its_words() {
+pub fn a_burst_in_either_direction_ends_with_the_crc_of_its_words() {
     let (mut rig, mut random) = (Rig::new(), Random::new("UDMA CRC"));
     for length in [1, 2, 37, 256] {
         let words = Vec::from_iter((0..length).map(|_| random.range(0..=0xFFFF) as u16));
@@ -41,7 +40,6 @@ fn a_burst_in_either_direction_ends_with_the_crc_of_its_words() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn firmware_can_seed_and_read_the_crc_which_returns_to_its_seed_in_idle() {
     let mut rig = Rig::new();
     assert_eq!(crc_registers(&mut rig), SEED);
@@ -57,7 +55,6 @@ fn firmware_can_seed_and_read_the_crc_which_returns_to_its_seed_in_idle() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_qualifier_counts_only_words_that_move_while_a_ctl_pin_is_at_its_level() {
     let mut rig = Rig::new();
     // CTL2 is steady on both sides of each edge that samples.

@@ -2,13 +2,14 @@
 
 use softfx2::testbench::Pin;
 
+use super::SPEEDS;
 use super::probe::Probe;
-use super::{SPEEDS, verilator};
+use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
 /// A chip that has a routine at 0x0123, and a breakpoint at `address`.
 fn chip_watching(address: u16, breakpt: u8) -> Puppet {
-    let mut chip = Puppet::with_resident(verilator(), "org 0x0123\n nop\n ret");
+    let mut chip = Puppet::with_resident(chip_builder(), "org 0x0123\n nop\n ret");
     let [high, low] = address.to_be_bytes();
     chip.poke_all(&[("BPADDRH", high), ("BPADDRL", low), ("BREAKPT", breakpt)]);
     chip
@@ -20,7 +21,6 @@ fn pin_and_register(chip: &mut Puppet) -> (bool, u8) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_fetch_holds_bkpt_high_until_firmware_clears_break() {
     let mut chip = chip_watching(0x0123, 0x02);
     assert_eq!(pin_and_register(&mut chip), (false, 0x02));
@@ -33,7 +33,6 @@ fn a_fetch_holds_bkpt_high_until_firmware_clears_break() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_data_access_matches_on_all_sixteen_bits() {
     let mut chip = chip_watching(0x2A55, 0x02);
     for bit in 0..16 {
@@ -45,7 +44,6 @@ fn a_data_access_matches_on_all_sixteen_bits() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn nothing_matches_without_bpen() {
     let mut chip = chip_watching(0x0123, 0x00);
     chip.run("lcall 0x0123");
@@ -53,8 +51,7 @@ fn nothing_matches_without_bpen() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn bppulse_gives_eight_clocks_for_each_match() {
+pub fn bppulse_gives_eight_clocks_for_each_match() {
     let mut chip = chip_watching(0x0123, 0x06);
     for (speed, cycle) in SPEEDS {
         chip.poke("CPUCS", speed);
@@ -66,7 +63,6 @@ fn bppulse_gives_eight_clocks_for_each_match() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_cpu_reset_clears_break() {
     let mut chip = chip_watching(0x0123, 0x02);
     chip.run("lcall 0x0123");

@@ -3,7 +3,8 @@
 use softfx2::testbench::models::Closure;
 use softfx2::testbench::{Bench, Handle, Pin};
 
-use super::{chip, micros, verilator};
+use super::{chip, micros};
+use crate::support::engine::chip_builder;
 
 const PICOSECONDS_AT_1_MHZ: u64 = 1_000_000;
 
@@ -36,15 +37,13 @@ fn assert_square_wave(edges: &[(u64, bool)], mhz: u64) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn clkout_is_12_mhz_from_reset_while_the_cpu_is_held() {
-    let mut bench = verilator().build().unwrap();
+    let mut bench = chip_builder().build().unwrap();
     let recorder = record(&mut bench);
     assert_square_wave(&edges_in_2_us(&mut bench, recorder), 12);
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn clkout_follows_clkspd_and_floats_without_clkoe() {
     let mut chip = chip();
     let recorder = record(&mut chip);
@@ -57,7 +56,6 @@ fn clkout_follows_clkspd_and_floats_without_clkoe() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn clkinv_exchanges_the_edges() {
     let mut chip = chip();
     let recorder = record(&mut chip);
@@ -73,8 +71,7 @@ fn clkinv_exchanges_the_edges() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn a_change_of_speed_makes_no_short_pulse() {
+pub fn a_change_of_speed_makes_no_short_pulse() {
     let mut chip = chip();
     chip.poke("CPUCS", 0x12);
     let recorder = record(&mut chip);

@@ -10,9 +10,9 @@ use softfx2::testbench::engine::{Engine, Inputs, Outputs};
 struct EmptySocket(Rc<Cell<Outputs>>);
 
 impl Engine for EmptySocket {
-    fn evaluate(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<()> {
+    fn evaluate(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<bool> {
         *outputs = Outputs { ulpi_data_oe: !inputs.ulpi_dir, ..self.0.get() };
-        Ok(())
+        Ok(true)
     }
 }
 

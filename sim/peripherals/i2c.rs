@@ -4,7 +4,8 @@ use softfx2::testbench::models::{Closure, Eeprom};
 use softfx2::testbench::{Handle, Pin};
 
 use super::probe::Probe;
-use super::{SPEEDS, chip, micros, verilator};
+use super::{SPEEDS, chip, micros};
+use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
 pub const START: u8 = 0x80;
@@ -49,7 +50,7 @@ const RANDOM_READ: &str =
     "start write@51 ack 00 ack 02 ack restart read@51 ack 3C ack A5 ack 0F nack stop";
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn a_write_is_acknowledged_and_ack_outlasts_the_stop() {
     let mut chip = chip();
     let (eeprom, probe) = populate(&mut chip);
@@ -60,7 +61,7 @@ fn a_write_is_acknowledged_and_ack_outlasts_the_stop() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn a_read_works_at_both_rates_which_do_not_depend_on_the_cpu_clock() {
     for (i2ctl, period) in (0..).zip(PERIODS) {
         for (speed, _) in [SPEEDS[0], SPEEDS[2]] {
@@ -77,7 +78,6 @@ fn a_read_works_at_both_rates_which_do_not_depend_on_the_cpu_clock() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_pins_keep_the_minimum_times_of_the_i2c_specification() {
     // In nanoseconds: low, high, data set-up, start hold, start set-up, stop set-up, bus free.
     let standard = [4700, 4000, 250, 4000, 4700, 4000, 4700];
@@ -111,7 +111,7 @@ fn the_pins_keep_the_minimum_times_of_the_i2c_specification() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn a_missing_acknowledge_is_no_error_and_sends_no_stop() {
     let mut chip = chip();
     let probe = Probe::attach(&mut chip, &[Pin::SCL, Pin::SDA]);
@@ -122,7 +122,7 @@ fn a_missing_acknowledge_is_no_error_and_sends_no_stop() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn lastrd_may_be_set_after_the_byte_has_begun_and_clears_itself() {
     let mut chip = chip();
     let (_, probe) = populate(&mut chip);
@@ -134,7 +134,7 @@ fn lastrd_may_be_set_after_the_byte_has_begun_and_clears_itself() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn a_stop_waits_for_the_byte_and_a_start_waits_for_the_stop() {
     let mut chip = chip();
     let (_, probe) = populate(&mut chip);
@@ -146,7 +146,6 @@ fn a_stop_waits_for_the_byte_and_a_start_waits_for_the_stop() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn start_alone_and_a_stop_with_nothing_open_leave_the_bus_untouched() {
     let mut chip = chip();
     let (_, probe) = populate(&mut chip);
@@ -158,7 +157,7 @@ fn start_alone_and_a_stop_with_nothing_open_leave_the_bus_untouched() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn a_slave_may_stretch_every_clock() {
     for (i2ctl, least_high) in [(0, 240), (1, 36)] {
         let mut chip = chip();
@@ -180,10 +179,9 @@ fn a_slave_may_stretch_every_clock() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn done_interrupts_and_so_does_a_stop_with_stopie() {
     let handler = "org 0x4B\n anl EXIF,#0xDF\n inc r7\n reti";
-    let mut chip = Puppet::with_resident(verilator(), handler);
+    let mut chip = Puppet::with_resident(chip_builder(), handler);
     populate(&mut chip);
     chip.run("setb EI2C\n setb EA");
     for (i2ctl, expected) in [(0x01, [1, 2, 2]), (0x03, [1, 2, 3])] {
@@ -195,7 +193,6 @@ fn done_interrupts_and_so_does_a_stop_with_stopie() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn only_firmware_withdraws_the_request() {
     let mut chip = chip();
     chip.run(&[&begin(0x84), FINISH, READ].concat());

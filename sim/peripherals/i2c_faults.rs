@@ -13,7 +13,6 @@ fn assert_has_let_go(chip: &mut Puppet) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_start_on_a_busy_bus_is_an_error_that_the_next_start_clears() {
     let mut chip = chip();
     populate(&mut chip);
@@ -31,7 +30,6 @@ fn a_start_on_a_busy_bus_is_an_error_that_the_next_start_clears() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn losing_arbitration_releases_the_bus_and_a_stop_still_clears() {
     let mut chip = chip();
     // The other master sends 0 where 0xA2 has its second 1.
@@ -49,7 +47,6 @@ fn losing_arbitration_releases_the_bus_and_a_stop_still_clears() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_clock_that_is_held_low_has_no_time_limit() {
     let mut chip = chip();
     populate(&mut chip);

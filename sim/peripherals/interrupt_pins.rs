@@ -2,7 +2,8 @@
 
 use softfx2::testbench::Pin;
 
-use super::{CYCLE, SPEEDS, chip, micros, pulse, verilator};
+use super::{CYCLE, SPEEDS, chip, micros, pulse};
+use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
 struct Source {
@@ -58,8 +59,7 @@ fn flags(chip: &mut Puppet) -> [bool; 5] {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn the_active_edge_alone_sets_each_flag() {
+pub fn the_active_edge_alone_sets_each_flag() {
     let mut chip = chip();
     chip.set(Pin::INT6, false).unwrap();
     for (index, source) in SOURCES.iter().enumerate() {
@@ -74,14 +74,13 @@ fn the_active_edge_alone_sets_each_flag() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn every_pulse_of_one_cycle_runs_the_handler_once() {
     for source in SOURCES {
         let Source { pin, active, flags, flag, enable, vector } = source;
         // Vectoring clears the flags in TCON.
         let clear = if flags == "TCON" { String::new() } else { format!("anl {flags},#{}", !flag) };
         let handler = format!("org {vector}\n inc r7\n {clear}\n reti");
-        let mut chip = Puppet::with_resident(verilator(), &handler);
+        let mut chip = Puppet::with_resident(chip_builder(), &handler);
         chip.set(pin, !active).unwrap();
         for (speed, cycle) in SPEEDS {
             chip.poke("CPUCS", speed);
@@ -96,7 +95,6 @@ fn every_pulse_of_one_cycle_runs_the_handler_once() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn in_level_mode_the_flag_follows_the_pin() {
     let mut chip = chip();
     for (pin, flag) in [(Pin::INT0, 0x02), (Pin::INT1, 0x08)] {
@@ -108,7 +106,6 @@ fn in_level_mode_the_flag_follows_the_pin() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_port_can_interrupt_through_its_own_pins() {
     let mut chip = chip();
     chip.run(&format!("mov IOA,#3\n mov OEA,#3\n mov OEE,#0x20\n nop\n {EDGE_MODE_AND_NO_FLAGS}"));
@@ -118,7 +115,6 @@ fn a_port_can_interrupt_through_its_own_pins() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_int4_pin_is_ignored_while_the_fifos_have_that_interrupt() {
     let mut chip = chip();
     for (intsetup, flag) in [(0x02, 0), (0x01, 0), (0x08, 0x40)] {
@@ -129,7 +125,6 @@ fn the_int4_pin_is_ignored_while_the_fifos_have_that_interrupt() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_edge_survives_a_read_modify_write_of_its_register() {
     let mut chip = chip();
     chip.set(Pin::INT6, false).unwrap();

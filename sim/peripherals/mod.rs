@@ -1,27 +1,27 @@
 //! Ports, timers, serial ports, I2C and power states, seen from the pins.
 
-mod breakpoint;
-mod clock_output;
+pub mod breakpoint;
+pub mod clock_output;
 mod eeprom_model;
 mod empty_socket;
 mod i2c;
 mod i2c_faults;
-mod interrupt_pins;
+pub mod interrupt_pins;
 mod options;
-mod ports;
-mod power;
+pub mod ports;
+pub mod power;
 pub mod probe;
-mod timer2;
-mod timers;
+pub mod timer2;
+pub mod timers;
 mod uart_model;
-mod usart;
+pub mod usart;
 mod usart_rates;
 
 use std::time::Duration;
 
 use softfx2::testbench::{Bench, Pin};
 
-use crate::support::puppet::{Puppet, verilator};
+use crate::support::puppet::Puppet;
 
 /// Core clocks in an instruction cycle at 48 MHz, where a [`Puppet`] starts.
 const CYCLE: u64 = 5;

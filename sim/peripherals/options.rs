@@ -74,7 +74,6 @@ fn bad_options_name_their_cause_and_touch_no_file() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_chip_boots_from_the_file_which_changes_only_with_eeprom_save() {
     let write = [&begin(0xA2), &send(0x1F), &send(0xFF), &send(0x42), FINISH, "halt"].concat();
     let folder = Folder::with_boot_image(&write);
@@ -91,7 +90,6 @@ fn the_chip_boots_from_the_file_which_changes_only_with_eeprom_save() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn one_port_goes_to_a_file_and_the_other_echoes_standard_input() {
     let greeting: String = b"hi\n".map(|byte| super::usart::transmit(1, byte)).concat();
     let folder = Folder::with_boot_image(&[SERIAL_SETUP, &greeting, ECHO].concat());
@@ -106,7 +104,6 @@ fn one_port_goes_to_a_file_and_the_other_echoes_standard_input() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_pty_carries_both_directions_at_the_rate_of_the_prompt() {
     let prompt = super::usart::transmit(0, b'>');
     let folder = Folder::with_boot_image(&[SERIAL_SETUP, &prompt, ECHO].concat());

@@ -3,8 +3,9 @@
 use softfx2::testbench::{Bus, Pin};
 
 use super::probe::Probe;
-use super::{SPEEDS, chip, lasts, micros, verilator};
+use super::{SPEEDS, chip, lasts, micros};
 use crate::support::assembler::assemble;
+use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
 const PORTS: [(&str, &str, Bus); 5] = [
@@ -30,8 +31,7 @@ fn driven(chip: &mut Puppet) -> [u16; 5] {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn each_pin_floats_until_it_is_enabled_and_then_shows_its_latch() {
+pub fn each_pin_floats_until_it_is_enabled_and_then_shows_its_latch() {
     let mut chip = chip();
     for (index, (data, enable, bus)) in PORTS.into_iter().enumerate() {
         for mask in (0..8).map(|bit| 1u8 << bit) {
@@ -49,7 +49,6 @@ fn each_pin_floats_until_it_is_enabled_and_then_shows_its_latch() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_read_returns_the_pins_and_sees_a_write_just_before_it() {
     let mut chip = chip();
     for (data, enable, bus) in PORTS {
@@ -62,7 +61,6 @@ fn a_read_returns_the_pins_and_sees_a_write_just_before_it() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn read_modify_write_works_on_the_latch_and_not_on_the_pins() {
     let mut chip = chip();
     let on_bytes = [
@@ -92,7 +90,6 @@ fn read_modify_write_works_on_the_latch_and_not_on_the_pins() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ifconfig_takes_the_pins_of_the_fifo_and_the_gpif_from_the_ports() {
     let mut chip = chip_driving(0xA5);
     chip.poke("GPIFIDLECS", 0);
@@ -109,7 +106,6 @@ fn ifconfig_takes_the_pins_of_the_fifo_and_the_gpif_from_the_ports() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn port_d_stays_a_port_only_while_no_endpoint_is_word_wide() {
     let mut chip = chip_driving(0);
     let settings = ["EP2FIFOCFG", "EP4FIFOCFG", "EP6FIFOCFG", "EP8FIFOCFG"];
@@ -124,7 +120,6 @@ fn port_d_stays_a_port_only_while_no_endpoint_is_word_wide() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn pa7_is_flagd_or_slcs_in_slave_fifo_mode_alone() {
     let mut chip = chip_driving(0x80);
     // FLAGD shows that EP2 is empty, which is active low.
@@ -144,7 +139,6 @@ fn pa7_is_flagd_or_slcs_in_slave_fifo_mode_alone() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn selecting_an_input_function_disconnects_the_driver() {
     let mut chip = chip_driving(0xFF);
     for (portacfg, portecfg) in [(0x01, 0x20), (0x02, 0x40)] {
@@ -154,7 +148,6 @@ fn selecting_an_input_function_disconnects_the_driver() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_gpif_address_bit_has_its_own_configuration_bit() {
     let mut chip = chip();
     for address in [0x155u16, 0x0AA] {
@@ -171,7 +164,6 @@ fn each_gpif_address_bit_has_its_own_configuration_bit() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn gstate_overrides_the_timer_outputs() {
     let mut chip = chip();
     chip.poke("PORTECFG", 0x1F);
@@ -184,7 +176,7 @@ fn gstate_overrides_the_timer_outputs() {
 
 /// When PC0 rose, and when WR# and RD# fell and for how long, while `access` ran.
 fn strobes(cpucs: u8, access: &str) -> (Vec<u64>, [Vec<(u64, u64)>; 2]) {
-    let mut bench = verilator().build().unwrap();
+    let mut bench = chip_builder().build().unwrap();
     let pc0 = Bus::PC.pin(0);
     bench.set(pc0, false).unwrap();
     bench.run_for(micros(1)).unwrap();
@@ -198,7 +190,6 @@ fn strobes(cpucs: u8, access: &str) -> (Vec<u64>, [Vec<(u64, u64)>; 2]) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn wr_falls_two_clocks_after_port_c_changes_and_stays_low_for_two() {
     for (speed, cycle) in SPEEDS {
         for access in ["mov IOC,#1", "setb IOC.0"] {
@@ -212,7 +203,6 @@ fn wr_falls_two_clocks_after_port_c_changes_and_stays_low_for_two() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_read_of_port_c_pulses_rd_for_two_clocks() {
     for (speed, cycle) in SPEEDS {
         let (_, [wr, rd]) = strobes(0x20 | speed, "mov a,IOC\n mov c,IOC.3\n mov a,IOB");
@@ -223,7 +213,6 @@ fn each_read_of_port_c_pulses_rd_for_two_clocks() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn port_c_has_no_strobes_unless_they_are_enabled() {
     let (changed, pulses) = strobes(0x10, "mov IOC,#1\n mov a,IOC");
     assert_eq!((changed.len(), pulses), (1, [vec![], vec![]]));

@@ -3,7 +3,8 @@
 use softfx2::testbench::{Bus, Pin};
 
 use super::probe::Probe;
-use super::{micros, pulse, verilator};
+use super::{micros, pulse};
+use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
 const WU2: u8 = 0x80;
@@ -20,7 +21,7 @@ const T0OUT: Pin = Bus::PE.pin(0);
 /// Timer 0 pulses T0OUT. R6 counts INT0 interrupts, and R7 those for resume.
 fn chip_with(wakeupcs: u8) -> Puppet {
     let handlers = "inc r6\n reti\n org 0x33\n inc r7\n clr RESI\n reti";
-    let mut chip = Puppet::with_resident(verilator(), handlers);
+    let mut chip = Puppet::with_resident(chip_builder(), handlers);
     chip.poke_all(&[("WAKEUPCS", wakeupcs), ("PORTECFG", 1), ("TMOD", 2), ("TH0", 0xF0)]);
     chip.run("mov r6,#0\n mov r7,#0\n mov TL0,TH0\n setb TR0\n setb IT0");
     chip
@@ -52,7 +53,6 @@ const IDLE: (bool, bool) = (false, true);
 const ASLEEP: (bool, bool) = (false, false);
 
 #[test]
-#[ignore = "needs Verilator"]
 fn idle_stops_only_the_cpu_and_an_enabled_interrupt_ends_it() {
     let mut chip = chip_with(WUEN);
     chip.poke("IE", 0x81);
@@ -64,7 +64,6 @@ fn idle_stops_only_the_cpu_and_an_enabled_interrupt_ends_it() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn sleep_stops_the_timers_too_and_ordinary_interrupts_do_not_end_it() {
     let mut chip = chip_with(WUEN);
     chip.poke("IE", 0x81);
@@ -74,7 +73,6 @@ fn sleep_stops_the_timers_too_and_ordinary_interrupts_do_not_end_it() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn suspend_alone_does_nothing_and_is_forgotten_at_the_wake_up() {
     let mut chip = chip_with(WUEN);
     chip.poke("SUSPEND", 0xFF);
@@ -88,8 +86,7 @@ fn suspend_alone_does_nothing_and_is_forgotten_at_the_wake_up() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn each_pin_wakes_the_chip_at_its_polarity_if_it_is_enabled() {
+pub fn each_pin_wakes_the_chip_at_its_polarity_if_it_is_enabled() {
     for (pin, enable, polarity, latch) in
         [(Pin::WAKEUP, WUEN, WUPOL, WU), (Pin::WU2, WU2EN, WU2POL, WU2)]
     {
@@ -113,7 +110,6 @@ fn each_pin_wakes_the_chip_at_its_polarity_if_it_is_enabled() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_resume_interrupt_needs_eresi_but_not_ea() {
     let mut chip = chip_with(WUEN);
     chip.run("setb ERESI");
@@ -125,7 +121,6 @@ fn the_resume_interrupt_needs_eresi_but_not_ea() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_pin_that_is_already_active_wakes_the_chip_at_once() {
     for (pin, enable) in [(Pin::WAKEUP, WUEN), (Pin::WU2, WU2EN)] {
         let mut chip = chip_with(enable);
@@ -137,7 +132,6 @@ fn a_pin_that_is_already_active_wakes_the_chip_at_once() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn pa3_is_not_wu2_while_it_is_an_output() {
     let mut chip = chip_with(WU2EN);
     chip.poke_all(&[("IOA", 0), ("OEA", 0x08)]);
@@ -146,7 +140,6 @@ fn pa3_is_not_wu2_while_it_is_an_output() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_latches_need_no_enable_and_clear_only_once_the_pin_is_released() {
     let mut chip = chip_with(0);
     for (pin, latch) in [(Pin::WAKEUP, WU), (Pin::WU2, WU2)] {
@@ -163,7 +156,6 @@ fn the_latches_need_no_enable_and_clear_only_once_the_pin_is_released() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn on_a_suspended_bus_idle_is_sleep_which_resume_or_reset_ends_if_dpen_is_set() {
     for is_reset in [false, true] {
         for (wakeupcs, expected) in [(DPEN, true), (0, false)] {
@@ -184,7 +176,6 @@ fn on_a_suspended_bus_idle_is_sleep_which_resume_or_reset_ends_if_dpen_is_set() 
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn firmware_that_sleeps_after_the_bus_has_resumed_is_woken_by_the_next_packet() {
     let mut chip = chip_with(DPEN);
     sleep(&mut chip);
@@ -192,7 +183,6 @@ fn firmware_that_sleeps_after_the_bus_has_resumed_is_woken_by_the_next_packet() 
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_host_can_restart_a_cpu_that_sleeps() {
     let mut chip = chip_with(0);
     sleep(&mut chip);
@@ -204,7 +194,6 @@ fn the_host_can_restart_a_cpu_that_sleeps() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_stop_bit_of_pcon_does_nothing() {
     let mut chip = chip_with(0);
     chip.begin("orl PCON,#2");

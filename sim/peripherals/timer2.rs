@@ -2,7 +2,8 @@
 
 use softfx2::testbench::Pin;
 
-use super::{CYCLE, chip, nops, pulse, verilator};
+use super::{CYCLE, chip, nops, pulse};
+use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
 const TF2: u8 = 0x80;
@@ -28,8 +29,7 @@ fn state(chip: &mut Puppet) -> (u16, u16, u8) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn each_mode_counts_at_its_rate_and_overflows_in_its_way() {
+pub fn each_mode_counts_at_its_rate_and_overflows_in_its_way() {
     let mut chip = chip();
     for (t2con, ckcon, start, count, flags) in [
         (0, 0x01, 0x12FC, 0x1300, 0),
@@ -48,7 +48,6 @@ fn each_mode_counts_at_its_rate_and_overflows_in_its_way() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn as_a_counter_it_counts_the_falling_edges_of_t2() {
     let mut chip = chip();
     for (t2con, flags) in [(0, TF2), (TCLK, 0)] {
@@ -59,7 +58,6 @@ fn as_a_counter_it_counts_the_falling_edges_of_t2() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_falling_edge_of_t2ex_reloads_captures_or_only_sets_its_flag() {
     let mut chip = chip();
     for (t2con, expected) in [
@@ -81,10 +79,9 @@ fn a_falling_edge_of_t2ex_reloads_captures_or_only_sets_its_flag() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn either_flag_interrupts_and_only_firmware_clears_it() {
     let handler = "org 0x2B\n mov r7,T2CON\n mov T2CON,#0\n reti";
-    let mut chip = Puppet::with_resident(verilator(), handler);
+    let mut chip = Puppet::with_resident(chip_builder(), handler);
     chip.poke("IE", 0xA0);
     for flag in [TF2, EXF2] {
         chip.poke("T2CON", flag);

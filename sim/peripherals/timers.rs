@@ -3,7 +3,8 @@
 use softfx2::testbench::{Bus, Pin};
 
 use super::probe::{Probe, assert_all};
-use super::{CYCLE, SPEEDS, chip, lasts, micros, nops, pulse, verilator};
+use super::{CYCLE, SPEEDS, chip, lasts, micros, nops, pulse};
+use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
 /// CKCON with all timers counting once in a cycle.
@@ -22,8 +23,7 @@ fn count(chip: &mut Puppet, n: u8, mode: u8, start: u16, cycles: usize) -> (u16,
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn modes_0_to_2_count_carry_and_overflow() {
+pub fn modes_0_to_2_count_carry_and_overflow() {
     let mut chip = chip();
     chip.poke("CKCON", FAST);
     for n in 0..2 {
@@ -46,7 +46,6 @@ fn modes_0_to_2_count_carry_and_overflow() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_timer_counts_every_third_cycle_unless_its_bit_in_ckcon_is_set() {
     let mut chip = chip();
     for (speed, _) in SPEEDS {
@@ -58,7 +57,6 @@ fn each_timer_counts_every_third_cycle_unless_its_bit_in_ckcon_is_set() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn mode_3_splits_timer_0_and_holds_timer_1() {
     let mut chip = chip();
     chip.poke("CKCON", FAST);
@@ -73,7 +71,6 @@ fn mode_3_splits_timer_0_and_holds_timer_1() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn beside_a_split_timer_0_timer_1_runs_without_tr1_and_sets_no_flag() {
     let mut chip = chip();
     chip.poke_all(&[("CKCON", FAST), ("TH1", 0xF9), ("TL1", 0xF9), ("TMOD", 0x23)]);
@@ -85,7 +82,6 @@ fn beside_a_split_timer_0_timer_1_runs_without_tr1_and_sets_no_flag() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_counter_counts_the_falling_edges_of_its_pin_up_to_one_in_two_cycles() {
     let mut chip = chip();
     chip.poke_all(&[("TMOD", 0x55), ("TCON", 0x50)]);
@@ -97,7 +93,6 @@ fn a_counter_counts_the_falling_edges_of_its_pin_up_to_one_in_two_cycles() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn gate_measures_how_long_the_interrupt_pin_is_high() {
     let mut chip = chip();
     chip.write(Bus::PA, 0xFC).unwrap();
@@ -110,7 +105,6 @@ fn gate_measures_how_long_the_interrupt_pin_is_high() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_write_wins_over_a_count() {
     let mut chip = chip();
     chip.poke_all(&[("CKCON", FAST), ("TMOD", 0x11), ("TCON", 0x50)]);
@@ -121,7 +115,6 @@ fn a_write_wins_over_a_count() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_overflow_makes_a_pulse_of_one_clock_on_port_e() {
     let mut chip = chip();
     chip.poke_all(&[("CKCON", FAST), ("TMOD", 0x22), ("TH0", 0xFB), ("TH1", 0xFF)]);
@@ -142,10 +135,9 @@ fn each_overflow_makes_a_pulse_of_one_clock_on_port_e() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn vectoring_clears_the_overflow_flag() {
     let handlers = "org 0x0B\n cpl IOB.0\n reti\n org 0x1B\n cpl IOB.1\n reti";
-    let mut chip = Puppet::with_resident(verilator(), handlers);
+    let mut chip = Puppet::with_resident(chip_builder(), handlers);
     chip.poke_all(&[("OEB", 3), ("CKCON", FAST), ("TMOD", 0x22), ("TH0", 156), ("TH1", 56)]);
     chip.poke_all(&[("TL0", 156), ("TL1", 56), ("IE", 0x8A), ("TCON", 0x50)]);
     let pins = [Bus::PB.pin(0), Bus::PB.pin(1)];

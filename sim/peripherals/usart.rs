@@ -3,7 +3,8 @@
 use softfx2::testbench::{Bench, Bus, Pin};
 
 use super::probe::{Probe, assert_all};
-use super::{CYCLE, SPEEDS, chip, lasts, verilator};
+use super::{CYCLE, SPEEDS, chip, lasts};
+use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
 /// The number of each port, its TXD and its RXD.
@@ -44,9 +45,8 @@ fn received(chip: &mut Puppet, n: u8) -> (u8, u8) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn txd_is_low_in_reset_and_then_idles_high() {
-    let mut bench = verilator().build().unwrap();
+    let mut bench = chip_builder().build().unwrap();
     for level in [true, false] {
         bench.set(Pin::RESET, level).unwrap();
         bench.run_for(super::micros(50)).unwrap();
@@ -55,7 +55,6 @@ fn txd_is_low_in_reset_and_then_idles_high() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ti_rises_as_the_stop_bit_begins_and_the_next_frame_follows_without_a_gap() {
     let mut chip = chip_with_timer_1();
     let marker = Bus::PB.pin(0);
@@ -76,7 +75,7 @@ fn ti_rises_as_the_stop_bit_begins_and_the_next_frame_follows_without_a_gap() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn modes_2_and_3_send_tb8_as_a_ninth_bit() {
     let mut chip = chip_with_timer_1();
     for (n, txd, _) in PORTS {
@@ -93,7 +92,6 @@ fn modes_2_and_3_send_tb8_as_a_ninth_bit() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ren_ri_sm2_and_the_last_bit_decide_whether_a_frame_is_taken() {
     let mut chip = chip_with_timer_1();
     for (n, _, rxd) in PORTS {
@@ -125,7 +123,6 @@ fn ren_ri_sm2_and_the_last_bit_decide_whether_a_frame_is_taken() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn frames_arrive_back_to_back_from_a_clock_that_is_three_percent_off() {
     let mut chip = chip_with_timer_1();
     let bytes = [0x00, 0xFF, 0x55, 0x80, 0x01];
@@ -140,7 +137,6 @@ fn frames_arrive_back_to_back_from_a_clock_that_is_three_percent_off() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_short_start_bit_is_dropped_and_a_spike_is_outvoted() {
     let mut chip = chip_with_timer_1();
     let sample = BIT / 16;
@@ -165,14 +161,13 @@ fn a_short_start_bit_is_dropped_and_a_spike_is_outvoted() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn both_flags_interrupt_and_a_port_hears_itself() {
+pub fn both_flags_interrupt_and_a_port_hears_itself() {
     for (n, txd, rxd) in PORTS {
         let vector = [0x23, 0x3B][usize::from(n)];
         let handler = format!(
             "org {vector}\n jbc RI_{n},got\n clr TI_{n}\n inc r6\n reti\ngot: mov r7,SBUF{n}\n reti"
         );
-        let mut chip = Puppet::with_resident(verilator(), &handler);
+        let mut chip = Puppet::with_resident(chip_builder(), &handler);
         chip.attach(softfx2::testbench::models::Jumper::new(txd, rxd)).unwrap();
         chip.run(&format!(
             "mov r6,#0\n mov SCON{n},#0x90\n setb ES{n}\n setb EA\n mov SBUF{n},#77"
@@ -183,7 +178,7 @@ fn both_flags_interrupt_and_a_port_hears_itself() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn mode_0_shifts_out_on_port_e_with_its_clock_on_txd() {
     let mut chip = chip();
     chip.poke("PORTECFG", 0x18);
@@ -216,7 +211,6 @@ fn mode_0_shifts_out_on_port_e_with_its_clock_on_txd() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn mode_0_shifts_in_one_byte_each_time_ri_is_cleared() {
     use softfx2::testbench::models::Closure;
 
@@ -239,7 +233,6 @@ fn mode_0_shifts_in_one_byte_each_time_ri_is_cleared() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn rxdout_stays_high_in_the_asynchronous_modes() {
     let mut chip = chip();
     chip.poke("PORTECFG", 0x18);

@@ -61,7 +61,7 @@ fn assert_rate(setup: &str, n: u8, scon: u8, bit_time: u64, baud: u64) {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn timer_1_gives_a_bit_in_32_overflows_or_with_smod_in_16() {
     for n in 0..2 {
         assert_rate(&(timer_1(0x11, 0xB2) + smod(n)), n, MODE_1, 6240, 9600);
@@ -72,7 +72,7 @@ fn timer_1_gives_a_bit_in_32_overflows_or_with_smod_in_16() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn timer_2_gives_port_0_a_bit_in_16_overflows_whatever_smod_says() {
     assert_rate(&(timer_2(0x30, 0x64) + smod(0)), 0, MODE_1, 6240, 9600);
     assert_rate(&timer_2(0x30, 0xF3), 0, MODE_3, 520, 115_200);
@@ -81,7 +81,7 @@ fn timer_2_gives_port_0_a_bit_in_16_overflows_whatever_smod_says() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn rclk_and_tclk_each_take_one_direction_of_port_0() {
     let (of_timer_2, others) = ((200, 300_000), [(480, 125_000), (UART230_BIT, 115_200)]);
     for (other, setup) in others.into_iter().zip([&timer_1(0x01, 0xFF), "xwrite UART230,#3\n"]) {
@@ -95,7 +95,7 @@ fn rclk_and_tclk_each_take_one_direction_of_port_0() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn uart230_gives_115200_or_with_smod_230400_at_every_cpu_speed() {
     for n in 0..2 {
         for (speed, _) in SPEEDS {
@@ -109,7 +109,7 @@ fn uart230_gives_115200_or_with_smod_230400_at_every_cpu_speed() {
 }
 
 #[test]
-#[ignore = "needs Verilator and sigrok-cli"]
+#[ignore = "needs sigrok-cli"]
 fn mode_2_divides_the_cpu_clock_by_64_or_with_smod_by_32() {
     for n in 0..2 {
         assert_rate(&(timer_2(0x30, 0xF3) + "xwrite UART230,#3"), n, MODE_2, 80, 750_000);

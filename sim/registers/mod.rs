@@ -2,7 +2,7 @@
 
 mod page;
 mod table;
-mod walk;
+pub mod walk;
 
 use std::collections::BTreeMap;
 

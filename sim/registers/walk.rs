@@ -1,7 +1,8 @@
 //! Firmware reads and writes every row of the reference table.
 
 use super::{assert_reset_values, snapshot};
-use crate::support::puppet::{Puppet, report_of, verilator, write_of};
+use crate::support::engine::chip_builder;
+use crate::support::puppet::{Puppet, report_of, write_of};
 use crate::support::reference::{REGISTERS, Register};
 
 /// How the walk treats a register that is more than its row says.
@@ -105,20 +106,17 @@ fn faults_of(register: &Register) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn every_register_has_its_reset_value() {
-    assert_reset_values(&snapshot(&mut verilator().build().unwrap()));
+    assert_reset_values(&snapshot(&mut chip_builder().build().unwrap()));
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn every_bit_stores_clears_or_ignores_a_write_as_its_row_says() {
+pub fn every_bit_stores_clears_or_ignores_a_write_as_its_row_says() {
     let faults: Vec<String> = REGISTERS.iter().flat_map(faults_of).collect();
     assert!(faults.is_empty(), "before, after the write and after its undoing: {faults:#?}");
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn reserved_addresses_read_zero_and_writing_them_changes_no_register() {
     let is_reserved = |address: &u16| {
         let covers = |row: &Register| (row.address..row.address + row.size).contains(address);
@@ -139,7 +137,6 @@ fn reserved_addresses_read_zero_and_writing_them_changes_no_register() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_byte_count_of_an_in_endpoint_reads_the_length_last_committed() {
     let mut chip = Puppet::start();
     for (endpoint, length) in [("EP6", [0x01, 0x5A]), ("EP8", [0x00, 0xA5])] {

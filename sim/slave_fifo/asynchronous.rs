@@ -62,8 +62,7 @@ pub fn play(rig: &mut Rig, cycles: &[Cycle]) -> Vec<Sample> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn data_and_flags_keep_up_with_the_shortest_strobes() {
+pub fn data_and_flags_keep_up_with_the_shortest_strobes() {
     for (ifconfig, width) in [(ASYNCHRONOUS, 0), (ASYNCHRONOUS, WORDWIDE), (ASYNCHRONOUS_30_MHZ, 0)]
     {
         let mut rig = start(ifconfig);
@@ -78,7 +77,6 @@ fn data_and_flags_keep_up_with_the_shortest_strobes() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn reads_may_follow_each_other_after_50_ns() {
     let mut rig = start(ASYNCHRONOUS);
     rig.poke("EP2FIFOCFG", AUTOOUT);
@@ -91,7 +89,6 @@ fn reads_may_follow_each_other_after_50_ns() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn fd_keeps_the_word_that_was_read_until_the_next_strobe() {
     let mut rig = start(ASYNCHRONOUS);
     rig.poke("EP2FIFOCFG", AUTOOUT);
@@ -105,7 +102,6 @@ fn fd_keeps_the_word_that_was_read_until_the_next_strobe() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_long_pktend_commits_once_as_it_ends() {
     let mut rig = start(ASYNCHRONOUS);
     rig.poke("EP6FIFOCFG", ZEROLENIN);
@@ -117,7 +113,6 @@ fn a_long_pktend_commits_once_as_it_ends() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn polarities_and_slcs_apply_as_in_synchronous_mode() {
     let mut rig = start(ASYNCHRONOUS);
     rig.poke("PORTACFG", 0x40);
@@ -133,7 +128,6 @@ fn polarities_and_slcs_apply_as_in_synchronous_mode() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_read_of_another_endpoint_leaves_a_first_single_word_in_ep2() {
     let mut rig = start(ASYNCHRONOUS);
     rig.poke_all(&[("EP2FIFOCFG", AUTOOUT | WORDWIDE), ("EP4FIFOCFG", AUTOOUT | WORDWIDE)]);

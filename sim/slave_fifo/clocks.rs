@@ -52,7 +52,6 @@ fn watch_edges(bench: &mut Bench) -> Handle<Closure<Vec<u64>>> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_pin_has_the_internal_clock_only_with_ifclkoe() {
     let mut chip = Puppet::start();
     let edges = watch_edges(&mut chip);
@@ -67,7 +66,6 @@ fn the_pin_has_the_internal_clock_only_with_ifclkoe() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn no_switch_makes_a_short_pulse() {
     const HALF_PERIOD_AT_48_MHZ: u64 = 10_416;
     let mut random = Random::new("clock switches");
@@ -85,8 +83,7 @@ fn no_switch_makes_a_short_pulse() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn every_source_and_polarity_carries_data_and_keeps_what_is_there() {
+pub fn every_source_and_polarity_carries_data_and_keeps_what_is_there() {
     let mut rig = Rig::start();
     rig.poke("EP4FIFOCFG", AUTOOUT);
     rig.host_sends(4, &pattern(1, 10));
@@ -106,7 +103,6 @@ fn every_source_and_polarity_carries_data_and_keeps_what_is_there() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_stream_survives_a_clock_that_stops_and_changes() {
     let mut rig = Rig::start();
     rig.poke_all(&[("EP2FIFOCFG", AUTOOUT), ("EP6FIFOCFG", AUTOIN), ("IFCONFIG", SLAVE_EXTERNAL)]);
@@ -172,7 +168,6 @@ fn use_what_was_set_up(rig: &mut Rig) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn registers_need_no_syncdelay_even_at_5_mhz() {
     for hz in [5_000_000, 48_000_000] {
         let mut rig = Rig::start();
@@ -186,7 +181,6 @@ fn registers_need_no_syncdelay_even_at_5_mhz() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn registers_can_be_written_before_the_external_clock_starts() {
     let mut rig = Rig::in_ports_mode(Puppet::start());
     rig.poke("IFCONFIG", SLAVE_EXTERNAL);
@@ -199,7 +193,6 @@ fn registers_can_be_written_before_the_external_clock_starts() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_cpu_commits_what_the_master_wrote_before_its_clock_stopped() {
     let clock = Some(ExternalClock::from_hz(48_000_000));
     let mut rig = Rig::start();
@@ -219,7 +212,6 @@ fn the_cpu_commits_what_the_master_wrote_before_its_clock_stopped() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_cpu_moves_packets_with_no_ifclk_and_can_return_to_the_internal_one() {
     let mut rig = Rig::in_ports_mode(Puppet::start());
     rig.poke_all(&[("IFCONFIG", 0), ("EP2BCL", 0x80), ("EP2BCL", 0x80)]);

@@ -7,14 +7,14 @@ use softfx2::testbench::{Bus, EngineKind, Reply, Request};
 
 use crate::endpoints::fifo::{AUTOIN, AUTOOUT, WORDWIDE, ZEROLENIN};
 use crate::endpoints::pattern;
-use crate::support::puppet::{Puppet, verilator};
+use crate::support::engine::chip_builder;
+use crate::support::puppet::Puppet;
 
 fn with_model(name: &str) -> Puppet {
-    Puppet::on(verilator().attach(from_description(name).unwrap()))
+    Puppet::on(chip_builder().attach(from_description(name).unwrap()))
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_loopback_returns_each_transfer_at_either_width_and_on_either_clock() {
     for (ifconfig, width) in [(0xE3, WORDWIDE), (0xA3, 0), (0x03, WORDWIDE)] {
         let mut chip = with_model("fifo-loopback");
@@ -35,9 +35,9 @@ fn the_loopback_returns_each_transfer_at_either_width_and_on_either_clock() {
 
 #[test]
 #[ignore = "needs Verilator"]
-fn both_engines_stream_in_lock_step() {
+fn all_engines_stream_in_lock_step() {
     let model = from_description("fifo-loopback").unwrap();
-    let mut chip = Puppet::on(verilator().engine(EngineKind::LockStep).attach(model));
+    let mut chip = Puppet::on(chip_builder().engine(EngineKind::LockStep).attach(model));
     chip.poke_all(&[("IFCONFIG", 0xE3), ("EP6FIFOCFG", AUTOIN), ("EP2FIFOCFG", AUTOOUT)]);
     let data = pattern(1, 1100);
     let reading = chip.host().submit(Request::In { endpoint: 6, length: data.len() });
@@ -46,7 +46,6 @@ fn both_engines_stream_in_lock_step() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_counter_counts_the_edges_of_the_ifclk_pin() {
     let mut chip = with_model("counter");
     assert_eq!(chip.read(Bus::FD), 0);

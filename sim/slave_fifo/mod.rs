@@ -1,6 +1,6 @@
 //! The slave FIFO pins and IFCLK, as an external master sees them.
 
-mod asynchronous;
+pub mod asynchronous;
 pub mod clocks;
 mod loopback;
 pub mod master;

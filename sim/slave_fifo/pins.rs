@@ -31,7 +31,6 @@ pub fn set_polarity(rig: &mut Rig, polarity: u8, ifconfig: u8) {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_polarity_bit_turns_its_own_pin() {
     let mut rig = Rig::start();
     for polarity in [1, 2, 4, 8, 0x10, 0x20, 0x3F] {
@@ -41,7 +40,6 @@ fn each_polarity_bit_turns_its_own_pin() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_flag_pin_can_show_each_flag() {
     let mut rig = Rig::start();
     rig.configure([0xE2, 0xE0, 0xE2, 0xE0]);
@@ -62,7 +60,6 @@ fn each_flag_pin_can_show_each_flag() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn slcs_gates_the_strobes_only_while_pa7_is_slcs() {
     let mut rig = Rig::start();
     rig.poke("EP2FIFOCFG", AUTOOUT);
@@ -77,7 +74,6 @@ fn slcs_gates_the_strobes_only_while_pa7_is_slcs() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_interface_takes_its_pins_from_the_ports() {
     let mut rig = Rig::start();
     rig.chip.poke_all(&[("IOA", 0), ("OEA", 0xFF), ("OEB", 0xFF), ("OED", 0xFF)]);
@@ -95,7 +91,6 @@ fn the_interface_takes_its_pins_from_the_ports() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn strobes_do_nothing_in_ports_mode_and_the_contents_survive_it() {
     let mut rig = Rig::start();
     rig.poke("EP2FIFOCFG", AUTOOUT);

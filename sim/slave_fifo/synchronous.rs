@@ -20,7 +20,6 @@ fn packets(rig: &mut Rig) -> Vec<Vec<u8>> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_first_word_falls_through_and_empty_follows_the_last_at_once() {
     for (option, empty_from) in [(0, 4), (OEP1, 3)] {
         let mut rig = with("EP2FIFOCFG", AUTOOUT | WORDWIDE | option);
@@ -34,7 +33,6 @@ fn the_first_word_falls_through_and_empty_follows_the_last_at_once() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn full_follows_the_last_word_at_once_or_with_infm1_comes_before_it() {
     for (options, full_from) in [(0, 1024), (INFM1, 1023), (WORDWIDE, 512), (WORDWIDE | INFM1, 511)]
     {
@@ -52,7 +50,6 @@ fn full_follows_the_last_word_at_once_or_with_infm1_comes_before_it() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn reading_crosses_even_the_shortest_packets_with_no_gap() {
     let mut rig = Rig::start();
     rig.configure([0xA0, 0, 0, 0]);
@@ -67,7 +64,6 @@ fn reading_crosses_even_the_shortest_packets_with_no_gap() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn slrd_works_without_sloe_and_sloe_alone_moves_nothing() {
     let mut rig = with("EP2FIFOCFG", AUTOOUT);
     rig.host_sends(2, &[1, 2, 3]);
@@ -76,7 +72,6 @@ fn slrd_works_without_sloe_and_sloe_alone_moves_nothing() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn fifoadr_selects_data_flags_and_width() {
     let mut rig = Rig::start();
     rig.poke_all(&[("EP2FIFOCFG", AUTOOUT), ("EP4FIFOCFG", AUTOOUT | WORDWIDE), ("EP8FIFOCFG", 0)]);
@@ -90,7 +85,6 @@ fn fifoadr_selects_data_flags_and_width() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn pktend_takes_the_word_of_its_own_edge_and_counts_at_each_edge() {
     let mut rig = with("EP6FIFOCFG", AUTOIN | ZEROLENIN);
     rig.master_plays(&[
@@ -104,7 +98,6 @@ fn pktend_takes_the_word_of_its_own_edge_and_counts_at_each_edge() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn pktend_at_and_right_after_an_automatic_commit() {
     let mut rig = with("EP6FIFOCFG", AUTOIN | ZEROLENIN);
     rig.set_pair(6, "AUTOINLEN", 2);
@@ -115,7 +108,6 @@ fn pktend_at_and_right_after_an_automatic_commit() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn pktend_commits_a_full_buffer_that_has_just_raised_ff() {
     let mut rig = with("EP6FIFOCFG", ZEROLENIN);
     let burst = |tag| [rig.write_cycles(6, &pattern(tag, 512)), vec![Cycle::end(6)]].concat();
@@ -125,7 +117,6 @@ fn pktend_commits_a_full_buffer_that_has_just_raised_ff() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn strobes_for_the_wrong_direction_or_a_disabled_endpoint_are_ignored() {
     let mut rig = with("EP2FIFOCFG", AUTOOUT | ZEROLENIN);
     rig.host_sends(2, &[1, 2]);

@@ -2,6 +2,7 @@
 
 pub mod assembler;
 mod assembler_tests;
+pub mod engine;
 pub mod puppet;
 pub mod random;
 pub mod reference;

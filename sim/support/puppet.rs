@@ -7,9 +7,10 @@ use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
 use anyhow::Result;
-use softfx2::testbench::{Bench, Builder, Bus, EngineKind, Handle, Pin, PinModel, Pins};
+use softfx2::testbench::{Bench, Builder, Bus, Handle, Needs, Pin, PinModel, Pins};
 
 use super::assembler::{Assembly, assemble};
+use super::engine::chip_builder;
 use super::reference::REGISTERS;
 
 /// The first external address. Scripts end by jumping here, and report by writing here.
@@ -22,11 +23,6 @@ const NOP: u8 = 0x00;
 
 const TIME_LIMIT: Duration = Duration::from_millis(20);
 
-/// The usual bench for a test of the whole chip, for which rust-hdl is too slow.
-pub fn verilator() -> Builder {
-    Bench::builder().engine(EngineKind::Verilator)
-}
-
 /// A bench whose device has an address, and whose CPU waits at 48 MHz for scripts.
 ///
 /// A script is assembly with one more instruction: `report` hands A to the test, and `report X`
@@ -37,10 +33,10 @@ pub struct Puppet {
 }
 
 impl Puppet {
-    /// At high speed, on Verilator.
+    /// At high speed.
     #[track_caller]
     pub fn start() -> Self {
-        Self::on(verilator())
+        Self::on(chip_builder())
     }
 
     #[track_caller]
@@ -224,5 +220,9 @@ impl PinModel for ScriptMemory {
             self.reports.push(before.read(Bus::D) as u8);
         }
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        [Pin::PSEN, Pin::RD, Pin::WR].into_iter().fold(Needs::NOTHING, Needs::changes_of)
     }
 }

@@ -38,7 +38,6 @@ fn with_no_device_a_transfer_ends_at_once() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn transfers_queue_in_order_and_can_be_cancelled_with_what_they_have() -> Result<()> {
     let mut bench = echo(Speed::Full)?;
     let read = |length| Request::In { endpoint: 0x81, length };
@@ -61,7 +60,6 @@ fn transfers_queue_in_order_and_can_be_cancelled_with_what_they_have() -> Result
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_zero_packet_follows_only_a_full_one() -> Result<()> {
     let mut bench = echo(Speed::Full)?;
     for length in [64, 63, 0] {
@@ -74,7 +72,6 @@ fn a_zero_packet_follows_only_a_full_one() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_way_to_fail_has_its_status() -> Result<()> {
     for speed in SPEEDS {
         let mut bench = echo(speed)?;
@@ -97,7 +94,6 @@ fn each_way_to_fail_has_its_status() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_endpoint_table_follows_the_alternate_setting() -> Result<()> {
     let mut bench = builder(Speed::Full).build()?;
     bench.enumerate()?;
@@ -111,7 +107,6 @@ fn the_endpoint_table_follows_the_alternate_setting() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_interrupt_endpoint_is_served_once_in_its_interval() -> Result<()> {
     let refill = assemble("again: xwaitclear EP1INCS,#2 \n xwrite EP1INBC,#8 \n sjmp again");
     for (speed, interval, period) in [(Speed::High, 3, 500), (Speed::Full, 3, 2000)] {
@@ -129,7 +124,6 @@ fn an_interrupt_endpoint_is_served_once_in_its_interval() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn thirteen_bulk_packets_fit_a_microframe() -> Result<()> {
     let firmware = assemble(
         "       xwrite CPUCS,#CPUCS_CLKSPD1
@@ -150,7 +144,6 @@ fn thirteen_bulk_packets_fit_a_microframe() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_device_that_does_not_answer_fails_enumeration_with_the_reason() -> Result<()> {
     let mut bench = connected(Speed::High);
     bench.load(&assemble(
@@ -166,7 +159,6 @@ fn a_device_that_does_not_answer_fails_enumeration_with_the_reason() -> Result<(
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_host_on_its_own_enumerates_whatever_attaches() -> Result<()> {
     let mut bench = builder(Speed::High).build()?;
     bench.host().set_auto_enumerate(true);

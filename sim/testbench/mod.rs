@@ -14,10 +14,10 @@ use softfx2::testbench::{Bench, Builder};
 struct Fake<F>(F);
 
 impl<F: FnMut(&Inputs, &mut Outputs)> Engine for Fake<F> {
-    fn evaluate(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<()> {
+    fn evaluate(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<bool> {
         outputs.ulpi_data_oe = !inputs.ulpi_dir;
         (self.0)(inputs, outputs);
-        Ok(())
+        Ok(true)
     }
 }
 

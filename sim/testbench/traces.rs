@@ -61,7 +61,7 @@ fn a_trace_that_cannot_be_written_is_an_error_that_spares_the_other() -> Result<
 }
 
 #[test]
-#[ignore = "needs Verilator and tshark"]
+#[ignore = "needs tshark"]
 fn tshark_dissects_the_capture_without_complaint() -> Result<()> {
     for speed in SPEEDS {
         let directory = tempfile::tempdir()?;

@@ -15,7 +15,6 @@ const fn write(length: u16) -> Setup {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_setup_is_taken_in_any_state_and_starts_afresh() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.setup_once(write(5))?;
@@ -37,7 +36,6 @@ fn a_setup_is_taken_in_any_state_and_starts_afresh() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_bad_setup_gets_no_answer_and_leaves_setupdat() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.setup_once(read(8))?;
@@ -58,7 +56,6 @@ fn a_bad_setup_gets_no_answer_and_leaves_setupdat() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_read_sends_one_packet_for_each_arming() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::renumerated(speed)?;
@@ -82,7 +79,6 @@ fn a_read_sends_one_packet_for_each_arming() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_packet_is_cut_to_what_the_host_still_wants() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     let data = pattern(64);
@@ -96,7 +92,6 @@ fn a_packet_is_cut_to_what_the_host_still_wants() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn hsnak_gates_the_status_stage_and_nothing_else() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.setup_once(write(0))?;
@@ -124,7 +119,6 @@ fn hsnak_gates_the_status_stage_and_nothing_else() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_status_stage_ends_a_read_early() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.setup_once(read(100))?;
@@ -137,7 +131,6 @@ fn a_status_stage_ends_a_read_early() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_write_takes_one_packet_for_each_arming() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::renumerated(speed)?;
@@ -166,7 +159,6 @@ fn a_write_takes_one_packet_for_each_arming() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ping_follows_busy_and_reports_its_naks() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.setup_once(write(8))?;
@@ -181,7 +173,6 @@ fn ping_follows_busy_and_reports_its_naks() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_oversized_packet_is_dropped_without_touching_the_next_buffer() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.fill("EP1OUTBUF", &[0x5A; 4])?;
@@ -194,7 +185,6 @@ fn an_oversized_packet_is_dropped_without_touching_the_next_buffer() -> Result<(
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn stall_acts_in_every_stage_whatever_hsnak_is() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     for bits in ["STALL", "HSNAK STALL"] {
@@ -210,7 +200,6 @@ fn stall_acts_in_every_stage_whatever_hsnak_is() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn without_sdpauto_a_count_arms_a_write_but_not_a_read() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.poke("SUDPTRCTL", 0)?;
@@ -227,7 +216,6 @@ fn without_sdpauto_a_count_arms_a_write_but_not_a_read() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn busy_shows_in_the_instruction_after_arming() -> Result<()> {
     let routine = "arm: xwrite EP0BCL,#0 \n mov a,EP01STAT \n ret";
     let mut chip = Monitor::with(super::builder(Speed::High), routine)?;
@@ -237,7 +225,6 @@ fn busy_shows_in_the_instruction_after_arming() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn nakall_leaves_ep0_alone() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.poke("EP1INBC", 0)?;

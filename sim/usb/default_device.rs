@@ -50,7 +50,6 @@ fn the_chip_enumerates_on_the_rust_hdl_engine() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn descriptors_match_the_real_chip_at_both_speeds() -> Result<()> {
     for (speed, own, other) in
         [(Speed::High, HIGH_SPEED, FULL_SPEED), (Speed::Full, FULL_SPEED, HIGH_SPEED)]
@@ -72,7 +71,6 @@ fn descriptors_match_the_real_chip_at_both_speeds() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn other_descriptors_and_unknown_standard_requests_stall() -> Result<()> {
     let mut bench = connected(Speed::High);
     for kind in [0, 3, 4, 5, 8, 0x0A, 0x0F, 0x21, 0x81] {
@@ -89,7 +87,6 @@ fn other_descriptors_and_unknown_standard_requests_stall() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn configuration_and_alternate_setting_are_kept_until_a_bus_reset() -> Result<()> {
     let mut bench = connected(Speed::High);
     let settings = |bench: &mut Bench| -> Result<_> {
@@ -108,7 +105,6 @@ fn configuration_and_alternate_setting_are_kept_until_a_bus_reset() -> Result<()
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn halt_is_set_reported_and_cleared_for_each_endpoint_alone() -> Result<()> {
     const ENDPOINTS: [u8; 6] = [0x01, 0x81, 0x02, 0x04, 0x86, 0x88];
     let mut bench = connected(Speed::High);
@@ -135,7 +131,6 @@ fn halt_is_set_reported_and_cleared_for_each_endpoint_alone() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn three_requests_restart_the_toggles() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     for request in
@@ -154,7 +149,6 @@ fn three_requests_restart_the_toggles() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_address_changes_only_after_the_status_stage() -> Result<()> {
     for renum in ["", "RENUM"] {
         let mut chip = Monitor::new(Speed::High)?;
@@ -172,7 +166,6 @@ fn the_address_changes_only_after_the_status_stage() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn vendor_and_class_requests_wait_for_firmware() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::new(speed)?;
@@ -194,7 +187,6 @@ fn vendor_and_class_requests_wait_for_firmware() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn hardware_requests_leave_the_firmware_s_registers_alone() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     let registers =

@@ -7,7 +7,6 @@ use super::monitor::{Monitor, data0, data1, filled};
 use super::{SPEEDS, builder, pattern};
 
 #[test]
-#[ignore = "needs Verilator"]
 fn out_naks_until_armed_and_takes_one_packet() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::new(speed)?;
@@ -28,7 +27,6 @@ fn out_naks_until_armed_and_takes_one_packet() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn in_repeats_its_packet_until_it_is_acknowledged() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::new(speed)?;
@@ -51,7 +49,6 @@ fn in_repeats_its_packet_until_it_is_acknowledged() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_repeated_out_is_acknowledged_and_dropped() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     chip.poke("EP1OUTBC", 0)?;
@@ -67,7 +64,6 @@ fn a_repeated_out_is_acknowledged_and_dropped() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_oversized_out_does_not_spill_into_the_in_buffer() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     chip.fill("EP1INBUF", &pattern(64))?;
@@ -81,7 +77,6 @@ fn an_oversized_out_does_not_spill_into_the_in_buffer() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn arming_in_mid_packet_never_gives_half_a_packet() -> Result<()> {
     let mut chip = Monitor::with(builder(Speed::High), "arm: xwrite EP1OUTBC,#0 \n ret")?;
     let mut replies = Vec::new();
@@ -108,7 +103,6 @@ fn arming_in_mid_packet_never_gives_half_a_packet() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn stall_stays_until_cleared_and_keeps_buffer_and_toggle() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.poke("EP1INBC", 0)?;
@@ -129,7 +123,6 @@ fn stall_stays_until_cleared_and_keeps_buffer_and_toggle() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_interrupt_endpoint_never_says_nyet() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     chip.store("EP1OUTCFG", "VALID TYPE1 TYPE0")?;
@@ -139,7 +132,6 @@ fn an_interrupt_endpoint_never_says_nyet() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn endpoints_that_do_not_exist_are_silent() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     chip.store("EP1OUTCFG", "TYPE1")?;
@@ -158,7 +150,6 @@ fn endpoints_that_do_not_exist_are_silent() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn togctl_reads_sets_and_clears_six_separate_toggles() -> Result<()> {
     const SELECTIONS: [u8; 6] = [0x01, 0x11, 0x02, 0x04, 0x16, 0x18];
     const Q: u8 = 0x80;
@@ -185,7 +176,6 @@ fn togctl_reads_sets_and_clears_six_separate_toggles() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn with_renum_set_no_request_restarts_a_toggle() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.poke("EP1INBC", 0)?;
@@ -203,7 +193,6 @@ fn with_renum_set_no_request_restarts_a_toggle() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_nak_of_a_ping_or_an_in_names_its_endpoint() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.store("EP2CFG", "VALID DIR TYPE1 BUF1")?;
@@ -229,7 +218,6 @@ fn each_nak_of_a_ping_or_an_in_names_its_endpoint() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_ibn_request_is_a_latch_of_its_own() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     chip.store("IBNIE", "EP6")?;

@@ -27,7 +27,6 @@ fn period(speed: Speed) -> u64 {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn each_sof_raises_its_request_and_sets_the_frame_number() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = watching(speed)?;
@@ -48,7 +47,6 @@ fn each_sof_raises_its_request_and_sets_the_frame_number() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn missing_sofs_are_made_up_unless_firmware_says_no() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = watching(speed)?;
@@ -73,7 +71,6 @@ fn missing_sofs_are_made_up_unless_firmware_says_no() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn no_sof_is_made_up_before_the_first_real_one() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     chip.host().faults().skipped_sofs = u64::MAX;
@@ -85,8 +82,7 @@ fn no_sof_is_made_up_before_the_first_real_one() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn errors_are_counted_up_to_fifteen_and_reported_at_the_limit() -> Result<()> {
+pub fn errors_are_counted_up_to_fifteen_and_reported_at_the_limit() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::new(speed)?;
         assert_eq!(chip.peek("ERRCNTLIM")?, 0x04);

@@ -94,8 +94,7 @@ fn raise_everything(chip: &mut Monitor) -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn all_sources_are_delivered_to_their_vectors_in_order_of_priority() -> Result<()> {
+pub fn all_sources_are_delivered_to_their_vectors_in_order_of_priority() -> Result<()> {
     let mut chip = with_handlers()?;
     raise_everything(&mut chip)?;
     chip.store("USBCS", "NOSYNSOF")?;
@@ -115,7 +114,6 @@ fn all_sources_are_delivered_to_their_vectors_in_order_of_priority() -> Result<(
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn without_av2en_the_stored_jump_is_taken() -> Result<()> {
     let mut chip = with_handlers()?;
     chip.store("EPIE", "EP1OUT EP1IN")?;
@@ -127,7 +125,6 @@ fn without_av2en_the_stored_jump_is_taken() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_flag_is_set_by_a_rising_request_or_enable_and_is_no_level() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     move_two_packets(&mut chip)?;
@@ -156,7 +153,6 @@ fn the_flag_is_set_by_a_rising_request_or_enable_and_is_no_level() -> Result<()>
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn int2clr_clears_the_source_that_was_delivered() -> Result<()> {
     // The handler waits until a more urgent request has come.
     let source = "
@@ -193,7 +189,6 @@ handler: push acc
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_request_is_never_lost_to_a_simultaneous_clear_of_others() -> Result<()> {
     let routine = "
 churn:  mov r7,#20

@@ -29,8 +29,7 @@ fn echoes(bench: &mut Bench, speed: Speed) -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn the_example_renumerates_and_can_be_loaded_again_at_both_speeds() -> Result<()> {
+pub fn the_example_renumerates_and_can_be_loaded_again_at_both_speeds() -> Result<()> {
     use Event::{Attached, Detached, Enumerated};
     for speed in SPEEDS {
         let mut bench = builder(speed).build()?;
@@ -45,12 +44,11 @@ fn the_example_renumerates_and_can_be_loaded_again_at_both_speeds() -> Result<()
 
 #[test]
 #[ignore = "needs Verilator"]
-fn both_engines_agree_through_enumeration_load_and_renumeration() -> Result<()> {
+fn all_engines_agree_through_enumeration_load_and_renumeration() -> Result<()> {
     echoes(&mut builder(Speed::High).engine(EngineKind::LockStep).build()?, Speed::High)
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn real_timers_keep_usb_s_limits_at_both_speeds() -> Result<()> {
     for speed in SPEEDS {
         let mut bench = builder(speed).timers(Timers::Real).build()?;
@@ -64,7 +62,6 @@ fn real_timers_keep_usb_s_limits_at_both_speeds() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn all_ram_is_written_and_read_back() -> Result<()> {
     let mut random = Random::new("all RAM");
     let mut bench = connected(Speed::High);
@@ -82,7 +79,6 @@ fn all_ram_is_written_and_read_back() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn writes_start_at_any_address_and_reads_at_even_ones() -> Result<()> {
     for speed in SPEEDS {
         let mut bench = connected(speed);
@@ -97,7 +93,6 @@ fn writes_start_at_any_address_and_reads_at_even_ones() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn retried_packets_neither_repeat_nor_skip_bytes() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     let data = pattern(130);
@@ -123,7 +118,6 @@ fn retried_packets_neither_repeat_nor_skip_bytes() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn cpucs_bit_0_is_a_level_and_its_other_bits_are_not_the_host_s() -> Result<()> {
     let mut bench = connected(Speed::High);
     assert_eq!(bench.read_ram(CPUCS, 1)?, [0x03]);
@@ -138,7 +132,6 @@ fn cpucs_bit_0_is_a_level_and_its_other_bits_are_not_the_host_s() -> Result<()> 
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_cpu_starts_only_once_its_request_is_over() -> Result<()> {
     type Ending = fn(&mut Bench) -> Result<()>;
     let endings: [Ending; 3] = [
@@ -166,7 +159,6 @@ fn the_cpu_starts_only_once_its_request_is_over() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_damaged_packet_does_not_stop_the_cpu() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     chip.setup_once(Setup::new(0x40, 0xA0, CPUCS, 0, 1))?;

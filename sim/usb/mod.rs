@@ -4,23 +4,24 @@ mod control;
 mod default_device;
 mod endpoint1;
 mod faults;
-mod frames;
-mod interrupts;
-mod load;
+pub mod frames;
+pub mod interrupts;
+pub mod load;
 mod monitor;
 mod packets;
 mod pointer;
 mod random_firmware;
 mod real_firmware;
-mod resets;
-mod suspend;
+pub mod resets;
+pub mod suspend;
 mod test_modes;
 
 use std::fmt::Debug;
 use std::time::Duration;
 
-use softfx2::testbench::{Bench, Builder, EngineKind, Speed, Status};
+use softfx2::testbench::{Bench, Builder, Speed, Status};
 
+use crate::support::engine::chip_builder;
 use crate::support::random::Random;
 
 pub const SPEEDS: [Speed; 2] = [Speed::High, Speed::Full];
@@ -29,13 +30,10 @@ pub const fn micros(count: u64) -> Duration {
     Duration::from_micros(count)
 }
 
-/// A bench on Verilator with short timers, whose PHY behaves differently in each test.
+/// A bench with short timers, whose PHY behaves differently in each test.
 pub fn builder(speed: Speed) -> Builder {
     let mut random = Random::new(std::thread::current().name().unwrap_or("usb"));
-    Bench::builder()
-        .engine(EngineKind::Verilator)
-        .speed(speed)
-        .seed(random.range(0..=1 << 30) as u64)
+    chip_builder().speed(speed).seed(random.range(0..=1 << 30) as u64)
 }
 
 /// The default device, with an address.

@@ -8,7 +8,6 @@ use super::monitor::{Monitor, data0, filled};
 use super::{SPEEDS, builder, connected, pattern};
 
 #[test]
-#[ignore = "needs Verilator"]
 fn start_up_sets_the_phy_s_registers_even_when_interrupted() -> Result<()> {
     for delay in 1..=8 {
         let mut bench = builder(Speed::High).seed(delay).phy_setup(0x39, 0x06).build()?;
@@ -27,7 +26,6 @@ fn start_up_sets_the_phy_s_registers_even_when_interrupted() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn only_the_device_s_own_address_is_answered() -> Result<()> {
     let mut bench = connected(Speed::High);
     for own in [0x55, 0x2A] {
@@ -55,7 +53,6 @@ fn damaged(packet: &Packet) -> Vec<Packet> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn damaged_packets_of_every_kind_are_ignored() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::new(speed)?;
@@ -83,7 +80,6 @@ fn damaged_packets_of_every_kind_are_ignored() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_host_may_be_as_quick_or_as_slow_as_usb_allows() -> Result<()> {
     // The gaps after the host's own packet and after the device's, in clocks.
     let cases =
@@ -103,7 +99,6 @@ fn the_host_may_be_as_quick_or_as_slow_as_usb_allows() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn data_and_handshakes_that_come_too_late_do_not_count() -> Result<()> {
     for (speed, gap) in [(Speed::High, 125), (Speed::Full, 100)] {
         let mut chip = Monitor::new(speed)?;
@@ -117,7 +112,6 @@ fn data_and_handshakes_that_come_too_late_do_not_count() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_transmission_survives_dir_rising_in_each_of_its_clocks() -> Result<()> {
     for (speed, length, clocks) in [(Speed::High, 16, 32), (Speed::Full, 1, 180)] {
         let mut chip = Monitor::new(speed)?;
@@ -143,7 +137,6 @@ fn a_transmission_survives_dir_rising_in_each_of_its_clocks() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_link_answers_well_within_its_budget() -> Result<()> {
     for (speed, most) in [(Speed::High, 6), (Speed::Full, 12)] {
         let mut bench = connected(speed);

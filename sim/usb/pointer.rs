@@ -34,7 +34,6 @@ fn split(bytes: &[u8], requested: u16) -> Vec<Vec<u8>> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_descriptor_gives_its_own_length() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::renumerated(speed)?;
@@ -54,7 +53,6 @@ fn a_descriptor_gives_its_own_length() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_empty_packet_ends_a_whole_number_of_packets_only_if_more_was_asked() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     let mut table = pattern(200);
@@ -70,7 +68,6 @@ fn an_empty_packet_ends_a_whole_number_of_packets_only_if_more_was_asked() -> Re
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn manual_mode_sends_the_count_but_no_more_than_was_asked() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     let table = pattern(0x200);
@@ -85,7 +82,6 @@ fn manual_mode_sends_the_count_but_no_more_than_was_asked() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn an_odd_pointer_starts_a_byte_early() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.write_ram(0x3FFC, &[3, 4, 5, 6])?;
@@ -94,7 +90,6 @@ fn an_odd_pointer_starts_a_byte_early() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_pointer_is_busy_to_the_last_ack_and_changes_no_register() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     let table = pattern(70);
@@ -114,7 +109,6 @@ fn the_pointer_is_busy_to_the_last_ack_and_changes_no_register() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_new_setup_or_a_status_stage_stops_the_pointer() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     let request = Setup::new(0xC0, 1, 0, 0, 500);

@@ -59,7 +59,6 @@ fn pester(bench: &mut Bench, random: &mut Random) -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn after_random_firmware_the_host_can_halt_the_cpu_and_load_anew() -> Result<()> {
     let mut random = Random::new("random firmware");
     for (speed, rounds) in [(Speed::High, scaled(120)), (Speed::Full, scaled(15))] {

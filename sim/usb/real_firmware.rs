@@ -8,7 +8,7 @@ use super::{SPEEDS, builder, failure, pattern};
 use crate::support::tools::boot_cypress;
 
 #[test]
-#[ignore = "needs Verilator and libfx2"]
+#[ignore = "needs libfx2"]
 fn libfx2_s_boot_loader_answers_and_renumerates_on_request() -> Result<()> {
     const EXTERNAL_RAM: u8 = 0xA3;
     const RENUMERATE: u8 = 0xA8;

@@ -54,8 +54,7 @@ fn apply(chip: &mut Monitor, reset: Reset) -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn each_reset_clears_its_own_share_of_the_registers() -> Result<()> {
+pub fn each_reset_clears_its_own_share_of_the_registers() -> Result<()> {
     for reset in [Pin, Cpu, Bus, Disconnect] {
         let mut chip = Monitor::new(Speed::High)?;
         let address = chip.host().address();
@@ -92,7 +91,6 @@ fn each_reset_clears_its_own_share_of_the_registers() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_bus_reset_or_a_disconnect_abandons_a_control_transfer() -> Result<()> {
     for reset in [Bus, Disconnect] {
         let mut chip = Monitor::renumerated(Speed::High)?;
@@ -106,7 +104,6 @@ fn a_bus_reset_or_a_disconnect_abandons_a_control_transfer() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_cpu_reset_keeps_clock_speed_and_ports_and_with_renum_only_loads_work() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.hold_cpu(true)?;
@@ -123,7 +120,6 @@ fn a_cpu_reset_keeps_clock_speed_and_ports_and_with_renum_only_loads_work() -> R
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn ures_comes_once_without_hsm_and_then_hsgrant_with_it() -> Result<()> {
     // Logs USBCS at each of the two requests.
     let routine = "
@@ -152,7 +148,6 @@ watch:  xwaitset USBIRQ,#USBIRQ_URES
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn firmware_can_force_full_speed_from_the_next_reset() -> Result<()> {
     for (name, bit) in [("CT1", "NOCHIRP"), ("GPCR2", "FULL_SPEED_ONLY")] {
         let mut chip = Monitor::new(Speed::High)?;
@@ -167,7 +162,6 @@ fn firmware_can_force_full_speed_from_the_next_reset() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_disconnected_chip_ignores_the_line() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::new(speed)?;
@@ -184,7 +178,6 @@ fn a_disconnected_chip_ignores_the_line() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_chip_may_be_reset_or_disconnect_at_any_point_of_enumeration() -> Result<()> {
     let routine = "blink: xwrite USBCS,#USBCS_DISCON \n xwrite USBCS,#0 \n ret";
     for (speed, step) in [(Speed::High, 997), (Speed::Full, 1499)] {

@@ -43,7 +43,6 @@ fn is_as_before(chip: &mut Monitor, speed: Speed) -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_host_resumes_at_the_same_speed_with_address_toggles_and_buffers() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = suspended(speed)?;
@@ -60,7 +59,6 @@ fn the_host_resumes_at_the_same_speed_with_address_toggles_and_buffers() -> Resu
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_resume_wakes_a_sleeping_cpu() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = suspended(speed)?;
@@ -77,7 +75,6 @@ fn a_resume_wakes_a_sleeping_cpu() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_reset_wakes_a_sleeping_cpu_and_still_reaches_high_speed() -> Result<()> {
     let mut chip = suspended(Speed::High)?;
     chip.begin_call("sleep")?;
@@ -90,7 +87,6 @@ fn a_reset_wakes_a_sleeping_cpu_and_still_reaches_high_speed() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn without_dpen_the_cpu_sleeps_on_until_the_host_resets_it() -> Result<()> {
     let mut chip = suspended(Speed::High)?;
     chip.store("WAKEUPCS", "WUEN")?;
@@ -107,8 +103,7 @@ fn without_dpen_the_cpu_sleeps_on_until_the_host_resets_it() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
-fn the_device_wakes_the_bus_with_its_transfers_intact() -> Result<()> {
+pub fn the_device_wakes_the_bus_with_its_transfers_intact() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = suspended(speed)?;
         while chip.host().next_event().is_some() {}
@@ -133,7 +128,6 @@ fn the_device_wakes_the_bus_with_its_transfers_intact() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn sigrsume_does_nothing_on_an_active_bus() -> Result<()> {
     for speed in SPEEDS {
         let mut chip = Monitor::new(speed)?;
@@ -146,7 +140,6 @@ fn sigrsume_does_nothing_on_an_active_bus() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_shortest_wake_up_pulse_does_no_harm() -> Result<()> {
     let routine = "pulse: xwrite USBCS,#USBCS_SIGRSUME \n clr a \n movx @dptr,a \n ret";
     for speed in SPEEDS {
@@ -164,7 +157,6 @@ fn the_shortest_wake_up_pulse_does_no_harm() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_host_may_end_its_resume_right_after_the_device() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     for extra_clocks in (0..240).step_by(30) {
@@ -179,7 +171,6 @@ fn the_host_may_end_its_resume_right_after_the_device() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_device_s_own_packet_counts_as_activity() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     chip.fill("EP6BCH", &[2, 0])?;

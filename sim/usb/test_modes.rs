@@ -20,7 +20,6 @@ fn testing(mode: u16) -> Result<Bench> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn j_and_k_are_held_until_reset() -> Result<()> {
     for (mode, line) in [(1, Line::J), (2, Line::K)] {
         let mut bench = testing(mode)?;
@@ -32,7 +31,6 @@ fn j_and_k_are_held_until_reset() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn se0_nak_answers_every_intact_in_and_nothing_else() -> Result<()> {
     let mut bench = testing(3)?;
     assert_eq!(bench.phy().mode(), Mode::HighSpeed);
@@ -48,7 +46,6 @@ fn se0_nak_answers_every_intact_in_and_nothing_else() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn the_test_packet_is_repeated() -> Result<()> {
     let payload = [
         &[0x00; 9][..],
@@ -72,7 +69,6 @@ fn the_test_packet_is_repeated() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn with_renum_set_firmware_accepts_or_refuses_a_test_mode() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     for (answer, status, mode) in
@@ -91,7 +87,6 @@ fn with_renum_set_firmware_accepts_or_refuses_a_test_mode() -> Result<()> {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn other_selectors_do_nothing() -> Result<()> {
     for mode in [0, 5, 0x81] {
         assert_eq!(testing(mode)?.control_in(0, 0, 0, 0, 2)?, [0, 0]);

@@ -3,17 +3,20 @@
 //! The host always has transfers queued, so the bus is idle only where the chip or the frame makes
 //! it so.
 
+mod engines;
 mod firmware;
 mod partner;
 
 use std::cell::Cell;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
-use crate::testbench::{Bench, Builder, EngineKind, Handle, Pin, Request, Speed, Status};
+use crate::chip::clocks;
+use crate::testbench::{Bench, Builder, Handle, Request, Speed, Status};
+pub use engines::{Timing, Workload, rust_hdl_speed};
 use partner::{Partner, word};
 
 const ENDPOINT: u8 = 2;
@@ -82,9 +85,6 @@ pub struct Measurement {
     pub packets_per_microframe: usize,
     /// Those that moved no data: NAKs, PINGs and empty packets.
     pub wasted_transactions: usize,
-    /// Core clocks simulated in a second of this machine's time.
-    #[serde(skip)]
-    pub clocks_per_s: u64,
 }
 
 /// A chip at high speed with a [`Partner`] on its pins.
@@ -122,8 +122,7 @@ impl Benchmark {
         self.finish_microframe()?;
         self.reap(&mut moved)?;
 
-        let (started, clocks, transactions) =
-            (Instant::now(), self.bench.clocks(), self.transactions.get());
+        let transactions = self.transactions.get();
         let mut sizes = Vec::new();
         for _ in 0..microframes {
             self.finish_microframe()?;
@@ -137,7 +136,6 @@ impl Benchmark {
             packets_per_microframe: sizes.iter().min().unwrap_or(&0) / stream.packet_size(),
             wasted_transactions: (self.transactions.get() - transactions)
                 .saturating_sub(bytes.div_ceil(stream.packet_size())),
-            clocks_per_s: per_second(self.bench.clocks() - clocks, started),
         };
 
         // Between two microframes no transaction is under way.
@@ -179,7 +177,10 @@ impl Benchmark {
 
     fn finish_microframe(&mut self) -> Result<()> {
         let present = self.bench.host().frame();
-        self.bench.run_until(2 * MICROFRAME, |bench| bench.host().frame() != present)
+        let limit = clocks(2 * MICROFRAME) as u64;
+        let has_ended = self.bench.run_up_to(limit, |bench| bench.host().frame() != present)?;
+        ensure!(has_ended, "the host sends no SOF");
+        Ok(())
     }
 
     /// Checks and counts the transfers that have ended, and returns their bytes.
@@ -193,24 +194,6 @@ impl Benchmark {
         }
         Ok(*moved - before)
     }
-}
-
-/// The rust-hdl engine's core clocks in a second. The firmware is built in, since loading it over
-/// USB would take most of the time.
-pub fn rust_hdl_speed() -> Result<u64> {
-    const CLOCKS: u64 = 2000;
-    const BOOT_LIMIT: Duration = Duration::from_millis(1);
-    let firmware = firmware::set_up(Stream::BulkIn, Interface::SlaveFifo)?;
-    let builder = Bench::builder().engine(EngineKind::RustHdl).built_in_firmware(&firmware);
-    let mut bench = builder.attach(Partner::default()).build()?;
-    bench.run_until(BOOT_LIMIT, |bench| bench.driven_by_chip(Pin::IFCLK) != 0)?;
-    let started = Instant::now();
-    bench.run_clocks(CLOCKS)?;
-    Ok(per_second(CLOCKS, started))
-}
-
-fn per_second(count: u64, since: Instant) -> u64 {
-    (count as f64 / since.elapsed().as_secs_f64()) as u64
 }
 
 /// `length` bytes of the stream, from `start` on.

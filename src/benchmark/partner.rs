@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::Interface;
-use crate::testbench::{Bus, Pin, PinModel, Pins};
+use crate::testbench::{Bus, Needs, Pin, PinModel, Pins};
 
 /// The GPIF holds it low for a clock after each edge at which a word has moved.
 const CTL0: Pin = Bus::CTL.pin(0);
@@ -69,5 +69,9 @@ impl PinModel for Partner {
         }
         self.drive(pins);
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::NOTHING
     }
 }

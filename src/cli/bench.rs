@@ -7,12 +7,12 @@ use anyhow::{Context, Result};
 use clap::Args;
 use serde::Serialize;
 
-use super::simulation::progress;
+use super::simulation::{best_engine, note_engine, progress};
 use super::{note, print};
-use crate::benchmark::{self, Benchmark, Interface, Measurement, Stream};
+use crate::benchmark::{self, Benchmark, Interface, Measurement, Stream, Timing, Workload};
 use crate::testbench::{self, EngineKind, Timers};
 
-/// How long each stream is measured, on Verilator and on the far slower rust-hdl.
+/// How long each stream is measured, as a rule and on the far slower rust-hdl.
 const MICROFRAMES: usize = 24;
 const FEW_MICROFRAMES: usize = 1;
 
@@ -48,14 +48,41 @@ struct Report {
     microframes: usize,
     host_gap_bits: HostGaps,
     streams: Vec<Measurement>,
+    workloads: Vec<Race>,
 }
 
-/// With the CPU running and IFCLK at 48 MHz. On Verilator, bulk IN streams meanwhile.
+/// With the CPU running and IFCLK at 48 MHz. Except on rust-hdl, bulk IN streams meanwhile.
 #[derive(Serialize)]
 struct EngineSpeeds {
     #[serde(rename = "rust-hdl")]
     rust_hdl: u64,
     verilator: Option<u64>,
+    native: Option<u64>,
+}
+
+/// One workload on each of the two fast engines that this machine has.
+#[derive(Serialize)]
+struct Race {
+    workload: Workload,
+    native: Option<Timing>,
+    verilator: Option<Timing>,
+    /// How many times as fast the native engine is.
+    ratio: Option<f64>,
+}
+
+impl Race {
+    fn run(workload: Workload) -> Result<Self> {
+        let time = |engine: EngineKind| {
+            let timing = engine.check().is_ok().then(|| {
+                note(format_args!("timing {engine}: {}", describe(workload)));
+                workload.time(engine)
+            });
+            timing.transpose().with_context(|| format!("{} on {engine}", describe(workload)))
+        };
+        let (native, verilator) = (time(EngineKind::Native)?, time(EngineKind::Verilator)?);
+        let ratio = native.zip(verilator).map(|(native, other)| other.seconds / native.seconds);
+        Ok(Self { workload, native, verilator, ratio })
+    }
 }
 
 #[derive(Serialize)]
@@ -66,18 +93,12 @@ struct HostGaps {
 
 impl Report {
     fn measure() -> Result<Self> {
-        let engine = EngineKind::Auto.resolve();
-        let has_verilator = engine == EngineKind::Verilator;
-        note(if has_verilator {
-            "engine: verilator (compiling a chip for the first time takes up to a minute)"
-        } else {
-            "engine: rust-hdl, for short streams (Verilator would measure the exported Verilog)"
-        });
-        let (timers, microframes) = if has_verilator {
-            (Timers::Real, MICROFRAMES)
-        } else {
-            (Timers::Short, FEW_MICROFRAMES)
+        let engine = best_engine();
+        let (timers, microframes) = match engine {
+            EngineKind::RustHdl => (Timers::Short, FEW_MICROFRAMES),
+            _ => (Timers::Real, MICROFRAMES),
         };
+        note_engine(engine, timers);
         let builder = testbench::Bench::builder().engine(engine).timers(timers);
         let mut benchmark = Benchmark::new(builder.observer(progress()))?;
         let mut streams = Vec::new();
@@ -88,9 +109,13 @@ impl Report {
             }
         }
 
+        let workloads: Vec<Race> =
+            Workload::ALL.into_iter().map(Race::run).collect::<Result<_>>()?;
+        let streaming = workloads.iter().find(|race| race.workload == Workload::Streaming);
         let clocks_per_s = EngineSpeeds {
             rust_hdl: benchmark::rust_hdl_speed()?,
-            verilator: has_verilator.then_some(streams[0].clocks_per_s),
+            verilator: streaming.and_then(|race| Some(race.verilator?.clocks_per_s)),
+            native: streaming.and_then(|race| Some(race.native?.clocks_per_s)),
         };
         let [bulk_in_mb_s, bulk_out_mb_s, iso_in_mb_s] = Stream::ALL.map(|stream| {
             let rates = streams.iter().filter(|it| it.stream == stream).map(|it| it.mb_s);
@@ -107,7 +132,16 @@ impl Report {
             microframes,
             host_gap_bits: HostGaps { after_own_packet, after_device_packet },
             streams,
+            workloads,
         })
+    }
+}
+
+fn describe(workload: Workload) -> &'static str {
+    match workload {
+        Workload::Idle => "delay loop at 12 MHz",
+        Workload::Busy => "busy CPU at 48 MHz",
+        Workload::Streaming => "streaming bulk IN",
     }
 }
 
@@ -144,10 +178,29 @@ impl fmt::Display for Report {
             self.host_gap_bits.after_own_packet, self.host_gap_bits.after_device_packet
         )?;
         writeln!(out, "turnaround  {} clocks at worst", self.turnaround_clocks)?;
-        writeln!(out, "rust-hdl    {} clocks/s", self.clocks_per_s.rust_hdl)?;
-        match self.clocks_per_s.verilator {
-            Some(speed) => write!(out, "verilator   {speed} clocks/s"),
-            None => write!(out, "verilator   not installed"),
+
+        writeln!(
+            out,
+            "\n{:28}  {:>10}  {:>10}  ratio",
+            "clocks/s, with start-up", "native", "verilator"
+        )?;
+        for race in &self.workloads {
+            let [native, verilator] = [race.native, race.verilator]
+                .map(|timing| timing.map_or("-".into(), |it| it.clocks_per_s.to_string()));
+            let ratio = race.ratio.map_or("-".into(), |ratio| format!("{ratio:.1}"));
+            writeln!(
+                out,
+                "{:28}  {native:>10}  {verilator:>10}  {ratio:>5}",
+                describe(race.workload)
+            )?;
         }
+        writeln!(out)?;
+        if let Some(timing) = self.workloads.iter().find_map(|race| race.native) {
+            writeln!(out, "native      {:.2} s to start", timing.start_up_seconds)?;
+        }
+        if self.clocks_per_s.verilator.is_none() {
+            writeln!(out, "verilator   not installed")?;
+        }
+        write!(out, "rust-hdl    {} clocks/s", self.clocks_per_s.rust_hdl)
     }
 }

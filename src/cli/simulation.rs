@@ -14,12 +14,22 @@ use crate::testbench::{Bench, Builder, EngineKind, Speed, Timers, models};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum EngineName {
-    /// Verilator where it is installed, otherwise rust-hdl
+    /// The first of the others that works on this machine
     Auto,
-    /// The Rust blocks, with shortened USB timers: slow, but needs no tool
-    RustHdl,
+    /// The Rust blocks, compiled to machine code at start-up: the fastest, and needs no tool
+    Native,
     /// The exported Verilog, compiled once and cached
     Verilator,
+    /// The Rust blocks in rust-hdl's own simulator: very slow
+    RustHdl,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum TimersName {
+    /// As USB 2.0 demands
+    Real,
+    /// Reset, chirp and the host's pauses take microseconds
+    Short,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -34,6 +44,10 @@ pub struct SimulationOptions {
     /// Which simulator runs the chip
     #[arg(long, value_enum, default_value = "auto")]
     engine: EngineName,
+
+    /// USB's long timers [default: real, and short on the rust-hdl engine]
+    #[arg(long, value_enum)]
+    timers: Option<TimersName>,
 
     /// The speed of the host
     #[arg(long, value_enum, default_value = "high")]
@@ -67,11 +81,15 @@ impl SimulationOptions {
     /// Checks the options and says which engine they select. Nothing is compiled or written yet.
     pub fn builder(&self) -> Result<Builder> {
         let engine = match self.engine {
-            EngineName::Auto => EngineKind::Auto.resolve(),
+            EngineName::Auto | EngineName::Native => best_engine(),
             EngineName::RustHdl => EngineKind::RustHdl,
             EngineName::Verilator => EngineKind::Verilator,
         };
-        let timers = if engine == EngineKind::RustHdl { Timers::Short } else { Timers::Real };
+        let timers = match self.timers {
+            Some(TimersName::Short) => Timers::Short,
+            None if engine == EngineKind::RustHdl => Timers::Short,
+            Some(TimersName::Real) | None => Timers::Real,
+        };
         let mut builder = Bench::builder().engine(engine).timers(timers).speed(match self.speed {
             SpeedName::High => Speed::High,
             SpeedName::Full => Speed::Full,
@@ -89,14 +107,27 @@ impl SimulationOptions {
             builder = builder.pcap(path);
         }
         builder = self.peripherals.attach(builder, &[&self.wave, &self.pcap])?;
-        note(match timers {
-            Timers::Short => {
-                "engine: rust-hdl, with shortened USB timers (Verilator is far faster, and keeps them)"
-            }
-            _ => "engine: verilator (compiling a chip for the first time takes up to a minute)",
-        });
+        note_engine(engine, timers);
         Ok(builder)
     }
+}
+
+/// The native engine, or else the next best with a warning.
+pub fn best_engine() -> EngineKind {
+    let engine = EngineKind::Auto.resolve();
+    if let Err(cause) = EngineKind::Native.check() {
+        note(format_args!("warning: {cause}; falling back to {engine}"));
+    }
+    engine
+}
+
+pub fn note_engine(engine: EngineKind, timers: Timers) {
+    let timers = if timers == Timers::Short { ", with shortened USB timers" } else { "" };
+    let wait = match engine {
+        EngineKind::Verilator => " (compiling a chip for the first time takes up to a minute)",
+        _ => "",
+    };
+    note(format_args!("engine: {engine}{timers}{wait}"));
 }
 
 /// An observer for the bench: a line that counts on a terminal, and elsewhere a line now and then.

@@ -16,6 +16,7 @@ mod documentation;
 mod expression;
 mod hierarchy;
 mod lower;
+pub mod lowered;
 mod names;
 mod nets;
 mod print;
@@ -105,8 +106,7 @@ impl Library {
             let mut nets = Nets::of(scope)?;
             match &scope.hdl {
                 Verilog::Combinatorial(kernel) => {
-                    let body = lower::kernel(kernel, &mut nets, &self.constants)?;
-                    check::kernel(&body, &nets)?;
+                    let body = lowered::kernel(kernel, &mut nets, &self.constants)?;
                     print::kernel(scope, &nets, &body, &children)
                 }
                 Verilog::Custom(body) => Ok(print::cell(scope, &nets, body)),

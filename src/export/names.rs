@@ -1,5 +1,8 @@
 //! Rust names as Verilog identifiers.
 
+use std::collections::HashSet;
+use std::sync::LazyLock;
+
 /// The words of Verilog and SystemVerilog that Rust allows as names.
 const KEYWORDS: &str = "\
     accept_on alias always always_comb always_ff always_latch and assert assign assume automatic \
@@ -26,7 +29,8 @@ const KEYWORDS: &str = "\
 /// A kernel's path, such as `ulpi$data_in`, as an identifier.
 pub fn identifier(path: &str) -> String {
     let name = path.replace('$', "_");
-    if KEYWORDS.split(' ').any(|keyword| keyword == name) { name + "_" } else { name }
+    static SET: LazyLock<HashSet<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
+    if SET.contains(name.as_str()) { name + "_" } else { name }
 }
 
 /// `BusPhase$AwaitIdle` as `bus_phase_await_idle`.

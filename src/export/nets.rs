@@ -6,6 +6,7 @@ use anyhow::{Result, bail, ensure};
 use rust_hdl::prelude::{AtomKind, TypeDescriptor, TypeKind};
 
 use super::documentation::Documented;
+use super::expression::literal_value;
 use super::hierarchy::{Member, Scope};
 use super::names;
 
@@ -47,6 +48,8 @@ pub struct Net {
     pub path: String,
     pub width: usize,
     pub role: Role,
+    /// Of a parameter, or of a register at power-on.
+    pub value: u128,
     pub doc: String,
 }
 
@@ -86,6 +89,12 @@ pub fn leaves(descriptor: &TypeDescriptor) -> Result<Vec<Leaf>> {
     };
     ensure!(width > 0, "it has no bits");
     Ok(vec![Leaf { suffix: String::new(), width, doc: "" }])
+}
+
+/// Moves the lowest field out of a bundle's value.
+pub fn take_low_bits(rest: &mut u128, width: usize) -> u128 {
+    let upper = rest.checked_shr(width as u32).unwrap_or(0);
+    std::mem::replace(rest, upper) ^ upper.checked_shl(width as u32).unwrap_or(0)
 }
 
 impl Nets {
@@ -128,7 +137,7 @@ impl Nets {
     pub fn temporary(&mut self, beside: NetId, width: usize) -> NetId {
         let (name, path) = (format!("{}_whole", self[beside].name), self[beside].path.clone());
         let name = self.unique(name);
-        self.all.push(Net { name, path, width, role: Role::Local, doc: String::new() });
+        self.all.push(Net { name, path, width, role: Role::Local, value: 0, doc: String::new() });
         self.all.len() - 1
     }
 
@@ -155,6 +164,8 @@ impl Nets {
         let spelled = |suffix: &str| format!("{path}{suffix}").replace('$', ".");
         let leaves = leaves(&member.descriptor);
         let leaves = leaves.map_err(|error| error.context(format!("signal `{}`", spelled(""))))?;
+        let has_value = matches!(role, Role::Parameter | Role::Register);
+        let mut rest = if has_value { literal_value(&member.value)? } else { 0 };
         let mut ids = Vec::new();
         for Leaf { suffix, width, doc: field_doc } in leaves {
             let wanted = match role {
@@ -169,7 +180,8 @@ impl Nets {
             let docs = [if ids.is_empty() { doc } else { "" }, field_doc];
             let doc = docs.join("\n").trim().to_owned();
             ids.push(self.all.len());
-            self.all.push(Net { name, path: spelled(&suffix), width, role, doc });
+            let value = take_low_bits(&mut rest, width);
+            self.all.push(Net { name, path: spelled(&suffix), width, role, value, doc });
         }
         self.signals.insert(path.to_owned(), ids.clone());
         Ok(ids)

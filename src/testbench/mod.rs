@@ -24,7 +24,7 @@ pub use host::{
     Completion, Device, Endpoint, Event, Exchange, Host, Request, Setup, Status, Timers,
     TransferId, TransferType,
 };
-pub use model::{Handle, PinModel, Pins};
+pub use model::{Handle, Needs, PinModel, Pins};
 pub use packet::{Packet, Pid, Reply, Speed};
 pub use pins::{Bus, Levels, Pin};
 pub use time::ExternalClock;

@@ -40,6 +40,14 @@ pub trait PinModel: Any {
     fn finish(&mut self) -> Result<()> {
         Ok(())
     }
+
+    /// Which calls of `core_clock` and `pins_changed` it cannot do without. By default that is all
+    /// of them, which slows an idle chip severalfold.
+    ///
+    /// It is asked again after each `core_clock`, and after the test has changed the model.
+    fn needs(&self) -> Needs {
+        Needs::EVERYTHING
+    }
 }
 
 impl PinModel for Box<dyn PinModel> {
@@ -61,6 +69,41 @@ impl PinModel for Box<dyn PinModel> {
 
     fn finish(&mut self) -> Result<()> {
         (**self).finish()
+    }
+
+    fn needs(&self) -> Needs {
+        (**self).needs()
+    }
+}
+
+/// When a [`PinModel`] must be called, besides at each edge of IFCLK. It may be called more often.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Needs {
+    pub(super) pins: u128,
+    pub(super) clock: u64,
+}
+
+impl Needs {
+    /// At no other time.
+    pub const NOTHING: Self = Self { pins: 0, clock: u64::MAX };
+    /// When any pin has changed.
+    pub const CHANGES: Self = Self { pins: u128::MAX, ..Self::NOTHING };
+    /// Then, and in every core clock.
+    pub const EVERYTHING: Self = Self { clock: 0, ..Self::CHANGES };
+
+    /// Also when one of `pins` has changed: `pins_changed` at once, and the next `core_clock`.
+    pub fn changes_of(self, pins: impl Into<Bus>) -> Self {
+        Self { pins: self.pins | pins.into().mask(), ..self }
+    }
+
+    /// Also `core_clock`, as soon as [`Pins::clocks`] is `clock` or more.
+    pub fn clock_at(self, clock: u64) -> Self {
+        Self { clock: self.clock.min(clock), ..self }
+    }
+
+    pub(super) fn and(self, other: Self) -> Self {
+        Self { pins: self.pins | other.pins, ..self.clock_at(other.clock) }
     }
 }
 
@@ -173,7 +216,7 @@ impl Pins<'_> {
         self.requests.clkout = true;
     }
 
-    /// The chip's `status_running` output.
+    /// The chip's `status_running` output. Each change brings every model a `core_clock`.
     pub(super) fn is_cpu_running(&self) -> bool {
         self.view.status_running
     }

@@ -8,7 +8,6 @@ use anyhow::{Context, Result};
 use vcd::{IdCode, TimescaleUnit, Value, Writer};
 
 use super::engine::{Inputs, Outputs};
-use super::model::View;
 use super::pins::{Bus, Levels, Pin};
 use super::time::{CORE_HALF_PERIOD, TICKS_PER_PICOSECOND};
 
@@ -139,13 +138,19 @@ impl Wave {
 
     pub(super) fn record(
         &mut self,
-        view: &View,
+        levels: Levels,
+        ticks: u64,
         inputs: &Inputs,
         outputs: &Outputs,
         has_clk48: bool,
     ) -> Result<()> {
-        let sample = Sample::new(view.levels, inputs, outputs, has_clk48);
-        self.write(view.ticks, inputs.clk, sample).with_context(|| cannot_write(&self.path))
+        let sample = Sample::new(levels, inputs, outputs, has_clk48);
+        self.write(ticks, inputs.clk, sample).with_context(|| cannot_write(&self.path))
+    }
+
+    /// Whether the next edge of `clk` must be recorded even if nothing else changes.
+    pub fn is_drawing_clock(&self) -> bool {
+        self.last_clk != Value::X
     }
 
     pub fn finish(mut self, ticks: u64) -> Result<()> {

@@ -20,7 +20,7 @@ pub struct Server {
 impl Server {
     pub fn start(options: &[&str]) -> Self {
         let mut command = softfx2();
-        command.args(["serve", "--engine", "verilator", "--listen", "127.0.0.1:0"]).args(options);
+        command.args(["serve", "--listen", "127.0.0.1:0"]).args(options);
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let mut messages = BufReader::new(process.stderr.take().unwrap());
         let mut line = String::new();

@@ -36,7 +36,7 @@ fn gadget(server: &Server, setting: u8) -> Client {
 }
 
 #[test]
-#[ignore = "needs Verilator and usbip"]
+#[ignore = "needs usbip"]
 fn usbip_lists_the_device_and_ctrl_c_completes_the_capture() {
     let scratch = Scratch::new();
     let server = Server::start(&["--pcap", &scratch.path("usb.pcap")]);
@@ -50,7 +50,7 @@ fn usbip_lists_the_device_and_ctrl_c_completes_the_capture() {
 }
 
 #[test]
-#[ignore = "needs Verilator and SDCC"]
+#[ignore = "needs SDCC"]
 fn a_client_imports_transfers_unlinks_and_sees_the_device_leave() {
     let mut server = Server::start(&[]);
     let mut client = gadget(&server, 1);
@@ -76,7 +76,7 @@ fn a_client_imports_transfers_unlinks_and_sees_the_device_leave() {
 }
 
 #[test]
-#[ignore = "needs Verilator and SDCC"]
+#[ignore = "needs SDCC"]
 fn isochronous_packets_go_both_ways_and_a_port_reset_ends_the_setting() {
     let server = Server::start(&[]);
     let mut client = gadget(&server, 3);
@@ -98,7 +98,6 @@ fn isochronous_packets_go_both_ways_and_a_port_reset_ends_the_setting() {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn a_bad_request_closes_its_connection_with_a_message_and_the_server_goes_on() {
     let mut server = Server::start(&[]);
     let mut silent = server.connect();

@@ -3,9 +3,10 @@
 use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
-use softfx2::testbench::{Bench, Bus, EngineKind, Handle, Pins, Reply};
+use softfx2::testbench::{Builder, Bus, Handle, Pins, Reply};
 
 use super::probe::{Probe, Trace};
+use crate::support::engine::chip_builder;
 use crate::support::puppet::{Puppet, report_of};
 use crate::support::random::Random;
 
@@ -18,14 +19,14 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// On Verilator, with noise on FD and all RDY pins high.
+    /// With noise on FD and all RDY pins high.
     pub fn new() -> Self {
-        Self::on(EngineKind::Verilator, "")
+        Self::on(chip_builder(), "")
     }
 
     /// `resident` is assembly for the chip's own RAM, such as interrupt handlers.
-    pub fn on(engine: EngineKind, resident: &str) -> Self {
-        let mut puppet = Puppet::with_resident(Bench::builder().engine(engine), resident);
+    pub fn on(builder: Builder, resident: &str) -> Self {
+        let mut puppet = Puppet::with_resident(builder, resident);
         let probe = Probe { stimulus: Box::new(|_, _| ()), is_inverted: false, trace: None };
         let mut rig = Self { probe: puppet.attach(probe).unwrap(), puppet };
         rig.drive_ready(|_| 0x3F);

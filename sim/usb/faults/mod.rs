@@ -246,13 +246,11 @@ impl Campaign {
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn no_byte_is_lost_repeated_or_misplaced_under_faults_at_high_speed() -> Result<()> {
     Campaign::new(Speed::High)?.run(scaled(12_000))
 }
 
 #[test]
-#[ignore = "needs Verilator"]
 fn no_byte_is_lost_repeated_or_misplaced_under_faults_at_full_speed() -> Result<()> {
     Campaign::new(Speed::Full)?.run(scaled(3_000))
 }

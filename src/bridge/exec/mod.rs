@@ -31,6 +31,10 @@ pub use program::{find_program, is_out_of_reach};
 use timers::Timers;
 use usbfs::Usbfs;
 
+/// Looking at the client takes about as long as a step of an idle chip, so it is not done after each
+/// step that has nothing for it.
+const MOST_QUIET_STEPS: usize = 8;
+
 /// Returns the command's status as a shell would give it. No process of it is left then.
 pub fn run(port: Port, command: Command, interrupts: Interrupts) -> Result<u8> {
     let mut kernel = Kernel::new(port, interrupts.clone())?;
@@ -51,7 +55,7 @@ pub fn run(port: Port, command: Command, interrupts: Interrupts) -> Result<u8> {
 
         if is_waiting {
             stretch = BusyStretch::default();
-            kernel.step()?;
+            kernel.run_until_news()?;
         } else if stretch.earns_step(client.family.cpu_time()) {
             kernel.step()?;
         } else {
@@ -87,15 +91,25 @@ impl<'a> Kernel<'a> {
         Ok(kernel)
     }
 
-    fn step(&mut self) -> Result<()> {
+    fn run_until_news(&mut self) -> Result<()> {
+        for _ in 0..MOST_QUIET_STEPS {
+            if self.step()? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether that may have woken the client.
+    fn step(&mut self) -> Result<bool> {
         self.usbfs.port.step()?;
         let now = self.usbfs.port.now();
         self.clock.set(now);
-        self.catch_up()?;
+        let mut has_news = self.catch_up()?;
         self.usbfs.end_overdue_transfers();
-        self.catch_up()?;
-        self.timers.run_until(now);
-        Ok(())
+        has_news |= self.catch_up()?;
+        has_news |= self.timers.run_until(now);
+        Ok(has_news || self.clock.is_waking_a_thread())
     }
 
     /// Returns whether there were any.
@@ -125,7 +139,9 @@ impl<'a> Kernel<'a> {
     }
 
     /// Does all that needs no chip time. Files change before any caller hears of the change.
-    fn catch_up(&mut self) -> Result<()> {
+    /// Returns whether there was anything.
+    fn catch_up(&mut self) -> Result<bool> {
+        let mut has_acted = false;
         loop {
             self.usbfs.forget_closed_files();
             if let Some(news) = self.usbfs.port.next_news() {
@@ -134,8 +150,9 @@ impl<'a> Kernel<'a> {
                 self.hotplug.show(plugged, &self.folder)?;
                 self.usbfs.follow(news);
             } else if !self.usbfs.serve_next_ioctl() {
-                return Ok(());
+                return Ok(has_acted);
             }
+            has_acted = true;
         }
     }
 }

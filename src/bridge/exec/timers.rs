@@ -19,7 +19,8 @@ struct Timer {
 }
 
 impl Timer {
-    fn run_until(&mut self, now: Duration) {
+    /// Returns whether it has told the reader of an expiry.
+    fn run_until(&mut self, now: Duration) -> bool {
         if let Some(expiry) = self.expiry.filter(|&expiry| expiry <= now) {
             let (late, interval) = ((now - expiry).as_nanos(), self.interval.as_nanos());
             self.unsent += 1 + late.checked_div(interval).unwrap_or(0) as u64;
@@ -27,9 +28,11 @@ impl Timer {
                 now.saturating_add(self.interval) - Duration::from_nanos(since_last as u64)
             });
         }
-        if self.unsent > 0 && self.reader.send(&self.unsent.to_ne_bytes()) {
+        let has_sent = self.unsent > 0 && self.reader.send(&self.unsent.to_ne_bytes());
+        if has_sent {
             self.unsent = 0;
         }
+        has_sent
     }
 
     /// As a `struct itimerspec`.
@@ -80,8 +83,10 @@ impl Timers {
         Ok(0)
     }
 
-    pub fn run_until(&mut self, now: Duration) {
-        self.0.values_mut().for_each(|timer| timer.run_until(now));
+    /// Returns whether any has told its reader of an expiry.
+    pub fn run_until(&mut self, now: Duration) -> bool {
+        self.0.values_mut().map(|timer| timer.run_until(now)).filter(|&has_sent| has_sent).count()
+            > 0
     }
 }
 

@@ -11,7 +11,7 @@ use crate::cli::note;
 use crate::firmware::Firmware;
 use crate::output::OutputFiles;
 use crate::testbench::models::{Eeprom, EepromPart};
-use crate::testbench::{PinModel, Pins};
+use crate::testbench::{Needs, PinModel, Pins};
 
 /// The value of `--eeprom`.
 #[derive(Clone)]
@@ -78,6 +78,10 @@ impl PinModel for EepromFile {
             note("eeprom: what was written to it is not kept; --eeprom-save keeps it");
         }
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        self.eeprom.needs()
     }
 }
 

@@ -14,7 +14,7 @@ use super::pty::Pty;
 use crate::cli::note;
 use crate::output::OutputFiles;
 use crate::testbench::models::Uart;
-use crate::testbench::{PinModel, Pins};
+use crate::testbench::{Needs, PinModel, Pins};
 
 /// The chip's fastest asynchronous rate: timer 2 overflowing at 24 MHz, or mode 2.
 const MAX_BAUD: u32 = 1_500_000;
@@ -144,12 +144,20 @@ pub struct SerialLine {
     has_stdin: bool,
     /// Open from the start of the simulation.
     stream: Option<Stream>,
+    next_exchange: u64,
 }
 
 impl SerialLine {
     pub fn new(name: &'static str, uart: Uart, option: &SerialOption, has_stdin: bool) -> Self {
         let uart = option.baud.into_iter().fold(uart, Uart::with_baud);
-        Self { name, uart, destination: option.destination.clone(), has_stdin, stream: None }
+        Self {
+            name,
+            uart,
+            destination: option.destination.clone(),
+            has_stdin,
+            stream: None,
+            next_exchange: 0,
+        }
     }
 
     fn open(&self) -> Result<Stream> {
@@ -191,7 +199,8 @@ impl PinModel for SerialLine {
 
     fn core_clock(&mut self, pins: &mut Pins) -> Result<()> {
         self.uart.core_clock(pins)?;
-        if pins.clocks().is_multiple_of(EXCHANGE_INTERVAL) {
+        if pins.clocks() >= self.next_exchange {
+            self.next_exchange += EXCHANGE_INTERVAL;
             self.exchange()?;
         }
         Ok(())
@@ -213,5 +222,9 @@ impl PinModel for SerialLine {
             note(format_args!("{}: some input was not sent: {cause}", self.name));
         }
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        self.uart.needs().clock_at(self.next_exchange)
     }
 }

@@ -12,7 +12,7 @@ use rust_hdl::prelude::AtomKind;
 use super::expression::literal_value;
 use super::hierarchy::{Member, Scope};
 use super::names;
-use super::nets::{NetId, Nets, Role, instance_name, leaves};
+use super::nets::{NetId, Nets, Role, instance_name, leaves, take_low_bits};
 use super::statement::{Statement, filter};
 use super::value::{Form, Value};
 pub use layout::comment;
@@ -111,7 +111,9 @@ impl Printer<'_> {
         let is_wire = self.drivers[id].is_empty() || self.sole_value(id).is_some();
         let (width, name) = (range(net.width), &net.name);
         match net.role {
-            Role::Register => format!("reg  {width}{name} = {}", layout::number(0, net.width)),
+            Role::Register => {
+                format!("reg  {width}{name} = {}", layout::number(net.value, net.width))
+            }
             _ if is_wire => format!("wire {width}{name}"),
             _ => format!("reg  {width}{name}"),
         }
@@ -255,11 +257,9 @@ impl Printer<'_> {
 fn parameter_values(member: &Member) -> Result<Vec<String>> {
     let (mut rest, mut values) = (literal_value(&member.value)?, Vec::new());
     for leaf in leaves(&member.descriptor)? {
-        let upper = rest.checked_shr(leaf.width as u32).unwrap_or(0);
-        let value = rest ^ upper.checked_shl(leaf.width as u32).unwrap_or(0);
+        let value = take_low_bits(&mut rest, leaf.width);
         let name = names::constant(&format!("{}{}", member.path, leaf.suffix));
         values.push(format!(".{name}({})", layout::number(value, leaf.width)));
-        rest = upper;
     }
     Ok(values)
 }

@@ -80,7 +80,8 @@ impl Bench {
         self.run_up_to(count, |_| false).map(drop)
     }
 
-    /// Runs until `condition` holds. It is tested before each core clock.
+    /// Runs until `condition` holds. It is tested before each core clock, so an idle chip runs
+    /// slower than in [`Bench::run_for`].
     ///
     /// # Errors
     ///
@@ -90,7 +91,7 @@ impl Bench {
         limit: Duration,
         condition: impl FnMut(&mut Self) -> bool,
     ) -> Result<()> {
-        let holds = self.run_up_to(clocks(limit), condition)?;
+        let holds = self.run_in_steps(clocks(limit), 1, condition)?;
         ensure!(holds, "the condition did not come true within {limit:?}");
         Ok(())
     }
@@ -172,31 +173,50 @@ impl Bench {
         self.circuit.outputs()
     }
 
-    /// Runs for at most `count` clocks, and returns whether `condition` has come true.
-    fn run_up_to(
+    /// Runs for at most `count` clocks, and returns whether `condition` has come true. That may
+    /// depend only on the host, as it is not tested while the host has nothing to do.
+    pub(crate) fn run_up_to(
         &mut self,
         count: u64,
+        condition: impl FnMut(&mut Self) -> bool,
+    ) -> Result<bool> {
+        self.run_in_steps(count, OBSERVER_INTERVAL, condition)
+    }
+
+    fn run_in_steps(
+        &mut self,
+        count: u64,
+        longest: u64,
         mut condition: impl FnMut(&mut Self) -> bool,
     ) -> Result<bool> {
         if let Some(failure) = &self.failure {
             return Err(anyhow!("{failure}"));
         }
-        for _ in 0..count {
-            if condition(self) {
-                return Ok(true);
-            }
-            if let Err(error) = self.clock() {
+        let end = self.clocks().saturating_add(count);
+        while !condition(self) {
+            let left = end.saturating_sub(self.clocks());
+            if left == 0 {
+                return Ok(false);
+            } else if let Err(error) = self.step(left.min(longest)) {
                 return Err(self.fail(error));
             }
         }
-        Ok(condition(self))
+        Ok(true)
     }
 
+    /// One clock, or up to `most` if neither the host nor the PHY has anything to do in them.
     #[inline]
-    fn clock(&mut self) -> Result<()> {
-        self.host.clock(&mut self.phy, self.circuit.outputs().status_running)?;
-        let pins = self.phy.clock(self.circuit.link())?;
-        self.circuit.clock(pins)?;
+    fn step(&mut self, most: u64) -> Result<()> {
+        let (now, link) = (self.clocks(), self.circuit.link());
+        let idle = self.phy.idle_clocks(link).min(self.host.idle_clocks(now)).min(most);
+        if idle > 1 {
+            let unobserved = idle.min(OBSERVER_INTERVAL - now % OBSERVER_INTERVAL);
+            let clocks = self.circuit.coast(unobserved as u32, self.phy.pins())?;
+            self.phy.skip(clocks.into());
+        } else {
+            self.host.clock(&mut self.phy, self.circuit.outputs().status_running)?;
+            self.circuit.clock(self.phy.clock(link)?)?;
+        }
         if self.clocks().is_multiple_of(OBSERVER_INTERVAL)
             && let Some(observer) = &mut self.observer
         {

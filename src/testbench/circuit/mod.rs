@@ -1,27 +1,22 @@
 //! The chip on its board: three clocks on one timeline, and the nets between chip and models.
 
+mod models;
 mod nets;
-
-use std::any::Any;
 
 use anyhow::Result;
 
-use super::engine::{Engine, Inputs, Outputs};
-use super::model::{ClockRequests, PinModel, Pins, View};
+use super::engine::{Clock, Engine, Inputs, Outputs, Watch};
+use super::model::{ClockRequests, Needs, Pins, View};
 use super::phy::{LinkPins, PhyPins};
-use super::pins::{Drive, Levels, Pin};
+use super::pins::{Bus, Drive, Levels, Pin};
 use super::time::{CORE_HALF_PERIOD, ExternalClock, TICKS_PER_SECOND};
 use super::wave::Wave;
+use models::Attached;
 
 const CLK48_HALF_PERIOD: u64 = TICKS_PER_SECOND / 48_000_000 / 2;
 /// Keeps every edge of 48 MHz as far as can be from every edge of 60 MHz.
 const CLK48_PHASE: u64 = CLK48_HALF_PERIOD / 10;
 const NEVER: u64 = u64::MAX;
-
-struct Attached {
-    model: Box<dyn PinModel>,
-    drive: Drive,
-}
 
 /// Everything but USB.
 pub struct Circuit {
@@ -37,6 +32,8 @@ pub struct Circuit {
     requests: ClockRequests,
 
     attached: Vec<Attached>,
+    /// What all of them need together.
+    needs: Needs,
     /// What the chip drives, the external clock, the test itself, and all but the chip together.
     chip: Drive,
     oscillator: Drive,
@@ -44,9 +41,10 @@ pub struct Circuit {
     outside: Drive,
     /// What the engine was last given.
     applied: Levels,
-    /// What the models were last shown after a change, at a core clock and at an IFCLK edge.
+    /// What the models were last shown after a change, at a core clock (with `status_running`) and at
+    /// an IFCLK edge.
     shown: View,
-    at_core_clock: Levels,
+    at_core_clock: (Levels, bool),
     at_ifclk_edge: Levels,
 }
 
@@ -65,6 +63,7 @@ impl Circuit {
             ifclk: None,
             requests: ClockRequests::default(),
             attached: Vec::new(),
+            needs: Needs::NOTHING,
             chip: Drive::default(),
             oscillator: Drive::default(),
             direct: Drive::default(),
@@ -77,7 +76,7 @@ impl Circuit {
                 ticks: 0,
                 status_running: false,
             },
-            at_core_clock: levels,
+            at_core_clock: (levels, false),
             at_ifclk_edge: levels,
         };
         circuit.apply(levels)?;
@@ -105,17 +104,48 @@ impl Circuit {
     pub fn clock(&mut self, phy: PhyPins) -> Result<()> {
         self.advance_half_period()?;
         self.inputs.clk = true;
-        self.evaluate_edge()?;
-        if !self.attached.is_empty() {
+        self.evaluate_edge(Some(Clock::Clk))?;
+        self.finish_clock(phy)
+    }
+
+    /// Runs through at most `most` clocks in which the PHY's pins stay as they are, and returns how
+    /// many. It leaves the engine to itself until the chip or anything else has something to do.
+    #[inline]
+    pub fn coast(&mut self, most: u32, phy: PhyPins) -> Result<u32> {
+        const PERIOD: u64 = 2 * CORE_HALF_PERIOD;
+        let next_edge = self.next_clk48_edge.min(self.next_ifclk_edge);
+        if next_edge < self.ticks + PERIOD
+            || self.is_a_model_due()
+            || self.wave.as_ref().is_some_and(Wave::is_drawing_clock)
+        {
+            return self.clock(phy).map(|()| 1);
+        }
+        let until = (next_edge / PERIOD).min(self.needs.clock);
+        let clocks = (until - self.ticks / PERIOD).min(most.into()) as u32;
+        let address = self.wave.is_some() || self.needs.pins & Bus::A.mask() != 0;
+        let watch = Watch { edges: 2 * clocks, address };
+        let edges = self.engine.run(watch, &mut self.inputs, &mut self.outputs)?;
+        self.ticks += u64::from(edges) * CORE_HALF_PERIOD;
+        self.follow_outputs();
+        self.settle()?;
+        if self.inputs.clk {
+            self.finish_clock(phy)?;
+        }
+        Ok(edges.div_ceil(2))
+    }
+
+    /// From just after the rising edge.
+    #[inline]
+    fn finish_clock(&mut self, phy: PhyPins) -> Result<()> {
+        if self.is_a_model_due() {
             self.clock_models()?;
         }
-
         self.advance_half_period()?;
         self.inputs.clk = false;
-        self.inputs.ulpi_data_in = phy.data;
-        self.inputs.ulpi_dir = phy.dir;
-        self.inputs.ulpi_nxt = phy.nxt;
-        self.evaluate_edge()
+        let Inputs { ulpi_data_in: data, ulpi_dir: dir, ulpi_nxt: nxt, .. } = &mut self.inputs;
+        let is_alone = (*data, *dir, *nxt) == (phy.data, phy.dir, phy.nxt);
+        (*data, *dir, *nxt) = (phy.data, phy.dir, phy.nxt);
+        self.evaluate_edge(is_alone.then_some(Clock::Clk))
     }
 
     /// Lets the test use the pins as a model would.
@@ -131,33 +161,10 @@ impl Circuit {
         Ok(result)
     }
 
-    /// Returns the model's index.
-    pub fn attach(&mut self, mut model: Box<dyn PinModel>) -> Result<usize> {
-        let view = self.present(self.shown.levels);
-        let mut drive = Drive::default();
-        model.start(&mut Pins { view: &view, drive: &mut drive, requests: &mut self.requests })?;
-        self.attached.push(Attached { model, drive });
-        self.at_core_clock = self.shown.levels;
-        self.gather();
-        self.settle()?;
-        Ok(self.attached.len() - 1)
-    }
-
-    pub fn model(&self, index: usize) -> &dyn Any {
-        &*self.attached[index].model
-    }
-
-    pub fn model_mut(&mut self, index: usize) -> &mut dyn Any {
-        &mut *self.attached[index].model
-    }
-
     /// Finishes every model and the waveform, and returns the first error.
     pub fn finish(&mut self) -> Result<()> {
-        let mut result = self.wave.take().map_or(Ok(()), |wave| wave.finish(self.ticks));
-        for mut attached in self.attached.drain(..) {
-            result = result.and(attached.model.finish());
-        }
-        result
+        let result = self.wave.take().map_or(Ok(()), |wave| wave.finish(self.ticks));
+        result.and(self.finish_models())
     }
 
     /// Moves to the core clock's next edge, through the edges of the other clocks before it.
@@ -186,14 +193,16 @@ impl Circuit {
         if !self.inputs.clk48 && !self.is_clk48_wanted() {
             self.next_clk48_edge = NEVER;
         }
-        self.evaluate_edge()
+        self.evaluate_edge(Some(Clock::Clk48))
     }
 
     /// Resumes 48 MHz in the phase that it would have had if it had never stopped.
-    #[cold]
-    fn start_clk48(&mut self) {
-        self.next_clk48_edge =
-            (self.ticks + 1).next_multiple_of(2 * CLK48_HALF_PERIOD) + CLK48_PHASE;
+    #[inline]
+    fn start_clk48_if_wanted(&mut self) {
+        if self.next_clk48_edge == NEVER && self.is_clk48_wanted() {
+            self.next_clk48_edge =
+                (self.ticks + 1).next_multiple_of(2 * CLK48_HALF_PERIOD) + CLK48_PHASE;
+        }
     }
 
     fn external_ifclk_edge(&mut self) -> Result<()> {
@@ -207,22 +216,27 @@ impl Circuit {
     }
 
     #[inline]
-    fn evaluate_edge(&mut self) -> Result<()> {
-        let before = self.chip;
-        self.evaluate()?;
-        if self.chip != before || self.wave.is_some() {
+    fn evaluate_edge(&mut self, alone: Option<Clock>) -> Result<()> {
+        if self.evaluate(alone)? || self.wave.is_some() {
             self.settle()?;
         }
         Ok(())
     }
 
+    /// `alone` is the clock that has moved, if nothing else has. Returns whether the chip has
+    /// changed what it drives.
     #[inline]
-    fn evaluate(&mut self) -> Result<()> {
-        self.engine.evaluate(&self.inputs, &mut self.outputs)?;
-        self.chip = Drive::of_chip(&self.outputs);
-        if self.next_clk48_edge == NEVER && self.is_clk48_wanted() {
-            self.start_clk48();
-        }
-        Ok(())
+    fn evaluate(&mut self, alone: Option<Clock>) -> Result<bool> {
+        let has_changed = match alone {
+            Some(clock) => self.engine.edge(clock, &self.inputs, &mut self.outputs)?,
+            None => self.engine.evaluate(&self.inputs, &mut self.outputs)?,
+        };
+        Ok(has_changed && self.follow_outputs())
+    }
+
+    fn follow_outputs(&mut self) -> bool {
+        self.start_clk48_if_wanted();
+        let chip = Drive::of_chip(&self.outputs);
+        std::mem::replace(&mut self.chip, chip) != chip
     }
 }

@@ -2,8 +2,9 @@
 
 use anyhow::{Result, bail};
 
-use super::{Attached, Circuit, NEVER};
-use crate::testbench::model::{PinModel, Pins, View};
+use super::{Circuit, NEVER};
+use crate::testbench::engine::Clock;
+use crate::testbench::model::View;
 use crate::testbench::pins::{Drive, Levels, Pin};
 
 /// The inputs that clock the asynchronous slave FIFO.
@@ -13,18 +14,26 @@ const STROBES: u128 = Pin::SLRD.mask() | Pin::SLWR.mask() | Pin::PKTEND.mask();
 const MAX_ROUNDS: usize = 200;
 
 impl Circuit {
-    pub(super) fn apply(&mut self, levels: Levels) -> Result<()> {
+    pub(super) fn apply(&mut self, levels: Levels) -> Result<bool> {
         self.applied = levels;
         levels.apply(&mut self.inputs);
-        self.evaluate()
+        self.evaluate(None)
     }
 
+    fn apply_ifclk_edge(&mut self) -> Result<bool> {
+        self.applied.0 ^= Pin::IFCLK.mask();
+        self.inputs.ifclk_in = self.applied.get(Pin::IFCLK);
+        self.evaluate(Some(Clock::Ifclk))
+    }
+
+    #[inline]
     fn levels(&self) -> Levels {
         Levels::UNDRIVEN
             .with(self.outside.enable, self.outside.level)
             .with(self.chip.enable, self.chip.level)
     }
 
+    #[inline]
     pub(super) fn present(&self, before: Levels) -> View {
         View {
             levels: self.levels(),
@@ -40,75 +49,37 @@ impl Circuit {
     /// The chip gets an edge of IFCLK before what changes with it, then all data, then each
     /// asynchronous strobe by itself.
     pub(super) fn settle(&mut self) -> Result<()> {
+        let mut levels = self.levels();
         for _ in 0..MAX_ROUNDS {
-            let view = self.present(self.shown.levels);
-            let unseen = (view.levels.0 ^ self.applied.0) & !Drive::UNREAD;
-            let is_news = view.levels != self.shown.levels
-                || view.driven_by_chip != self.shown.driven_by_chip;
-            let next = if unseen & Pin::IFCLK.mask() != 0 {
-                Pin::IFCLK.mask()
-            } else if is_news {
-                self.show(view)?;
-                continue;
-            } else if unseen & !STROBES != 0 {
-                !STROBES
+            let unseen = (levels.0 ^ self.applied.0) & !Drive::UNREAD;
+            let is_driven_anew = if unseen & Pin::IFCLK.mask() != 0 {
+                self.apply_ifclk_edge()?
+            } else if levels != self.shown.levels || self.chip.enable != self.shown.driven_by_chip {
+                self.show(levels)?
             } else if unseen != 0 {
-                1 << unseen.trailing_zeros()
+                let next =
+                    if unseen & !STROBES != 0 { !STROBES } else { 1 << unseen.trailing_zeros() };
+                self.apply(self.applied.with(next, levels.0))?
             } else {
-                return self.record(&view);
+                return self.record();
             };
-            self.apply(self.applied.with(next, view.levels.0))?;
+            if is_driven_anew {
+                levels = self.levels();
+            }
         }
         bail!("the pins do not settle: the pin models and the chip form a loop")
     }
 
-    fn record(&mut self, view: &View) -> Result<()> {
-        let Some(wave) = &mut self.wave else { return Ok(()) };
-        wave.record(view, &self.inputs, &self.outputs, self.next_clk48_edge != NEVER)
-    }
-
-    fn show(&mut self, view: View) -> Result<()> {
-        let earlier = std::mem::replace(&mut self.shown, view);
-        if self.attached.is_empty() {
-            return Ok(());
-        }
-        let rising = view.levels.get(Pin::IFCLK);
-        if rising != earlier.levels.get(Pin::IFCLK) {
-            let before = std::mem::replace(&mut self.at_ifclk_edge, earlier.levels);
-            let earlier = View { before, ticks: self.ticks, ..earlier };
-            self.call_models(&earlier, |model, pins| model.ifclk_edge(rising, pins))?;
-        }
-        self.call_models(&view, |model, pins| model.pins_changed(pins))?;
-        Ok(())
-    }
-
-    pub(super) fn clock_models(&mut self) -> Result<()> {
-        let view = self.present(self.at_core_clock);
-        self.at_core_clock = view.levels;
-        if self.call_models(&view, |model, pins| model.core_clock(pins))? {
-            self.settle()?;
-        }
-        Ok(())
-    }
-
-    /// Returns whether any model has changed what it drives.
     #[inline]
-    fn call_models(
-        &mut self,
-        view: &View,
-        method: impl Fn(&mut dyn PinModel, &mut Pins) -> Result<()>,
-    ) -> Result<bool> {
-        let mut changed = false;
-        for Attached { model, drive } in &mut self.attached {
-            let before = *drive;
-            method(&mut **model, &mut Pins { view, drive, requests: &mut self.requests })?;
-            changed |= *drive != before;
-        }
-        changed |= self.requests.ifclk.is_some();
-        if changed {
-            self.gather();
-        }
-        Ok(changed)
+    fn record(&mut self) -> Result<()> {
+        let Some(wave) = &mut self.wave else { return Ok(()) };
+        wave.record(
+            self.shown.levels,
+            self.ticks,
+            &self.inputs,
+            &self.outputs,
+            self.next_clk48_edge != NEVER,
+        )
     }
 
     /// Takes up what the models and the test have driven and asked for.
@@ -120,6 +91,7 @@ impl Circuit {
                 self.oscillator.write(Pin::IFCLK.into(), 1);
             }
         }
+        self.start_clk48_if_wanted();
         let drives = self.attached.iter().map(|attached| attached.drive);
         self.outside = drives.fold(self.direct.and(self.oscillator), Drive::and);
     }

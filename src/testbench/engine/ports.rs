@@ -1,5 +1,28 @@
 //! The ports of the Verilog module `softfx2`, under the same names.
 
+/// The type of a port.
+trait Level {
+    fn of(bits: u64) -> Self;
+}
+
+impl Level for bool {
+    fn of(bits: u64) -> Self {
+        bits != 0
+    }
+}
+
+impl Level for u8 {
+    fn of(bits: u64) -> Self {
+        bits as Self
+    }
+}
+
+impl Level for u16 {
+    fn of(bits: u64) -> Self {
+        bits as Self
+    }
+}
+
 /// Declares a struct of ports, with the list from which its C++ twin is written.
 macro_rules! ports {
     ($(#[$doc:meta])* $name:ident { $($port:ident: $type:ty,)* }) => {
@@ -17,6 +40,17 @@ macro_rules! ports {
             /// Each port's name and level.
             pub fn levels(&self) -> impl Iterator<Item = (&'static str, u16)> {
                 [$((stringify!($port), u16::from(self.$port)),)*].into_iter()
+            }
+
+            /// Sets the port at `index` of [`Self::PORTS`].
+            #[inline]
+            pub fn set(&mut self, index: usize, level: u64) {
+                #[allow(non_camel_case_types, reason = "they are the ports' names")]
+                enum Index { $($port,)* }
+                match index {
+                    $(_ if index == Index::$port as usize => self.$port = Level::of(level),)*
+                    _ => {}
+                }
             }
         }
     };

@@ -93,10 +93,10 @@ impl RustHdl {
 }
 
 impl Engine for RustHdl {
-    fn evaluate(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<()> {
+    fn evaluate(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<bool> {
         self.apply(inputs);
         ensure!(simulate(&mut *self.0, MAX_PASSES), "the chip's logic does not settle");
         *outputs = self.outputs();
-        Ok(())
+        Ok(true)
     }
 }

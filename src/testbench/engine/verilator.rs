@@ -73,11 +73,11 @@ pub struct Verilator {
 }
 
 impl Engine for Verilator {
-    fn evaluate(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<()> {
+    fn evaluate(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<bool> {
         // SAFETY: the chip is alive, and the C++ structs were written from the Rust ones.
         // Verilator keeps a one-bit output at 0 or 1, as a `bool` must be.
         unsafe { (self.code.evaluate)(self.chip, inputs, outputs) };
-        Ok(())
+        Ok(true)
     }
 }
 

@@ -58,6 +58,12 @@ impl Host {
         Ok(())
     }
 
+    /// For how many clocks from `now` it has nothing to do, unless the PHY has news.
+    #[inline]
+    pub(in crate::testbench) fn idle_clocks(&self, now: u64) -> u64 {
+        self.wake_at.saturating_sub(now)
+    }
+
     pub(in crate::testbench) fn finish(&mut self) -> Result<()> {
         self.transactor.capture.take().map_or(Ok(()), Capture::finish)
     }

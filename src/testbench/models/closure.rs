@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::testbench::{PinModel, Pins};
+use crate::testbench::{Needs, PinModel, Pins};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Trigger {
@@ -56,5 +56,13 @@ impl<S: 'static> PinModel for Closure<S> {
 
     fn pins_changed(&mut self, pins: &mut Pins) -> Result<()> {
         self.act_on(Trigger::Change, pins)
+    }
+
+    fn needs(&self) -> Needs {
+        match self.trigger {
+            Trigger::CoreClock => Needs::EVERYTHING,
+            Trigger::IfclkRise => Needs::NOTHING,
+            Trigger::Change => Needs::CHANGES,
+        }
     }
 }

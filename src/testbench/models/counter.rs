@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::testbench::{Bus, PinModel, Pins};
+use crate::testbench::{Bus, Needs, PinModel, Pins};
 
 /// Puts the number of rising edges of the IFCLK pin on FD15:0.
 ///
@@ -24,5 +24,9 @@ impl PinModel for Counter {
             pins.write(Bus::FD, self.edges);
         }
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::NOTHING
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Error, Result, ensure};
 
-use crate::testbench::{Pin, PinModel, Pins};
+use crate::testbench::{Needs, Pin, PinModel, Pins};
 
 const ERASED: u8 = 0xFF;
 /// From the stop that ends a write until the part answers again.
@@ -233,5 +233,9 @@ impl PinModel for Eeprom {
             self.stop_condition(pins.now());
         }
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::NOTHING.changes_of(Pin::SCL).changes_of(Pin::SDA)
     }
 }

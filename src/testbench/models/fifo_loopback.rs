@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use anyhow::Result;
 
-use crate::testbench::{Bus, ExternalClock, Pin, PinModel, Pins};
+use crate::testbench::{Bus, ExternalClock, Needs, Pin, PinModel, Pins};
 
 /// FIFOADR of EP2 and of EP6.
 const SOURCE: u16 = 0;
@@ -106,5 +106,11 @@ impl PinModel for FifoLoopback {
         }
         self.drive(pins);
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        [Pin::IFCLK, Pin::SLOE, Pin::FLAGB]
+            .into_iter()
+            .fold(Needs::NOTHING.changes_of(Bus::PB), Needs::changes_of)
     }
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::testbench::{Bus, Levels, Pin, PinModel, Pins};
+use crate::testbench::{Bus, Levels, Needs, Pin, PinModel, Pins};
 
 const DATA: Bus = Bus::PB;
 const CHIP_ENABLE: Pin = Bus::CTL.pin(0);
@@ -52,6 +52,11 @@ impl PinModel for Sram {
         Ok(())
     }
 
+    /// The test may have changed the byte that is on the pins.
+    fn core_clock(&mut self, pins: &mut Pins) -> Result<()> {
+        self.start(pins)
+    }
+
     fn pins_changed(&mut self, pins: &mut Pins) -> Result<()> {
         let before = pins.before();
         if is_writing(before) && !is_writing(pins.levels()) {
@@ -59,6 +64,10 @@ impl PinModel for Sram {
         }
         self.drive(pins);
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::NOTHING.changes_of(Bus::CTL).changes_of(Bus::PC).changes_of(Pin::GPIFADR8)
     }
 }
 

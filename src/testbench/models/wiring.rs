@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Error, Result, bail, ensure};
 
-use crate::testbench::{Pin, PinModel, Pins};
+use crate::testbench::{Needs, Pin, PinModel, Pins};
 
 /// A wire by which one pin drives another.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +43,10 @@ impl PinModel for Jumper {
         pins.set(self.to, pins.get(self.from));
         Ok(())
     }
+
+    fn needs(&self) -> Needs {
+        Needs::NOTHING.changes_of(self.from)
+    }
 }
 
 /// Holds a pin high or low, unless the chip drives it.
@@ -75,6 +79,10 @@ impl PinModel for Level {
     fn start(&mut self, pins: &mut Pins) -> Result<()> {
         pins.set(self.pin, self.high);
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::NOTHING
     }
 }
 

@@ -107,6 +107,23 @@ impl Phy {
         Ok(self.pins)
     }
 
+    /// For how many clocks it has nothing to do, if the link stays as it is.
+    #[inline]
+    pub(super) fn idle_clocks(&self, link: LinkPins) -> u64 {
+        let is_idle = link == LinkPins::IDLE && !self.cable.has_news;
+        if is_idle { self.quiet_until.saturating_sub(self.now) } else { 0 }
+    }
+
+    /// What it drives.
+    pub(super) fn pins(&self) -> PhyPins {
+        self.pins
+    }
+
+    /// Lets that many clocks pass, or fewer.
+    pub(super) fn skip(&mut self, clocks: u64) {
+        self.now += clocks;
+    }
+
     fn work(&mut self, link: LinkPins) -> Result<()> {
         self.cable.advance(self.now);
         let next = self.next_pins(link).context("the link broke a rule of ULPI")?;

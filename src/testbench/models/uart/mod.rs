@@ -9,7 +9,7 @@ use anyhow::Result;
 
 use crate::chip::CORE_HZ;
 use crate::testbench::time::micros;
-use crate::testbench::{Pin, PinModel, Pins};
+use crate::testbench::{Needs, Pin, PinModel, Pins};
 use decoder::Decoder;
 
 const NEVER: u64 = u64::MAX;
@@ -32,7 +32,8 @@ pub struct Uart {
     unsent: VecDeque<u8>,
     /// The coming levels of RXD, and when each begins.
     frame: VecDeque<(u64, bool)>,
-    cpu_held_at: u64,
+    /// [`NEVER`] while the CPU is held.
+    cpu_started_at: u64,
 }
 
 impl Uart {
@@ -82,7 +83,7 @@ impl Uart {
             received: Vec::new(),
             unsent: VecDeque::new(),
             frame: VecDeque::new(),
-            cpu_held_at: 0,
+            cpu_started_at: NEVER,
         }
     }
 
@@ -99,15 +100,14 @@ impl Uart {
     }
 
     fn talk(&mut self, pins: &mut Pins) {
-        if !pins.is_cpu_running() {
-            self.cpu_held_at = self.now;
-        }
+        self.cpu_started_at =
+            if pins.is_cpu_running() { self.cpu_started_at.min(self.now) } else { NEVER };
         match self.frame.front() {
             Some(&(time, level)) if self.now >= time => {
                 pins.set(self.rxd, level);
                 self.frame.pop_front();
             }
-            None if self.now >= self.cpu_held_at + START_UP => self.start_frame(),
+            None if self.now >= self.cpu_started_at.saturating_add(START_UP) => self.start_frame(),
             _ => {}
         }
     }
@@ -135,5 +135,15 @@ impl PinModel for Uart {
     fn finish(&mut self) -> Result<()> {
         self.decoder.decode(self.now, &mut self.received);
         Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        let talks_at = match self.frame.front() {
+            Some(&(time, _)) => time,
+            None if self.unsent.is_empty() || self.decoder.bit_time().is_none() => NEVER,
+            None => self.cpu_started_at.saturating_add(START_UP),
+        };
+        let needs = Needs::NOTHING.changes_of(self.txd).changes_of(Pin::RESET);
+        needs.clock_at(self.decoder.due()).clock_at(talks_at)
     }
 }

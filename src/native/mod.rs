@@ -1,0 +1,56 @@
+//! Simulates any rust-hdl block as machine code, and evaluates only what has changed.
+//!
+//! 1. `netlist` flattens the form that the export prints into one graph.
+//! 2. `plan` cuts that into partitions, and finds what makes each stale and when it matters.
+//! 3. `code` compiles the partitions, and the loop that runs the stale ones.
+//! 4. `simulation` holds the state of one run, and passes inputs and outputs.
+//!
+//! `docs/architecture.md` has the reasons.
+
+mod code;
+mod netlist;
+mod plan;
+mod simulation;
+
+use std::{panic, thread};
+
+use anyhow::{Context, Result};
+use rust_hdl::prelude::Block;
+
+use crate::cells::kernel::NamedConstant;
+use crate::export::lowered::{Constants, Scope};
+use code::Code;
+use netlist::Netlist;
+pub use plan::Plan;
+pub use simulation::{Design, Input, Output, Simulation};
+
+/// The passes recurse as deep as the longest path of logic. Only the part in use takes memory.
+const STACK: usize = 256 << 20;
+
+impl Plan {
+    /// The plan for `block`, which messages call `name`. `constants` are those that its kernels name.
+    ///
+    /// # Errors
+    ///
+    /// If the export would refuse it, or it has Verilog that cannot be simulated. The message names
+    /// the block.
+    pub fn for_block(block: &dyn Block, name: &str, constants: &[NamedConstant]) -> Result<Self> {
+        let top = Scope::of(block, name);
+        with_deep_stack(|| Netlist::of(&top, &Constants::new(constants, &top)).map(Self::of))
+    }
+}
+
+/// Fails, with the cause, where no design can be compiled.
+pub fn try_machine() -> Result<()> {
+    Code::try_machine()
+}
+
+fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    thread::scope(|scope| {
+        let thread = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
+        thread
+            .context("cannot start a thread")?
+            .join()
+            .unwrap_or_else(|it| panic::resume_unwind(it))
+    })
+}

@@ -1,0 +1,203 @@
+//! Follows each output back through the hierarchy, so that logic which nothing reads is left out.
+
+use std::rc::Rc;
+
+use anyhow::{Context, Result, bail};
+use rust_hdl::prelude::Verilog;
+
+use super::vector::{Vector, limb_widths};
+use super::verilog::Cell;
+use super::{Netlist, Port, Register, Target, Trigger, Update};
+use crate::export::lowered::{self, Constants, NetId, Nets, Role, Scope, Statement};
+
+/// A net of one instance. The variables of a cell are numbered after its nets.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub instance: usize,
+    pub net: NetId,
+}
+
+#[derive(Clone, Default)]
+enum Progress {
+    #[default]
+    Unvisited,
+    /// Its drivers are being followed. It has a stand-in once they have led back to it.
+    Open(Option<Vector>),
+    Known(Vector),
+}
+
+#[derive(Clone)]
+pub enum Body {
+    Kernel(Rc<[Statement]>),
+    Cell(Rc<Cell>),
+}
+
+pub struct Instance {
+    pub path: String,
+    pub nets: Rc<Nets>,
+    pub body: Body,
+    /// For a net that is driven from outside, the other end of its port.
+    sources: Vec<Option<Place>>,
+    progress: Vec<Progress>,
+}
+
+/// State whose updates are still to be followed.
+pub enum Pending {
+    Register(Place),
+    Process { instance: usize, process: usize },
+}
+
+#[derive(Default)]
+pub struct Flattening {
+    pub netlist: Netlist,
+    pub instances: Vec<Instance>,
+    pub pending: Vec<Pending>,
+}
+
+impl Netlist {
+    /// # Errors
+    ///
+    /// If the export would refuse a block, or its Verilog is beyond what [`Cell`] reads.
+    pub fn of(top: &Scope, constants: &Constants) -> Result<Self> {
+        let mut flattening = Flattening::default();
+        flattening.instantiate(top, top.name.clone(), constants)?;
+        let nets = Rc::clone(&flattening.instances[0].nets);
+        let ports = |role| nets.all.iter().enumerate().filter(move |(_, net)| net.role == role);
+        for (id, net) in ports(Role::Input) {
+            let graph = &mut flattening.netlist.graph;
+            let limbs: Vec<_> = limb_widths(net.width).map(|width| graph.state(width)).collect();
+            flattening.instances[0].progress[id] = Progress::Known(Vector(limbs.clone()));
+            flattening.netlist.inputs.push(Port { name: net.path.clone(), limbs });
+        }
+        for (id, net) in ports(Role::Output) {
+            let limbs = flattening.value(Place { instance: 0, net: id })?.0;
+            flattening.netlist.outputs.push(Port { name: net.path.clone(), limbs });
+        }
+        while let Some(pending) = flattening.pending.pop() {
+            match pending {
+                Pending::Register(place) => flattening.clock_register(place)?,
+                Pending::Process { instance, process } => {
+                    let context = cannot_simulate(&flattening.instances[instance].path);
+                    flattening.clock_process(instance, process).context(context)?;
+                }
+            }
+        }
+        Ok(flattening.netlist)
+    }
+}
+
+impl Flattening {
+    fn instantiate(&mut self, scope: &Scope, path: String, constants: &Constants) -> Result<usize> {
+        let (nets, body) = self.read(scope, constants).with_context(|| cannot_simulate(&path))?;
+        let variables = if let Body::Cell(cell) = &body { cell.variable_count() } else { 0 };
+        let (instance, nets) = (self.instances.len(), Rc::new(nets));
+        if let Body::Cell(cell) = &body {
+            self.await_processes(instance, cell);
+        }
+        self.instances.push(Instance {
+            path: path.clone(),
+            nets: Rc::clone(&nets),
+            body,
+            sources: vec![None; nets.all.len()],
+            progress: vec![Progress::Unvisited; nets.all.len() + variables],
+        });
+        for child in scope.children.iter().filter(|child| !child.is_flip_flop()) {
+            let child_path = format!("{path}.{}", child.name.replace('$', "."));
+            let inner = self.instantiate(child, child_path, constants)?;
+            let inner_nets = Rc::clone(&self.instances[inner].nets);
+            for port in &child.members {
+                let outside = nets.signal(&format!("{}${}", child.name, port.path));
+                let inside = inner_nets.signal(&port.path);
+                for (&outside, &inside) in outside.into_iter().flatten().zip(inside.unwrap_or(&[]))
+                {
+                    let mut ends =
+                        [Place { instance, net: outside }, Place { instance: inner, net: inside }];
+                    if nets[outside].role == Role::ChildOutput {
+                        ends.reverse();
+                    }
+                    self.instances[ends[1].instance].sources[ends[1].net] = Some(ends[0]);
+                }
+            }
+        }
+        Ok(instance)
+    }
+
+    fn read(&mut self, scope: &Scope, constants: &Constants) -> Result<(Nets, Body)> {
+        let mut nets = Nets::of(scope)?;
+        if let Some(net) = nets.all.iter().find(|net| net.role == Role::Bidirectional) {
+            bail!("`{}` is bidirectional, and signals have only the levels 0 and 1", net.path);
+        }
+        let body = match &scope.hdl {
+            Verilog::Combinatorial(kernel) => {
+                Body::Kernel(lowered::kernel(kernel, &mut nets, constants)?.into())
+            }
+            Verilog::Custom(text) => {
+                Body::Cell(Cell::read(text, scope, &nets, &mut self.netlist.memories)?.into())
+            }
+            Verilog::Empty => bail!("it has neither a kernel nor a body of Verilog"),
+            _ => bail!("its logic is in a library outside the design"),
+        };
+        Ok((nets, body))
+    }
+
+    /// The value that the net or variable at `place` settles to.
+    pub fn value(&mut self, place: Place) -> Result<Vector> {
+        let Place { instance, net } = place;
+        match self.instances[instance].progress[net].clone() {
+            Progress::Known(value) | Progress::Open(Some(value)) => return Ok(value),
+            Progress::Open(None) => {
+                let stand_in = self.register(place, &[]);
+                self.instances[instance].progress[net] = Progress::Open(Some(stand_in.clone()));
+                return Ok(stand_in);
+            }
+            Progress::Unvisited => self.instances[instance].progress[net] = Progress::Open(None),
+        }
+        let Instance { sources, body, .. } = &self.instances[instance];
+        let value = match (sources.get(net).copied().flatten(), body.clone()) {
+            (Some(source), _) => self.value(source)?,
+            (None, Body::Kernel(kernel)) => self.kernel_net(place, &kernel)?,
+            (None, Body::Cell(cell)) => self.cell_net(place, &cell)?,
+        };
+        let progress = &mut self.instances[instance].progress[net];
+        if let Progress::Open(Some(stand_in)) =
+            std::mem::replace(progress, Progress::Known(value.clone()))
+        {
+            self.update(Trigger::Loop, &stand_in, &value);
+        }
+        Ok(value)
+    }
+
+    fn width(&self, place: Place) -> usize {
+        let Instance { nets, body, .. } = &self.instances[place.instance];
+        match (place.net.checked_sub(nets.all.len()), body) {
+            (Some(variable), Body::Cell(cell)) => cell.width(variable),
+            _ => nets[place.net].width,
+        }
+    }
+
+    /// New flip-flops for what is at `place`. `initial` may lack limbs that are zero.
+    pub fn register(&mut self, place: Place, initial: &[u64]) -> Vector {
+        let width = self.width(place);
+        let limb = |(index, width)| {
+            let node = self.netlist.graph.state(width);
+            let initial = initial.get(index).copied().unwrap_or(0);
+            let block = self.instances[place.instance].path.clone();
+            self.netlist.registers.push(Register { node, initial, block });
+            node
+        };
+        Vector(limb_widths(width).enumerate().map(limb).collect())
+    }
+
+    /// `register` takes `value` at each `trigger`.
+    pub fn update(&mut self, trigger: Trigger, register: &Vector, value: &Vector) {
+        let enable = self.netlist.graph.constant(1, 1);
+        for (&register, &value) in register.0.iter().zip(&value.0) {
+            let target = Target::Register(register);
+            self.netlist.updates.push(Update { trigger, enable, target, value });
+        }
+    }
+}
+
+pub fn cannot_simulate(path: &str) -> String {
+    format!("cannot simulate the block `{path}`")
+}
