@@ -82,13 +82,17 @@ fn a_fault_in_the_engine_is_caught() -> Result<()> {
     let faults: [fn(&mut Plan); 3] = [
         // The logic of the outputs forgets one of the things that it reads.
         |plan| plan.logic.iter_mut().for_each(|partition| _ = partition.sources.pop_last()),
-        // Updates that should wait for a strobe do not.
-        |plan| plan.domains[0].updates.last_mut().unwrap().gate = None,
-        // The logic before the flip-flops runs too early for what it reads.
-        |plan| plan.domains[0].logic.reverse(),
+        // So do the flip-flops.
+        |plan| plan.domains[0].updates.iter_mut().for_each(|it| _ = it.sources.pop_first()),
+        // Updates that should wait for a condition do not.
+        |plan| {
+            let updates = plan.domains[0].updates.iter_mut();
+            updates.filter(|it| it.strobes.is_empty()).for_each(|it| it.gate = None);
+        },
     ];
-    for fault in faults {
-        let error = format!("{:#}", echo_with(fault).unwrap_err());
+    for (number, fault) in faults.into_iter().enumerate() {
+        let error = echo_with(fault).expect_err(&format!("fault {number} went unnoticed"));
+        let error = format!("{error:#}");
         assert!(error.contains("the engines disagree: "), "{error}");
     }
     Ok(())

@@ -53,7 +53,7 @@ fn expression(random: &mut Random, depth: usize) -> String {
     const BINARY: &str = "+ - * & | ^ << >> == != < <= > >= && ||";
     if depth == 0 {
         let leaves =
-            ["a", "b", "a[5:2]", "b[39]", "b[a[4:0]]", "4'b1010", "70'hF0_0000_0000_0000_0001"];
+            ["a", "b", "a[5:2]", "b[39]", "b[a[4:0]]", "4'b1010", "70'h30_0000_0000_0000_0001"];
         return random.pick(&leaves).into();
     }
     let [a, b, c] = [(); 3].map(|()| {
@@ -64,7 +64,7 @@ fn expression(random: &mut Random, depth: usize) -> String {
         0 => format!("({}({a}))", random.pick(&["~", "-", "!", "&", "|", "^"])),
         1 => format!("({a} ? {b} : {c})"),
         2 => format!("{{{a}, {{2{{{b}}}}}}}"),
-        3 => format!("({a} + 300)"),
+        3 => format!("({a} + 32'd300)"),
         _ => format!("{a} {} {b}", random.pick(&BINARY.split(' ').collect::<Vec<_>>())),
     }
 }
