@@ -101,7 +101,11 @@ fn da_is_right_for_all_inputs() {
 
 #[test]
 fn mul_is_right_for_all_inputs() {
-    check("mul ab", 256, &FLAGS[1..], |state| {
+    check_mul(256);
+}
+
+pub fn check_mul(b_count: usize) {
+    check("mul ab", b_count, &FLAGS[1..], |state| {
         let [a, b] = (u16::from(state.a) * u16::from(state.b)).to_le_bytes();
         State { a, b, ..state }.flag(CY, false).flag(OV, b != 0)
     });

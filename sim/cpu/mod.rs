@@ -1,6 +1,6 @@
 //! The CPU and its memories, seen from the chip's pins.
 
-mod arithmetic;
+pub mod arithmetic;
 mod external_bus;
 pub mod interrupts;
 mod memory;

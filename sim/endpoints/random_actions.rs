@@ -98,11 +98,11 @@ pub fn act_at_random(builder: Builder, name: &str, actions: usize) {
 }
 
 #[test]
-pub fn random_actions_at_high_speed_match_the_model() {
+fn random_actions_at_high_speed_match_the_model() {
     act_at_random(chip_builder(), "high-speed actions", scaled(250));
 }
 
 #[test]
-fn random_actions_at_full_speed_match_the_model() {
+pub fn random_actions_at_full_speed_match_the_model() {
     act_at_random(chip_builder().speed(Speed::Full), "full-speed actions", scaled(60));
 }

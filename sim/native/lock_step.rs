@@ -8,7 +8,7 @@ use softfx2::firmware::Firmware;
 use softfx2::internals::{ChipOptions, Design, Plan, UsbTimers};
 use softfx2::testbench::engine::{Compiled, Engine, LockStep, Native};
 use softfx2::testbench::models::from_description;
-use softfx2::testbench::{Bench, EngineKind, Request};
+use softfx2::testbench::{Bench, EngineKind, Pin, Request};
 
 use super::activity::{Activity, Watched};
 use crate::endpoints::fifo::{AUTOIN, AUTOOUT};
@@ -33,13 +33,14 @@ fn both_agree_on_every_output_in_tests_that_reach_every_block() -> Result<()> {
         Bench::builder().custom_engine(beside_verilator(Watched::new(&watcher).unwrap()))
     });
     boot::eeprom::a_c2_image_starts_with_renum_set_and_its_configuration_in_place();
+    cpu::arithmetic::check_mul(8);
     cpu::interrupts::each_source_reaches_its_vector_only_while_it_is_enabled();
     cpu::pointers::the_autopointers_copy_between_all_kinds_of_memory_with_any_stretch();
     cpu::timing::every_opcode_takes_the_cycles_of_the_table_whether_it_branches_or_not();
     endpoints::configurations::each_configuration_holds_4_kb_from_the_master();
     endpoints::interrupts::autovectors_come_in_order_of_priority();
     endpoints::isochronous::in_pids_count_down_from_inppf_or_with_aadj_from_what_is_there();
-    endpoints::random_actions::random_actions_at_high_speed_match_the_model();
+    endpoints::random_actions::random_actions_at_full_speed_match_the_model();
     gpif::ecc::the_codes_cover_the_first_512_bytes_in_each_direction_width_and_mode();
     gpif::flow::a_slave_reads_the_word_that_comes_with_each_selected_edge_of_a_rdy_pin();
     gpif::outputs::gpifholdamount_keeps_each_word_for_half_a_clock_or_a_clock_longer();
@@ -48,6 +49,8 @@ fn both_agree_on_every_output_in_tests_that_reach_every_block() -> Result<()> {
     peripherals::clock_output::a_change_of_speed_makes_no_short_pulse();
     peripherals::interrupt_pins::the_active_edge_alone_sets_each_flag();
     peripherals::ports::each_pin_floats_until_it_is_enabled_and_then_shows_its_latch();
+    peripherals::ports::each_read_of_port_c_pulses_rd_for_two_clocks();
+    peripherals::ports::wr_falls_two_clocks_after_port_c_changes_and_stays_low_for_two();
     peripherals::power::each_pin_wakes_the_chip_at_its_polarity_if_it_is_enabled();
     peripherals::timer2::each_mode_counts_at_its_rate_and_overflows_in_its_way();
     peripherals::timers::modes_0_to_2_count_carry_and_overflow();
@@ -55,11 +58,17 @@ fn both_agree_on_every_output_in_tests_that_reach_every_block() -> Result<()> {
     registers::walk::every_bit_stores_clears_or_ignores_a_write_as_its_row_says();
     slave_fifo::asynchronous::data_and_flags_keep_up_with_the_shortest_strobes();
     slave_fifo::clocks::every_source_and_polarity_carries_data_and_keeps_what_is_there();
+    slave_fifo::clocks::the_cpu_commits_what_the_master_wrote_before_its_clock_stopped();
     usb::frames::errors_are_counted_up_to_fifteen_and_reported_at_the_limit()?;
     usb::interrupts::all_sources_are_delivered_to_their_vectors_in_order_of_priority()?;
     usb::load::the_example_renumerates_and_can_be_loaded_again_at_both_speeds()?;
     usb::resets::each_reset_clears_its_own_share_of_the_registers()?;
     usb::suspend::the_device_wakes_the_bus_with_its_transfers_intact()?;
+    // The other tests tie EA.
+    let mut chip = Puppet::start();
+    chip.set(Pin::EA, true)?;
+    chip.pulse_reset()?;
+    chip.run_clocks(2000)?;
     assert_eq!(activity.still(), BTreeSet::new(), "no register has moved in these blocks");
     Ok(())
 }

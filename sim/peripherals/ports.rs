@@ -190,7 +190,7 @@ fn strobes(cpucs: u8, access: &str) -> (Vec<u64>, [Vec<(u64, u64)>; 2]) {
 }
 
 #[test]
-fn wr_falls_two_clocks_after_port_c_changes_and_stays_low_for_two() {
+pub fn wr_falls_two_clocks_after_port_c_changes_and_stays_low_for_two() {
     for (speed, cycle) in SPEEDS {
         for access in ["mov IOC,#1", "setb IOC.0"] {
             let (changed, [wr, rd]) = strobes(0x20 | speed, access);
@@ -203,7 +203,7 @@ fn wr_falls_two_clocks_after_port_c_changes_and_stays_low_for_two() {
 }
 
 #[test]
-fn each_read_of_port_c_pulses_rd_for_two_clocks() {
+pub fn each_read_of_port_c_pulses_rd_for_two_clocks() {
     for (speed, cycle) in SPEEDS {
         let (_, [wr, rd]) = strobes(0x20 | speed, "mov a,IOC\n mov c,IOC.3\n mov a,IOB");
         assert_eq!((wr.len(), rd.len()), (0, 2));

@@ -193,7 +193,7 @@ fn registers_can_be_written_before_the_external_clock_starts() {
 }
 
 #[test]
-fn the_cpu_commits_what_the_master_wrote_before_its_clock_stopped() {
+pub fn the_cpu_commits_what_the_master_wrote_before_its_clock_stopped() {
     let clock = Some(ExternalClock::from_hz(48_000_000));
     let mut rig = Rig::start();
     rig.configure([0, 0, 0xE0, 0]);
