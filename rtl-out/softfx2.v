@@ -9099,6 +9099,8 @@ module softfx2_block_ram_4 (
     initial a_byte = 8'h00;
     initial b_byte = 8'h00;
 
+    // An FPGA clears its block RAM by itself, and Yosys takes a millisecond for each byte.
+    `ifndef SYNTHESIS
     integer i;
     initial for (i = 0; i < 256; i = i + 1) memory[i] = 8'h00;
     initial for (i = 256; i < 512; i = i + 1) memory[i] = 8'h00;
@@ -9108,6 +9110,7 @@ module softfx2_block_ram_4 (
     initial for (i = 1280; i < 1536; i = i + 1) memory[i] = 8'h00;
     initial for (i = 1536; i < 1792; i = i + 1) memory[i] = 8'h00;
     initial for (i = 1792; i < 2048; i = i + 1) memory[i] = 8'h00;
+    `endif
 endmodule
 
 // Holds EPxFIFOIE, EPxFIFOIRQ, GPIFIE and GPIFIRQ. EXIF is pulsed by the same rules as for INT2.
@@ -19637,6 +19640,8 @@ module softfx2_block_ram_2 (
     initial a_byte = 8'h00;
     initial b_byte = 8'h00;
 
+    // An FPGA clears its block RAM by itself, and Yosys takes a millisecond for each byte.
+    `ifndef SYNTHESIS
     integer i;
     initial for (i = 0; i < 256; i = i + 1) memory[i] = 8'h00;
     initial for (i = 256; i < 512; i = i + 1) memory[i] = 8'h00;
@@ -19702,6 +19707,7 @@ module softfx2_block_ram_2 (
     initial for (i = 15616; i < 15872; i = i + 1) memory[i] = 8'h00;
     initial for (i = 15872; i < 16128; i = i + 1) memory[i] = 8'h00;
     initial for (i = 16128; i < 16384; i = i + 1) memory[i] = 8'h00;
+    `endif
 endmodule
 
 // Times the strobes of external fetches and MOVX accesses.
@@ -21245,8 +21251,11 @@ module softfx2_block_ram (
     initial a_byte = 8'h00;
     initial b_byte = 8'h00;
 
+    // An FPGA clears its block RAM by itself, and Yosys takes a millisecond for each byte.
+    `ifndef SYNTHESIS
     integer i;
     initial for (i = 0; i < 256; i = i + 1) memory[i] = 8'h00;
+    `endif
 endmodule
 
 // Holds the address of the code byte that this cycle fetches.

@@ -45,6 +45,23 @@ impl<const A: usize> BlockRam<A> {
         bytes.resize(1 << A, 0);
         Self { a: RamPort::default(), b: RamPort::default(), _bytes: bytes }
     }
+
+    /// In pages, as Yosys takes a time that grows with the square of a process's length.
+    fn initial_content(&self) -> String {
+        let mut text = String::from("integer i;\n");
+        for (start, page) in (0..).step_by(PAGE).zip(self._bytes.chunks(PAGE)) {
+            let end = start + page.len();
+            let clear = format!("for (i = {start}; i < {end}; i = i + 1) memory[i] = 8'h00;");
+            let content: String = ((start..).zip(page).filter(|(_, byte)| **byte != 0))
+                .map(|(address, byte)| format!("    memory[{A}'h{address:x}] = 8'h{byte:02x};\n"))
+                .collect();
+            let _ = match content.is_empty() {
+                true => writeln!(text, "initial {clear}"),
+                false => writeln!(text, "initial begin\n    {clear}\n{content}end"),
+            };
+        }
+        text
+    }
 }
 
 impl<const A: usize> Default for BlockRam<A> {
@@ -98,19 +115,14 @@ always @(posedge {port}_clock)
             );
         }
         body += "\ninitial a_byte = 8'h00;\ninitial b_byte = 8'h00;\n";
-        // Yosys takes a time that grows with the square of a process's length.
-        body += "\ninteger i;\n";
-        for (start, page) in (0..).step_by(PAGE).zip(self._bytes.chunks(PAGE)) {
-            let end = start + page.len();
-            let clear = format!("for (i = {start}; i < {end}; i = i + 1) memory[i] = 8'h00;");
-            let content: String = ((start..).zip(page).filter(|(_, byte)| **byte != 0))
-                .map(|(address, byte)| format!("    memory[{A}'h{address:x}] = 8'h{byte:02x};\n"))
-                .collect();
-            let _ = match content.is_empty() {
-                true => writeln!(body, "initial {clear}"),
-                false => writeln!(body, "initial begin\n    {clear}\n{content}end"),
-            };
-        }
+        let initial = self.initial_content();
+        body += &match self._bytes.iter().all(|&byte| byte == 0) {
+            true => format!(
+                "\n// An FPGA clears its block RAM by itself, and Yosys takes a millisecond for each \
+                 byte.\n`ifndef SYNTHESIS\n{initial}`endif\n"
+            ),
+            false => format!("\n{initial}"),
+        };
         Verilog::Custom(body)
     }
 }
