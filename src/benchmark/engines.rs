@@ -6,13 +6,17 @@ use anyhow::{Result, ensure};
 use serde::Serialize;
 
 use super::partner::Partner;
-use super::{Benchmark, Interface, MICROFRAME, Stream, firmware};
+use super::{Benchmark, Flow, Interface, MICROFRAME, Stream, firmware};
 use crate::chip::ChipOptions;
 use crate::export::chip_verilog;
 use crate::firmware::Firmware;
 use crate::native::Design;
 use crate::testbench::engine::{Compiled, Native};
 use crate::testbench::{Bench, Builder, Bus, EngineKind, Pin, Timers};
+
+/// How many turns each engine has, and the microframes of each.
+const TURNS: usize = 40;
+const TURN: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -38,9 +42,36 @@ pub struct Timing {
 impl Workload {
     pub const ALL: [Self; 3] = [Self::Idle, Self::Busy, Self::Streaming];
 
+    /// Runs on each of `engines`. They take short turns, so that a machine whose speed drifts
+    /// treats all alike.
+    pub fn race(self, engines: &[EngineKind]) -> Result<Vec<Timing>> {
+        let runs = engines.iter().map(|&engine| Run::start(self, engine));
+        let mut runs: Vec<Run> = runs.collect::<Result<_>>()?;
+        for _ in 0..TURNS {
+            runs.iter_mut().try_for_each(Run::take_turn)?;
+        }
+        runs.into_iter().map(Run::finish).collect()
+    }
+}
+
+/// One engine's part in a race.
+struct Run {
+    chip: Chip,
+    start_up: Duration,
+    /// All of its own time so far.
+    spent: Duration,
+}
+
+enum Chip {
+    Idle(Bench),
+    Busy(Bench),
+    Streaming(Benchmark, Flow),
+}
+
+impl Run {
     /// The chip is compiled anew for `Native`. For `Verilator` it is exported, and then found in
     /// the cache directory, where an untimed build has put it.
-    pub fn time(self, engine: EngineKind) -> Result<Timing> {
+    fn start(workload: Workload, engine: EngineKind) -> Result<Self> {
         let options = ChipOptions::default();
         if engine == EngineKind::Verilator {
             Compiled::chip(&options)?;
@@ -55,40 +86,53 @@ impl Workload {
                 builder.custom_engine(Native::start(&design)?)
             }
         };
-        let start_up_seconds = started.elapsed().as_secs_f64();
-        let clocks = self.run(builder)?;
-        let seconds = started.elapsed().as_secs_f64();
+        let start_up = started.elapsed();
+        let chip = match workload {
+            Workload::Idle => Chip::Idle(running(builder, include_bytes!("workloads/idle.ihx"))?),
+            Workload::Busy => Chip::Busy(running(builder, include_bytes!("workloads/busy.ihx"))?),
+            Workload::Streaming => {
+                let mut benchmark = Benchmark::new(builder)?;
+                let flow = benchmark.begin(Stream::BulkIn, Interface::SlaveFifo, TURNS * TURN)?;
+                Chip::Streaming(benchmark, flow)
+            }
+        };
+        Ok(Self { chip, start_up, spent: started.elapsed() })
+    }
+
+    fn take_turn(&mut self) -> Result<()> {
+        let started = Instant::now();
+        match &mut self.chip {
+            Chip::Idle(bench) | Chip::Busy(bench) => bench.run_for(MICROFRAME * TURN as u32)?,
+            Chip::Streaming(benchmark, flow) => benchmark.advance(flow, TURN)?,
+        }
+        self.spent += started.elapsed();
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Timing> {
+        let started = Instant::now();
+        let (has_run, clocks) = match self.chip {
+            Chip::Idle(mut bench) => (!bench.host().is_attached(), bench.clocks()),
+            Chip::Busy(bench) => (bench.driven_by_chip(Bus::PA) == 0xFF, bench.clocks()),
+            Chip::Streaming(mut benchmark, flow) => {
+                (benchmark.end(flow)?.mb_s > 0.0, benchmark.bench.clocks())
+            }
+        };
+        ensure!(has_run, "the firmware has not run");
+        let seconds = (self.spent + started.elapsed()).as_secs_f64();
         Ok(Timing {
             clocks,
             seconds,
-            start_up_seconds,
+            start_up_seconds: self.start_up.as_secs_f64(),
             clocks_per_s: (clocks as f64 / seconds) as u64,
         })
     }
+}
 
-    /// Returns the clocks since power-on.
-    fn run(self, builder: Builder) -> Result<u64> {
-        const MICROFRAMES: usize = 800;
-        const LENGTH: Duration = MICROFRAME.saturating_mul(MICROFRAMES as u32);
-        let image: &[u8] = match self {
-            Self::Idle => include_bytes!("workloads/idle.ihx"),
-            Self::Busy => include_bytes!("workloads/busy.ihx"),
-            Self::Streaming => {
-                let mut benchmark = Benchmark::new(builder)?;
-                benchmark.measure(Stream::BulkIn, Interface::SlaveFifo, MICROFRAMES)?;
-                return Ok(benchmark.bench.clocks());
-            }
-        };
-        let mut bench = builder.build()?;
-        bench.start(&Firmware::from_bytes(image)?)?;
-        bench.run_for(LENGTH)?;
-        let has_run = match self {
-            Self::Idle => !bench.host().is_attached(),
-            _ => bench.driven_by_chip(Bus::PA) == 0xFF,
-        };
-        ensure!(has_run, "the firmware has not run");
-        Ok(bench.clocks())
-    }
+fn running(builder: Builder, image: &[u8]) -> Result<Bench> {
+    let mut bench = builder.build()?;
+    bench.start(&Firmware::from_bytes(image)?)?;
+    Ok(bench)
 }
 
 /// The rust-hdl engine's core clocks in a second, with the CPU running and IFCLK at 48 MHz. The

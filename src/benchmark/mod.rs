@@ -15,7 +15,7 @@ use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
 use crate::chip::clocks;
-use crate::testbench::{Bench, Builder, Handle, Request, Speed, Status};
+use crate::testbench::{Bench, Builder, Handle, Request, Speed, Status, TransferId};
 pub use engines::{Timing, Workload, rust_hdl_speed};
 use partner::{Partner, word};
 
@@ -87,6 +87,19 @@ pub struct Measurement {
     pub wasted_transactions: usize,
 }
 
+/// A stream under way.
+struct Flow {
+    stream: Stream,
+    interface: Interface,
+    ids: Vec<TransferId>,
+    /// All bytes so far.
+    moved: usize,
+    /// Those that the host had begun before the first microframe that counts.
+    transactions: usize,
+    /// The bytes of each microframe that counts.
+    sizes: Vec<usize>,
+}
+
 /// A chip at high speed with a [`Partner`] on its pins.
 pub struct Benchmark {
     bench: Bench,
@@ -113,26 +126,40 @@ impl Benchmark {
         interface: Interface,
         microframes: usize,
     ) -> Result<Measurement> {
+        let mut flow = self.begin(stream, interface, microframes)?;
+        self.advance(&mut flow, microframes)?;
+        self.end(flow)
+    }
+
+    /// Gets a stream going that can last for `microframes` more.
+    fn begin(&mut self, stream: Stream, interface: Interface, microframes: usize) -> Result<Flow> {
         self.prepare(stream, interface)?;
         self.finish_microframe()?;
         // More than enough, so that the host's queue is never what limits the rate.
         let requests = stream.requests(microframes + 2 + microframes / 8);
-        let ids: Vec<_> = requests.into_iter().map(|it| self.bench.host().submit(it)).collect();
+        let ids = requests.into_iter().map(|it| self.bench.host().submit(it)).collect();
         let mut moved = 0;
         self.finish_microframe()?;
         self.reap(&mut moved)?;
-
         let transactions = self.transactions.get();
-        let mut sizes = Vec::new();
+        Ok(Flow { stream, interface, ids, moved, transactions, sizes: Vec::new() })
+    }
+
+    fn advance(&mut self, flow: &mut Flow, microframes: usize) -> Result<()> {
         for _ in 0..microframes {
             self.finish_microframe()?;
-            sizes.push(self.reap(&mut moved)?);
+            flow.sizes.push(self.reap(&mut flow.moved)?);
         }
+        Ok(())
+    }
+
+    fn end(&mut self, flow: Flow) -> Result<Measurement> {
+        let Flow { stream, interface, ids, moved, transactions, sizes } = flow;
         let bytes: usize = sizes.iter().sum();
         let measurement = Measurement {
             stream,
             interface,
-            mb_s: bytes as f64 / (microframes as u128 * MICROFRAME.as_micros()) as f64,
+            mb_s: bytes as f64 / (sizes.len() as u128 * MICROFRAME.as_micros()) as f64,
             packets_per_microframe: sizes.iter().min().unwrap_or(&0) / stream.packet_size(),
             wasted_transactions: (self.transactions.get() - transactions)
                 .saturating_sub(bytes.div_ceil(stream.packet_size())),

@@ -72,14 +72,12 @@ struct Race {
 
 impl Race {
     fn run(workload: Workload) -> Result<Self> {
-        let time = |engine: EngineKind| {
-            let timing = engine.check().is_ok().then(|| {
-                note(format_args!("timing {engine}: {}", describe(workload)));
-                workload.time(engine)
-            });
-            timing.transpose().with_context(|| format!("{} on {engine}", describe(workload)))
-        };
-        let (native, verilator) = (time(EngineKind::Native)?, time(EngineKind::Verilator)?);
+        let mut engines = vec![EngineKind::Native, EngineKind::Verilator];
+        engines.retain(|engine| engine.check().is_ok());
+        note(format_args!("timing: {}", describe(workload)));
+        let timings = workload.race(&engines).context(describe(workload))?;
+        let of = |engine| Some(timings[engines.iter().position(|&it| it == engine)?]);
+        let (native, verilator) = (of(EngineKind::Native), of(EngineKind::Verilator));
         let ratio = native.zip(verilator).map(|(native, other)| other.seconds / native.seconds);
         Ok(Self { workload, native, verilator, ratio })
     }
