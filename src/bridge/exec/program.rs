@@ -1,4 +1,4 @@
-//! Looks at the user's program before the chip is started, which can take minutes.
+//! Looks at the user's program before the chip is started, so that a wrong name fails at once.
 
 use std::env;
 use std::ffi::OsStr;

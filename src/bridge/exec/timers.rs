@@ -85,8 +85,11 @@ impl Timers {
 
     /// Returns whether any has told its reader of an expiry.
     pub fn run_until(&mut self, now: Duration) -> bool {
-        self.0.values_mut().map(|timer| timer.run_until(now)).filter(|&has_sent| has_sent).count()
-            > 0
+        let mut has_sent = false;
+        for timer in self.0.values_mut() {
+            has_sent |= timer.run_until(now);
+        }
+        has_sent
     }
 }
 
