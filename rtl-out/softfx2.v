@@ -219,6 +219,7 @@ module softfx2 (
     wire boot_i2c_orders_write;
     wire boot_i2c_orders_read;
     wire [7:0] boot_i2c_orders_data;
+    wire boot_i2c_orders_pulse;
     wire boot_direct_read;
     wire boot_direct_write;
     wire boot_direct_privileged;
@@ -647,6 +648,7 @@ module softfx2 (
         .i2c_orders_write(boot_i2c_orders_write),
         .i2c_orders_read(boot_i2c_orders_read),
         .i2c_orders_data(boot_i2c_orders_data),
+        .i2c_orders_pulse(boot_i2c_orders_pulse),
         .i2c_status_start(i2c_status_start),
         .i2c_status_stop(i2c_status_stop),
         .i2c_status_last(i2c_status_last),
@@ -1040,6 +1042,7 @@ module softfx2 (
         .boot_orders_write(boot_i2c_orders_write),
         .boot_orders_read(boot_i2c_orders_read),
         .boot_orders_data(boot_i2c_orders_data),
+        .boot_orders_pulse(boot_i2c_orders_pulse),
         .status_start(i2c_status_start),
         .status_stop(i2c_status_stop),
         .status_last(i2c_status_last),
@@ -1355,6 +1358,7 @@ module softfx2_i2c (
     input  wire boot_orders_write,
     input  wire boot_orders_read,
     input  wire [7:0] boot_orders_data,
+    input  wire boot_orders_pulse,
     output wire status_start,
     output wire status_stop,
     output wire status_last,
@@ -1391,6 +1395,7 @@ module softfx2_i2c (
     reg  master_orders_write;
     reg  master_orders_read;
     reg  [7:0] master_orders_data;
+    reg  master_orders_pulse;
     wire master_status_start;
     wire master_status_stop;
     wire master_status_last;
@@ -1459,6 +1464,11 @@ module softfx2_i2c (
         else master_orders_data = boot_orders_data;
     end
 
+    always @* begin
+        if (boot_finished) master_orders_pulse = 1'b0;
+        else master_orders_pulse = boot_orders_pulse;
+    end
+
     always @(posedge clock) begin
         was_done <= status_done;
         was_stopping <= status_stop;
@@ -1478,6 +1488,7 @@ module softfx2_i2c (
         .orders_write(master_orders_write),
         .orders_read(master_orders_read),
         .orders_data(master_orders_data),
+        .orders_pulse(master_orders_pulse),
         .status_start(master_status_start),
         .status_stop(master_status_stop),
         .status_last(master_status_last),
@@ -1504,6 +1515,7 @@ module softfx2_i2c_master (
     input  wire orders_write,
     input  wire orders_read,
     input  wire [7:0] orders_data,
+    input  wire orders_pulse,
     output wire status_start,
     output wire status_stop,
     output wire status_last,
@@ -1598,7 +1610,7 @@ module softfx2_i2c_master (
                         is_open <= 1'b1;
                         symbol <= SYMBOL_DATA_BIT;
                     end
-                end else if (flags_stop) symbol <= SYMBOL_STOP;
+                end else if (flags_stop && (is_open || flags_error)) symbol <= SYMBOL_STOP;
                 else if (orders_read && is_open) symbol <= SYMBOL_DATA_BIT;
             end
             SYMBOL_START: begin
@@ -1658,6 +1670,7 @@ module softfx2_i2c_master (
         if (orders_write) begin
             flags_data <= orders_data;
             to_send <= 1'b1;
+            if (orders_pulse) is_open <= 1'b1;
         end
         if (orders_write || orders_read) begin
             flags_done <= 1'b0;
@@ -18177,6 +18190,8 @@ module softfx2_boot_loader #(
     // Receive a byte, if a transaction is open.
     output wire i2c_orders_read,
     output wire [7:0] i2c_orders_data,
+    // With `write`: pulse SCL before the start, so that a slave in mid-byte moves on by a bit.
+    output wire i2c_orders_pulse,
     input  wire i2c_status_start,
     input  wire i2c_status_stop,
     input  wire i2c_status_last,
@@ -18221,6 +18236,7 @@ module softfx2_boot_loader #(
     wire reader_orders_write;
     wire reader_orders_read;
     wire [7:0] reader_orders_data;
+    wire reader_orders_pulse;
     wire reader_valid;
     wire [1:0] reader_address_bytes;
     wire reader_finished;
@@ -18243,6 +18259,7 @@ module softfx2_boot_loader #(
     assign i2c_orders_write = reader_orders_write;
     assign i2c_orders_read = reader_orders_read;
     assign i2c_orders_data = reader_orders_data;
+    assign i2c_orders_pulse = reader_orders_pulse;
     assign direct_read = image_direct_read;
     assign direct_write = image_direct_write;
     assign direct_privileged = image_direct_privileged;
@@ -18275,6 +18292,7 @@ module softfx2_boot_loader #(
         .orders_write(reader_orders_write),
         .orders_read(reader_orders_read),
         .orders_data(reader_orders_data),
+        .orders_pulse(reader_orders_pulse),
         .status_start(i2c_status_start),
         .status_stop(i2c_status_stop),
         .status_last(i2c_status_last),
@@ -18442,8 +18460,12 @@ endmodule
 
 // Probes 0x50, then 0x51, and streams the first that answers.
 //
-// It gives up on a missing acknowledge, a bus error, a step that takes 4 ms, and after 32 KB,
-// more than any image needs.
+// An EEPROM that RESET# has left in mid-byte may hold SDA low. The probe is then tried again, each
+// time after one pulse of SCL. The first start that succeeds resets the EEPROM. Nine pulses and a
+// stop, the usual cure, would make one that was being written store a byte of ones.
+//
+// It gives up after 16 such tries, on a missing acknowledge, a later bus error, a step that takes
+// 4 ms, and after 32 KB, more than any image needs.
 module softfx2_eeprom_reader (
     input  wire clock,
     input  wire reset,
@@ -18457,6 +18479,8 @@ module softfx2_eeprom_reader (
     // Receive a byte, if a transaction is open.
     output wire orders_read,
     output reg  [7:0] orders_data,
+    // With `write`: pulse SCL before the start, so that a slave in mid-byte moves on by a bit.
+    output wire orders_pulse,
     input  wire status_start,
     input  wire status_stop,
     input  wire status_last,
@@ -18502,6 +18526,7 @@ module softfx2_eeprom_reader (
     assign orders_last = is_read && ((step != READ_STEP_READ) || enough);
     assign orders_write = !ordered && is_write;
     assign orders_read = !ordered && is_read;
+    assign orders_pulse = status_error;
     assign valid = completes && (step == READ_STEP_READ);
     assign address_bytes = {found && is_large, found && !is_large};
     assign finished = step == READ_STEP_FINISHED;
@@ -18566,7 +18591,10 @@ module softfx2_eeprom_reader (
                 default: step <= READ_STEP_FINISHED;
             endcase
             if (is_write && (step != READ_STEP_PROBE) && !status_acknowledged) step <= READ_STEP_STOP;
-            if (status_error) step <= READ_STEP_FINISHED;
+            if (status_error) begin
+                step <= READ_STEP_FINISHED;
+                if ((step == READ_STEP_PROBE) && !steps[4]) step <= READ_STEP_PROBE;
+            end
         end
         if (waited[18]) step <= READ_STEP_FINISHED;
         if (reset) begin

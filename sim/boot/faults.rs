@@ -86,3 +86,49 @@ fn a_c0_image_that_is_cut_short_does_not_keep_the_chip_off_the_bus() {
     let mut bench = assert_can_be_loaded(with_eeprom("24LC64", &header(0xC0, 0)[..7]), "C0");
     assert_eq!(bench.host().speed(), Some(Speed::High));
 }
+
+/// Asserts RESET# in the `clock`th pulse of SCL from now. Returns whether SDA is then held low.
+fn reset_in_pulse(bench: &mut Bench, clock: usize) -> bool {
+    for level in [false, true].repeat(clock) {
+        bench.run_until(micros(1000), |bench| bench.get(Pin::SCL) == level).unwrap();
+    }
+    bench.pulse_reset().unwrap();
+    !bench.get(Pin::SDA)
+}
+
+#[test]
+fn an_eeprom_that_a_reset_has_left_in_mid_byte_is_freed() {
+    let content = [0xC0, 0x34, 0x12, 0x00, 0x00, 0x00, 0x00, FAST];
+    let mut held = 0;
+    // Through both probes, the pointer and the header with its zeros.
+    for clock in 1..=115 {
+        let mut bench = with_eeprom("24LC64", &content).build().unwrap();
+        held += u32::from(reset_in_pulse(&mut bench, clock));
+        assert_eq!(bench.enumerate().unwrap().id(), (0x1234, 0), "in pulse {clock}");
+    }
+    assert!(held > 25, "SDA was held {held} times");
+}
+
+#[test]
+fn freeing_an_eeprom_in_mid_write_stores_nothing() {
+    use crate::peripherals::i2c::{begin, send};
+    // It acknowledges the pointer's second byte, and then a byte of data.
+    for clock in [27, 36] {
+        let mut chip = crate::support::puppet::Puppet::start();
+        let content = header(0xC0, 0);
+        let eeprom = chip.attach(Eeprom::new(&content).unwrap()).unwrap();
+        chip.begin(&[begin(0xA2), send(0), send(1), send(0x55)].concat());
+        assert!(reset_in_pulse(&mut chip, clock));
+        chip.run_for(micros(5000)).unwrap();
+        assert_eq!(chip.enumerate().unwrap().id(), OTHER_ID);
+        assert_eq!(chip.model(eeprom).content()[..8], content);
+    }
+}
+
+#[test]
+fn a_bus_that_stalls_while_it_is_being_freed_is_given_up() {
+    for after in [1, 5] {
+        let builder = sticking(Pin::SCL, after).attach(Level::new(Pin::SDA, false));
+        assert_can_be_loaded(builder, &format!("SCL after {after} clocks"));
+    }
+}

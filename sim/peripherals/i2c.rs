@@ -146,11 +146,10 @@ fn a_stop_waits_for_the_byte_and_a_start_waits_for_the_stop() {
 }
 
 #[test]
-fn start_alone_and_a_stop_with_nothing_open_leave_the_bus_untouched() {
+fn start_alone_leaves_the_bus_untouched() {
     let mut chip = chip();
     let (_, probe) = populate(&mut chip);
-    let script = ["xwrite I2CS,#I2CS_STOP\n", STATUS, FINISH, "xwrite I2CS,#I2CS_START"].concat();
-    assert_eq!(chip.run(&script), [STOP]);
+    chip.poke("I2CS", START);
     chip.run_for(micros(50)).unwrap();
     assert_eq!(chip.peek("I2CS"), START);
     assert_eq!([Pin::SCL, Pin::SDA].map(|pin| chip.model(probe).edges(pin, false).len()), [0, 0]);

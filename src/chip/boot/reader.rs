@@ -30,8 +30,12 @@ enum ReadStep {
 
 /// Probes 0x50, then 0x51, and streams the first that answers.
 ///
-/// It gives up on a missing acknowledge, a bus error, a step that takes 4 ms, and after 32 KB,
-/// more than any image needs.
+/// An EEPROM that RESET# has left in mid-byte may hold SDA low. The probe is then tried again, each
+/// time after one pulse of SCL. The first start that succeeds resets the EEPROM. Nine pulses and a
+/// stop, the usual cure, would make one that was being written store a byte of ones.
+///
+/// It gives up after 16 such tries, on a missing acknowledge, a later bus error, a step that takes
+/// 4 ms, and after 32 KB, more than any image needs.
 #[derive(LogicBlock, Default)]
 pub struct EepromReader {
     pub clock: Signal<In, Clock>,
@@ -79,6 +83,7 @@ impl Logic for EepromReader {
         self.orders.next.stop = self.is_stop.val();
         self.orders.next.last =
             self.is_read.val() && (self.step.q.val() != ReadStep::Read || self.enough.val());
+        self.orders.next.pulse = self.status.val().error;
         self.orders.next.start = true;
         match self.step.q.val() {
             ReadStep::Probe => {
@@ -156,6 +161,9 @@ impl Logic for EepromReader {
             }
             if self.status.val().error {
                 self.step.d.next = ReadStep::Finished;
+                if self.step.q.val() == ReadStep::Probe && !self.steps.q.val().get_bit(4) {
+                    self.step.d.next = ReadStep::Probe;
+                }
             }
         }
         if self.waited.q.val().get_bit(18) {

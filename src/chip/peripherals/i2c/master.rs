@@ -28,6 +28,8 @@ pub struct I2cOrders {
     /// Receive a byte, if a transaction is open.
     pub read: Bit,
     pub data: Bits<8>,
+    /// With `write`: pulse SCL before the start, so that a slave in mid-byte moves on by a bit.
+    pub pulse: Bit,
 }
 
 /// The bits of I2CS, and I2DAT.
@@ -128,7 +130,10 @@ impl Logic for I2cMaster {
                         self.is_open.d.next = true;
                         self.symbol.d.next = Symbol::DataBit;
                     }
-                } else if self.flags.q.val().stop {
+                } else if self.flags.q.val().stop
+                    && (self.is_open.q.val() || self.flags.q.val().error)
+                {
+                    // With no transaction to end, STOP waits for the next byte, as on the silicon.
                     self.symbol.d.next = Symbol::Stop;
                 } else if self.orders.val().read && self.is_open.q.val() {
                     self.symbol.d.next = Symbol::DataBit;
@@ -215,6 +220,9 @@ impl Logic for I2cMaster {
         if self.orders.val().write {
             self.flags.d.next.data = self.orders.val().data;
             self.to_send.d.next = true;
+            if self.orders.val().pulse {
+                self.is_open.d.next = true;
+            }
         }
         if self.orders.val().write || self.orders.val().read {
             self.flags.d.next.done = false;

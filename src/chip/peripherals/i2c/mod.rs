@@ -57,6 +57,7 @@ impl Logic for I2c {
             self.master.orders.next.write = self.bus.val().write && self.at_data.val();
             self.master.orders.next.read = self.bus.val().read && self.at_data.val();
             self.master.orders.next.data = self.bus.val().data;
+            self.master.orders.next.pulse = false;
             if self.bus.val().write && self.bus.val().address.index() == reg::I2CTL {
                 self.i2ctl.d.next = bits_of::<2>(self.bus.val().data);
             }
