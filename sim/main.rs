@@ -7,6 +7,7 @@ mod bridge;
 mod cli;
 mod cpu;
 mod crossings;
+mod debug;
 mod endpoints;
 mod export;
 mod firmware;

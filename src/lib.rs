@@ -12,6 +12,7 @@ mod export;
 pub mod firmware;
 mod native;
 mod output;
+mod printable;
 pub mod testbench;
 
 /// What the project's own tests need beyond the API. Any release may change it.
@@ -21,5 +22,5 @@ pub mod internals {
     pub use crate::cells::*;
     pub use crate::chip::*;
     pub use crate::export::{chip_verilog, file, modules};
-    pub use crate::native::{Design, Plan, Simulation};
+    pub use crate::native::{Design, Log, Plan, Probes, Simulation};
 }

@@ -2,5 +2,7 @@
 
 mod build;
 mod generate;
+mod loading;
 mod package;
 mod sim;
+mod waiting;

@@ -88,16 +88,16 @@ fn without_executable_memory_it_says_so_and_falls_back() {
     let mut command = sim();
     // SAFETY: the function makes only system calls.
     unsafe { command.env("PATH", "").pre_exec(refuse_executable_memory) };
-    let output = command.output().unwrap();
+    let output = command.args(["--limit", "20us"]).output().unwrap();
     let messages = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success(), "{messages}");
+    assert_eq!(output.status.code(), Some(124), "{messages}");
     for part in [
         "warning: the native engine cannot run here: the system refuses executable memory",
         "falling back to rust-hdl\nengine: rust-hdl, with shortened USB timers",
     ] {
         assert!(messages.contains(part), "{messages}");
     }
-    assert!(String::from_utf8_lossy(&output.stdout).contains("EP1 echo"));
+    assert!(String::from_utf8_lossy(&output.stdout).contains(" s on rust-hdl"));
 }
 
 #[test]
@@ -125,14 +125,15 @@ fn bad_input_is_named_and_leaves_no_trace_files() {
 fn firmware_that_stays_attached_is_reported_as_the_default_device() {
     let directory = tempfile::tempdir().unwrap();
     fs::write(directory.path().join("idle.bin"), [0x80, 0xFE]).unwrap();
-    let arguments = ["idle.bin", "--for", "20ms", "--wave", "a.vcd", "--pcap", "a.pcap"];
+    let arguments =
+        ["idle.bin", "--for", "20ms", "--wave", "a.vcd", "--wave-to", "50ms", "--pcap", "a.pcap"];
     let (report, chip_seconds) = report(sim().current_dir(&directory).args(arguments));
     let expected = json!({
         "vid": "04b4", "pid": "8613", "speed": "high", "renumerations": 0, "engine": "native",
-        "manufacturer": null, "product": null, "serial_number": null,
+        "manufacturer": null, "product": null, "serial_number": null, "warnings": [],
     });
     assert_eq!(report, expected);
-    assert!((0.14..0.16).contains(&chip_seconds), "{chip_seconds}");
+    assert!((1.04..1.06).contains(&chip_seconds), "{chip_seconds}");
     for trace in ["a.vcd", "a.pcap"] {
         assert!(fs::metadata(directory.path().join(trace)).unwrap().len() > 10_000);
     }
@@ -145,6 +146,7 @@ fn boots_fx2lafw(speed: &str) {
     let expected = json!({
         "vid": "1d50", "pid": "608c", "speed": speed, "renumerations": 1, "engine": "native",
         "manufacturer": "sigrok", "product": "fx2lafw", "serial_number": "sigrok FX2 8ch",
+        "warnings": [],
     });
     assert_eq!(report, expected);
     assert!(chip_seconds > 1.3, "{chip_seconds}");

@@ -31,11 +31,22 @@ fn a_c2_image_loads_whatever_follows_its_last_record() {
 
 #[test]
 fn a_damaged_c2_image_is_refused_with_the_offset_of_the_record() {
-    let (external, again) = ([0, 1, 0x40, 0, 9], [0, 1, 0, 1, 9]);
-    assert_refused(image(&[&external, &RELEASE]), &["offset 0x0008", "0x4000", "outside RAM"]);
-    assert_refused(image(&[&LOOP, &again, &RELEASE]), &["offset 0x000E", "overlap", "0x0001"]);
+    assert_refused(
+        image(&[&LOOP, &[0, 2, 0xFF, 0xFF, 1, 2], &RELEASE]),
+        &["offset 0x000E", "64 KB"],
+    );
     assert_refused(image(&[&LOOP, &[0xFF; 99]]), &["offset 0x000E", "without releasing the CPU"]);
     assert_refused(image(&[&RELEASE]), &["no data"]);
+}
+
+#[test]
+fn its_records_may_overlap_or_be_for_external_memory() {
+    let (external, again) = ([0, 1, 0x40, 0, 9], [0, 1, 0, 1, 9]);
+    let firmware = Firmware::from_bytes(&image(&[&LOOP, &again, &external, &RELEASE])).unwrap();
+    assert_eq!(
+        (firmware.main_ram(), firmware.external_segments()[0].address),
+        (vec![0x80, 9], 0x4000)
+    );
 }
 
 #[test]

@@ -27,13 +27,28 @@ fn a_program_that_resembles_text_is_a_raw_image() {
 }
 
 #[test]
-fn a_raw_image_must_fit_main_ram() {
-    let mut bytes = [0x80, 0xFE].repeat(0x2000);
-    assert_raw(&bytes);
-    bytes.push(0x22);
-    assert_refused(&bytes, &["16385 bytes", "0x4000", "outside RAM"]);
-    bytes[0x4000] = 0xFF;
-    assert_refused(&bytes, &["0x4000", "padding"]);
+fn a_raw_image_goes_on_into_external_memory_but_for_its_padding() {
+    let program = [0x80, 0xFE].repeat(0x2000);
+    for (fill, length) in [(0xFF, 0x4001), (0xFF, 0x8000), (0x00, 0x10000)] {
+        let mut bytes = program.clone();
+        bytes.resize(length, fill);
+        assert_eq!(Firmware::from_bytes(&bytes).unwrap(), Firmware::from_bytes(&program).unwrap());
+        bytes[0x4000] = 0x22;
+        let firmware = Firmware::from_bytes(&bytes).unwrap();
+        assert_eq!(firmware.main_ram(), program);
+        assert_eq!(firmware.external_segments()[0].data, bytes[0x4000..length.min(0xE000)]);
+    }
+    assert_refused([0x80, 0xFE].repeat(0x8001), &["65538 bytes", "64 KB"]);
+}
+
+#[test]
+fn segments_from_a_program_must_lie_in_ram_and_agree() {
+    let message = |segments: &[(u16, [u8; 2])]| {
+        Firmware::from_segments(segments.to_vec()).unwrap_err().to_string()
+    };
+    assert!(message(&[(0x3FFF, [1, 2])]).contains("0x4000 is outside RAM"));
+    assert!(message(&[(0xE600, [1, 2])]).contains("0xE600 is outside RAM"));
+    assert!(message(&[(0, [1, 2]), (1, [3, 4])]).contains("conflicting overlap"));
 }
 
 #[test]

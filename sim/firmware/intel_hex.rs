@@ -2,12 +2,12 @@
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use softfx2::firmware::Firmware;
+use softfx2::firmware::{Firmware, Segment};
 
 use super::{any_firmware, assert_refused};
 use crate::support::random::proptest_config;
 
-const END: &str = ":00000001FF\n";
+pub const END: &str = ":00000001FF\n";
 const PLAIN: &str = ":03000000020010EB\n:05001000B280AA80FB94\n:02E00000ABCDA6\n:00000001FF\n";
 
 fn plain() -> Firmware {
@@ -16,7 +16,7 @@ fn plain() -> Firmware {
         .unwrap()
 }
 
-fn record(kind: u8, address: u16, data: &[u8]) -> String {
+pub fn record(kind: u8, address: u16, data: &[u8]) -> String {
     let mut bytes = [&[data.len() as u8][..], &address.to_be_bytes(), &[kind], data].concat();
     bytes.push(bytes.iter().fold(0, |sum: u8, &byte| sum.wrapping_sub(byte)));
     format!(":{}\n", bytes.iter().map(|byte| format!("{byte:02X}")).collect::<String>())
@@ -87,21 +87,47 @@ fn address_records_move_the_data_and_start_records_are_ignored() {
 }
 
 #[test]
-fn records_may_overlap_only_where_they_agree() {
-    let with = |byte| record(0, 0x11, &[0x80, byte]) + PLAIN;
-    assert_eq!(Firmware::from_bytes(with(0xAA).as_bytes()).unwrap(), plain());
-    assert_refused(with(0x55), &["line 3", "overlap", "0x0012", "line 1"]);
+fn of_records_that_overlap_the_later_wins() {
+    let patch = record(0, 0x11, &[0x80, 0x55]);
+    assert_eq!(Firmware::from_bytes((patch.clone() + PLAIN).as_bytes()).unwrap(), plain());
+    let patched = Firmware::from_bytes(PLAIN.replace(END, &(patch + END)).as_bytes()).unwrap();
+    assert_eq!(patched.main_ram()[0x10..], [0xB2, 0x80, 0x55, 0x80, 0xFB]);
+}
+
+fn places(segments: &[Segment]) -> Vec<(u16, usize)> {
+    segments.iter().map(|segment| (segment.address, segment.data.len())).collect()
 }
 
 #[test]
-fn data_must_lie_in_ram() {
-    for last in [0x3FFF, 0xE1FF] {
-        assert!(Firmware::from_bytes((record(0, last, &[1]) + END).as_bytes()).is_ok());
-        let beyond = format!("0x{:04X}", last + 1);
-        assert_refused(record(0, last, &[1, 2]) + END, &["line 1", &beyond, "outside RAM"]);
+fn data_outside_the_chips_ram_is_for_external_memory_up_to_64_kb() {
+    for (start, inside, outside) in
+        [(0x3FFF, 0x3FFF, 0x4000), (0xDFFF, 0xE000, 0xDFFF), (0xE1FF, 0xE1FF, 0xE200)]
+    {
+        let firmware = Firmware::from_bytes((record(0, start, &[1, 2]) + END).as_bytes()).unwrap();
+        assert_eq!(places(firmware.segments()), [(inside, 1)]);
+        assert_eq!(places(firmware.external_segments()), [(outside, 1)]);
     }
-    assert_refused(record(0, 0xDFFF, &[1, 2]) + END, &["0xDFFF", "outside RAM"]);
-    assert_refused(record(4, 0, &[0x08, 0]) + PLAIN, &["line 2", "0x8000000", "outside RAM"]);
+    assert_refused(record(0, 0xFFFF, &[1, 2]) + END, &["line 1", "0x10000", "64 KB"]);
+    assert_refused(record(4, 0, &[0x08, 0]) + PLAIN, &["line 2", "0x8000000", "64 KB"]);
+}
+
+#[test]
+fn only_a_byte_that_stands_alone_is_a_write_to_cpucs() {
+    let external = |records: &[(u16, &[u8])]| {
+        let text: String =
+            records.iter().map(|(address, data)| record(0, *address, data)).collect();
+        places(Firmware::from_bytes((text + PLAIN).as_bytes()).unwrap().external_segments())
+    };
+    assert_eq!(external(&[(0xE600, &[1]), (0x7F92, &[1])]), []);
+    assert_eq!(external(&[(0x7F92, &[1]), (0x7F92, &[0])]), []);
+    assert_eq!(external(&[(0x7F92, &[1])]), [(0x7F92, 1)]);
+    assert_eq!(external(&[(0xE600, &[1]), (0xE601, &[1])]), [(0xE600, 2)]);
+    assert_eq!(external(&[(0xE600, &[1]), (0x7F91, &[1]), (0x7F92, &[1])]), [(0x7F91, 2)]);
+
+    let restart = record(0, 0xE600, &[0]) + &record(0, 0xE600, &[1]);
+    let with_starts = |count| PLAIN.replace(END, &(restart.repeat(count) + END));
+    assert!(Firmware::from_bytes(with_starts(64).as_bytes()).is_ok());
+    assert_refused(with_starts(65), &["line 132", "over 64 times"]);
 }
 
 #[test]

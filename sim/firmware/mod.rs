@@ -3,7 +3,7 @@
 mod eeprom;
 mod example;
 mod files;
-mod intel_hex;
+pub mod intel_hex;
 
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;

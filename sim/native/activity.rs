@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use anyhow::Result;
+use softfx2::internals::Probes;
 use softfx2::testbench::engine::{Clock, Engine, Inputs, Native, Outputs, Watch};
 
 use super::lock_step::short_timers;
@@ -53,14 +54,19 @@ pub struct Watched {
 
 impl Watched {
     pub fn new(activity: &Activity) -> Result<Self> {
-        let native = Native::new(&short_timers())?;
-        activity.0.borrow_mut().all.extend(native.simulation().register_blocks().map(String::from));
+        let native = Native::new(&short_timers(), &Probes::default())?;
+        activity
+            .0
+            .borrow_mut()
+            .all
+            .extend(native.inside().unwrap().register_blocks().map(String::from));
         Ok(Self { native, activity: activity.clone(), edges: 0, epoch: None, waiting: Vec::new() })
     }
 
     fn look(&mut self, edges: u32) {
         self.edges += u64::from(edges);
-        let (simulation, mut blocks) = (self.native.simulation(), self.activity.0.borrow_mut());
+        let (simulation, mut blocks) =
+            (self.native.inside().unwrap(), self.activity.0.borrow_mut());
         if self.edges > RESET_EDGES && self.epoch.replace(blocks.epoch) != Some(blocks.epoch) {
             let registers = simulation.register_blocks().enumerate();
             let unmoved = registers.filter(|(_, block)| !blocks.moved.contains(*block));

@@ -5,7 +5,7 @@ use std::fs;
 
 use anyhow::Result;
 use softfx2::firmware::Firmware;
-use softfx2::internals::{ChipOptions, Design, Plan, UsbTimers};
+use softfx2::internals::{ChipOptions, Design, Plan, Probes, UsbTimers};
 use softfx2::testbench::engine::{Compiled, Engine, LockStep, Native};
 use softfx2::testbench::models::from_description;
 use softfx2::testbench::{Bench, EngineKind, Pin, Request};
@@ -75,7 +75,7 @@ fn both_agree_on_every_output_in_tests_that_reach_every_block() -> Result<()> {
 
 /// Enumerates, loads and echoes on a native chip whose plan `spoil` has changed.
 fn echo_with(spoil: impl FnOnce(&mut Plan)) -> Result<()> {
-    let mut plan = Native::plan(&short_timers())?;
+    let mut plan = Native::plan(&short_timers(), &Probes::default())?;
     spoil(&mut plan);
     let native = Native::start(&Design::compile(&plan, Some("clk"))?)?;
     let mut bench = Bench::builder().custom_engine(beside_verilator(native)).build()?;

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use softfx2::internals::kernel::*;
-use softfx2::internals::{Design, Plan, Simulation};
+use softfx2::internals::{Design, Plan, Probes, Simulation};
 
 use crate::support::random::Random;
 
@@ -24,7 +24,8 @@ pub struct Compiled {
 
 impl Compiled {
     pub fn new(block: &dyn Block, clock: Option<&str>) -> Result<Self> {
-        let design = Design::compile(&Plan::for_block(block, "block", &[])?, clock)?;
+        let design =
+            Design::compile(&Plan::for_block(block, "block", &[], &Probes::default())?, clock)?;
         Ok(Self { simulation: Simulation::new(&design), design })
     }
 

@@ -5,7 +5,10 @@ use softfx2::testbench::models::Closure;
 
 use super::i2c::{ACK, BERR, DONE, FINISH, STATUS, STOP, begin, populate};
 use super::{chip, micros};
+use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
+use crate::support::sdcc::compile;
+use crate::support::tools::project_path;
 
 fn assert_has_let_go(chip: &mut Puppet) {
     chip.run_for(micros(30)).unwrap();
@@ -57,4 +60,32 @@ fn a_clock_that_is_held_low_has_no_time_limit() {
     assert!(chip.is_busy());
     chip.set(Pin::SCL, true).unwrap();
     assert_eq!(chip.join(), [ACK | DONE]);
+}
+
+#[test]
+fn a_stop_on_an_idle_bus_waits_and_follows_the_next_byte() {
+    let mut chip = chip();
+    let (_, probe) = populate(&mut chip);
+    chip.poke("I2CS", STOP);
+    chip.run_for(micros(200)).unwrap();
+    assert_eq!((chip.peek("I2CS"), chip.model(probe).edges(Pin::SCL, false).len()), (STOP, 0));
+
+    let script = format!("{} xwaitclear I2CS,#I2CS_STOP\n{STATUS}", begin(0xA2));
+    assert_eq!(chip.run(&script), [ACK | DONE]);
+    assert_has_let_go(&mut chip);
+    assert_eq!(chip.model(probe).edges(Pin::SCL, true).len(), 10, "a byte, and the stop");
+
+    // So does a second stop after a transaction.
+    chip.poke("I2CS", STOP);
+    chip.run_for(micros(200)).unwrap();
+    assert_eq!(chip.peek("I2CS") & STOP, STOP);
+}
+
+#[test]
+#[ignore = "needs SDCC"]
+fn compiled_c_sees_that_stop_stay_set() {
+    let mut bench = chip_builder().build().unwrap();
+    bench.start(&compile(&project_path("sim/cases/idle_stop.c"), &[])).unwrap();
+    bench.run_for(micros(2000)).unwrap();
+    assert_eq!(bench.read_ram(0xE000, 1).unwrap(), [STOP]);
 }

@@ -1,14 +1,13 @@
 //! `--eeprom`, `--eeprom-save`, `--uart0` and `--uart1`, as a user gives them.
 
-use std::fs::{self, OpenOptions};
+use std::fs::OpenOptions;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Command, Stdio};
-
-use tempfile::TempDir;
+use std::process::Stdio;
 
 use super::i2c::{FINISH, begin, send};
 use crate::support::assembler::assemble;
-use crate::support::tools::{run, softfx2};
+use crate::support::folder::Folder;
+use crate::support::tools::run;
 
 const C0_IMAGE: [u8; 8] = [0xC0, 0x34, 0x12, 0x78, 0x56, 0, 0, 0];
 
@@ -16,33 +15,11 @@ const C0_IMAGE: [u8; 8] = [0xC0, 0x34, 0x12, 0x78, 0x56, 0, 0, 0];
 const ECHO: &str = "loop: jnb RI_0,$\n clr RI_0\n mov a,SBUF0\n inc a\n mov SBUF0,a\n sjmp loop";
 const SERIAL_SETUP: &str = "xwrite UART230,#3\n mov SCON0,#0x50\n mov SCON1,#0x50\n setb SMOD1\n";
 
-struct Folder(TempDir);
-
 impl Folder {
-    fn with(files: &[(&str, &[u8])]) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
-        Self(folder)
-    }
-
     /// The file `c2` boots `source`, and leaves USB to the default device.
     fn with_boot_image(source: &str) -> Self {
         let firmware = assemble(&format!("xclear USBCS,#USBCS_RENUM\n{source}"));
         Self::with(&[("c2", &firmware.to_c2_eeprom((0x1234, 0x5678), 0x01))])
-    }
-
-    fn command(&self, arguments: &str) -> Command {
-        let mut command = softfx2();
-        command.current_dir(self.0.path()).args(arguments.split(' ')).stdin(Stdio::null());
-        command
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.0.path().join(name)).unwrap()
-    }
-
-    fn file_count(&self) -> usize {
-        fs::read_dir(self.0.path()).unwrap().count()
     }
 }
 

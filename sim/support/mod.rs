@@ -3,6 +3,8 @@
 pub mod assembler;
 mod assembler_tests;
 pub mod engine;
+pub mod folder;
+pub mod page;
 pub mod puppet;
 pub mod random;
 pub mod reference;

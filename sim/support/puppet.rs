@@ -7,7 +7,7 @@ use std::ops::{Deref, DerefMut};
 use std::time::Duration;
 
 use anyhow::Result;
-use softfx2::testbench::{Bench, Builder, Bus, Handle, Needs, Pin, PinModel, Pins};
+use softfx2::testbench::{Bench, Builder, Bus, Handle, Needs, Pin, PinModel, Pins, Warning};
 
 use super::assembler::{Assembly, assemble};
 use super::engine::chip_builder;
@@ -75,6 +75,11 @@ impl Puppet {
             memory.script.push(byte);
         }
         memory.state = State::Called;
+    }
+
+    /// Ends the simulation, and returns its warnings.
+    pub fn finish(self) -> Vec<Warning> {
+        self.bench.finish_with_warnings().unwrap()
     }
 
     pub fn is_busy(&self) -> bool {

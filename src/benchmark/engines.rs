@@ -12,10 +12,9 @@ use crate::export::chip_verilog;
 use crate::firmware::Firmware;
 use crate::native::Design;
 use crate::testbench::engine::{Compiled, Native};
-use crate::testbench::{Bench, Builder, Bus, EngineKind, Pin, Timers};
+use crate::testbench::{Bench, Builder, Bus, EngineKind, Pin, Timers, debug};
 
-/// How many turns each engine has, and the microframes of each.
-const TURNS: usize = 40;
+/// The microframes of an engine's turn.
 const TURN: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -42,12 +41,12 @@ pub struct Timing {
 impl Workload {
     pub const ALL: [Self; 3] = [Self::Idle, Self::Busy, Self::Streaming];
 
-    /// Runs on each of `engines`. They take short turns, so that a machine whose speed drifts
-    /// treats all alike.
-    pub fn race(self, engines: &[EngineKind]) -> Result<Vec<Timing>> {
-        let runs = engines.iter().map(|&engine| Run::start(self, engine));
+    /// Runs on each of `engines`. They take so many short `turns`, so that a machine whose speed
+    /// drifts treats all alike.
+    pub fn race(self, engines: &[EngineKind], turns: usize) -> Result<Vec<Timing>> {
+        let runs = engines.iter().map(|&engine| Run::start(self, engine, turns));
         let mut runs: Vec<Run> = runs.collect::<Result<_>>()?;
-        for _ in 0..TURNS {
+        for _ in 0..turns {
             runs.iter_mut().try_for_each(Run::take_turn)?;
         }
         runs.into_iter().map(Run::finish).collect()
@@ -71,7 +70,7 @@ enum Chip {
 impl Run {
     /// The chip is compiled anew for `Native`. For `Verilator` it is exported, and then found in
     /// the cache directory, where an untimed build has put it.
-    fn start(workload: Workload, engine: EngineKind) -> Result<Self> {
+    fn start(workload: Workload, engine: EngineKind, turns: usize) -> Result<Self> {
         let options = ChipOptions::default();
         if engine == EngineKind::Verilator {
             Compiled::chip(&options)?;
@@ -82,7 +81,8 @@ impl Run {
                 builder.custom_engine(Compiled::verilog(&chip_verilog(&options)?, &[])?.start())
             }
             _ => {
-                let design = Design::compile(&Native::plan(&options)?, Some("clk"))?;
+                let plan = Native::plan(&options, &debug::probes(false, false))?;
+                let design = Design::compile(&plan, Some("clk"))?;
                 builder.custom_engine(Native::start(&design)?)
             }
         };
@@ -92,7 +92,7 @@ impl Run {
             Workload::Busy => Chip::Busy(running(builder, include_bytes!("workloads/busy.ihx"))?),
             Workload::Streaming => {
                 let mut benchmark = Benchmark::new(builder)?;
-                let flow = benchmark.begin(Stream::BulkIn, Interface::SlaveFifo, TURNS * TURN)?;
+                let flow = benchmark.begin(Stream::BulkIn, Interface::SlaveFifo, turns * TURN)?;
                 Chip::Streaming(benchmark, flow)
             }
         };

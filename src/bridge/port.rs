@@ -147,7 +147,8 @@ impl<'a> Port<'a> {
         match event {
             Event::Detached => self.remove(),
             Event::EnumerationFailed(reason) => {
-                (self.log)(&format!("warning: cannot enumerate the device: {reason}"));
+                let diagnosis = self.bench.diagnosis();
+                (self.log)(&format!("warning: cannot enumerate the device: {reason}{diagnosis}"));
                 self.remove();
             }
             Event::Enumerated => {

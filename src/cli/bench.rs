@@ -7,14 +7,18 @@ use anyhow::{Context, Result};
 use clap::Args;
 use serde::Serialize;
 
-use super::simulation::{best_engine, note_engine, progress};
-use super::{note, print};
+use super::progress::Progress;
+use super::simulation::{best_engine, note_engine};
+use super::{note, print_report};
 use crate::benchmark::{self, Benchmark, Interface, Measurement, Stream, Timing, Workload};
 use crate::testbench::{self, EngineKind, Timers};
 
 /// How long each stream is measured, as a rule and on the far slower rust-hdl.
 const MICROFRAMES: usize = 24;
 const FEW_MICROFRAMES: usize = 1;
+/// How long each engine is timed, in turns of 2.5 ms: as a rule, and with `--quick`.
+const TURNS: usize = 40;
+const FEW_TURNS: usize = 2;
 
 /// Measure throughput and turnaround in chip time, and how fast each engine simulates
 #[derive(Args)]
@@ -22,16 +26,15 @@ pub struct Bench {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+
+    /// Time the engines only briefly. Their figures then show mostly their start-up
+    #[arg(long)]
+    quick: bool,
 }
 
 impl Bench {
     pub fn run(self) -> Result<ExitCode> {
-        let report = Report::measure()?;
-        if self.json {
-            print(serde_json::to_string_pretty(&report)?)?;
-        } else {
-            print(report)?;
-        }
+        print_report(&Report::measure(if self.quick { FEW_TURNS } else { TURNS })?, self.json)?;
         Ok(ExitCode::SUCCESS)
     }
 }
@@ -71,11 +74,11 @@ struct Race {
 }
 
 impl Race {
-    fn run(workload: Workload) -> Result<Self> {
+    fn run(workload: Workload, turns: usize) -> Result<Self> {
         let mut engines = vec![EngineKind::Native, EngineKind::Verilator];
         engines.retain(|engine| engine.check().is_ok());
         note(format_args!("timing: {}", describe(workload)));
-        let timings = workload.race(&engines).context(describe(workload))?;
+        let timings = workload.race(&engines, turns).context(describe(workload))?;
         let of = |engine| Some(timings[engines.iter().position(|&it| it == engine)?]);
         let (native, verilator) = (of(EngineKind::Native), of(EngineKind::Verilator));
         let ratio = native.zip(verilator).map(|(native, other)| other.seconds / native.seconds);
@@ -90,7 +93,7 @@ struct HostGaps {
 }
 
 impl Report {
-    fn measure() -> Result<Self> {
+    fn measure(turns: usize) -> Result<Self> {
         let engine = best_engine();
         let (timers, microframes) = match engine {
             EngineKind::RustHdl => (Timers::Short, FEW_MICROFRAMES),
@@ -98,7 +101,12 @@ impl Report {
         };
         note_engine(engine, timers);
         let builder = testbench::Bench::builder().engine(engine).timers(timers);
-        let mut benchmark = Benchmark::new(builder.observer(progress()))?;
+        let mut progress = Progress::default();
+        let observer = move |chip_time| {
+            progress.show(chip_time);
+            Ok(())
+        };
+        let mut benchmark = Benchmark::new(builder.observer(observer))?;
         let mut streams = Vec::new();
         for stream in Stream::ALL {
             for interface in [Interface::SlaveFifo, Interface::Gpif] {
@@ -108,7 +116,7 @@ impl Report {
         }
 
         let workloads: Vec<Race> =
-            Workload::ALL.into_iter().map(Race::run).collect::<Result<_>>()?;
+            Workload::ALL.into_iter().map(|it| Race::run(it, turns)).collect::<Result<_>>()?;
         let streaming = workloads.iter().find(|race| race.workload == Workload::Streaming);
         let clocks_per_s = EngineSpeeds {
             rust_hdl: benchmark::rust_hdl_speed()?,

@@ -1,13 +1,14 @@
 //! What `exec` and `serve` share: the chip, plugged in and enumerated.
 
-use std::cell::RefCell;
 use std::path::PathBuf;
-use std::rc::Rc;
+use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 
-use super::simulation::{SimulationOptions, progress};
+use super::progress::Shown;
+use super::run::Run;
+use super::simulation::SimulationOptions;
 use crate::bridge::Interrupts;
 use crate::firmware::Firmware;
 use crate::testbench::Bench;
@@ -23,22 +24,20 @@ pub struct DeviceOptions {
 }
 
 impl DeviceOptions {
-    /// Shows its progress, and fails if it is interrupted. The bench then does neither.
-    pub fn plug_in(&self, interrupts: &Interrupts) -> Result<Bench> {
+    /// Brings the device up, and hands it to `host`, which returns an exit status. From then on
+    /// interrupts are for `host` to heed, and `progress` says where progress is still shown.
+    pub fn offer(
+        &self,
+        interrupts: &Interrupts,
+        progress: Shown,
+        host: impl FnOnce(&mut Bench) -> Result<u8>,
+    ) -> Result<ExitCode> {
         let firmware = self.firmware.as_ref().map(Firmware::read).transpose()?;
-        let progress = Rc::new(RefCell::new(progress()));
-        let (while_here, interrupts) = (Rc::downgrade(&progress), interrupts.clone());
-        let observer = move |chip_time| {
-            let Some(progress) = while_here.upgrade() else { return Ok(()) };
-            ensure!(interrupts.count() == 0, "interrupted");
-            progress.borrow_mut()(chip_time)
-        };
-
-        let mut bench = self.simulation.builder()?.observer(observer).build()?;
-        match firmware {
-            Some(firmware) => bench.boot(&firmware)?,
-            None => bench.enumerate()?,
-        };
-        Ok(bench)
+        let mut run = Run::start(&self.simulation, firmware, self.firmware.as_deref(), interrupts)?;
+        let result = run.bring_up(run.bench.patience()).and_then(|()| {
+            run.hand_over(progress);
+            host(&mut run.bench)
+        });
+        Ok(run.finish(result)?.status)
     }
 }

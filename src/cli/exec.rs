@@ -26,6 +26,7 @@ impl Exec {
     #[cfg(preload)]
     pub fn run(self) -> Result<ExitCode> {
         use super::note;
+        use super::progress::Shown;
         use crate::bridge::{Interrupts, Port, exec};
 
         let is_nested = std::env::var_os(exec::FOLDER_VARIABLE).is_some();
@@ -48,10 +49,9 @@ impl Exec {
         command.args(arguments);
 
         let interrupts = Interrupts::catch()?;
-        let mut bench = self.device.plug_in(&interrupts)?;
-        let status = exec::run(Port::new(&mut bench, |line| note(line)), command, interrupts)?;
-        bench.finish()?;
-        Ok(status.into())
+        self.device.offer(&interrupts, Shown::OnTerminal, |bench| {
+            exec::run(Port::new(bench, |line| note(line)), command, interrupts.clone())
+        })
     }
 
     #[cfg(not(preload))]

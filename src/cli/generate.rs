@@ -1,14 +1,15 @@
 //! `softfx2 generate`: Verilog and constraints.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 
+use super::note;
 use crate::board::{self, Board};
 use crate::chip::{ChipOptions, RamContent};
-use crate::firmware::Firmware;
+use crate::firmware::{Firmware, Step};
 use crate::output::OutputFiles;
 
 pub const BOARD_HELP: &str =
@@ -59,14 +60,25 @@ pub struct ChipArguments {
 impl ChipArguments {
     pub fn options(&self) -> Result<ChipOptions> {
         let default = ChipOptions::default();
-        let firmware = self.firmware.as_ref().map(Firmware::read).transpose()?;
-        Ok(ChipOptions {
-            usb_id: self.usb_id.unwrap_or(default.usb_id),
-            firmware: firmware.map(|firmware| RamContent {
-                main: firmware.main_ram(),
-                scratch: firmware.scratch_ram(),
-            }),
-            ..default
-        })
+        let firmware = self.firmware.as_deref().map(ram_content).transpose()?;
+        Ok(ChipOptions { usb_id: self.usb_id.unwrap_or(default.usb_id), firmware, ..default })
     }
+}
+
+/// The memory that a load of the file would leave.
+fn ram_content(path: &Path) -> Result<RamContent> {
+    let (firmware, file) = (Firmware::read(path)?, path.display());
+    if let Some(bytes) = firmware.describe_external() {
+        bail!("{file}: the firmware has {bytes}, and a bitstream cannot fill external memory");
+    }
+    if let Some(overlap) = firmware.overlap() {
+        note(format_args!("warning[overlap]: {file}: {overlap}"));
+    }
+    if firmware.steps().split_last().is_some_and(|(_, before)| before.contains(&Step::Release)) {
+        note(format_args!(
+            "warning[stages]: {file}: the load has stages. The chip starts with the memory that the \
+             last one leaves, and no earlier stage runs"
+        ));
+    }
+    Ok(RamContent { main: firmware.main_ram(), scratch: firmware.scratch_ram() })
 }

@@ -5,10 +5,13 @@
 
 mod bench;
 mod build;
+mod debugging;
 mod device;
 mod exec;
 mod generate;
 mod peripherals;
+mod progress;
+mod run;
 mod serve;
 mod sim;
 mod simulation;
@@ -16,9 +19,13 @@ mod simulation;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Parser;
+use serde::Serialize;
+
+use crate::printable::{is_unsafe, printable};
 
 /// The Cypress EZ-USB FX2 as FPGA logic behind a ULPI PHY.
 #[derive(Parser)]
@@ -62,10 +69,24 @@ fn print(line: impl Display) -> Result<()> {
     }
 }
 
-/// Writes a line of progress or a warning.
-fn note(line: impl Display) {
+/// Writes `report` as JSON or as text.
+fn print_report(report: &(impl Display + Serialize), as_json: bool) -> Result<()> {
+    if !as_json {
+        return print(report);
+    }
+    // JSON leaves DEL and the C1 controls as they are.
+    let escape = |letter: char| match is_unsafe(letter) && letter != '\n' {
+        true => format!("\\u{:04x}", u32::from(letter)),
+        false => letter.into(),
+    };
+    print(serde_json::to_string_pretty(report)?.chars().map(escape).collect::<String>())
+}
+
+/// Writes progress or a warning, which may quote a file.
+fn note(text: impl Display) {
+    let lines: Vec<_> = text.to_string().replace('\t', "    ").split('\n').map(printable).collect();
     // There is nowhere left to report that standard error has failed.
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(io::stderr(), "{}", lines.join("\n"));
 }
 
 /// Parses the value of `--usb-id`.
@@ -78,4 +99,18 @@ fn usb_id(text: &str) -> Result<(u16, u16), &'static str> {
     (text.trim().split_once(':'))
         .and_then(|(vendor, product)| number(vendor).zip(number(product)))
         .ok_or("expected two hexadecimal numbers of up to four digits, as in 04b4:8613")
+}
+
+/// Parses a length of chip time.
+fn chip_time(text: &str) -> Result<Duration, &'static str> {
+    const UNITS: [(&str, f64); 5] =
+        [("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("ms", 1e-3), ("s", 1.0)];
+    let time = |(unit, seconds): (&str, f64)| {
+        let count: f64 = text.trim().strip_suffix(unit)?.trim().parse().ok()?;
+        Duration::try_from_secs_f64(count * seconds).ok()
+    };
+    UNITS
+        .into_iter()
+        .find_map(time)
+        .ok_or("expected a time with its unit, as in 500us, 20ms or 1.5s")
 }

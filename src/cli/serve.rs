@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use clap::Args;
 
 use super::device::DeviceOptions;
+use super::progress::Shown;
 use super::{note, print};
 use crate::bridge::{Interrupts, Log, Port, usbip};
 
@@ -31,11 +32,10 @@ impl Serve {
         }
 
         let interrupts = Interrupts::catch()?;
-        let mut bench = self.device.plug_in(&interrupts)?;
-        print(format_args!("listening on {address}"))?;
-        let log: Log = |line| note(line);
-        usbip::serve(Port::new(&mut bench, log), &listener, &interrupts, log)?;
-        bench.finish()?;
-        Ok(ExitCode::SUCCESS)
+        self.device.offer(&interrupts, Shown::Never, |bench| {
+            print(format_args!("listening on {address}"))?;
+            let log: Log = |line| note(line);
+            usbip::serve(Port::new(bench, log), &listener, &interrupts, log).map(|()| 0)
+        })
     }
 }

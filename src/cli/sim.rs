@@ -9,10 +9,13 @@ use anyhow::Result;
 use clap::Args;
 use serde::Serialize;
 
-use super::print;
-use super::simulation::{SimulationOptions, progress};
+use super::run::{Ending, Run};
+use super::simulation::SimulationOptions;
+use super::{chip_time, print_report};
+use crate::bridge::Interrupts;
 use crate::firmware::Firmware;
-use crate::testbench::{Bench, Device};
+use crate::printable::printable;
+use crate::testbench::{Bench, Device, Warning};
 
 /// Plug a simulated chip in, load a firmware over USB, and show what the host sees
 #[derive(Args)]
@@ -34,35 +37,43 @@ pub struct Sim {
 
 impl Sim {
     pub fn run(self) -> Result<ExitCode> {
-        let firmware = self.firmware.map(Firmware::read).transpose()?;
-        let mut bench = self.simulation.builder()?.observer(progress()).build()?;
+        let firmware = match &self.firmware {
+            Some(path) => Some(Firmware::read(path)?),
+            None => (!self.simulation.peripherals.has_eeprom()).then(Firmware::example),
+        };
+        let interrupts = Interrupts::catch()?;
+        let mut run =
+            Run::start(&self.simulation, firmware, self.firmware.as_deref(), &interrupts)?;
         let started = Instant::now();
-        bench.host().set_auto_enumerate(true);
-        match firmware {
-            None if self.simulation.peripherals.has_eeprom() => bench.enumerate()?,
-            _ => bench.boot(&firmware.unwrap_or_else(Firmware::example))?,
-        };
-        bench.run_for(self.extra_time.unwrap_or_default())?;
-        let device = match bench.host().device() {
-            Some(device) => device.clone(),
-            None => bench.enumerate()?,
-        };
-        let report = Report::new(&device, &mut bench, started.elapsed());
-        bench.finish()?;
-        if self.json {
-            print(serde_json::to_string_pretty(&report)?)?;
-        } else {
-            print(report)?;
+        let result = self.simulate(&mut run);
+        let mut report = Report::new(&mut run.bench, started.elapsed());
+        let ending = run.finish(result.map(|()| 0));
+        if interrupts.count() > 0 {
+            return Ok(ExitCode::from(128 + interrupts.signal() as u8));
         }
-        Ok(ExitCode::SUCCESS)
+        let Ending { status, warnings } = ending?;
+        report.warnings = warnings;
+        print_report(&report, self.json)?;
+        Ok(status)
+    }
+
+    fn simulate(&self, run: &mut Run) -> Result<()> {
+        run.bench.host().set_auto_enumerate(true);
+        run.bring_up(run.long_patience())?;
+        run.bench.run_for(self.extra_time.unwrap_or_default())?;
+        if run.bench.host().device().is_none() {
+            run.bench.enumerate()?;
+        }
+        Ok(())
     }
 }
 
+/// It has no device only if `--limit` has come between two.
 #[derive(Serialize)]
 struct Report {
-    vid: String,
-    pid: String,
-    speed: String,
+    vid: Option<String>,
+    pid: Option<String>,
+    speed: Option<String>,
     manufacturer: Option<String>,
     product: Option<String>,
     serial_number: Option<String>,
@@ -70,28 +81,32 @@ struct Report {
     engine: String,
     chip_seconds: f64,
     wall_seconds: f64,
+    warnings: Vec<Warning>,
     #[serde(skip)]
     endpoints: Vec<String>,
 }
 
 impl Report {
-    fn new(device: &Device, bench: &mut Bench, wall_time: Duration) -> Self {
-        let endpoints = device.endpoints().into_iter().map(|(_, endpoint)| {
+    fn new(bench: &mut Bench, wall_time: Duration) -> Self {
+        let device = bench.host().device().cloned();
+        let device = device.as_ref();
+        let endpoints = device.into_iter().flat_map(Device::endpoints).map(|(_, endpoint)| {
             let direction = if endpoint.address & 0x80 == 0 { "OUT" } else { "IN" };
             let kind = format!("{:?}", endpoint.kind).to_lowercase();
             format!("EP{} {direction} {kind} {}", endpoint.address & 0xF, endpoint.max_packet)
         });
         Self {
-            vid: format!("{:04x}", device.id().0),
-            pid: format!("{:04x}", device.id().1),
-            speed: device.speed.to_string(),
-            manufacturer: device.manufacturer.clone(),
-            product: device.product.clone(),
-            serial_number: device.serial_number.clone(),
+            vid: device.map(|it| format!("{:04x}", it.id().0)),
+            pid: device.map(|it| format!("{:04x}", it.id().1)),
+            speed: device.map(|it| it.speed.to_string()),
+            manufacturer: device.and_then(|it| it.manufacturer.clone()),
+            product: device.and_then(|it| it.product.clone()),
+            serial_number: device.and_then(|it| it.serial_number.clone()),
             renumerations: bench.host().renumerations(),
             engine: bench.engine().to_string(),
             chip_seconds: bench.now().as_secs_f64(),
             wall_seconds: wall_time.as_secs_f64(),
+            warnings: Vec::new(),
             endpoints: endpoints.collect(),
         }
     }
@@ -99,14 +114,19 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(out, "device         {}:{} at {} speed", self.vid, self.pid, self.speed)?;
+        match (&self.vid, &self.pid, &self.speed) {
+            (Some(vid), Some(pid), Some(speed)) => {
+                writeln!(out, "device         {vid}:{pid} at {speed} speed")?;
+            }
+            _ => writeln!(out, "device         none")?,
+        }
         for (name, text) in [
             ("manufacturer", &self.manufacturer),
             ("product", &self.product),
             ("serial number", &self.serial_number),
         ] {
             if let Some(text) = text {
-                writeln!(out, "{name:14} {}", text.replace(char::is_control, "\u{FFFD}"))?;
+                writeln!(out, "{name:14} {}", printable(text))?;
             }
         }
         if !self.endpoints.is_empty() {
@@ -121,18 +141,4 @@ impl fmt::Display for Report {
             self.engine
         )
     }
-}
-
-/// Parses the value of `--for`.
-fn chip_time(text: &str) -> Result<Duration, &'static str> {
-    const UNITS: [(&str, f64); 5] =
-        [("ns", 1e-9), ("us", 1e-6), ("µs", 1e-6), ("ms", 1e-3), ("s", 1.0)];
-    let time = |(unit, seconds): (&str, f64)| {
-        let count: f64 = text.trim().strip_suffix(unit)?.trim().parse().ok()?;
-        Duration::try_from_secs_f64(count * seconds).ok()
-    };
-    UNITS
-        .into_iter()
-        .find_map(time)
-        .ok_or("expected a time with its unit, as in 500us, 20ms or 1.5s")
 }

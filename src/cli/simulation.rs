@@ -1,15 +1,14 @@
 //! The options that every simulating command has, and the bench that they describe.
 
-use std::io::{self, IsTerminal};
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::note;
+use super::debugging::DebuggingOptions;
 use super::peripherals::PeripheralOptions;
+use super::{chip_time, note};
 use crate::testbench::{Bench, Builder, EngineKind, Speed, Timers, models};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -61,16 +60,19 @@ pub struct SimulationOptions {
     #[arg(long, value_name = "MODEL", long_help = attach_help())]
     attach: Vec<String>,
 
-    /// Record the pins in a VCD file
-    #[arg(long, value_name = "FILE")]
-    wave: Option<PathBuf>,
+    /// After the load, run until this device has enumerated, for at most 5 s or to --limit
+    #[arg(long, value_name = "VID:PID", value_parser = super::usb_id)]
+    pub wait_for: Option<(u16, u16)>,
 
-    /// Record the USB packets in a pcap file
-    #[arg(long, value_name = "FILE")]
-    pcap: Option<PathBuf>,
+    /// End with status 124 this long after power-on, in chip time: 500us, 20ms, 1.5s
+    #[arg(long, value_name = "TIME", value_parser = chip_time)]
+    pub limit: Option<Duration>,
 
     #[command(flatten)]
     pub peripherals: PeripheralOptions,
+
+    #[command(flatten)]
+    debugging: DebuggingOptions,
 }
 
 fn attach_help() -> String {
@@ -79,7 +81,8 @@ fn attach_help() -> String {
 
 impl SimulationOptions {
     /// Checks the options and says which engine they select. Nothing is compiled or written yet.
-    pub fn builder(&self) -> Result<Builder> {
+    pub fn builder(&self, firmware: Option<&Path>) -> Result<Builder> {
+        self.check_files_differ(firmware)?;
         let engine = match self.engine {
             EngineName::Auto | EngineName::Native => best_engine(),
             EngineName::RustHdl => EngineKind::RustHdl,
@@ -100,16 +103,33 @@ impl SimulationOptions {
         for description in &self.attach {
             builder = builder.attach(models::from_description(description)?);
         }
-        if let Some(path) = &self.wave {
-            builder = builder.wave(path);
-        }
-        if let Some(path) = &self.pcap {
-            builder = builder.pcap(path);
-        }
-        builder = self.peripherals.attach(builder, &[&self.wave, &self.pcap])?;
+        builder = self.peripherals.attach(self.debugging.apply(builder, firmware)?)?;
         note_engine(engine, timers);
-        Ok(builder)
+        Ok(builder.limit(self.limit).on_warning(|warning| note(warning)))
     }
+
+    /// Whether the chip runs from external memory as soon as it has power.
+    pub fn boots_externally(&self) -> bool {
+        let has = |model: &str| self.attach.iter().any(|it| it.eq_ignore_ascii_case(model));
+        has("ram") && has("level:EA=1") && !self.peripherals.has_eeprom()
+    }
+
+    /// No file that is written may be another of the options' files.
+    fn check_files_differ(&self, firmware: Option<&Path>) -> Result<()> {
+        let inputs = [firmware, self.debugging.symbol_file(), self.peripherals.eeprom_file()];
+        let mut taken: Vec<PathBuf> = inputs.into_iter().flatten().map(resolve).collect();
+        for path in self.debugging.outputs().chain(self.peripherals.outputs()) {
+            let file = resolve(path);
+            let is_device = file.exists() && !file.is_file();
+            ensure!(is_device || !taken.contains(&file), "two options name {}", path.display());
+            taken.push(file);
+        }
+        Ok(())
+    }
+}
+
+fn resolve(path: &Path) -> PathBuf {
+    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 
 /// The native engine, or else the next best with a warning.
@@ -128,27 +148,4 @@ pub fn note_engine(engine: EngineKind, timers: Timers) {
         _ => "",
     };
     note(format_args!("engine: {engine}{timers}{wait}"));
-}
-
-/// An observer for the bench: a line that counts on a terminal, and elsewhere a line now and then.
-pub fn progress() -> impl FnMut(Duration) -> Result<()> {
-    let is_terminal = io::stderr().is_terminal();
-    let interval = Duration::from_millis(if is_terminal { 200 } else { 10_000 });
-    let line = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
-    line.set_style(ProgressStyle::default_spinner());
-    let mut shown_at = None;
-    move |chip_time| {
-        let last = shown_at.get_or_insert_with(Instant::now);
-        if last.elapsed() >= interval {
-            *last = Instant::now();
-            let text = format!("{:.1} ms of chip time", chip_time.as_secs_f64() * 1e3);
-            if is_terminal {
-                line.set_message(text);
-                line.tick();
-            } else {
-                note(text);
-            }
-        }
-        Ok(())
-    }
 }

@@ -7,7 +7,7 @@
 use anyhow::{Result, bail, ensure};
 
 use super::eeprom::{self, C0, C2, HEADER_BYTES, RECORD_HEADER_BYTES};
-use super::ram::MAIN_RAM;
+use super::raw::fill_byte;
 use super::{intel_hex, text};
 
 pub enum Content {
@@ -46,14 +46,6 @@ pub fn content(bytes: &[u8]) -> Result<Content> {
         !is_c0_eeprom(bytes),
         "the file is a C0 EEPROM image, which holds USB IDs but no firmware"
     );
-    if let Some(excess @ [_, ..]) = bytes.get(MAIN_RAM.len()..) {
-        bail!(
-            "a raw image of {} bytes is too large: data from address 0x{:04X} is outside RAM{}",
-            bytes.len(),
-            MAIN_RAM.end,
-            if fill_byte(excess).is_some() { " (it is all padding: cut it off)" } else { "" }
-        );
-    }
     Ok(Content::Raw)
 }
 
@@ -85,9 +77,4 @@ fn ends_in_loop(code: &[u8]) -> bool {
         }
         _ => false,
     }
-}
-
-/// The value of all `bytes`, if it is that of cleared or erased memory.
-fn fill_byte(bytes: &[u8]) -> Option<u8> {
-    [0x00, 0xFF].into_iter().find(|fill| bytes.iter().all(|byte| byte == fill))
 }

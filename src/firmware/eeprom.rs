@@ -5,7 +5,8 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::ram::{Place, RamImage, is_ram};
+use super::load::{Place, Records};
+use super::ram::is_ram;
 use super::{Firmware, Segment};
 
 /// The first byte of an EEPROM that holds only IDs.
@@ -24,7 +25,7 @@ const UNUSED_CONFIGURATION: u8 = 0x30;
 
 /// What follows the last record is ignored, as by the chip: dumps have padding or user data there.
 pub fn parse(bytes: &[u8]) -> Result<Firmware> {
-    let mut image = RamImage::default();
+    let mut records = Records::default();
     let mut offset = HEADER_BYTES;
     loop {
         let place = Place::Record { offset };
@@ -42,7 +43,7 @@ pub fn parse(bytes: &[u8]) -> Result<Firmware> {
                 rest.starts_with(&RELEASE_CPU),
                 "{place} ends the image without releasing the CPU: it is damaged or truncated"
             );
-            return image.into_firmware();
+            return records.into_firmware();
         }
         let start = offset + RECORD_HEADER_BYTES;
         offset = start + usize::from(length & MAX_RECORD_BYTES);
@@ -53,7 +54,7 @@ pub fn parse(bytes: &[u8]) -> Result<Firmware> {
                 offset - start
             );
         };
-        image.load(place, address.into(), data)?;
+        records.add(place, address.into(), data)?;
     }
 }
 

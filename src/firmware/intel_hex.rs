@@ -4,14 +4,14 @@ use anyhow::{Result, anyhow, bail, ensure};
 use ihex::{ReaderError, Record};
 
 use super::Firmware;
-use super::ram::{Place, RamImage};
+use super::load::{Place, Records};
 
 const END_OF_FILE: &str = ":00000001FF";
 /// The digits of a record's length, address, type and checksum.
 const FRAME_DIGITS: usize = 10;
 
 pub fn parse(text: &str) -> Result<Firmware> {
-    let mut image = RamImage::default();
+    let mut records = Records::default();
     let mut base = 0;
     let mut end = None;
     for (number, line) in (1..).zip(text.lines()) {
@@ -24,7 +24,7 @@ pub fn parse(text: &str) -> Result<Firmware> {
             // Loaders stop at the first end, so half of two joined files would go missing.
             (_, Some(end)) => bail!("{place}: a record follows the end-of-file record in {end}"),
             (Record::Data { offset, value }, _) => {
-                image.load(place, base + u64::from(offset), &value)?;
+                records.add(place, base + u64::from(offset), &value)?;
             }
             (Record::ExtendedSegmentAddress(segment), _) => base = u64::from(segment) << 4,
             (Record::ExtendedLinearAddress(upper), _) => base = u64::from(upper) << 16,
@@ -37,7 +37,7 @@ pub fn parse(text: &str) -> Result<Firmware> {
         "line {}: the file is truncated: it ends without the end-of-file record {END_OF_FILE}",
         text.lines().count()
     );
-    image.into_firmware()
+    records.into_firmware()
 }
 
 /// Whether `bytes` are, or once were, Intel HEX in any encoding.

@@ -3,11 +3,13 @@
 //! 1. `netlist` flattens the form that the export prints into one graph.
 //! 2. `plan` cuts that into partitions, and finds what makes each stale and when it matters.
 //! 3. `code` compiles the partitions, and the loop that runs the stale ones.
-//! 4. `simulation` holds the state of one run, and passes inputs and outputs.
+//! 4. `simulation` holds the state of one run, and passes inputs and outputs. `logs` reads what
+//!    probes have recorded.
 //!
 //! `docs/architecture.md` has the reasons.
 
 mod code;
+mod logs;
 mod netlist;
 mod plan;
 mod simulation;
@@ -20,7 +22,9 @@ use rust_hdl::prelude::Block;
 use crate::cells::kernel::NamedConstant;
 use crate::export::lowered::{Constants, Scope};
 use code::Code;
+pub use logs::Record;
 use netlist::Netlist;
+pub use netlist::probes::{Log, Probes};
 pub use plan::Plan;
 pub use simulation::{Design, Input, Output, Simulation};
 
@@ -34,10 +38,23 @@ impl Plan {
     ///
     /// If the export would refuse it, or it has Verilog that cannot be simulated. The message names
     /// the block.
-    pub fn for_block(block: &dyn Block, name: &str, constants: &[NamedConstant]) -> Result<Self> {
+    pub fn for_block(
+        block: &dyn Block,
+        name: &str,
+        constants: &[NamedConstant],
+        probes: &Probes,
+    ) -> Result<Self> {
         let top = Scope::of(block, name);
-        with_deep_stack(|| Netlist::of(&top, &Constants::new(constants, &top)).map(Self::of))
+        with_deep_stack(|| {
+            Netlist::of(&top, &Constants::new(constants, &top), probes).map(Self::of)
+        })
     }
+}
+
+/// The name and the width of each signal of `block` that can be in [`Probes::signals`].
+pub fn signals(block: &dyn Block, constants: &[NamedConstant]) -> Result<Vec<(String, usize)>> {
+    let top = Scope::of(block, "top");
+    with_deep_stack(|| Netlist::signals(&top, &Constants::new(constants, &top)))
 }
 
 /// Fails, with the cause, where no design can be compiled.

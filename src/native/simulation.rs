@@ -6,7 +6,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::code::layout::{CHANGED, Layout, Slot, WATCHED};
 use super::code::{Code, UNSETTLED};
+use super::logs::{LogSlots, Record};
 use super::netlist::Port;
+use super::netlist::Register;
 use super::netlist::graph::{Node, mask};
 use super::plan::{Plan, Source};
 use super::with_deep_stack;
@@ -18,8 +20,9 @@ pub struct Design {
     inputs: Vec<(String, Vec<Input>)>,
     outputs: Vec<(String, Vec<Output>)>,
     limbs: Vec<InputLimb>,
-    /// The path of each register's block, and its slot.
-    registers: Vec<(String, Slot)>,
+    registers: Vec<(Register, Slot)>,
+    probed: Vec<Output>,
+    logs: Vec<LogSlots>,
 }
 
 /// Up to 64 bits of an input port.
@@ -76,10 +79,22 @@ impl Design {
             slot: layout.slots[node],
             flag: 1 << index.min(63),
         });
-        let registers =
-            netlist.registers.iter().map(|it| (it.block.clone(), layout.slots[it.node]));
-        let registers = registers.collect();
-        Ok(Arc::new(Self { code, image: layout.image, inputs, outputs, limbs, registers }))
+        let registers = netlist.registers.iter().map(|it| (it.clone(), layout.slots[it.node]));
+        Ok(Arc::new(Self {
+            registers: registers.collect(),
+            probed: netlist.probed.iter().map(|&index| outputs[index].1[0]).collect(),
+            logs: netlist.rings.iter().map(|ring| LogSlots::of(ring, &layout)).collect(),
+            code,
+            image: layout.image,
+            inputs,
+            outputs,
+            limbs,
+        }))
+    }
+
+    /// The outputs for [`Probes::signals`](super::Probes::signals), in that order.
+    pub fn probed(&self) -> &[Output] {
+        &self.probed
     }
 
     /// The limbs of the input `name`, lowest first. A bundle's field is a port, such as `bus.data`.
@@ -162,11 +177,37 @@ impl Simulation {
 
     /// The path of each register's block.
     pub fn register_blocks(&self) -> impl Iterator<Item = &str> {
-        self.design.registers.iter().map(|(block, _)| block.as_str())
+        self.design.registers.iter().map(|(register, _)| register.block.as_str())
     }
 
     /// The value of the register at `index` in that order.
     pub fn register(&self, index: usize) -> u64 {
         self.memory[self.design.registers[index].1]
+    }
+
+    /// The lowest 64 bits of a register, by its name. That needs no probe.
+    pub fn register_named(&self, name: &str) -> Option<u64> {
+        let mut registers = self.design.registers.iter();
+        Some(self.memory[registers.find(|(it, _)| it.name.as_deref() == Some(name))?.1])
+    }
+
+    /// The values of the probed signals.
+    pub fn probed(&self) -> impl Iterator<Item = u64> {
+        self.design.probed.iter().map(|&output| self.get(output))
+    }
+
+    pub fn has_logs(&self) -> bool {
+        !self.design.logs.is_empty()
+    }
+
+    /// The records of the log at `index` of the probes, after the first `read`, which is moved past
+    /// them. A log keeps 4,096.
+    #[inline]
+    pub fn log<'a>(
+        &'a self,
+        index: usize,
+        read: &mut u64,
+    ) -> impl Iterator<Item = Record> + use<'a> {
+        self.design.logs[index].read(&self.memory, read)
     }
 }

@@ -6,6 +6,7 @@
 mod bench;
 mod capture;
 mod circuit;
+pub(crate) mod debug;
 #[doc(hidden)]
 pub mod engine;
 mod host;
@@ -16,8 +17,10 @@ mod packet;
 pub mod phy;
 mod pins;
 mod time;
+mod warning;
 mod wave;
 
+pub(crate) use bench::LimitReached;
 pub use bench::{Bench, Builder};
 pub use engine::EngineKind;
 pub use host::{
@@ -28,3 +31,5 @@ pub use model::{Handle, Needs, PinModel, Pins};
 pub use packet::{Packet, Pid, Reply, Speed};
 pub use pins::{Bus, Levels, Pin};
 pub use time::ExternalClock;
+pub use warning::Warning;
+pub(crate) use wave::WaveOptions;

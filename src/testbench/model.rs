@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::pins::{Bus, Drive, Levels, Pin};
 use super::time::{CORE_HALF_PERIOD, ExternalClock, TICKS_PER_PICOSECOND};
+use crate::firmware::Firmware;
 
 /// Something on the chip's pins. An error from any method ends the simulation.
 ///
@@ -34,6 +35,17 @@ pub trait PinModel: Any {
     /// a pin. This is the place for logic without a clock.
     fn pins_changed(&mut self, _pins: &mut Pins) -> Result<()> {
         Ok(())
+    }
+
+    /// Called when the bench loads firmware. A memory on the external bus takes its part, and
+    /// returns `true`.
+    fn load(&mut self, _firmware: &Firmware) -> bool {
+        false
+    }
+
+    /// Why it has been of no use, if so. It is asked at the end, and the answer becomes a warning.
+    fn complaint(&self) -> Option<String> {
+        None
     }
 
     /// Called once at the end of the simulation, also after an error.
@@ -65,6 +77,14 @@ impl PinModel for Box<dyn PinModel> {
 
     fn pins_changed(&mut self, pins: &mut Pins) -> Result<()> {
         (**self).pins_changed(pins)
+    }
+
+    fn load(&mut self, firmware: &Firmware) -> bool {
+        (**self).load(firmware)
+    }
+
+    fn complaint(&self) -> Option<String> {
+        (**self).complaint()
     }
 
     fn finish(&mut self) -> Result<()> {

@@ -4,15 +4,15 @@ mod eeprom;
 mod pty;
 mod serial;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 
 use crate::testbench::Builder;
 use crate::testbench::models::Uart;
 use eeprom::{EepromFile, EepromOption};
-use serial::{SerialLine, SerialOption};
+use serial::{PinSerialOption, SerialLine, SerialOption};
 
 #[derive(Args)]
 pub struct PeripheralOptions {
@@ -38,6 +38,10 @@ pub struct PeripheralOptions {
     /// The same for serial port 1
     #[arg(long, value_name = "FILE|-|pty[:BAUD]", allow_hyphen_values = true)]
     uart1: Option<SerialOption>,
+
+    /// Decode what firmware prints by toggling a pin, as in PA0=-:9600; may be repeated
+    #[arg(long, value_name = "PIN[=FILE|-|pty[:BAUD]]")]
+    uart: Vec<PinSerialOption>,
 }
 
 impl PeripheralOptions {
@@ -45,9 +49,18 @@ impl PeripheralOptions {
         self.eeprom.is_some()
     }
 
-    /// Adds the models to `builder`. `traces` are the other files that the simulation writes.
-    pub fn attach(&self, mut builder: Builder, traces: &[&Option<PathBuf>]) -> Result<Builder> {
-        self.check_files_differ(traces)?;
+    pub fn eeprom_file(&self) -> Option<&Path> {
+        self.eeprom.as_ref().map(|option| &*option.path)
+    }
+
+    /// The files that the serial ports write.
+    pub fn outputs(&self) -> impl Iterator<Item = &Path> {
+        let on_pins = self.uart.iter().map(|option| &option.serial);
+        self.uart0.iter().chain(&self.uart1).chain(on_pins).filter_map(SerialOption::file)
+    }
+
+    /// Adds the models to `builder`.
+    pub fn attach(&self, mut builder: Builder) -> Result<Builder> {
         if let Some(option) = &self.eeprom {
             builder = builder.attach(EepromFile::open(option, self.eeprom_save)?);
         }
@@ -58,24 +71,9 @@ impl PeripheralOptions {
             let has_stdin = !self.uart0.as_ref().is_some_and(SerialOption::is_terminal);
             builder = builder.attach(SerialLine::new("uart1", Uart::port1(), option, has_stdin));
         }
+        for PinSerialOption { pin, serial } in &self.uart {
+            builder = builder.attach(SerialLine::listener(*pin, serial));
+        }
         Ok(builder)
     }
-
-    fn check_files_differ(&self, traces: &[&Option<PathBuf>]) -> Result<()> {
-        let serial = [&self.uart0, &self.uart1].into_iter().flatten();
-        let own = serial.filter_map(SerialOption::file).chain(self.eeprom.iter().map(|e| &*e.path));
-        let mut taken: Vec<PathBuf> =
-            traces.iter().copied().flatten().map(|path| resolve(path)).collect();
-        for path in own {
-            let file = resolve(path);
-            let is_device = file.exists() && !file.is_file();
-            ensure!(is_device || !taken.contains(&file), "two options name {}", path.display());
-            taken.push(file);
-        }
-        Ok(())
-    }
-}
-
-fn resolve(path: &Path) -> PathBuf {
-    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }

@@ -1,4 +1,4 @@
-//! `--uart0` and `--uart1`: a serial port that leads to a file, the terminal or a pty.
+//! `--uart0`, `--uart1` and `--uart`: a serial line that leads to a file, the terminal or a pty.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
@@ -14,7 +14,7 @@ use super::pty::Pty;
 use crate::cli::note;
 use crate::output::OutputFiles;
 use crate::testbench::models::Uart;
-use crate::testbench::{Needs, PinModel, Pins};
+use crate::testbench::{Needs, Pin, PinModel, Pins};
 
 /// The chip's fastest asynchronous rate: timer 2 overflowing at 24 MHz, or mode 2.
 const MAX_BAUD: u32 = 1_500_000;
@@ -71,6 +71,22 @@ impl FromStr for SerialOption {
             }
         };
         Ok(Self { destination, baud })
+    }
+}
+
+/// The value of `--uart`.
+#[derive(Clone)]
+pub struct PinSerialOption {
+    pub pin: Pin,
+    pub serial: SerialOption,
+}
+
+impl FromStr for PinSerialOption {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (pin, serial) = text.split_once('=').unwrap_or((text, "-"));
+        Ok(Self { pin: pin.parse()?, serial: serial.parse()? })
     }
 }
 
@@ -138,26 +154,34 @@ fn read_stdin() -> Receiver<Vec<u8>> {
 }
 
 pub struct SerialLine {
-    name: &'static str,
+    name: String,
     uart: Uart,
     destination: Destination,
     has_stdin: bool,
+    takes_input: bool,
     /// Open from the start of the simulation.
     stream: Option<Stream>,
     next_exchange: u64,
 }
 
 impl SerialLine {
-    pub fn new(name: &'static str, uart: Uart, option: &SerialOption, has_stdin: bool) -> Self {
+    pub fn new(name: &str, uart: Uart, option: &SerialOption, has_stdin: bool) -> Self {
         let uart = option.baud.into_iter().fold(uart, Uart::with_baud);
         Self {
-            name,
+            name: name.into(),
             uart,
             destination: option.destination.clone(),
             has_stdin,
+            takes_input: true,
             stream: None,
             next_exchange: 0,
         }
+    }
+
+    /// One that has no line to the chip.
+    pub fn listener(pin: Pin, option: &SerialOption) -> Self {
+        let line = Self::new(&format!("uart on {pin}"), Uart::on_pin(pin), option, false);
+        Self { takes_input: false, ..line }
     }
 
     fn open(&self) -> Result<Stream> {
@@ -180,10 +204,10 @@ impl SerialLine {
     }
 
     fn exchange(&mut self) -> Result<()> {
-        let (Some(stream), name) = (&mut self.stream, self.name) else { return Ok(()) };
+        let (Some(stream), name) = (&mut self.stream, &self.name) else { return Ok(()) };
         let output = self.uart.take_received();
         stream.write(&output).with_context(|| format!("cannot write the output of {name}"))?;
-        if self.uart.unsent() < CHUNK {
+        if self.takes_input && self.uart.unsent() < CHUNK {
             let input = stream.read().with_context(|| format!("cannot read input for {name}"))?;
             self.uart.send(&input);
         }
@@ -222,6 +246,10 @@ impl PinModel for SerialLine {
             note(format_args!("{}: some input was not sent: {cause}", self.name));
         }
         Ok(())
+    }
+
+    fn complaint(&self) -> Option<String> {
+        self.uart.complaint()
     }
 
     fn needs(&self) -> Needs {

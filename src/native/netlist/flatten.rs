@@ -5,6 +5,7 @@ use std::rc::Rc;
 use anyhow::{Context, Result, bail};
 use rust_hdl::prelude::Verilog;
 
+use super::probes::Probes;
 use super::vector::{Vector, limb_widths};
 use super::verilog::Cell;
 use super::{Netlist, Port, Register, Target, Trigger, Update};
@@ -58,9 +59,8 @@ impl Netlist {
     /// # Errors
     ///
     /// If the export would refuse a block, or its Verilog is beyond what [`Cell`] reads.
-    pub fn of(top: &Scope, constants: &Constants) -> Result<Self> {
-        let mut flattening = Flattening::default();
-        flattening.instantiate(top, top.name.clone(), constants)?;
+    pub fn of(top: &Scope, constants: &Constants, probes: &Probes) -> Result<Self> {
+        let mut flattening = Flattening::of(top, constants)?;
         let nets = Rc::clone(&flattening.instances[0].nets);
         let ports = |role| nets.all.iter().enumerate().filter(move |(_, net)| net.role == role);
         for (id, net) in ports(Role::Input) {
@@ -73,6 +73,7 @@ impl Netlist {
             let limbs = flattening.value(Place { instance: 0, net: id })?.0;
             flattening.netlist.outputs.push(Port { name: net.path.clone(), limbs });
         }
+        flattening.add_probes(probes)?;
         while let Some(pending) = flattening.pending.pop() {
             match pending {
                 Pending::Register(place) => flattening.clock_register(place)?,
@@ -84,9 +85,20 @@ impl Netlist {
         }
         Ok(flattening.netlist)
     }
+
+    /// The name and the width of each signal that can be probed.
+    pub fn signals(top: &Scope, constants: &Constants) -> Result<Vec<(String, usize)>> {
+        Ok(Flattening::of(top, constants)?.signals())
+    }
 }
 
 impl Flattening {
+    fn of(top: &Scope, constants: &Constants) -> Result<Self> {
+        let mut flattening = Self::default();
+        flattening.instantiate(top, top.name.clone(), constants)?;
+        Ok(flattening)
+    }
+
     fn instantiate(&mut self, scope: &Scope, path: String, constants: &Constants) -> Result<usize> {
         let (nets, body) = self.read(scope, constants).with_context(|| cannot_simulate(&path))?;
         let variables = if let Body::Cell(cell) = &body { cell.variable_count() } else { 0 };
@@ -167,7 +179,7 @@ impl Flattening {
         Ok(value)
     }
 
-    fn width(&self, place: Place) -> usize {
+    pub fn width(&self, place: Place) -> usize {
         let Instance { nets, body, .. } = &self.instances[place.instance];
         match (place.net.checked_sub(nets.all.len()), body) {
             (Some(variable), Body::Cell(cell)) => cell.width(variable),
@@ -182,7 +194,8 @@ impl Flattening {
             let node = self.netlist.graph.state(width);
             let initial = initial.get(index).copied().unwrap_or(0);
             let block = self.instances[place.instance].path.clone();
-            self.netlist.registers.push(Register { node, initial, block });
+            let name = self.name(place).filter(|_| index == 0);
+            self.netlist.registers.push(Register { node, initial, block, name });
             node
         };
         Vector(limb_widths(width).enumerate().map(limb).collect())

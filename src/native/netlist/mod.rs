@@ -4,11 +4,13 @@ mod flatten;
 mod fold;
 pub mod graph;
 mod kernel;
+pub mod probes;
 mod vector;
 mod verilog;
 
 pub use fold::Choice;
 use graph::{Condition, Graph, Node};
+use probes::Ring;
 
 /// A port of the top block.
 #[derive(Clone)]
@@ -20,11 +22,14 @@ pub struct Port {
 }
 
 /// Up to 64 flip-flops.
+#[derive(Clone)]
 pub struct Register {
     pub node: Node,
     pub initial: u64,
     /// The path of its block.
     pub block: String,
+    /// As a probe would name it. A variable of a cell has no name.
+    pub name: Option<String>,
 }
 
 /// When an update takes place.
@@ -62,4 +67,7 @@ pub struct Netlist {
     /// What each holds at power-on: a word for every address that its address nodes can give.
     pub memories: Vec<Vec<u64>>,
     pub updates: Vec<Update>,
+    /// Which of the outputs are probed signals.
+    pub probed: Vec<usize>,
+    pub rings: Vec<Ring>,
 }

@@ -6,15 +6,16 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::Bench;
 use crate::chip::registers::reg;
-use crate::firmware::Firmware;
-use crate::testbench::host::{Depth, Device, Setup};
+use crate::firmware::{Firmware, Step};
+use crate::testbench::Warning;
+use crate::testbench::host::{Depth, Device, FIRMWARE_LOAD, Setup, VENDOR};
 use crate::testbench::time::clocks;
 
-/// The vendor request that the chip answers by itself, with access to its RAM and CPUCS.
-const FIRMWARE_LOAD: u8 = 0xA0;
-const VENDOR: u8 = 0x40;
 /// The most that fxload sends in one request.
 const LOAD_CHUNK: usize = 1023;
+
+/// How long an early stage of a load runs: about what a real host takes over a request.
+const STAGE_TIME: Duration = Duration::from_millis(1);
 
 /// More than a boot from a full EEPROM takes, or the delay of common firmware.
 const ATTACH_LIMIT: Duration = Duration::from_secs(5);
@@ -32,16 +33,38 @@ impl Bench {
         self.host.device().cloned().context("the device has gone")
     }
 
-    /// Loads `firmware` as fxload does: holds the CPU, writes the RAM, and lets the CPU run.
+    /// Loads `firmware` as fxload does: holds the CPU, writes the RAM, and lets the CPU run. The dump
+    /// of a load in stages is replayed. What is for external memory goes straight into the models.
     pub fn load(&mut self, firmware: &Firmware) -> Result<()> {
         let mut load = || {
-            self.hold_cpu(true)?;
-            for segment in firmware.segments() {
-                self.write_ram(segment.address, &segment.data)?;
+            for (index, step) in firmware.steps().iter().enumerate() {
+                match step {
+                    Step::Hold if index == 0 => {
+                        self.hold_cpu(true)?;
+                        self.load_external(firmware);
+                    }
+                    Step::Hold => self.run_for(STAGE_TIME).and_then(|()| self.hold_cpu(true))?,
+                    Step::Write(segment) => self.write_ram(segment.address, &segment.data)?,
+                    Step::Release => self.hold_cpu(false)?,
+                }
             }
-            self.hold_cpu(false)
+            anyhow::Ok(())
         };
         load().context("cannot load the firmware")
+    }
+
+    /// Also warns of all that is odd about its file.
+    pub(super) fn load_external(&mut self, firmware: &Firmware) {
+        if let Some(overlap) = firmware.overlap() {
+            self.warnings.add(Warning::new("overlap", overlap.into()));
+        }
+        if !self.circuit.load(firmware)
+            && let Some(bytes) = firmware.describe_external()
+        {
+            let message =
+                format!("the firmware has {bytes}; without `--attach ram` that is not loaded");
+            self.warnings.add(Warning::new("no-memory", message));
+        }
     }
 
     /// Enumerates the chip, loads `firmware`, and follows it if it renumerates. Returns the device
@@ -53,10 +76,52 @@ impl Bench {
             self.enumerate()?;
         }
         self.load(firmware)?;
-        self.run_up_to(clocks(self.timing.renumeration), |bench| bench.host.device().is_none())?;
-        match self.host.device() {
-            Some(device) => Ok(device.clone()),
-            None => self.enumerate().context("the firmware disconnected, and did not renumerate"),
+        self.follow_renumeration(self.timing.renumeration)
+    }
+
+    /// How long [`Bench::boot`] waits for a disconnect.
+    pub(crate) fn patience(&self) -> Duration {
+        self.timing.renumeration
+    }
+
+    /// Gives the firmware so long to disconnect, and returns the device that the host then sees.
+    pub(crate) fn follow_renumeration(&mut self, patience: Duration) -> Result<Device> {
+        self.run_up_to(clocks(patience), |bench| bench.host.device().is_none())?;
+        if let Some(device) = self.host.device() {
+            return Ok(device.clone());
+        }
+        let device = self.enumerate();
+        device.context(match self.host.is_attached() {
+            true => "the firmware has disconnected and come back",
+            false => "the firmware has disconnected",
+        })
+    }
+
+    /// Enumerates whatever attaches, until the device has this vendor and product ID.
+    pub(crate) fn wait_for(&mut self, id: (u16, u16), patience: Duration) -> Result<Device> {
+        self.host.set_auto_enumerate(true);
+        if self.host.device().is_none() && !self.host.is_enumerating() {
+            self.host.start_enumeration();
+        }
+        let is_there = |bench: &mut Self| bench.host.device().is_some_and(|it| it.id() == id);
+        let waited = self.run_up_to(clocks(patience), is_there);
+        let spell = |(vendor, product): (u16, u16)| format!("{vendor:04x}:{product:04x}");
+        let state =
+            match (self.host.device().cloned(), self.host.enumeration_failure().map(str::to_owned))
+            {
+                (Some(device), _) if device.id() == id => {
+                    return self.let_packets_arrive().map(|()| device);
+                }
+                (Some(device), _) => format!("the device is {}", spell(device.id())),
+                _ if !self.host.is_attached() => "the device is not attached".into(),
+                (None, Some(reason)) => reason + &self.diagnosis(),
+                (None, None) => "an enumeration is under way".into(),
+            };
+        match waited {
+            Ok(_) => bail!("{} has not enumerated within {patience:?}: {state}", spell(id)),
+            Err(error) => {
+                Err(error.context(format!("{} has not enumerated, and {state}", spell(id))))
+            }
         }
     }
 
@@ -138,8 +203,8 @@ impl Bench {
             let has_stopped = |it: &mut Self| !it.host.is_enumerating() || !it.host.is_attached();
             let has_stopped = self.run_up_to(clocks(ENUMERATION_LIMIT), has_stopped)?;
             ensure!(has_stopped, "cannot enumerate the device: it does not release the bus");
-            if let Some(reason) = self.host.enumeration_failure() {
-                bail!("cannot enumerate the device: {reason}");
+            if let Some(reason) = self.host.enumeration_failure().map(str::to_owned) {
+                bail!("cannot enumerate the device: {reason}{}", self.diagnosis());
             }
             if !self.host.is_enumerating() {
                 return self.let_packets_arrive();

@@ -5,17 +5,18 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
+use super::traces::Traces;
 use super::{Bench, Observer};
 use crate::chip::{ChipOptions, RamContent};
-use crate::firmware::Firmware;
-use crate::output::OutputFiles;
-use crate::testbench::capture::Capture;
+use crate::firmware::{Firmware, Symbols};
 use crate::testbench::circuit::Circuit;
+use crate::testbench::debug::{self, Debugger, Lint};
 use crate::testbench::engine::{Engine, EngineKind, Inputs};
 use crate::testbench::host::{Host, Timers};
 use crate::testbench::phy::Phy;
-use crate::testbench::wave::Wave;
-use crate::testbench::{Pin, PinModel, Speed};
+use crate::testbench::time::clocks;
+use crate::testbench::warning::{Listener, Warnings};
+use crate::testbench::{Pin, PinModel, Speed, WaveOptions};
 
 /// How long RESET# is held at power-on.
 const POWER_ON_CLOCKS: u64 = 16;
@@ -32,8 +33,12 @@ pub struct Builder {
     seed: u64,
     inputs: Inputs,
     models: Vec<Box<dyn PinModel>>,
-    wave: Option<PathBuf>,
-    pcap: Option<PathBuf>,
+    built_in_firmware: Option<Firmware>,
+    traces: Traces,
+    symbols: Symbols,
+    has_lint: bool,
+    limit: Option<Duration>,
+    listener: Option<Listener>,
     observer: Option<Box<Observer>>,
 }
 
@@ -68,7 +73,7 @@ impl Builder {
     pub fn built_in_firmware(mut self, firmware: &Firmware) -> Self {
         let (main, scratch) = (firmware.main_ram(), firmware.scratch_ram());
         self.chip.firmware = Some(RamContent { main, scratch });
-        self
+        Self { built_in_firmware: Some(firmware.clone()), ..self }
     }
 
     /// Has `model` on the pins from power-on. [`Bench::attach`] also gives a handle to it.
@@ -77,14 +82,54 @@ impl Builder {
         self
     }
 
-    /// Records the pins in a VCD file.
-    pub fn wave(self, path: impl Into<PathBuf>) -> Self {
-        Self { wave: Some(path.into()), ..self }
+    /// Records the pins in a VCD file, or in an FST file if its name ends in `.fst`.
+    pub fn wave(mut self, path: impl Into<PathBuf>) -> Self {
+        self.traces.wave = Some(path.into());
+        self
+    }
+
+    pub(crate) fn wave_options(mut self, options: WaveOptions) -> Self {
+        self.traces.wave_options = options;
+        self
     }
 
     /// Records the USB packets in a pcap file.
-    pub fn pcap(self, path: impl Into<PathBuf>) -> Self {
-        Self { pcap: Some(path.into()), ..self }
+    pub fn pcap(mut self, path: impl Into<PathBuf>) -> Self {
+        self.traces.pcap = Some(path.into());
+        self
+    }
+
+    /// Writes a line for each instruction to a file. This needs the native engine.
+    pub fn trace(mut self, path: impl Into<PathBuf>) -> Self {
+        self.traces.instructions = Some(path.into());
+        self
+    }
+
+    /// Writes the firmware's line coverage in lcov's format, at the end. This needs the native
+    /// engine, and symbols from a `.cdb`.
+    pub fn coverage(mut self, path: impl Into<PathBuf>) -> Self {
+        self.traces.coverage = Some(path.into());
+        self
+    }
+
+    /// Names the firmware's code in the trace, the coverage and the warnings.
+    pub fn symbols(self, symbols: Symbols) -> Self {
+        Self { symbols, ..self }
+    }
+
+    /// Also warns of what works here but not on the silicon. This needs the native engine.
+    pub fn lint(self) -> Self {
+        Self { has_lint: true, ..self }
+    }
+
+    /// Whatever would run the chip beyond this time since power-on fails instead.
+    pub(crate) fn limit(self, limit: Option<Duration>) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// Tells `listener` of each warning as it arises.
+    pub(crate) fn on_warning(self, listener: Listener) -> Self {
+        Self { listener: Some(listener), ..self }
     }
 
     /// Tells `observer` the chip's time every few thousand clocks. Its error ends the simulation.
@@ -111,42 +156,47 @@ impl Builder {
     ///
     /// If the engine's tools are missing, a trace cannot be written, or a model cannot start.
     pub fn build(self) -> Result<Bench> {
-        let kind = self.engine.resolve();
+        let (kind, traces) = (self.engine.resolve(), self.traces);
+        let sees_inside = self.custom_engine.is_none() && kind.sees_inside();
+        ensure!(
+            sees_inside || !(self.has_lint || traces.follow_cpu()),
+            "a trace, coverage and lint need the native engine, which alone shows inner signals"
+        );
+        let signals = traces.wave_options.select(sees_inside)?;
+        let mut probes = debug::probes(traces.instructions.is_some(), self.has_lint);
+        probes.signals = signals.inner_names();
         let engine = match self.custom_engine {
             Some(engine) => engine,
-            None => kind.start(&ChipOptions { timers: self.timers.of_chip(), ..self.chip })?,
+            None => {
+                kind.start(&ChipOptions { timers: self.timers.of_chip(), ..self.chip }, &probes)?
+            }
         };
-        let (wave, capture) = open_traces(self.wave, self.pcap)?;
+        let (open, lint) =
+            (traces.open(signals, &self.symbols)?, self.has_lint.then(Lint::default));
+        let mut models = self.models;
+        models.extend(lint.iter().map(|lint| Box::new(lint.pin_model()) as Box<dyn PinModel>));
+        let debugger = (engine.inside().is_some_and(|chip| chip.has_logs()))
+            .then(|| Debugger::new(self.symbols, open.trace, open.coverage, lint));
         let timing = self.timers.of_host();
         let mut bench = Bench {
-            circuit: Circuit::new(engine, self.inputs, wave)?,
+            circuit: Circuit::new(engine, self.inputs, open.wave)?,
             phy: Phy::new(self.timers, self.seed),
-            host: Host::new(self.speed, self.timers, capture),
+            host: Host::new(self.speed, self.timers, open.capture),
             engine: kind,
             timing,
             timeout: timing.timeout,
             observer: self.observer,
             failure: None,
+            limit: self.limit.map_or(u64::MAX, |limit| clocks(limit).max(POWER_ON_CLOCKS)),
+            debugger,
+            warnings: Warnings::new(self.listener),
         };
-        for model in self.models {
+        for model in models {
             bench.circuit.attach(model)?;
         }
+        self.built_in_firmware.inspect(|firmware| bench.load_external(firmware));
         bench.run_clocks(POWER_ON_CLOCKS)?;
         bench.with_pins(|pins| pins.release(Pin::RESET))?;
         Ok(bench)
     }
-}
-
-/// Replaces both files or neither. They have their names at once, so that a run which is cut
-/// short still leaves its traces.
-fn open_traces(
-    wave: Option<PathBuf>,
-    pcap: Option<PathBuf>,
-) -> Result<(Option<Wave>, Option<Capture>)> {
-    ensure!(wave.is_none() || wave != pcap, "the waveform and the capture need a file each");
-    let mut files = OutputFiles::default();
-    let wave = wave.map(|path| Wave::new(files.create(&path)?, &path)).transpose()?;
-    let capture = pcap.map(|path| Capture::new(files.create(&path)?, &path)).transpose()?;
-    files.commit()?;
-    Ok((wave, capture))
 }

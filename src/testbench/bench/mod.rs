@@ -2,27 +2,44 @@
 
 mod boot;
 mod builder;
+mod traces;
 mod transactions;
 mod transfers;
+mod watch;
 
+use std::fmt;
 use std::marker::PhantomData;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
 use super::circuit::Circuit;
+use super::debug::Debugger;
 use super::engine::{EngineKind, Outputs};
 use super::host::{Host, HostTiming};
 use super::model::{Handle, PinModel, Pins};
 use super::phy::Phy;
 use super::pins::{Bus, Levels, Pin};
 use super::time::{ExternalClock, clocks, duration};
+use super::warning::Warnings;
 pub use builder::Builder;
 
-/// Clocks between two calls of the observer. A power of two.
+/// Clocks between two calls of the observer, and two looks at the logs. A power of two.
 const OBSERVER_INTERVAL: u64 = 2048;
 
 type Observer = dyn FnMut(Duration) -> Result<()>;
+
+/// The error with which a bench stops at its limit.
+#[derive(Debug)]
+pub(crate) struct LimitReached;
+
+impl fmt::Display for LimitReached {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("the time limit is reached")
+    }
+}
+
+impl std::error::Error for LimitReached {}
 
 /// A simulated chip on a simulated USB port.
 ///
@@ -37,6 +54,10 @@ pub struct Bench {
     timeout: Duration,
     observer: Option<Box<Observer>>,
     failure: Option<String>,
+    /// The clock at which the simulation ends.
+    limit: u64,
+    debugger: Option<Debugger>,
+    warnings: Warnings,
 }
 
 impl Bench {
@@ -194,9 +215,11 @@ impl Bench {
         }
         let end = self.clocks().saturating_add(count);
         while !condition(self) {
-            let left = end.saturating_sub(self.clocks());
-            if left == 0 {
+            let left = end.min(self.limit).saturating_sub(self.clocks());
+            if self.clocks() >= end {
                 return Ok(false);
+            } else if left == 0 {
+                return Err(self.fail(LimitReached.into()));
             } else if let Err(error) = self.step(left.min(longest)) {
                 return Err(self.fail(error));
             }
@@ -217,10 +240,11 @@ impl Bench {
             self.host.clock(&mut self.phy, self.circuit.outputs().status_running)?;
             self.circuit.clock(self.phy.clock(link)?)?;
         }
-        if self.clocks().is_multiple_of(OBSERVER_INTERVAL)
-            && let Some(observer) = &mut self.observer
-        {
-            observer(duration(self.phy.now()))?;
+        if self.clocks().is_multiple_of(OBSERVER_INTERVAL) {
+            self.catch_up()?;
+            if let Some(observer) = &mut self.observer {
+                observer(duration(self.phy.now()))?;
+            }
         }
         Ok(())
     }
@@ -233,7 +257,10 @@ impl Bench {
     }
 
     fn close(&mut self) -> Result<()> {
-        self.host.finish().and(self.circuit.finish()).context("cannot finish the simulation")
+        let caught_up = self.catch_up();
+        let debugged = self.debugger.take().map_or(Ok(()), |it| it.finish(&mut self.warnings));
+        let closed = self.host.finish().and(self.circuit.finish(&mut self.warnings));
+        caught_up.and(debugged).and(closed).context("cannot finish the simulation")
     }
 }
 

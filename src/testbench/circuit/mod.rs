@@ -10,7 +10,9 @@ use super::model::{ClockRequests, Needs, Pins, View};
 use super::phy::{LinkPins, PhyPins};
 use super::pins::{Bus, Drive, Levels, Pin};
 use super::time::{CORE_HALF_PERIOD, ExternalClock, TICKS_PER_SECOND};
+use super::warning::Warnings;
 use super::wave::Wave;
+use crate::native::Simulation;
 use models::Attached;
 
 const CLK48_HALF_PERIOD: u64 = TICKS_PER_SECOND / 48_000_000 / 2;
@@ -39,6 +41,8 @@ pub struct Circuit {
     oscillator: Drive,
     direct: Drive,
     outside: Drive,
+    /// The pins that anything but the chip has ever driven.
+    ever_driven: u128,
     /// What the engine was last given.
     applied: Levels,
     /// What the models were last shown after a change, at a core clock (with `status_running`) and at
@@ -68,6 +72,7 @@ impl Circuit {
             oscillator: Drive::default(),
             direct: Drive::default(),
             outside: Drive::default(),
+            ever_driven: 0,
             applied: levels,
             shown: View {
                 levels,
@@ -86,6 +91,16 @@ impl Circuit {
 
     pub fn outputs(&self) -> &Outputs {
         &self.outputs
+    }
+
+    /// The chip's inner state, if the engine shows it.
+    pub fn inside(&self) -> Option<&Simulation> {
+        self.engine.inside()
+    }
+
+    /// Whether anything has ever answered on the external bus.
+    pub fn has_external_memory(&self) -> bool {
+        self.ever_driven & Bus::D.mask() == Bus::D.mask()
     }
 
     pub fn view(&self) -> &View {
@@ -120,9 +135,11 @@ impl Circuit {
         {
             return self.clock(phy).map(|()| 1);
         }
-        let until = (next_edge / PERIOD).min(self.needs.clock);
+        let opens_at = self.wave.as_ref().map_or(NEVER, Wave::opens_at);
+        let until = (next_edge.min(opens_at) / PERIOD).min(self.needs.clock);
         let clocks = (until - self.ticks / PERIOD).min(most.into()) as u32;
-        let address = self.wave.is_some() || self.needs.pins & Bus::A.mask() != 0;
+        let address = self.wave.as_ref().is_some_and(Wave::follows_fetches)
+            || self.needs.pins & Bus::A.mask() != 0;
         let watch = Watch { edges: 2 * clocks, address };
         let edges = self.engine.run(watch, &mut self.inputs, &mut self.outputs)?;
         self.ticks += u64::from(edges) * CORE_HALF_PERIOD;
@@ -162,9 +179,9 @@ impl Circuit {
     }
 
     /// Finishes every model and the waveform, and returns the first error.
-    pub fn finish(&mut self) -> Result<()> {
+    pub fn finish(&mut self, warnings: &mut Warnings) -> Result<()> {
         let result = self.wave.take().map_or(Ok(()), |wave| wave.finish(self.ticks));
-        result.and(self.finish_models())
+        result.and(self.finish_models(warnings))
     }
 
     /// Moves to the core clock's next edge, through the edges of the other clocks before it.

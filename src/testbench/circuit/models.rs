@@ -5,9 +5,11 @@ use std::any::Any;
 use anyhow::Result;
 
 use super::Circuit;
+use crate::firmware::Firmware;
 use crate::testbench::model::{Needs, PinModel, Pins, View};
 use crate::testbench::pins::{Drive, Levels, Pin};
 use crate::testbench::time::CORE_HALF_PERIOD;
+use crate::testbench::warning::{Warning, Warnings};
 
 pub(super) struct Attached {
     model: Box<dyn PinModel>,
@@ -38,13 +40,25 @@ impl Circuit {
         &mut *self.attached[index].model
     }
 
+    /// Returns whether any model has taken `firmware`.
+    pub fn load(&mut self, firmware: &Firmware) -> bool {
+        let mut is_taken = false;
+        for attached in &mut self.attached {
+            is_taken |= attached.model.load(firmware);
+        }
+        is_taken
+    }
+
     /// Returns the first error. A model that has been spared clocks first learns the time.
-    pub(super) fn finish_models(&mut self) -> Result<()> {
+    pub(super) fn finish_models(&mut self, warnings: &mut Warnings) -> Result<()> {
         let view = self.present(self.at_core_clock.0);
         let was_spared = |needs: &Needs| needs.clock > view.ticks / (2 * CORE_HALF_PERIOD);
         let result = self.call_models(&view, was_spared, |model, pins| model.core_clock(pins));
-        let models = self.attached.drain(..);
-        models.fold(result.map(drop), |result, mut attached| result.and(attached.model.finish()))
+        self.attached.drain(..).fold(result.map(drop), |result, Attached { mut model, .. }| {
+            let result = result.and(model.finish());
+            model.complaint().into_iter().for_each(|it| warnings.add(Warning::new("model", it)));
+            result
+        })
     }
 
     /// Whether one needs the core clock that is under way, or that is about to begin.

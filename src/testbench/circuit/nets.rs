@@ -6,6 +6,7 @@ use super::{Circuit, NEVER};
 use crate::testbench::engine::Clock;
 use crate::testbench::model::View;
 use crate::testbench::pins::{Drive, Levels, Pin};
+use crate::testbench::wave::Sample;
 
 /// The inputs that clock the asynchronous slave FIFO.
 const STROBES: u128 = Pin::SLRD.mask() | Pin::SLWR.mask() | Pin::PKTEND.mask();
@@ -73,13 +74,12 @@ impl Circuit {
     #[inline]
     fn record(&mut self) -> Result<()> {
         let Some(wave) = &mut self.wave else { return Ok(()) };
-        wave.record(
-            self.shown.levels,
-            self.ticks,
-            &self.inputs,
-            &self.outputs,
-            self.next_clk48_edge != NEVER,
-        )
+        if !wave.is_open(self.ticks) {
+            return Ok(());
+        }
+        let has_clk48 = self.next_clk48_edge != NEVER;
+        let sample = Sample::new(self.shown.levels, &self.inputs, &self.outputs, has_clk48);
+        wave.record(self.ticks, self.inputs.clk, sample, self.engine.inside())
     }
 
     /// Takes up what the models and the test have driven and asked for.
@@ -94,5 +94,6 @@ impl Circuit {
         self.start_clk48_if_wanted();
         let drives = self.attached.iter().map(|attached| attached.drive);
         self.outside = drives.fold(self.direct.and(self.oscillator), Drive::and);
+        self.ever_driven |= self.outside.enable;
     }
 }

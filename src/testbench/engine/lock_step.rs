@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::{Clock, Engine, Inputs, Outputs, Watch};
+use crate::native::Simulation;
 
 /// Gives two engines the same inputs, and fails at the first output in which they differ.
 pub struct LockStep<A, B> {
@@ -53,5 +54,9 @@ impl<A: Engine, B: Engine> Engine for LockStep<A, B> {
             left -= self.second.run(watch, &mut second_inputs, &mut self.second_outputs)?;
         }
         self.compare(outputs).map(|()| edges)
+    }
+
+    fn inside(&self) -> Option<&Simulation> {
+        self.first.inside()
     }
 }

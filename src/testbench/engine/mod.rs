@@ -15,6 +15,7 @@ use anyhow::{Result, anyhow};
 
 pub use self::rust_hdl::RustHdl;
 use crate::chip::ChipOptions;
+use crate::native::{Probes, Simulation};
 pub use lock_step::LockStep;
 pub use native::Native;
 pub use ports::{Inputs, Outputs};
@@ -33,7 +34,8 @@ pub enum Clock {
 pub struct Watch {
     /// The most edges of `clk`: at least one.
     pub edges: u32,
-    /// Whether a change of `addr` does, as that of any other output. It moves with every fetch.
+    /// Whether a change of `addr` or of a probed signal does, as that of any other output. They may
+    /// move with every fetch.
     pub address: bool,
 }
 
@@ -67,6 +69,11 @@ pub trait Engine {
             }
         }
         Ok(watch.edges)
+    }
+
+    /// The chip's inner state, which only the native engine shows.
+    fn inside(&self) -> Option<&Simulation> {
+        None
     }
 }
 
@@ -115,19 +122,24 @@ impl EngineKind {
         }
     }
 
-    pub(super) fn start(self, options: &ChipOptions) -> Result<Box<dyn Engine>> {
+    /// Whether the engines that it starts have [`Engine::inside`].
+    pub(crate) fn sees_inside(self) -> bool {
+        !matches!(self.resolve(), Self::Verilator | Self::RustHdl) && Self::Native.check().is_ok()
+    }
+
+    /// Only the native engine takes `probes`.
+    pub(super) fn start(self, options: &ChipOptions, probes: &Probes) -> Result<Box<dyn Engine>> {
         self.check()?;
+        let native = || Native::new(options, probes);
         let verilator = || Compiled::chip(options).map(Compiled::start);
         Ok(match self.resolve() {
-            Self::Native => Box::new(Native::new(options)?),
+            Self::Native => Box::new(native()?),
             Self::Verilator => Box::new(verilator()?),
-            Self::NativeAndVerilator => {
-                Box::new(LockStep::new(Native::new(options)?, verilator()?))
-            }
+            Self::NativeAndVerilator => Box::new(LockStep::new(native()?, verilator()?)),
             Self::LockStep => {
                 let others = LockStep::new(RustHdl::new(options), verilator()?);
                 match Self::Native.check() {
-                    Ok(()) => Box::new(LockStep::new(Native::new(options)?, others)),
+                    Ok(()) => Box::new(LockStep::new(native()?, others)),
                     Err(_) => Box::new(others),
                 }
             }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use super::{Clock, Engine, Inputs, Outputs, Watch};
 use crate::chip::{self, ChipOptions, Softfx2};
-use crate::native::{Design, Input, Output, Plan, Simulation};
+use crate::native::{Design, Input, Output, Plan, Probes, Simulation};
 
 /// How many compiled chips a process keeps for its later benches.
 const KEPT: usize = 16;
@@ -24,26 +24,35 @@ pub struct Native {
     inputs: Vec<Input>,
     /// By the number of its flag: each output, and its place in [`Outputs::PORTS`].
     outputs: [Option<(Output, usize)>; 64],
-    address: Output,
+    /// The flags of `addr` and of the probed signals.
+    restless: u64,
 }
 
 impl Native {
     /// A chip at power-on. The first of its kind is compiled.
-    pub fn new(options: &ChipOptions) -> Result<Self> {
-        static KNOWN: Mutex<Vec<(ChipOptions, Arc<Design>)>> = Mutex::new(Vec::new());
+    pub fn new(options: &ChipOptions, probes: &Probes) -> Result<Self> {
+        type Kind = (ChipOptions, Probes);
+        static KNOWN: Mutex<Vec<(Kind, Arc<Design>)>> = Mutex::new(Vec::new());
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        let design = match known.iter().position(|(kind, _)| kind == options) {
+        let kind = (options.clone(), probes.clone());
+        let design = match known.iter().position(|(other, _)| *other == kind) {
             Some(index) => known.remove(index).1,
-            None => Design::compile(&Self::plan(options)?, Some("clk"))?,
+            None => Design::compile(&Self::plan(options, probes)?, Some("clk"))?,
         };
-        known.insert(0, (options.clone(), Arc::clone(&design)));
+        known.insert(0, (kind, Arc::clone(&design)));
         known.truncate(KEPT);
         Self::start(&design)
     }
 
     /// The first half of compiling a chip.
-    pub fn plan(options: &ChipOptions) -> Result<Plan> {
-        Plan::for_block(&*Box::new(Softfx2::new(options)), "softfx2", &chip::constants())
+    pub fn plan(options: &ChipOptions, probes: &Probes) -> Result<Plan> {
+        Plan::for_block(&*Box::new(Softfx2::new(options)), "softfx2", &chip::constants(), probes)
+    }
+
+    /// The name and the width of each signal that can be probed.
+    pub fn signals() -> Result<Vec<(String, usize)>> {
+        let chip = Box::new(Softfx2::new(&ChipOptions::default()));
+        crate::native::signals(&*chip, &chip::constants())
     }
 
     /// A chip at power-on, from a design that was compiled with `clk` as its clock.
@@ -55,18 +64,14 @@ impl Native {
             let free = outputs[..63].get_mut(output.flag().ilog2() as usize);
             *free.context("the design has too many outputs")? = Some((output, index));
         }
+        let restless = design.output("addr")?.iter().chain(design.probed());
         Ok(Self {
             simulation: Simulation::new(design),
             applied: InputWords::default(),
             inputs: inputs.collect::<Result<_>>()?,
             outputs,
-            address: design.output("addr")?[0],
+            restless: restless.fold(0, |flags, output| flags | output.flag()),
         })
-    }
-
-    /// To watch the chip's inner state.
-    pub fn simulation(&self) -> &Simulation {
-        &self.simulation
     }
 
     #[inline]
@@ -115,11 +120,15 @@ impl Engine for Native {
     }
 
     fn run(&mut self, watch: Watch, inputs: &mut Inputs, outputs: &mut Outputs) -> Result<u32> {
-        let ignored = if watch.address { 0 } else { self.address.flag() };
+        let ignored = if watch.address { 0 } else { self.restless };
         let edges = self.simulation.run(watch.edges, !ignored)?;
         inputs.clk ^= edges % 2 == 1;
         self.applied = words(inputs);
         self.report(outputs);
         Ok(edges)
+    }
+
+    fn inside(&self) -> Option<&Simulation> {
+        Some(&self.simulation)
     }
 }

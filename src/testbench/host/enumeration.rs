@@ -42,6 +42,19 @@ enum Step {
     SetConfiguration,
 }
 
+impl Step {
+    fn request(self) -> &'static str {
+        match self {
+            Self::SetAddress => "SET_ADDRESS",
+            Self::SetConfiguration => "SET_CONFIGURATION",
+            Self::PacketSize | Self::Device => "the request for the device descriptor",
+            Self::Qualifier => "the request for the device qualifier",
+            Self::Languages | Self::String(_) => "the request for a string",
+            _ => "the request for a configuration descriptor",
+        }
+    }
+}
+
 const MANUFACTURER: usize = 14;
 const PRODUCT: usize = 15;
 const SERIAL_NUMBER: usize = 16;
@@ -101,20 +114,21 @@ impl Enumeration {
         self.steps.pop();
     }
 
-    /// The request has ended.
-    pub fn take(&mut self, result: Completion) -> Result<()> {
+    /// The request has ended. As for Linux, only some have to succeed. If another has failed that
+    /// should not have, the result says so.
+    pub fn take(&mut self, result: Completion) -> Result<Option<String>> {
         let step = self.steps.pop().context("no request was made")?;
-        let data = result.data;
-        let what = match step {
-            Step::Qualifier | Step::Languages | Step::String(_) | Step::SetConfiguration => None,
-            Step::SetAddress => Some("SET_ADDRESS"),
-            Step::PacketSize | Step::Device => Some("the request for the device descriptor"),
-            _ => Some("the request for a configuration descriptor"),
-        };
-        if result.status != Status::Done {
-            // As for Linux, only some of the requests have to succeed.
-            return what
-                .map_or(Ok(()), |what| Err(result.status).context(format!("{what} failed")));
+        let (status, data) = (result.status, result.data);
+        if status != Status::Done {
+            let reason = format!("{} failed: {status}", step.request());
+            return match step {
+                // A device that has only one speed says so in this way.
+                Step::Qualifier if status == Status::Stall => Ok(None),
+                Step::Qualifier | Step::Languages | Step::String(_) | Step::SetConfiguration => {
+                    Ok(Some(reason))
+                }
+                _ => bail!(reason),
+            };
         }
         match step {
             Step::PacketSize => ensure!(
@@ -136,7 +150,7 @@ impl Enumeration {
             Step::SetConfiguration => self.device.configuration = self.first_configuration(),
             _ => {}
         }
-        Ok(())
+        Ok(None)
     }
 
     fn take_device(&mut self, data: &[u8]) -> Result<()> {

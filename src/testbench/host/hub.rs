@@ -34,6 +34,10 @@ pub struct Hub {
     wanted: Option<Depth>,
     enumeration: Option<(Enumeration, Awaited)>,
     failure: Option<String>,
+    /// The enumeration's latest request, if the device has not carried it out.
+    unserved: Option<Setup>,
+    /// Requests that have failed without ending their enumeration.
+    lapses: Vec<(String, Setup)>,
 }
 
 impl Host {
@@ -51,6 +55,16 @@ impl Host {
     /// Why the latest enumeration failed.
     pub(in crate::testbench) fn enumeration_failure(&self) -> Option<&str> {
         self.hub.failure.as_deref()
+    }
+
+    /// The request at which the latest enumeration has failed, if that was the cause.
+    pub(in crate::testbench) fn unserved_request(&self) -> Option<Setup> {
+        self.hub.unserved
+    }
+
+    /// The requests since the last call that have failed without ending their enumeration.
+    pub(in crate::testbench) fn take_lapses(&mut self) -> Vec<(String, Setup)> {
+        std::mem::take(&mut self.hub.lapses)
     }
 
     /// Whether a reset, a suspend or a resume has been asked for and is not complete.
@@ -136,7 +150,10 @@ impl Host {
                 (_, None) => return self.end_enumeration(enumeration),
                 (Awaited::Nothing, Some(action)) => (self.begin_action(action), false),
                 (Awaited::Answer(answer), _) => match enumeration.take(answer) {
-                    Ok(()) => (Awaited::Nothing, false),
+                    Ok(lapse) => {
+                        self.hub.lapses.extend(lapse.zip(self.hub.unserved.take()));
+                        (Awaited::Nothing, false)
+                    }
                     Err(error) => return self.fail_enumeration(format!("{error:#}")),
                 },
                 (Awaited::Pause { since }, Some(Action::Pause(length)))
@@ -221,6 +238,12 @@ impl Host {
         if let Some((_, awaited)) = &mut self.hub.enumeration
             && matches!(awaited, Awaited::Transfer { id, .. } if *id == transfer.result.id)
         {
+            self.hub.unserved = match transfer.request {
+                Request::Control { setup, .. } if transfer.result.status != Status::Done => {
+                    Some(setup)
+                }
+                _ => None,
+            };
             *awaited = Awaited::Answer(transfer.result);
         } else {
             self.completions.push_back(transfer.result);

@@ -15,6 +15,11 @@ pub mod standard {
 /// The direction bit of an endpoint's address and of `bmRequestType`.
 pub const IN: u8 = 0x80;
 
+/// `bmRequestType` of a vendor's request to the device.
+pub const VENDOR: u8 = 0x40;
+/// The vendor request that the chip answers by itself, with access to its RAM and CPUCS.
+pub const FIRMWARE_LOAD: u8 = 0xA0;
+
 /// The eight bytes that begin a control transfer (USB 2.0, 9.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Setup {
@@ -75,6 +80,17 @@ impl Setup {
             length[0],
             length[1],
         ]
+    }
+
+    /// Its bytes, after its name if it is one that the host sends by itself.
+    pub(in crate::testbench) fn describe(self) -> String {
+        let name = match self.request {
+            standard::GET_DESCRIPTOR => "GET_DESCRIPTOR ",
+            standard::SET_ADDRESS => "SET_ADDRESS ",
+            standard::SET_CONFIGURATION => "SET_CONFIGURATION ",
+            _ => "",
+        };
+        format!("{name}[{}]", self.to_bytes().map(|byte| format!("{byte:02X}")).join(" "))
     }
 
     /// Whether there is a data stage, in which the device sends.

@@ -10,6 +10,7 @@ use crate::testbench::{Bus, Needs, PinModel, Pins};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counter {
     edges: u16,
+    has_counted: bool,
 }
 
 impl PinModel for Counter {
@@ -20,10 +21,16 @@ impl PinModel for Counter {
 
     fn ifclk_edge(&mut self, rising: bool, pins: &mut Pins) -> Result<()> {
         if rising {
-            self.edges = self.edges.wrapping_add(1);
+            (self.edges, self.has_counted) = (self.edges.wrapping_add(1), true);
             pins.write(Bus::FD, self.edges);
         }
         Ok(())
+    }
+
+    fn complaint(&self) -> Option<String> {
+        let text = "counter has not counted: there was no clock on the IFCLK pin. The internal one \
+                    is there only with IFCONFIG.IFCLKOE set";
+        (!self.has_counted).then(|| text.into())
     }
 
     fn needs(&self) -> Needs {

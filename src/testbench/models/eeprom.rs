@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Error, Result, ensure};
 
-use crate::testbench::{Needs, Pin, PinModel, Pins};
+use super::i2c_target::{self, Shifter, Target};
+use crate::testbench::{Needs, PinModel, Pins};
 
 const ERASED: u8 = 0xFF;
 /// From the stop that ends a write until the part answers again.
@@ -110,11 +111,7 @@ pub struct Eeprom {
     busy_until: Duration,
 
     phase: Phase,
-    /// Rising edges of SCL in this byte. The ninth is the acknowledge.
-    clocks: u8,
-    /// SDA at those edges, the latest in bit 0.
-    sampled: u8,
-    outgoing: u8,
+    shifter: Shifter,
 }
 
 impl Eeprom {
@@ -146,9 +143,7 @@ impl Eeprom {
             page_buffer: Vec::new(),
             busy_until: Duration::ZERO,
             phase: Phase::Ignored,
-            clocks: 0,
-            sampled: 0,
-            outgoing: 0,
+            shifter: Shifter::default(),
         })
     }
 
@@ -161,11 +156,12 @@ impl Eeprom {
     pub fn content(&self) -> &[u8] {
         &self.content
     }
+}
 
+impl Target for Eeprom {
     fn start_condition(&mut self, now: Duration) {
         self.page_buffer.clear();
         self.phase = if now < self.busy_until { Phase::Ignored } else { Phase::Device };
-        self.clocks = 0;
     }
 
     fn stop_condition(&mut self, now: Duration) {
@@ -176,25 +172,20 @@ impl Eeprom {
         self.phase = Phase::Ignored;
     }
 
-    /// Acts on a falling edge of SCL, and returns the level for SDA.
-    fn next_level(&mut self) -> bool {
-        if self.clocks == 8 {
-            return !self.accept(self.sampled);
-        }
-        if self.clocks == 9 {
-            self.clocks = 0;
-            let is_acknowledged = self.sampled & 1 == 0;
-            if !is_acknowledged {
-                self.phase = Phase::Ignored;
-            } else if self.phase == Phase::Read {
-                self.outgoing = self.content[self.pointer];
-                self.pointer = (self.pointer + 1) % self.part.capacity;
-            }
-        }
-        self.phase != Phase::Read || self.outgoing & (0x80 >> self.clocks) != 0
+    fn is_sending(&self) -> bool {
+        self.phase == Phase::Read
     }
 
-    /// Takes a byte from the bus, and returns whether to acknowledge it.
+    fn next_byte(&mut self) -> u8 {
+        let address = self.pointer;
+        self.pointer = (address + 1) % self.part.capacity;
+        self.content[address]
+    }
+
+    fn withdraw(&mut self) {
+        self.phase = Phase::Ignored;
+    }
+
     fn accept(&mut self, byte: u8) -> bool {
         self.phase = match self.phase {
             Phase::Ignored | Phase::Read => return false,
@@ -222,20 +213,11 @@ impl Eeprom {
 
 impl PinModel for Eeprom {
     fn pins_changed(&mut self, pins: &mut Pins) -> Result<()> {
-        if pins.rose(Pin::SCL) {
-            self.clocks += 1;
-            self.sampled = self.sampled << 1 | u8::from(pins.get(Pin::SDA));
-        } else if pins.fell(Pin::SCL) {
-            pins.set(Pin::SDA, self.next_level());
-        } else if pins.get(Pin::SCL) && pins.fell(Pin::SDA) {
-            self.start_condition(pins.now());
-        } else if pins.get(Pin::SCL) && pins.rose(Pin::SDA) {
-            self.stop_condition(pins.now());
-        }
+        self.shifter = self.shifter.follow(self, pins);
         Ok(())
     }
 
     fn needs(&self) -> Needs {
-        Needs::NOTHING.changes_of(Pin::SCL).changes_of(Pin::SDA)
+        i2c_target::needs()
     }
 }

@@ -25,6 +25,7 @@ pub struct FifoLoopback {
     /// EP2 had nothing after the last of `words`.
     ends_packet: bool,
     drives_clock: bool,
+    has_found_fifo: bool,
 }
 
 /// What the pins ask of the next edge. FIFOADR is given a clock to settle before any strobe.
@@ -98,6 +99,7 @@ impl PinModel for FifoLoopback {
     }
 
     fn pins_changed(&mut self, pins: &mut Pins) -> Result<()> {
+        self.has_found_fifo |= Self::chip_answers(pins);
         let chip_drives_clock = pins.driven_by_chip(Pin::IFCLK) != 0;
         let drives_clock = !chip_drives_clock && (self.drives_clock || Self::chip_answers(pins));
         if drives_clock != self.drives_clock {
@@ -106,6 +108,12 @@ impl PinModel for FifoLoopback {
         }
         self.drive(pins);
         Ok(())
+    }
+
+    fn complaint(&self) -> Option<String> {
+        let text = "fifo-loopback has copied nothing: the chip never drove FD for SLOE. It needs \
+                    the slave FIFO in IFCONFIG, and FIFOPINPOLAR at 0";
+        (!self.has_found_fifo).then(|| text.into())
     }
 
     fn needs(&self) -> Needs {

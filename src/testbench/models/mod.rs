@@ -4,6 +4,10 @@ mod closure;
 mod counter;
 mod eeprom;
 mod fifo_loopback;
+mod i2c_registers;
+mod i2c_target;
+mod ram;
+mod shift_register;
 mod sram;
 mod uart;
 mod wiring;
@@ -15,6 +19,9 @@ pub use closure::Closure;
 pub use counter::Counter;
 pub use eeprom::{Eeprom, EepromPart};
 pub use fifo_loopback::FifoLoopback;
+pub use i2c_registers::I2cRegisters;
+pub use ram::Ram;
+pub use shift_register::ShiftRegister;
 pub use sram::Sram;
 pub use uart::Uart;
 pub use wiring::{Jumper, Level};
@@ -27,6 +34,9 @@ const NAMED: &[(&str, Constructor)] = &[
     ("counter", |_| Ok(Box::new(Counter::default()))),
     ("fifo-loopback", |_| Ok(Box::new(FifoLoopback::default()))),
     ("sram", |_| Ok(Box::new(Sram::default()))),
+    ("ram", |_| Ok(Box::new(Ram::default()))),
+    ("i2c:0x48,0F=33", |setting| Ok(Box::new(setting.parse::<I2cRegisters>()?))),
+    ("spi:SCK=PA0,MOSI=PA1,MISO=PA2,CS=PA3", |pins| Ok(Box::new(pins.parse::<ShiftRegister>()?))),
     ("jumper:PC0=PC1", |pins| Ok(Box::new(pins.parse::<Jumper>()?))),
     ("level:PA3=0", |setting| Ok(Box::new(setting.parse::<Level>()?))),
 ];

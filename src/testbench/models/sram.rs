@@ -18,11 +18,12 @@ const SIZE: usize = 512;
 #[derive(Clone, Debug)]
 pub struct Sram {
     bytes: [u8; SIZE],
+    has_been_used: bool,
 }
 
 impl Default for Sram {
     fn default() -> Self {
-        Self { bytes: [0; SIZE] }
+        Self { bytes: [0; SIZE], has_been_used: false }
     }
 }
 
@@ -59,11 +60,18 @@ impl PinModel for Sram {
 
     fn pins_changed(&mut self, pins: &mut Pins) -> Result<()> {
         let before = pins.before();
+        self.has_been_used |= is_writing(pins.levels()) || is_reading(pins.levels());
         if is_writing(before) && !is_writing(pins.levels()) {
             self.bytes[address(before)] = before.read(DATA) as u8;
         }
         self.drive(pins);
         Ok(())
+    }
+
+    fn complaint(&self) -> Option<String> {
+        let text = "sram has not been used: CTL0 was never low together with CTL1 or CTL2. It is for \
+                    the GPIF; memory on the external bus is `ram`";
+        (!self.has_been_used).then(|| text.into())
     }
 
     fn needs(&self) -> Needs {

@@ -11,12 +11,13 @@ use crate::testbench::{Needs, Pin, PinModel, Pins};
 pub struct Jumper {
     from: Pin,
     to: Pin,
+    is_overdriven: bool,
 }
 
 impl Jumper {
     /// `from` drives `to`.
     pub fn new(from: Pin, to: Pin) -> Self {
-        Self { from, to }
+        Self { from, to, is_overdriven: false }
     }
 }
 
@@ -41,11 +42,18 @@ impl PinModel for Jumper {
 
     fn pins_changed(&mut self, pins: &mut Pins) -> Result<()> {
         pins.set(self.to, pins.get(self.from));
+        self.is_overdriven |= is_overdriven(pins, self.to, pins.get(self.from));
         Ok(())
     }
 
+    fn complaint(&self) -> Option<String> {
+        let Self { from, to, .. } = self;
+        (self.is_overdriven)
+            .then(|| format!("jumper:{from}={to} has lost: the chip drove {to} itself"))
+    }
+
     fn needs(&self) -> Needs {
-        Needs::NOTHING.changes_of(self.from)
+        Needs::NOTHING.changes_of(self.from).changes_of(self.to)
     }
 }
 
@@ -54,12 +62,13 @@ impl PinModel for Jumper {
 pub struct Level {
     pin: Pin,
     high: bool,
+    is_overdriven: bool,
 }
 
 impl Level {
     /// Holds `pin`.
     pub fn new(pin: Pin, high: bool) -> Self {
-        Self { pin, high }
+        Self { pin, high, is_overdriven: false }
     }
 }
 
@@ -81,12 +90,28 @@ impl PinModel for Level {
         Ok(())
     }
 
+    fn pins_changed(&mut self, pins: &mut Pins) -> Result<()> {
+        self.is_overdriven |= is_overdriven(pins, self.pin, self.high);
+        Ok(())
+    }
+
+    fn complaint(&self) -> Option<String> {
+        let (pin, level) = (self.pin, u8::from(self.high));
+        (self.is_overdriven)
+            .then(|| format!("level:{pin}={level} has lost: the chip drove {pin} itself"))
+    }
+
     fn needs(&self) -> Needs {
-        Needs::NOTHING
+        Needs::NOTHING.changes_of(self.pin)
     }
 }
 
-fn input(name: &str) -> Result<Pin> {
+/// Whether the chip drives `pin` against `high`.
+fn is_overdriven(pins: &Pins, pin: Pin, high: bool) -> bool {
+    pins.driven_by_chip(pin) != 0 && pins.get(pin) != high
+}
+
+pub(super) fn input(name: &str) -> Result<Pin> {
     let pin: Pin = name.parse()?;
     ensure!(!pin.is_output(), "{pin} is an output, which only the chip drives");
     Ok(pin)

@@ -26,15 +26,27 @@ pub struct Decoder {
     bit_time: Option<f64>,
     is_fixed: bool,
     due: u64,
+    unread_pulses: u64,
 }
 
 impl Decoder {
     pub fn new(bit_time: Option<f64>) -> Self {
-        Self { edges: Vec::new(), bit_time, is_fixed: bit_time.is_some(), due: NEVER }
+        Self {
+            edges: Vec::new(),
+            bit_time,
+            is_fixed: bit_time.is_some(),
+            due: NEVER,
+            unread_pulses: 0,
+        }
     }
 
     pub fn bit_time(&self) -> Option<f64> {
         self.bit_time
+    }
+
+    /// How many low pulses have fitted no bit time.
+    pub fn unread_pulses(&self) -> u64 {
+        self.unread_pulses
     }
 
     /// When [`Decoder::decode`] has something to do.
@@ -62,6 +74,7 @@ impl Decoder {
         while self.edges.len() >= 2 {
             let Some(bit_time) = self.best_bit_time() else {
                 self.edges.drain(..2);
+                self.unread_pulses += 1;
                 continue;
             };
             let frame = Frame::first_of(&self.edges, bit_time);

@@ -25,10 +25,11 @@ const FRAME_BITS: u32 = 11;
 #[derive(Clone, Debug)]
 pub struct Uart {
     txd: Pin,
-    rxd: Pin,
+    rxd: Option<Pin>,
     now: u64,
     decoder: Decoder,
     received: Vec<u8>,
+    has_heard: bool,
     unsent: VecDeque<u8>,
     /// The coming levels of RXD, and when each begins.
     frame: VecDeque<(u64, bool)>,
@@ -39,12 +40,17 @@ pub struct Uart {
 impl Uart {
     /// On serial port 0.
     pub fn port0() -> Self {
-        Self::new(Pin::TXD0, Pin::RXD0)
+        Self::new(Pin::TXD0, Some(Pin::RXD0))
     }
 
     /// On serial port 1.
     pub fn port1() -> Self {
-        Self::new(Pin::TXD1, Pin::RXD1)
+        Self::new(Pin::TXD1, Some(Pin::RXD1))
+    }
+
+    /// Only listens, to any pin: for firmware that prints by toggling a port bit.
+    pub fn on_pin(pin: Pin) -> Self {
+        Self::new(pin, None)
     }
 
     /// Works at this rate alone, as a real UART does.
@@ -74,13 +80,14 @@ impl Uart {
         std::mem::take(&mut self.received)
     }
 
-    fn new(txd: Pin, rxd: Pin) -> Self {
+    fn new(txd: Pin, rxd: Option<Pin>) -> Self {
         Self {
             txd,
             rxd,
             now: 0,
             decoder: Decoder::new(None),
             received: Vec::new(),
+            has_heard: false,
             unsent: VecDeque::new(),
             frame: VecDeque::new(),
             cpu_started_at: NEVER,
@@ -92,6 +99,7 @@ impl Uart {
             // TXD is low in reset.
             self.decoder.cancel_pulse(self.now);
         } else if pins.rose(self.txd) || pins.fell(self.txd) {
+            self.has_heard = true;
             self.decoder.edge(self.now, pins.get(self.txd));
         }
         if self.now >= self.decoder.due() {
@@ -104,7 +112,7 @@ impl Uart {
             if pins.is_cpu_running() { self.cpu_started_at.min(self.now) } else { NEVER };
         match self.frame.front() {
             Some(&(time, level)) if self.now >= time => {
-                pins.set(self.rxd, level);
+                self.rxd.into_iter().for_each(|rxd| pins.set(rxd, level));
                 self.frame.pop_front();
             }
             None if self.now >= self.cpu_started_at.saturating_add(START_UP) => self.start_frame(),
@@ -135,6 +143,18 @@ impl PinModel for Uart {
     fn finish(&mut self) -> Result<()> {
         self.decoder.decode(self.now, &mut self.received);
         Ok(())
+    }
+
+    fn complaint(&self) -> Option<String> {
+        let pin = self.txd;
+        match self.decoder.unread_pulses() {
+            // A serial port is often attached just in case.
+            0 if self.has_heard || self.rxd.is_some() => None,
+            0 => Some(format!("the UART on {pin} has heard nothing: the pin never changed")),
+            count => Some(format!(
+                "the UART on {pin} has dropped {count} pulses that fit no rate; give it the rate"
+            )),
+        }
     }
 
     fn needs(&self) -> Needs {

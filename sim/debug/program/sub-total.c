@@ -1,0 +1,12 @@
+/* SDCC spells this file's name with an underscore. */
+unsigned char total;
+
+void never(void)               /* 0 */
+{
+    total = 0;                 /* 0 */
+}                              /* 0 */
+
+void add(unsigned char amount) /* 3 */
+{
+    total += amount;           /* 3 */
+}                              /* 3 */

@@ -1,0 +1,50 @@
+//! What the bench has noticed of the firmware.
+
+use anyhow::Result;
+
+use super::Bench;
+use crate::testbench::{Setup, Warning};
+
+impl Bench {
+    /// All warnings so far, oldest first. Those of a crash need the native engine.
+    pub fn warnings(&mut self) -> &[Warning] {
+        self.catch_up_or_fail();
+        &self.warnings.all
+    }
+
+    /// As [`Bench::finish`], with all warnings. Some can be given only at the end, such as that of a
+    /// pin model that has been of no use.
+    pub fn finish_with_warnings(mut self) -> Result<Vec<Warning>> {
+        self.close().map(|()| std::mem::take(&mut self.warnings.all))
+    }
+
+    /// Why the latest enumeration may have failed, in lines that go on from a message.
+    pub(crate) fn diagnosis(&mut self) -> String {
+        self.catch_up_or_fail();
+        self.host.unserved_request().map_or(String::new(), |request| self.explain(request))
+    }
+
+    /// Reads the chip's logs, and takes the host's news of requests that have failed.
+    pub(super) fn catch_up(&mut self) -> Result<()> {
+        if let (Some(debugger), Some(chip)) = (&mut self.debugger, self.circuit.inside()) {
+            debugger.catch_up(chip, self.circuit.has_external_memory(), &mut self.warnings)?;
+        }
+        for (reason, request) in self.host.take_lapses() {
+            self.warnings.add(Warning::new("request", reason + &self.explain(request)));
+        }
+        Ok(())
+    }
+
+    /// An error shows in the next call that lets time pass.
+    fn catch_up_or_fail(&mut self) {
+        if let Err(error) = self.catch_up() {
+            self.fail(error);
+        }
+    }
+
+    fn explain(&self, request: Setup) -> String {
+        let parts = self.debugger.as_ref().zip(self.circuit.inside());
+        let state = parts.map_or(String::new(), |(debugger, chip)| debugger.diagnosis(chip));
+        format!("\n  the request: {}{state}", request.describe())
+    }
+}
