@@ -89,7 +89,7 @@ fn check_port_c(bench: &mut Bench) -> Result<()> {
 }
 
 fn works_from_power_up(facts: &Facts) -> Result<()> {
-    let mut board = Compiled::verilog(&harness::verilog(facts), &[])?.start();
+    let mut board = Compiled::hastily(&harness::verilog(facts))?.start();
     check_power_up(facts, &power_up(&mut board)?);
 
     let mut bench = Bench::builder().custom_engine(board).build()?;

@@ -56,7 +56,7 @@ fn the_synthesised_netlist_enumerates_loads_and_streams() -> Result<()> {
     yosys(folder.path(), script);
     let netlist = fs::read_to_string(folder.path().join("netlist.v"))?;
 
-    let chip = Compiled::verilog(&netlist, &[])?.start();
+    let chip = Compiled::hastily(&netlist)?.start();
     scenario::enumerate_load_and_stream(&mut Bench::builder().custom_engine(chip).build()?)
 }
 

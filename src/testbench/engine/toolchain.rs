@@ -35,7 +35,9 @@ const COMPILER_FLAGS: &[&str] =
     &["-std=c++17", "-fPIC", "-fvisibility=hidden", "-fno-stack-protector", "-pthread", "-w"];
 
 /// For the code that runs in every clock. The rest is compiled without optimisation.
-const OPTIMISATION: &str = "-O2";
+pub const OPTIMISED: &str = "-O2";
+/// Takes a third of the time, which pays for a design that runs once, and briefly.
+pub const HASTY: &str = "-Og";
 
 /// Comes before the model's code. Most of the chip is idle in any clock, and that code is far
 /// larger than a processor's instruction cache, so it pays to keep each `if`'s body out of line.
@@ -82,9 +84,9 @@ impl Toolchain {
     }
 
     /// The shared library for `verilog`, which is built unless the cache has it.
-    pub fn library(&self, verilog: &str, flags: &[&str]) -> Result<PathBuf> {
+    pub fn library(&self, verilog: &str, flags: &[&str], level: &str) -> Result<PathBuf> {
         let cache = crate::cache::folder()?.join("verilator");
-        let library = cache.join(self.key(verilog, flags)).with_extension("so");
+        let library = cache.join(self.key(verilog, flags, level)).with_extension("so");
         if library.exists() {
             return Ok(library);
         }
@@ -95,21 +97,21 @@ impl Toolchain {
         lock.lock().with_context(cannot_write)?;
         if !library.exists() {
             let directory = tempfile::tempdir_in(&cache).with_context(cannot_write)?;
-            self.build(directory.path(), verilog, flags).context("cannot compile the chip")?;
+            self.build(directory.path(), verilog, flags, level)
+                .context("cannot compile the chip")?;
             fs::rename(directory.path().join("chip.so"), &library).with_context(cannot_write)?;
         }
         Ok(library)
     }
 
-    fn key(&self, verilog: &str, flags: &[&str]) -> String {
+    fn key(&self, verilog: &str, flags: &[&str], level: &str) -> String {
         let ports = ports_header();
-        let texts =
-            [verilog, SHIM, HOT_PROLOGUE, &ports, &self.versions, env::consts::ARCH, OPTIMISATION];
+        let texts = [verilog, SHIM, HOT_PROLOGUE, &ports, &self.versions, env::consts::ARCH, level];
         let all = [&texts, flags, VERILATOR_FLAGS, COMPILER_FLAGS].concat().join("\0");
         format!("{:021x}", crc::Crc::<u128>::new(&crc::CRC_82_DARC).checksum(all.as_bytes()))
     }
 
-    fn build(&self, directory: &Path, verilog: &str, flags: &[&str]) -> Result<()> {
+    fn build(&self, directory: &Path, verilog: &str, flags: &[&str], level: &str) -> Result<()> {
         fs::write(directory.join("softfx2.v"), verilog)?;
         fs::write(directory.join("shim.cpp"), SHIM)?;
         fs::write(directory.join("ports.h"), ports_header())?;
@@ -130,7 +132,7 @@ impl Toolchain {
         };
         thread::scope(|scope| {
             let cold = scope.spawn(|| run(compiler().args(["-c", "cold.cpp"])));
-            run(compiler().args([OPTIMISATION, "-c", "hot.cpp"]))?;
+            run(compiler().args([level, "-c", "hot.cpp"]))?;
             cold.join().expect("running a command does not panic")
         })?;
         // Of an inline function that both have, the linker keeps the first.

@@ -40,7 +40,16 @@ impl Compiled {
     /// Any Verilog whose module `softfx2` has the chip's ports. `flags`, such as `-DNAME`, go to
     /// Verilator.
     pub fn verilog(text: &str, flags: &[&str]) -> Result<Self> {
-        let path = toolchain::find()?.library(text, flags)?;
+        Self::at_level(text, flags, toolchain::OPTIMISED)
+    }
+
+    /// The same for one short run: it compiles sooner, and runs slower.
+    pub fn hastily(text: &str) -> Result<Self> {
+        Self::at_level(text, &[], toolchain::HASTY)
+    }
+
+    fn at_level(text: &str, flags: &[&str], level: &str) -> Result<Self> {
+        let path = toolchain::find()?.library(text, flags, level)?;
         Self::load(&path).with_context(|| {
             format!("cannot load {}; delete it to have it compiled again", path.display())
         })
