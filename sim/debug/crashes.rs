@@ -1,8 +1,8 @@
 //! The warnings that every run has.
 
 use anyhow::Result;
-use softfx2::testbench::models::Ram;
-use softfx2::testbench::{Bench, Builder, Warning};
+use softfx2::testbench::models::{Level, Ram};
+use softfx2::testbench::{Bench, Builder, Pin, Warning};
 
 use super::kinds;
 use crate::support::assembler::assemble;
@@ -36,6 +36,11 @@ fn a_fetch_from_nowhere_is_reported_with_what_led_there() {
     assert_warns("ljmp 0x3FFE\n org 0x3FFE\n nop\n nop", "no-memory", &["0x4000", "3FFF  nop"]);
 
     assert_eq!(warnings_on(Bench::builder().attach(Ram::default()), source), []);
+    let mut bench = Bench::builder().attach(Level::new(Pin::EA, true)).build().unwrap();
+    bench.run_for(micros(1000)).unwrap();
+    assert!(
+        matches!(bench.warnings(), [it] if it.message.contains("from 0x0000, where no memory"))
+    );
     // The CPU fetches the byte after a jump, and drops it.
     assert_sound("ljmp 0x3FFE\n org 0x3FFE\n halt");
 }

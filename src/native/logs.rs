@@ -2,24 +2,29 @@
 
 use super::code::layout::{Layout, Slot};
 use super::netlist::graph::mask;
-use super::netlist::probes::{LOG_BITS, RECORD_WORDS, Ring};
+use super::netlist::probes::{LOG_BITS, Ring};
 
 /// What a log has seen at one edge of its clock.
-pub struct Record {
+pub struct Record<'a> {
     /// The edges before that one, or 0 if the log is not stamped.
     pub stamp: u64,
-    words: [u64; RECORD_WORDS],
+    /// From the record's place in the ring on, so that the first slot of a ring is an index.
+    memory: &'a [u64],
+    words: &'a [Slot],
     taken: usize,
 }
 
-impl Record {
+impl Record<'_> {
     /// The next field, which has `width` bits.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, width: usize) -> u64 {
         let (word, shift) = (self.taken / 64, self.taken % 64);
-        let pair = [word, word + 1].map(|at| u128::from(*self.words.get(at).unwrap_or(&0)));
         self.taken += width;
-        ((pair[1] << 64 | pair[0]) >> shift) as u64 & mask(width as u32)
+        let mut bits = self.memory[self.words[word]] >> shift;
+        if shift + width > 64 {
+            bits |= self.memory[self.words[word + 1]] << (64 - shift);
+        }
+        bits & mask(width as u32)
     }
 }
 
@@ -50,13 +55,13 @@ impl LogSlots {
         &'a self,
         memory: &'a [u64],
         read: &mut u64,
-    ) -> impl Iterator<Item = Record> + use<'a> {
+    ) -> impl Iterator<Item = Record<'a>> + use<'a> {
         let unread = std::mem::replace(read, memory[self.count])..*read;
         assert!(unread.end - unread.start <= 1 << LOG_BITS, "a log was not read in time");
         unread.map(move |number| {
-            let at = |first: &Slot| memory[first + (number & mask(LOG_BITS)) as usize];
-            let words = std::array::from_fn(|word| self.words.get(word).map_or(0, at));
-            Record { stamp: self.stamps.as_ref().map_or(0, at), words, taken: 0 }
+            let memory = &memory[(number & mask(LOG_BITS)) as usize..];
+            let stamp = self.stamps.map_or(0, |first| memory[first]);
+            Record { stamp, memory, words: &self.words, taken: 0 }
         })
     }
 }

@@ -207,7 +207,7 @@ impl Simulation {
         &'a self,
         index: usize,
         read: &mut u64,
-    ) -> impl Iterator<Item = Record> + use<'a> {
+    ) -> impl Iterator<Item = Record<'a>> + use<'a> {
         self.design.logs[index].read(&self.memory, read)
     }
 }

@@ -156,6 +156,14 @@ impl Emitter<'_, '_> {
             Target::Register(register) => layout.latest.get(&register).copied(),
             Target::Word { .. } => None,
         };
+        let must_wait = edge.sharing.must_wait(rule.target, edge.position);
+        if effects.sets.0.is_empty()
+            && effects.toggles.0.is_empty()
+            && latest.is_none()
+            && !must_wait
+        {
+            return self.store_at(base, offset, new);
+        }
         let old = match latest {
             Some(slot) => self.load(slot),
             None => self.load_at(base, offset),
@@ -163,7 +171,7 @@ impl Emitter<'_, '_> {
         let differs = self.code.ins().icmp(IntCC::NotEqual, new, old);
         self.when(differs, |it| {
             latest.into_iter().for_each(|slot| it.store(slot, new));
-            if edge.sharing.must_wait(rule.target, edge.position) {
+            if must_wait {
                 let address = it.code.ins().iadd_imm(base, i64::from(offset));
                 it.enqueue(address, new);
             } else {

@@ -75,6 +75,7 @@ pub struct Graph {
 }
 
 /// The low `width` bits.
+#[inline]
 pub fn mask(width: u32) -> u64 {
     u64::MAX.checked_shr(64 - width).unwrap_or(0)
 }

@@ -12,8 +12,6 @@ use crate::export::lowered::Role;
 
 /// A log keeps its latest `1 << LOG_BITS` records.
 pub const LOG_BITS: u32 = 12;
-/// The most words in a record.
-pub const RECORD_WORDS: usize = 4;
 
 /// What to watch. A signal's name is its path of Rust fields, such as `cpu.counter.pc`.
 #[derive(Clone, Default, PartialEq)]
@@ -125,7 +123,6 @@ impl Flattening {
             fields.push(signal.resized(graph, width));
         }
         let record = Vector::concatenation(&mut self.netlist.graph, fields).0;
-        ensure!(record.len() <= RECORD_WORDS, "a record has at most {RECORD_WORDS} words");
 
         let count = self.counter(trigger, enable);
         let stamp = (log.is_stamped).then(|| {

@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::Bench;
-use crate::testbench::{Setup, Warning};
+use crate::firmware::{ADDRESS_SPACE, MAIN_RAM};
+use crate::testbench::{Pin, Setup, Warning};
 
 impl Bench {
     /// All warnings so far, oldest first. Those of a crash need the native engine.
@@ -27,7 +28,14 @@ impl Bench {
     /// Reads the chip's logs, and takes the host's news of requests that have failed.
     pub(super) fn catch_up(&mut self) -> Result<()> {
         if let (Some(debugger), Some(chip)) = (&mut self.debugger, self.circuit.inside()) {
-            debugger.catch_up(chip, self.circuit.has_external_memory(), &mut self.warnings)?;
+            let nowhere =
+                match (self.circuit.has_external_memory(), self.circuit.view().levels.get(Pin::EA))
+                {
+                    (true, _) => ADDRESS_SPACE,
+                    (false, true) => 0,
+                    (false, false) => MAIN_RAM.end.into(),
+                };
+            debugger.catch_up(chip, nowhere, &mut self.warnings)?;
         }
         for (reason, request) in self.host.take_lapses() {
             self.warnings.add(Warning::new("request", reason + &self.explain(request)));

@@ -12,7 +12,7 @@ use crate::firmware::{ADDRESS_SPACE, Instruction, Symbols};
 const HISTORY: usize = 8;
 
 log! {
-    /// The end of an instruction cycle.
+    /// The end of an instruction cycle. Every run logs this, so each field must earn its place.
     Cycle at "clk" when ["tick.cycle" == 1] {
         pc: u16 = "cpu.counter.pc",
         /// The byte at `pc`.
@@ -21,14 +21,10 @@ log! {
         sp: u8 = "cpu.registers.sp",
         /// 1 for a push.
         stack_step: u8 = "cpu.registers.stack_step",
-        /// Those of the timers, the USARTs, INT0# and INT1#, in the order of IE.
-        interrupt_flags: u8 = "cpu.interrupt_flags",
-        is_external: bool = "memory.code_is_external",
-        is_in_reset: bool = "cpu_reset",
+        is_running: bool = "cpu_control.running",
         is_last: bool = "cpu.sequencer.finished",
-        /// With `is_last`: what comes instead of the instruction at `pc`.
-        vectors: bool = "cpu.sequencer.interrupt",
-        pauses: bool = "cpu.sequencer.pause",
+        /// With `is_last`: the CPU vectors or waits, rather than begin the instruction at `pc`.
+        stalls: bool = "cpu.sequencer.stall",
     }
 }
 
@@ -37,28 +33,26 @@ pub struct Executed {
     pub instruction: Instruction,
     /// The core clock with which it began, if the log is stamped.
     pub clock: u64,
-    pub is_external: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Activity {
     #[default]
     Reset,
-    /// Idle, or waiting for the interface.
-    Paused,
-    Vectoring,
+    /// Vectoring, idle, or waiting for the interface.
+    Stalled,
     Executing,
 }
 
 pub struct Cpu {
     pub activity: Activity,
-    pub latest_cycle: Cycle,
-    /// The cycle that fetched the present instruction.
-    beginning: Cycle,
+    /// The present instruction's address, and the stamp of the cycle that fetched it.
+    address: u16,
+    stamp: u64,
     /// What each address gave when it was last fetched.
     code: Box<[u8; ADDRESS_SPACE]>,
     /// A ring, and how many instructions have gone into it since the reset.
-    history: [Executed; HISTORY],
+    history: [Instruction; HISTORY],
     count: usize,
 }
 
@@ -66,8 +60,8 @@ impl Default for Cpu {
     fn default() -> Self {
         Self {
             activity: Activity::Reset,
-            latest_cycle: Cycle::default(),
-            beginning: Cycle::default(),
+            address: 0,
+            stamp: 0,
             code: Box::new([0; ADDRESS_SPACE]),
             history: Default::default(),
             count: 0,
@@ -80,51 +74,44 @@ impl Cpu {
     #[inline]
     pub fn completed_by(&mut self, cycle: Cycle) -> Option<Executed> {
         self.code[usize::from(cycle.pc)] = cycle.fetched;
-        let Cycle { pc: address, stamp, is_external, .. } = self.beginning;
-        (cycle.is_last && !cycle.is_in_reset && self.activity == Activity::Executing).then(|| {
+        (cycle.is_last && cycle.is_running && self.activity == Activity::Executing).then(|| {
+            let address = self.address;
             let bytes = [0, 1, 2].map(|at| self.code[usize::from(address.wrapping_add(at))]);
-            Executed { instruction: Instruction { address, bytes }, clock: stamp + 1, is_external }
+            Executed { instruction: Instruction { address, bytes }, clock: self.stamp + 1 }
         })
     }
 
     #[inline]
     pub fn advance(&mut self, cycle: Cycle, executed: Option<Executed>) {
-        self.latest_cycle = cycle;
         if let Some(executed) = executed {
-            self.history[self.count % HISTORY] = executed;
+            self.history[self.count % HISTORY] = executed.instruction;
             self.count += 1;
         }
-        self.activity = match cycle {
-            Cycle { is_in_reset: true, .. } => {
-                self.count = 0;
-                Activity::Reset
+        match cycle {
+            Cycle { is_running: false, .. } => (self.activity, self.count) = (Activity::Reset, 0),
+            Cycle { is_last: false, .. } => {}
+            Cycle { stalls: true, .. } => self.activity = Activity::Stalled,
+            Cycle { pc, stamp, .. } => {
+                (self.activity, self.address, self.stamp) = (Activity::Executing, pc, stamp);
             }
-            Cycle { is_last: false, .. } => self.activity,
-            Cycle { vectors: true, .. } => Activity::Vectoring,
-            Cycle { pauses: true, .. } => Activity::Paused,
-            _ => {
-                self.beginning = cycle;
-                Activity::Executing
-            }
-        };
+        }
     }
 
     /// The instruction that completed `back` before the latest, since the reset.
     #[inline]
-    pub fn earlier(&self, back: usize) -> Option<Executed> {
+    pub fn earlier(&self, back: usize) -> Option<Instruction> {
         Some(self.history[self.count.checked_sub(back + 1)? % HISTORY])
     }
 
     /// The address of the present instruction, or else of the latest.
     pub fn location(&self) -> u16 {
-        self.beginning.pc
+        self.address
     }
 
     /// Lines that go on from a message.
     pub fn last_instructions(&self, symbols: &Symbols) -> String {
         let mut text = String::from(if self.count > 0 { "\n  the last instructions:" } else { "" });
-        for Executed { instruction, .. } in (0..HISTORY).rev().filter_map(|back| self.earlier(back))
-        {
+        for instruction in (0..HISTORY).rev().filter_map(|back| self.earlier(back)) {
             let _ = write!(text, "\n    {}", super::trace::line(instruction, symbols));
         }
         text

@@ -1,8 +1,9 @@
 //! Notices a program that has run wild.
 
 use super::Scene;
-use super::cpu::{Cycle, Executed};
+use super::cpu::Cycle;
 use crate::chip::registers::sfr;
+use crate::firmware::Instruction;
 use crate::testbench::Warning;
 
 const SP: u8 = sfr::SP as u8;
@@ -18,11 +19,16 @@ pub fn check_cycle(cycle: Cycle, scene: &mut Scene) {
     }
 }
 
-/// `cycle` is its last. It is not in the history yet.
+/// `cycle` is its last. It is not in the history yet. No code can be fetched from `nowhere` up.
 #[inline]
-pub fn check_instruction(executed: Executed, cycle: Cycle, has_memory: bool, scene: &mut Scene) {
-    let (instruction, previous) = (executed.instruction, scene.cpu.earlier(0));
-    if executed.is_external && !has_memory && !previous.is_some_and(|it| it.is_external) {
+pub fn check_instruction(
+    instruction: Instruction,
+    cycle: Cycle,
+    nowhere: usize,
+    scene: &mut Scene,
+) {
+    let is_nowhere = |it: Instruction| usize::from(it.address) >= nowhere;
+    if is_nowhere(instruction) && !scene.cpu.earlier(0).is_some_and(is_nowhere) {
         report("no-memory", instruction.address, scene, |place| {
             format!(
                 "the CPU fetches from {place}, where no memory answers; `--attach ram` adds some"
@@ -31,9 +37,9 @@ pub fn check_instruction(executed: Executed, cycle: Cycle, has_memory: bool, sce
     }
     // A loop of one instruction at address 0 is how the shortest programs wait.
     if instruction.address == 0
-        && let Some(previous) = previous.filter(|it| it.instruction.address != 0)
+        && let Some(previous) = scene.cpu.earlier(0).filter(|it| it.address != 0)
     {
-        report("restart", previous.instruction.address, scene, |place| {
+        report("restart", previous.address, scene, |place| {
             format!("the program has come back to 0x0000 from {place}, with no reset")
         });
     }
@@ -49,7 +55,7 @@ pub fn check_instruction(executed: Executed, cycle: Cycle, has_memory: bool, sce
 
 /// How far the last two instructions have moved a copy of SP up, as a reentrant function does.
 fn frame_size(scene: &Scene) -> Option<u8> {
-    match [scene.cpu.earlier(1)?, scene.cpu.earlier(0)?].map(|it| it.instruction.bytes) {
+    match [scene.cpu.earlier(1)?, scene.cpu.earlier(0)?].map(|it| it.bytes) {
         [[MOV_TO_A, SP, _], [ADD_IMMEDIATE, size @ ..0x80, _]] => Some(size),
         _ => None,
     }

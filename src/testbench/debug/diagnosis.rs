@@ -5,8 +5,14 @@ use crate::chip::registers::{Register, reg, sfr};
 use crate::firmware::Symbols;
 use crate::native::Simulation;
 
-/// The flags that IE and EIE enable, bit for bit.
-const FLAGS: [&str; 7] = ["IE0", "TF0", "IE1", "TF1", "RI_0/TI_0", "TF2/EXF2", "RI_1/TI_1"];
+/// The SFRs with flags that IE enables: where each is, and the mask of those flags.
+const FLAGS: [(usize, &str, u64); 4] = [
+    (sfr::TCON, "standard.timers.tcon", 0xAA),
+    (sfr::T2CON, "standard.timers.timer2.t2con", 0xC0),
+    (sfr::SCON0, "standard.usart0.scon", 0x03),
+    (sfr::SCON1, "standard.usart1.scon", 0x03),
+];
+/// The flags that EIE enables, bit for bit.
 const EXTENDED_FLAGS: [&str; 5] = ["USBINT", "I2CINT", "IE4", "IE5", "INT6"];
 
 pub fn describe(chip: &Simulation, cpu: &Cpu, symbols: &Symbols) -> String {
@@ -17,7 +23,9 @@ pub fn describe(chip: &Simulation, cpu: &Cpu, symbols: &Symbols) -> String {
     let ([usbirq, epirq], [usbie, epie]) = (usb("requests"), usb("enables"));
 
     let pending = (fields(reg::at(reg::USBIRQ), usbirq).chain(fields(reg::at(reg::EPIRQ), epirq)))
-        .chain(flags(&FLAGS, cpu.latest_cycle.interrupt_flags.into()))
+        .chain(
+            FLAGS.into_iter().flat_map(|(at, name, mask)| fields(sfr::at(at), read(name) & mask)),
+        )
         .chain(flags(&EXTENDED_FLAGS, extended_flags));
     let enabled = (fields(reg::at(reg::USBIE), usbie).chain(fields(reg::at(reg::EPIE), epie)))
         .chain(fields(sfr::at(sfr::IE), ie))
@@ -42,7 +50,7 @@ pub fn describe(chip: &Simulation, cpu: &Cpu, symbols: &Symbols) -> String {
     let place = symbols.describe(cpu.location());
     let whereabouts = match cpu.activity {
         Activity::Reset => "held in reset".into(),
-        Activity::Paused => format!("idle after {place}"),
+        _ if has(read("power.pcon"), sfr::PCON::IDLE) => format!("idle after {place}"),
         _ if in_service != 0 => format!("at {place}, in an interrupt handler"),
         _ => format!("at {place}"),
     };

@@ -60,8 +60,8 @@ macro_rules! log {
             };
         }
 
-        impl From<$crate::native::Record> for $name {
-            #[inline]
+        impl From<$crate::native::Record<'_>> for $name {
+            #[inline(always)]
             #[allow(unused, reason = "a record need not have fields")]
             fn from(mut record: $crate::native::Record) -> Self {
                 use $crate::testbench::debug::log::Field;

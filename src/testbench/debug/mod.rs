@@ -57,10 +57,11 @@ impl Debugger {
     }
 
     /// Takes in what has been logged since the last call, which must be under 4,096 clocks ago.
+    /// No memory answers a fetch from `nowhere` up.
     pub fn catch_up(
         &mut self,
         chip: &Simulation,
-        has_external_memory: bool,
+        nowhere: usize,
         warnings: &mut Warnings,
     ) -> Result<()> {
         let Self { symbols, trace, coverage, lint, cpu, cycles_read } = self;
@@ -71,10 +72,10 @@ impl Debugger {
                 lint.count(cycle, cpu);
             }
             let executed = cpu.completed_by(cycle);
-            let scene = &mut Scene { cpu, symbols, warnings };
-            crash::check_cycle(cycle, scene);
+            crash::check_cycle(cycle, &mut Scene { cpu, symbols, warnings });
             if let Some(executed) = executed {
-                crash::check_instruction(executed, cycle, has_external_memory, scene);
+                let scene = &mut Scene { cpu, symbols, warnings };
+                crash::check_instruction(executed.instruction, cycle, nowhere, scene);
                 coverage.iter_mut().for_each(|it| it.count(executed.instruction.address));
                 trace.iter_mut().try_for_each(|trace| trace.write(executed, symbols))?;
             }

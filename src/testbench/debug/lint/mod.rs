@@ -78,7 +78,7 @@ impl Lint {
 
     /// The silicon would not have spent the cycles in which the CPU waits for the interface.
     pub(super) fn count(&mut self, cycle: Cycle, cpu: &Cpu) {
-        if cpu.activity != Activity::Paused {
+        if cpu.activity != Activity::Stalled {
             self.rules.sync_delay.count(cycle);
         }
     }
