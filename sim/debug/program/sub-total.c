@@ -6,6 +6,10 @@ void never(void)               /* 0 */
     total = 0;                 /* 0 */
 }                              /* 0 */
 
+void nothing(void) __naked
+{
+}
+
 void add(unsigned char amount) /* 3 */
 {
     total += amount;           /* 3 */

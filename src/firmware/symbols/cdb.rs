@@ -53,7 +53,7 @@ pub fn parse(text: &str) -> Result<(Vec<Function>, Vec<Line>)> {
     }
     let mut functions = records.functions()?;
     ensure!(!functions.is_empty(), "the file is truncated: it has no function");
-    functions.sort_by_key(Function::start);
+    functions.sort_by_key(|it| (it.span.start, it.span.last));
     let mut lines = records.lines;
     find_headings(&mut functions, &mut lines);
 
@@ -112,22 +112,24 @@ impl<'a> Records<'a> {
     }
 }
 
-/// Also drops the closing brace of a function that ends in a jump, which has no code of its own and
-/// so the address of the next function.
+/// A function whose "last instruction" is the next one's first has no code at its closing brace: it
+/// ends in a jump, or is naked. That line is dropped, and so is the heading if there is no code at all.
 fn find_headings(functions: &mut [Function], lines: &mut BTreeSet<Line>) {
-    let mut previous: Option<(u16, String)> = None;
-    for function in functions {
-        let Span { start, last, .. } = function.span;
-        let first = |lines: &BTreeSet<Line>, file: &str| {
-            lines.range(Line { address: start, file: file.into(), number: 0 }..).next().cloned()
+    let first_from = |lines: &BTreeSet<Line>, address, file: &str| {
+        lines.range(Line { address, file: file.into(), number: 0 }..).next().cloned()
+    };
+    for index in 0..functions.len() {
+        let Span { start, last, .. } = functions[index].span;
+        let Some(heading) = first_from(lines, start, "").filter(|it| it.address <= last) else {
+            continue;
         };
-        if let Some((_, file)) = previous.filter(|(end, _)| *end == start)
-            && let Some(brace) =
-                first(lines, &file).filter(|it| it.address == start && it.file == file)
-        {
-            lines.remove(&brace);
+        let is_open_ended = functions.get(index + 1).is_some_and(|next| next.start() == last);
+        let is_empty = is_open_ended && start == last;
+        for _ in 0..usize::from(is_open_ended) + usize::from(is_empty) {
+            let line = first_from(lines, last, &heading.file);
+            line.filter(|it| it.address == last && it.file == heading.file)
+                .inspect(|it| _ = lines.remove(it));
         }
-        function.heading = first(lines, "").filter(|line| line.address <= last);
-        previous = function.heading.as_ref().map(|line| (last, line.file.clone()));
+        functions[index].heading = (!is_empty).then_some(Line { address: start, ..heading });
     }
 }
