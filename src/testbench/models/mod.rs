@@ -58,7 +58,7 @@ pub fn from_description(description: &str) -> Result<Box<dyn PinModel>> {
 
 /// A description of each named model, as a list for people.
 pub(crate) fn examples() -> String {
-    NAMED.iter().map(|(example, _)| *example).collect::<Vec<_>>().join(", ")
+    NAMED.iter().map(|(example, _)| *example).collect::<Vec<_>>().join("; ")
 }
 
 fn split(description: &str) -> (&str, &str) {
