@@ -37,7 +37,7 @@ fn each_line_has_its_count_and_genhtml_takes_the_file() {
     assert_eq!(checked, 15);
     for function in [
         "FN:6,step\nFNDA:5,step",
-        "FN:4,never\nFNDA:0,never",
+        "FN:8,never\nFNDA:0,never",
         "FN:13,add\nFNDA:3,add\nFNF:2\nFNH:1",
     ] {
         assert!(lcov.contains(function), "{lcov}");

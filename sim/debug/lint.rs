@@ -232,7 +232,11 @@ fn a_stall_needs_hsnak_cleared_and_an_out_needs_sdpauto() {
     });
     assert_rule("sdpauto-out", |chip, is_bad| {
         chip.poke("SUDPTRCTL", (!is_bad).into());
-        serve(chip, Setup::new(0x40, 1, 0, 0, 4), &format!("xwrite EP0BCL,#0\n {ACKNOWLEDGE}"));
+        serve(
+            chip,
+            Setup::new(0x40, 1, 0, 0, 4),
+            &format!("xwrite EP0BCL,#0\n syncdelay\n {ACKNOWLEDGE}"),
+        );
     });
 }
 

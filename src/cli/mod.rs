@@ -84,7 +84,7 @@ fn print_report(report: &(impl Display + Serialize), as_json: bool) -> Result<()
 
 /// Writes progress or a warning, which may quote a file.
 fn note(text: impl Display) {
-    let lines: Vec<_> = text.to_string().replace('\t', "    ").split('\n').map(printable).collect();
+    let lines: Vec<_> = text.to_string().replace('\t', "    ").lines().map(printable).collect();
     // There is nowhere left to report that standard error has failed.
     let _ = writeln!(io::stderr(), "{}", lines.join("\n"));
 }

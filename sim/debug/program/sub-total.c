@@ -1,14 +1,14 @@
 /* SDCC spells this file's name with an underscore. */
 unsigned char total;
 
+void nothing(void) __naked
+{
+}
+
 void never(void)               /* 0 */
 {
     total = 0;                 /* 0 */
 }                              /* 0 */
-
-void nothing(void) __naked
-{
-}
 
 void add(unsigned char amount) /* 3 */
 {

@@ -92,8 +92,8 @@ impl Debugger {
         diagnosis::describe(chip, &self.cpu, &self.symbols)
     }
 
-    pub fn finish(self, warnings: &mut Warnings) -> Result<()> {
-        let Self { symbols, trace, coverage, lint, cpu, .. } = &mut { self };
+    pub fn finish(mut self, warnings: &mut Warnings) -> Result<()> {
+        let Self { symbols, trace, coverage, lint, cpu, .. } = &mut self;
         lint.iter_mut().for_each(|lint| lint.finish(&mut Scene { cpu, symbols, warnings }));
         let traced = trace.iter_mut().try_for_each(Trace::finish);
         traced.and(coverage.iter().try_for_each(|coverage| coverage.write(symbols, warnings)))
