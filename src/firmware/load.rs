@@ -13,7 +13,7 @@ use super::{Firmware, Segment};
 
 const CPUCS: u16 = 0xE600;
 /// CPUCS of the FX2's predecessors. Loaders that serve both write to both, and the FX2 ignores it.
-const OLD_CPUCS: u16 = 0x7F92;
+pub const OLD_CPUCS: u16 = 0x7F92;
 /// Real dumps start the CPU once or twice.
 const MAX_STARTS: usize = 64;
 

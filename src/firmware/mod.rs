@@ -29,7 +29,7 @@ use detect::Content;
 #[doc(hidden)]
 pub use instruction::Instruction;
 pub(crate) use instruction::Operand;
-pub(crate) use load::Step;
+pub(crate) use load::{OLD_CPUCS, Step};
 use load::{Place, Records};
 pub(crate) use ram::{ADDRESS_SPACE, MAIN_RAM};
 use ram::{SCRATCH_RAM, is_ram};

@@ -18,6 +18,7 @@ use crate::chip::ChipOptions;
 use crate::native::{Probes, Simulation};
 pub use lock_step::LockStep;
 pub use native::Native;
+pub(super) use ports::Level;
 pub use ports::{Inputs, Outputs};
 pub use verilator::{Compiled, Verilator};
 

@@ -1,23 +1,31 @@
 //! The ports of the Verilog module `softfx2`, under the same names.
 
-/// The type of a port.
-trait Level {
+/// The type of a port, or of a logged signal.
+pub(in crate::testbench) trait Level {
+    const WIDTH: usize;
+
     fn of(bits: u64) -> Self;
 }
 
 impl Level for bool {
+    const WIDTH: usize = 1;
+
     fn of(bits: u64) -> Self {
         bits != 0
     }
 }
 
 impl Level for u8 {
+    const WIDTH: usize = 8;
+
     fn of(bits: u64) -> Self {
         bits as Self
     }
 }
 
 impl Level for u16 {
+    const WIDTH: usize = 16;
+
     fn of(bits: u64) -> Self {
         bits as Self
     }

@@ -3,11 +3,12 @@
 use super::events::{Access, Event, Setup};
 use super::has;
 use crate::chip::registers::reg;
+use crate::firmware::OLD_CPUCS;
 use crate::testbench::debug::Scene;
 use crate::testbench::host::{FIRMWARE_LOAD, IN, VENDOR};
 
 /// The host's way to hold the CPU, on the FX2 and on its predecessors.
-const CPUCS: [u16; 2] = [reg::CPUCS as u16, 0x7F92];
+const CPUCS: [u16; 2] = [reg::CPUCS as u16, OLD_CPUCS];
 
 #[derive(Default)]
 pub struct Rules {
