@@ -19,7 +19,8 @@ const MAJOR: u8 = 189;
 pub struct Hotplug {
     shown: Option<Plugged>,
     monitors: Vec<Subscriber>,
-    events_sent: u64,
+    events_made: u64,
+    unsent: Vec<String>,
 }
 
 impl Hotplug {
@@ -31,6 +32,17 @@ impl Hotplug {
     /// Brings the files up to date. Between two different devices, it must be shown none.
     pub fn show(&mut self, plugged: Option<&Plugged>, folder: &Folder) -> Result<()> {
         self.update(plugged, folder).context("cannot write the device's files")
+    }
+
+    /// Tells the monitors what [`show`](Self::show) has changed. On Linux the event comes last, so
+    /// a listener finds that open files already know.
+    pub fn announce(&mut self) {
+        for event in self.unsent.drain(..) {
+            for monitor in &self.monitors {
+                // As on Linux, a listener that never reads loses events.
+                monitor.send(event.as_bytes());
+            }
+        }
     }
 
     fn update(&mut self, plugged: Option<&Plugged>, folder: &Folder) -> io::Result<()> {
@@ -48,13 +60,13 @@ impl Hotplug {
                 fs::write(backstage.join("descriptors"), node_content(&new.device))?;
                 symlink("../../../usb", backstage.join("subsystem"))?;
                 fs::rename(&backstage, sysfs)?;
-                self.announce("add", new);
+                self.queue_event("add", new);
             }
             (Some(old), None) => {
                 fs::remove_file(node(&old))?;
                 fs::rename(sysfs, &backstage)?;
                 fs::remove_dir_all(&backstage)?;
-                self.announce("remove", &old);
+                self.queue_event("remove", &old);
             }
             (Some(old), Some(new)) if old.device.configuration != new.device.configuration => {
                 for (name, text) in configuration(new) {
@@ -68,18 +80,15 @@ impl Hotplug {
         Ok(())
     }
 
-    fn announce(&mut self, action: &str, plugged: &Plugged) {
-        self.events_sent += 1;
+    fn queue_event(&mut self, action: &str, plugged: &Plugged) {
+        self.events_made += 1;
         let path = Plugged::PATH.trim_start_matches("/sys");
         let event = format!(
             "{action}@{path}\nACTION={action}\nDEVPATH={path}\nSUBSYSTEM=usb\n{}\nSEQNUM={}\n",
             properties(plugged),
-            self.events_sent
+            self.events_made
         );
-        for monitor in &self.monitors {
-            // As on Linux, a listener that never reads loses events.
-            monitor.send(event.replace('\n', "\0").as_bytes());
-        }
+        self.unsent.push(event.replace('\n', "\0"));
     }
 }
 

@@ -88,6 +88,7 @@ impl<'a> Kernel<'a> {
             folder,
         };
         kernel.hotplug.show(kernel.usbfs.port.plugged(), &kernel.folder)?;
+        kernel.hotplug.announce();
         Ok(kernel)
     }
 
@@ -149,6 +150,7 @@ impl<'a> Kernel<'a> {
                 let plugged = self.usbfs.port.plugged().filter(|_| !is_removed);
                 self.hotplug.show(plugged, &self.folder)?;
                 self.usbfs.follow(news);
+                self.hotplug.announce();
             } else if !self.usbfs.serve_next_ioctl() {
                 return Ok(has_acted);
             }
