@@ -19,7 +19,7 @@ module softfx2 (
     input  wire clk48,
     // High while IFCLK is made from `clk48`. Otherwise only CLKOUT needs that clock.
     output wire clk48_needed,
-    // RESET#, asynchronous. Hold it low until the PHY's own reset has ended.
+    // RESET#, asynchronous. It needs no clock. Hold it low until the PHY's own reset has ended.
     input  wire reset_n,
     // ULPI data from the PHY.
     input  wire [7:0] ulpi_data_in,
@@ -153,6 +153,7 @@ module softfx2 (
     wire sfr_bus_modify;
     wire [7:0] cpucs;
 
+    wire reset_request_reset;
     wire reset_pin_synced;
     wire ea_pin_synced;
     wire wakeup_pin_synced;
@@ -484,10 +485,17 @@ module softfx2 (
         has_started <= reset_pin_synced && memory_ready;
     end
 
+    // Keeps RESET# until `clk` has run: a PHY that supplies the clock stops it in its own reset.
+    softfx2_reset_bridge u_reset_request (
+        .clock(clk),
+        .request(!reset_n),
+        .reset(reset_request_reset)
+    );
+
     // Zero at power-on, which is therefore a reset too.
     softfx2_synchronizer u_reset_pin (
         .clock(clk),
-        .raw(reset_n),
+        .raw(!reset_request_reset),
         .synced(reset_pin_synced)
     );
 
@@ -1129,16 +1137,23 @@ module softfx2_clock_output (
     // The speed for these four periods.
     reg  [1:0] current = 2'd0;
     reg  divided = 1'b0;
-    // Moves while the clock is low.
-    reg  undivided = 1'b0;
 
+    reg  [1:0] following;
+
+    wire undivided_open;
+    wire undivided_gated;
     wire [1:0] wanted_synced;
 
-    assign clkout = (divided || (undivided && clock)) ^ invert;
+    assign clkout = (divided || undivided_gated) ^ invert;
+
+    always @* begin
+        following = current;
+        if (&phase) following = wanted_synced;
+    end
 
     always @(posedge clock) begin
         phase <= phase + 2'd1;
-        if (&phase) current <= wanted_synced;
+        current <= following;
         case (current)
             2'd0: divided <= !phase[1];
             2'd1: divided <= !phase[0];
@@ -1146,9 +1161,13 @@ module softfx2_clock_output (
         endcase
     end
 
-    always @(negedge clock) begin
-        undivided <= current[1];
-    end
+    softfx2_clock_gate u_undivided (
+        .clock(clock),
+        .enable(following[1]),
+        .force_shut(1'b0),
+        .open(undivided_open),
+        .gated(undivided_gated)
+    );
 
     softfx2_synchronizer_3 u_wanted (
         .clock(clock),
@@ -6158,6 +6177,8 @@ module softfx2_clock_select (
     reg  forcing = 1'b0;
     // IFCLKPOL, which reaches the pin only while the clock stands still.
     reg  inverted = 1'b0;
+    // IFCLKOE, likewise when it is set: a pin that is taken over in mid-pulse would show a runt.
+    reg  shown = 1'b0;
 
     reg  [3:0] wanted;
     wire is_internal;
@@ -6173,11 +6194,12 @@ module softfx2_clock_select (
     wire gates_2_gated;
     wire gates_3_open;
     wire gates_3_gated;
+    wire tree_buffered;
 
     assign pin_out = level ^ inverted;
-    assign pin_oe = shows_clock && !(|chosen[IFCLK_EXTERNAL +: 2]);
+    assign pin_oe = shown;
     assign needs_clk48 = chosen[IFCLK_INTERNAL_48];
-    assign interface_clock = level;
+    assign interface_clock = tree_buffered;
     assign is_internal = ifconfig[REG_IFCONFIG_IFCLKSRC];
     assign shows_clock = is_internal && ifconfig[REG_IFCONFIG_IFCLKOE];
     assign polarity = ifconfig[REG_IFCONFIG_IFCLKPOL];
@@ -6198,13 +6220,17 @@ module softfx2_clock_select (
     end
 
     always @(posedge clock) begin
+        shown <= shown && shows_clock;
         forcing <= wait_ == 6'd1;
         if (|wait_) wait_ <= wait_ - 6'd1;
         else if (!(|enabled)) begin
-            enabled <= wanted;
-            chosen <= wanted;
             inverted <= polarity;
-        end else if ((enabled != wanted) || (inverted != polarity)) begin
+            if (inverted == polarity) begin
+                enabled <= wanted;
+                chosen <= wanted;
+                shown <= shows_clock;
+            end
+        end else if ((enabled != wanted) || (inverted != polarity) || (shows_clock && !shown)) begin
             enabled <= 4'd0;
             wait_ <= IFCLK_INTERNAL_WAIT;
             if (|enabled[IFCLK_EXTERNAL +: 2]) wait_ <= IFCLK_EXTERNAL_WAIT;
@@ -6231,7 +6257,7 @@ module softfx2_clock_select (
         .gated(gates_1_gated)
     );
 
-    softfx2_clock_gate u_gates_2 (
+    softfx2_clock_gate_2 u_gates_2 (
         .clock(pin_in),
         .enable(enabled[2]),
         .force_shut(forcing),
@@ -6239,13 +6265,68 @@ module softfx2_clock_select (
         .gated(gates_2_gated)
     );
 
-    softfx2_clock_gate u_gates_3 (
+    softfx2_clock_gate_2 u_gates_3 (
         .clock(!pin_in),
         .enable(enabled[3]),
         .force_shut(forcing),
         .open(gates_3_open),
         .gated(gates_3_gated)
     );
+
+    softfx2_tree_buffer u_tree (
+        .raw(level),
+        .buffered(tree_buffered)
+    );
+endmodule
+
+// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
+module softfx2_tree_buffer (
+    input  wire raw,
+    output wire buffered
+);
+    `ifdef SOFTFX2_CLOCK_BUFFER
+    `SOFTFX2_CLOCK_BUFFER buffer (.raw(raw), .buffered(buffered));
+    `else
+    assign buffered = raw;
+    `endif
+endmodule
+
+// One leg of a clock selector.
+//
+// The gate moves only while the clock is low. A clock that has stopped can never close its own
+// gate, which is what `force_shut` is for.
+module softfx2_clock_gate_2 (
+    input  wire clock,
+    // From any domain. The gate follows it two falling edges later.
+    input  wire enable,
+    // Closes the gate at once. Use it only on a clock that is not running.
+    input  wire force_shut,
+    // The gate is open.
+    output wire open,
+    // The clock while the gate is open, otherwise low.
+    output wire gated
+);
+    (* async_reg = "true" *) reg sync_first = 1'b0;
+    (* async_reg = "true" *) reg sync_second = 1'b0;
+
+    wire late_clock;
+    `ifdef SOFTFX2_CLOCK_BUFFER
+    // The way through the clock tree makes the gate move well after the falling edge has passed it.
+    `SOFTFX2_CLOCK_BUFFER buffer (.raw(clock), .buffered(late_clock));
+    `else
+    assign late_clock = clock;
+    `endif
+    assign gated = clock & sync_second;
+
+    assign open = sync_second;
+    always @(negedge late_clock or posedge force_shut)
+        if (force_shut) begin
+            sync_first <= 1'b0;
+            sync_second <= 1'b0;
+        end else begin
+            sync_first <= enable;
+            sync_second <= sync_first;
+        end
 endmodule
 
 // One leg of a clock selector.
@@ -6266,8 +6347,18 @@ module softfx2_clock_gate (
     (* async_reg = "true" *) reg sync_first = 1'b0;
     (* async_reg = "true" *) reg sync_second = 1'b0;
 
-    assign open = sync_second;
+    `ifdef SOFTFX2_CLOCK_BUFFER
+    // Each edge is the change of one flip-flop, so no delay can make another.
+    reg rose = 1'b0;
+    reg fell = 1'b0;
+    always @(posedge clock) rose <= rose ^ sync_second;
+    always @(negedge clock) fell <= rose;
+    assign gated = rose ^ fell;
+    `else
     assign gated = clock & sync_second;
+    `endif
+
+    assign open = sync_second;
     always @(negedge clock or posedge force_shut)
         if (force_shut) begin
             sync_first <= 1'b0;
@@ -8571,28 +8662,6 @@ module softfx2_flush (
         .request(requests[4]),
         .reset(bridges_4_reset)
     );
-endmodule
-
-// Carries a reset into a domain whose clock may be stopped.
-module softfx2_reset_bridge (
-    input  wire clock,
-    // Straight from a flip-flop: any pulse counts.
-    input  wire request,
-    // High from power-on or `request` until the second clock edge after `request` has fallen.
-    output wire reset
-);
-    (* async_reg = "true" *) reg sync_first = 1'b1;
-    (* async_reg = "true" *) reg sync_second = 1'b1;
-
-    assign reset = sync_second;
-    always @(posedge clock or posedge request)
-        if (request) begin
-            sync_first <= 1'b1;
-            sync_second <= 1'b1;
-        end else begin
-            sync_first <= 1'b0;
-            sync_second <= sync_first;
-        end
 endmodule
 
 // A queue of 16 entries between unrelated clocks. It is never reset.
@@ -16640,6 +16709,7 @@ module softfx2_sie (
     wire link_pins_data_oe;
     wire link_pins_stp;
     wire link_settled;
+    wire link_lacks_vbus;
     wire link_received_active;
     wire link_received_valid;
     wire link_received_error;
@@ -16774,6 +16844,7 @@ module softfx2_sie (
         .enable(bus_state_phy_enable),
         .mode(bus_state_mode),
         .settled(link_settled),
+        .lacks_vbus(link_lacks_vbus),
         .received_active(link_received_active),
         .received_valid(link_received_valid),
         .received_error(link_received_error),
@@ -16798,7 +16869,7 @@ module softfx2_sie (
     ) u_bus_state (
         .clock(clock),
         .reset(reset),
-        .connect(connect),
+        .connect(connect && !link_lacks_vbus),
         .no_chirp(no_chirp),
         .signal_resume(signal_resume),
         .test(test),
@@ -17917,6 +17988,8 @@ module softfx2_ulpi_link (
     input  wire [2:0] mode,
     // The PHY is set up, and in `mode`.
     output wire settled,
+    // The pull-up must be off.
+    output wire lacks_vbus,
     // One clock behind the pins.
     // A packet is arriving.
     output reg  received_active,
@@ -17937,6 +18010,7 @@ module softfx2_ulpi_link (
 );
     localparam COMMAND_RX_ACTIVE = 4;
     localparam COMMAND_RX_ERROR = 5;
+    localparam COMMAND_SESSION_VALID = 3;
     localparam [2:0] LINK_STATE_IDLE = 3'd0;
     localparam [2:0] LINK_STATE_TRANSMIT_COMMAND = 3'd1;
     localparam [2:0] LINK_STATE_TRANSMIT_DATA = 3'd2;
@@ -17962,15 +18036,18 @@ module softfx2_ulpi_link (
     // Raw levels need at least one byte.
     wire has_byte;
 
+    wire setup_is_set_up;
     wire setup_settled;
     wire setup_request;
     wire [5:0] setup_address;
     wire [7:0] setup_value;
+    wire vbus_is_missing;
 
     assign pins_data_out = outgoing;
     assign pins_data_oe = !pins_dir && !sampled_dir;
     assign pins_stp = stop;
     assign settled = setup_settled;
+    assign lacks_vbus = vbus_is_missing;
     assign received_valid = from_phy && sampled_nxt && receiving;
     assign received_error = is_command && sampled_data[COMMAND_RX_ACTIVE] && sampled_data[COMMAND_RX_ERROR];
     assign received_data = sampled_data;
@@ -18044,6 +18121,7 @@ module softfx2_ulpi_link (
         .board_address(pins_setup_address),
         .board_value(pins_setup_value),
         .mode(mode),
+        .is_set_up(setup_is_set_up),
         .settled(setup_settled),
         .transmitting(done),
         .request(setup_request),
@@ -18051,16 +18129,74 @@ module softfx2_ulpi_link (
         .value(setup_value),
         .written((state == LINK_STATE_WRITE_STOP) && !pins_dir)
     );
+
+    softfx2_vbus_sense u_vbus (
+        .clock(clock),
+        .is_set_up(setup_is_set_up),
+        .reported(is_command),
+        .session_valid(sampled_data[COMMAND_SESSION_VALID]),
+        .is_missing(vbus_is_missing)
+    );
+endmodule
+
+// Follows VBUS in the PHY's RX CMDs.
+//
+// Many boards leave the PHY's VBUS pin open, and must attach all the same. So unless the board is
+// known to wire it, VBUS is missed only once it has been seen.
+module softfx2_vbus_sense (
+    input  wire clock,
+    // The PHY is not starting up, when it would send junk for RX CMDs.
+    input  wire is_set_up,
+    // An RX CMD is here.
+    input  wire reported,
+    // It shows a valid session.
+    input  wire session_valid,
+    // The pull-up must be off.
+    output wire is_missing
+);
+    reg  present = 1'b0;
+    reg  seen = 1'b0;
+
+    wire wired_is_set;
+
+    assign is_missing = (seen || wired_is_set) && !present;
+
+    always @(posedge clock) begin
+        if (reported) begin
+            present <= session_valid;
+            seen <= seen || session_valid;
+        end
+        if (!is_set_up) seen <= 1'b0;
+    end
+
+    softfx2_strap u_wired (
+        .is_set(wired_is_set)
+    );
+endmodule
+
+// High if a Verilog macro is defined. In Rust none is.
+module softfx2_strap (
+    output wire is_set
+);
+    `ifdef SOFTFX2_VBUS_WIRED
+    assign is_set = 1'b1;
+    `else
+    assign is_set = 1'b0;
+    `endif
 endmodule
 
 // Sets the PHY up, then keeps its Function Control in step with the bus state.
 module softfx2_phy_setup (
     input  wire clock,
-    // After this falls, a last change of mode is still written, so that RESET# detaches.
+    // After this falls, a last change of mode is still written, so that RESET# detaches. The PHY
+    // may have been reset too, so it is then set up afresh, however long it takes to answer.
     input  wire enable,
     input  wire [5:0] board_address,
     input  wire [7:0] board_value,
     input  wire [2:0] mode,
+    // The registers that never change have been written.
+    output wire is_set_up,
+    // And the PHY is in `mode`.
     output wire settled,
     // The link has just handed the PHY the end of a transmission.
     input  wire transmitting,
@@ -18080,12 +18216,14 @@ module softfx2_phy_setup (
     localparam [5:0] PHY_FALLING_INTERRUPTS = 6'h10;
     localparam [5:0] PHY_FUNCTION_CONTROL = 6'd4;
     localparam [2:0] PHY_MODE_CHIRP = 3'd2;
+    localparam [2:0] PHY_MODE_DETACHED = 3'd0;
     localparam [2:0] PHY_MODE_FULL_SPEED = 3'd1;
     localparam [2:0] PHY_MODE_HIGH_SPEED = 3'd3;
     localparam [2:0] PHY_MODE_RESUME = 3'd4;
     localparam [2:0] PHY_MODE_TEST_LEVEL = 3'd5;
     localparam [5:0] PHY_OTG_CONTROL = 6'hA;
     localparam [5:0] PHY_RISING_INTERRUPTS = 6'hD;
+    localparam [7:0] PHY_SESSION_VALID = 8'd4;
     localparam [2:0] SETUP_STEP_BOARD = 3'd2;
     localparam [2:0] SETUP_STEP_CHANGE_MODE = 3'd7;
     localparam [2:0] SETUP_STEP_FALLING_INTERRUPTS = 3'd4;
@@ -18098,10 +18236,16 @@ module softfx2_phy_setup (
     reg  [2:0] step = 3'd0;
     reg  [2:0] applied = 3'd0;
     reg  finished = 1'b0;
+    // `enable` has stayed high since the set-up began.
+    reg  is_current = 1'b0;
     // Time for the PHY to begin its reset, or to get a full-speed packet off the wire.
     reg  [7:0] pause = 8'd0;
 
-    assign settled = (step == SETUP_STEP_SETTLED) && (applied == mode);
+    // A write that a reset has overtaken must not attach a PHY that is not set up.
+    reg  [2:0] wanted;
+
+    assign is_set_up = is_current && ((step == SETUP_STEP_SETTLED) || (step == SETUP_STEP_CHANGE_MODE));
+    assign settled = is_current && (step == SETUP_STEP_SETTLED) && (applied == mode);
     assign request = (step != SETUP_STEP_OFF) && (step != SETUP_STEP_SETTLED) && !finished && !(|pause);
 
     always @* begin
@@ -18120,11 +18264,11 @@ module softfx2_phy_setup (
         case (step)
             SETUP_STEP_RESET: value = FUNCTION_RESET;
             SETUP_STEP_BOARD: value = board_value;
-            SETUP_STEP_RISING_INTERRUPTS: ;
-            SETUP_STEP_FALLING_INTERRUPTS: ;
+            SETUP_STEP_RISING_INTERRUPTS: value = PHY_SESSION_VALID;
+            SETUP_STEP_FALLING_INTERRUPTS: value = PHY_SESSION_VALID;
             SETUP_STEP_PULL_DOWNS: ;
             default: begin
-                case (applied)
+                case (wanted)
                     PHY_MODE_FULL_SPEED: value = FUNCTION_FULL_SPEED;
                     PHY_MODE_CHIRP: value = FUNCTION_CHIRP;
                     PHY_MODE_HIGH_SPEED: value = FUNCTION_HIGH_SPEED;
@@ -18136,10 +18280,16 @@ module softfx2_phy_setup (
         endcase
     end
 
+    always @* begin
+        wanted = PHY_MODE_DETACHED;
+        if (is_current) wanted = applied;
+    end
+
     always @(posedge clock) begin
         if (|pause) pause <= pause - 8'd1;
         if (transmitting) pause <= 8'hFF;
         finished <= written;
+        is_current <= enable && (is_current || (step == SETUP_STEP_OFF));
         case (step)
             SETUP_STEP_OFF: begin
                 if (enable) step <= SETUP_STEP_RESET;
@@ -18148,7 +18298,7 @@ module softfx2_phy_setup (
                 if (applied != mode) begin
                     applied <= mode;
                     step <= SETUP_STEP_CHANGE_MODE;
-                end else if (!enable) step <= SETUP_STEP_OFF;
+                end else if (!is_current) step <= SETUP_STEP_OFF;
             end
             default: ;
         endcase
@@ -22059,6 +22209,28 @@ module softfx2_synchronizer (
         sync_first <= taken;
         sync_second <= sync_first;
     end
+endmodule
+
+// Carries a reset into a domain whose clock may be stopped.
+module softfx2_reset_bridge (
+    input  wire clock,
+    // From a pin, or straight from a flip-flop: any pulse counts.
+    input  wire request,
+    // High from power-on or `request` until the second clock edge after `request` has fallen.
+    output wire reset
+);
+    (* async_reg = "true" *) reg sync_first = 1'b1;
+    (* async_reg = "true" *) reg sync_second = 1'b1;
+
+    assign reset = sync_second;
+    always @(posedge clock or posedge request)
+        if (request) begin
+            sync_first <= 1'b1;
+            sync_second <= 1'b1;
+        end else begin
+            sync_first <= 1'b0;
+            sync_second <= sync_first;
+        end
 endmodule
 
 `default_nettype wire

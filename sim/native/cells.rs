@@ -42,6 +42,7 @@ fn the_clock_cells_agree_with_their_models() {
     assert_as_in_rust_hdl!(Synchronizer::<Bits<3>>::default(), STEPS, [clock, raw], [synced]);
     assert_as_in_rust_hdl!(ResetBridge::default(), STEPS, [clock, request], [reset]);
     assert_as_in_rust_hdl!(ClockGate::default(), STEPS, [clock, enable, force_shut], [open, gated]);
+    assert_as_in_rust_hdl!(ClockGate::for_pin(), STEPS, [clock, enable, force_shut], [open, gated]);
 }
 
 #[test]

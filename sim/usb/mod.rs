@@ -9,6 +9,7 @@ pub mod interrupts;
 pub mod load;
 mod monitor;
 mod packets;
+mod phy_start;
 mod pointer;
 mod random_firmware;
 mod real_firmware;

@@ -1,4 +1,9 @@
 //! Starts and stops a clock without shortening a pulse.
+//!
+//! The gate is an AND, which adds no event to a simulation and which timing tools see through. It
+//! is safe only if `open` reaches it after the falling edge that moved it. On an FPGA the clock
+//! comes to a LUT by slower wires than to a flip-flop, so with `SOFTFX2_CLOCK_BUFFER` defined each
+//! kind of gate has a form that does not depend on that race.
 
 use super::kernel::*;
 
@@ -18,6 +23,15 @@ pub struct ClockGate {
     /// The clock while the gate is open, otherwise low.
     pub gated: Signal<Out, Bit>,
     _first: Bit,
+    _is_for_pin: bool,
+}
+
+impl ClockGate {
+    /// For a clock from outside, which may stop at either level, and whose delay counts against
+    /// the hold times of other pins. The default is for one that stops only when it is low.
+    pub fn for_pin() -> Self {
+        Self { _is_for_pin: true, ..Self::default() }
+    }
 }
 
 impl Logic for ClockGate {
@@ -38,14 +52,16 @@ impl Logic for ClockGate {
     }
 
     fn hdl(&self) -> Verilog {
-        Verilog::Custom(
+        let (clock, gate) =
+            if self._is_for_pin { ("late_clock", FOR_PIN) } else { ("clock", FOR_OWN_CLOCK) };
+        Verilog::Custom(format!(
             "\
 (* async_reg = \"true\" *) reg sync_first = 1'b0;
 (* async_reg = \"true\" *) reg sync_second = 1'b0;
 
+{gate}
 assign open = sync_second;
-assign gated = clock & sync_second;
-always @(negedge clock or posedge force_shut)
+always @(negedge {clock} or posedge force_shut)
     if (force_shut) begin
         sync_first <= 1'b0;
         sync_second <= 1'b0;
@@ -54,7 +70,30 @@ always @(negedge clock or posedge force_shut)
         sync_second <= sync_first;
     end
 "
-            .into(),
-        )
+        ))
     }
 }
+
+const FOR_OWN_CLOCK: &str = "\
+`ifdef SOFTFX2_CLOCK_BUFFER
+// Each edge is the change of one flip-flop, so no delay can make another.
+reg rose = 1'b0;
+reg fell = 1'b0;
+always @(posedge clock) rose <= rose ^ sync_second;
+always @(negedge clock) fell <= rose;
+assign gated = rose ^ fell;
+`else
+assign gated = clock & sync_second;
+`endif
+";
+
+const FOR_PIN: &str = "\
+wire late_clock;
+`ifdef SOFTFX2_CLOCK_BUFFER
+// The way through the clock tree makes the gate move well after the falling edge has passed it.
+`SOFTFX2_CLOCK_BUFFER buffer (.raw(clock), .buffered(late_clock));
+`else
+assign late_clock = clock;
+`endif
+assign gated = clock & sync_second;
+";

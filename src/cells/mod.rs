@@ -4,17 +4,21 @@
 //! a wire and a bundle is one packed vector.
 
 mod block_ram;
+mod clock_buffer;
 mod clock_gate;
 pub mod kernel;
 mod lut_ram;
 mod part;
 mod reset_bridge;
 mod rom;
+mod strap;
 mod synchronizer;
 
 pub use block_ram::BlockRam;
+pub use clock_buffer::ClockBuffer;
 pub use clock_gate::ClockGate;
 pub use lut_ram::LutRam;
 pub use reset_bridge::ResetBridge;
 pub use rom::Rom;
+pub use strap::Strap;
 pub use synchronizer::Synchronizer;

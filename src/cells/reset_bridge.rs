@@ -6,7 +6,7 @@ use super::kernel::*;
 #[derive(LogicBlock)]
 pub struct ResetBridge {
     pub clock: Signal<In, Clock>,
-    /// Straight from a flip-flop: any pulse counts.
+    /// From a pin, or straight from a flip-flop: any pulse counts.
     pub request: Signal<In, Bit>,
     /// High from power-on or `request` until the second clock edge after `request` has fallen.
     pub reset: Signal<Out, Bit>,

@@ -22,6 +22,7 @@ pub use endpoints::{Endpoints, Ring};
 pub use options::{ChipOptions, RamContent};
 pub use timers::{CORE_HZ, UsbTimers, clocks};
 pub use top::Softfx2;
+pub use usb::VBUS_WIRED;
 
 use crate::cells::kernel::NamedConstant;
 

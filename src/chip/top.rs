@@ -13,8 +13,8 @@ use super::peripherals::{
 use super::registers::{RegisterBus, SfrBus, reg};
 use super::tick::{CycleTimer, Tick};
 use super::usb::Usb;
-use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
+use crate::cells::{ResetBridge, Synchronizer};
 
 /// The Cypress EZ-USB FX2LP behind a ULPI PHY.
 ///
@@ -28,7 +28,7 @@ pub struct Softfx2 {
     pub clk48: Signal<In, Clock>,
     /// High while IFCLK is made from `clk48`. Otherwise only CLKOUT needs that clock.
     pub clk48_needed: Signal<Out, Bit>,
-    /// RESET#, asynchronous. Hold it low until the PHY's own reset has ended.
+    /// RESET#, asynchronous. It needs no clock. Hold it low until the PHY's own reset has ended.
     pub reset_n: Signal<In, Bit>,
 
     /// ULPI data from the PHY.
@@ -145,6 +145,8 @@ pub struct Softfx2 {
     /// RESET# has ended, and the register shadow has been filled.
     has_started: DFF<Bit>,
 
+    /// Keeps RESET# until `clk` has run: a PHY that supplies the clock stops it in its own reset.
+    reset_request: ResetBridge,
     /// Zero at power-on, which is therefore a reset too.
     reset_pin: Synchronizer<Bit>,
     ea_pin: Synchronizer<Bit>,
@@ -196,6 +198,7 @@ impl Softfx2 {
             boot: BootLoader::new(options).into(),
             usb: Usb::new(&options.timers).into(),
             endpoints: Endpoints::new().into(),
+            parallel: ParallelInterface::new().into(),
             ports: Ports::new().into(),
             standard: StandardPeripherals::new().into(),
             ..Self::default()
@@ -220,9 +223,10 @@ impl Logic for Softfx2 {
             boot
         );
         clock!(self, clk, usb, endpoints, parallel, ports, port_strobes, standard, i2c, power);
-        clock!(self, clk, breakpoint);
+        clock!(self, clk, breakpoint, reset_request);
         clock!(self, clk48, clock_output);
-        self.reset_pin.raw.next = self.reset_n.val();
+        self.reset_request.request.next = !self.reset_n.val();
+        self.reset_pin.raw.next = !self.reset_request.reset.val();
         self.ea_pin.raw.next = self.ea.val();
         self.wakeup_pin.raw.next = self.wakeup.val();
         self.has_started.d.next = self.reset_pin.synced.val() && self.memory.ready.val();

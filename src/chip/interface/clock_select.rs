@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
-use crate::cells::ClockGate;
 use crate::cells::kernel::*;
+use crate::cells::{ClockBuffer, ClockGate};
 use crate::chip::clocks;
 use crate::chip::registers::reg;
 
@@ -43,8 +43,11 @@ pub struct ClockSelect {
     forcing: DFF<Bit>,
     /// IFCLKPOL, which reaches the pin only while the clock stands still.
     inverted: DFF<Bit>,
+    /// IFCLKOE, likewise when it is set: a pin that is taken over in mid-pulse would show a runt.
+    shown: DFF<Bit>,
 
     gates: [ClockGate; 4],
+    tree: ClockBuffer,
     wanted: Signal<Local, Bits<4>>,
     is_internal: Signal<Local, Bit>,
     shows_clock: Signal<Local, Bit>,
@@ -52,19 +55,25 @@ pub struct ClockSelect {
     level: Signal<Local, Bit>,
 }
 
+impl ClockSelect {
+    pub fn new() -> Self {
+        let (own, pin) = (ClockGate::default, ClockGate::for_pin);
+        Self { gates: [own(), own(), pin(), pin()], ..Self::default() }
+    }
+}
+
 impl Logic for ClockSelect {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, chosen, enabled, wait, forcing, inverted);
+        dff_setup!(self, clock, chosen, enabled, wait, forcing, inverted, shown);
         self.clk30.clock.next = !self.clock.val();
         self.clk30.d.next = !self.clk30.q.val() && self.chosen.q.val().get_bit(ifclk::INTERNAL_30);
         self.is_internal.next = self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKSRC);
         self.polarity.next = self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKPOL);
         self.shows_clock.next =
             self.is_internal.val() && self.ifconfig.val().get_bit(reg::IFCONFIG::IFCLKOE);
-        // While the pin is still the source, driving it would close a loop.
-        self.pin_oe.next =
-            self.shows_clock.val() && !self.chosen.q.val().get_bits::<2>(ifclk::EXTERNAL).any();
+        self.pin_oe.next = self.shown.q.val();
+        self.shown.d.next = self.shown.q.val() && self.shows_clock.val();
         self.wanted.next = 0.into();
         if self.shows_clock.val() || self.ifconfig.val().get_bit(reg::IFCONFIG::IFCFG + 1) {
             self.wanted.next = bits::<4>(0)
@@ -87,11 +96,16 @@ impl Logic for ClockSelect {
         if self.wait.q.val().any() {
             self.wait.d.next = self.wait.q.val() - 1;
         } else if !self.enabled.q.val().any() {
-            self.enabled.d.next = self.wanted.val();
-            self.chosen.d.next = self.wanted.val();
+            // The level at rest comes first, so that the pin is not driven to the old one.
             self.inverted.d.next = self.polarity.val();
+            if self.inverted.q.val() == self.polarity.val() {
+                self.enabled.d.next = self.wanted.val();
+                self.chosen.d.next = self.wanted.val();
+                self.shown.d.next = self.shows_clock.val();
+            }
         } else if self.enabled.q.val() != self.wanted.val()
             || self.inverted.q.val() != self.polarity.val()
+            || (self.shows_clock.val() && !self.shown.q.val())
         {
             self.enabled.d.next = 0.into();
             self.wait.d.next = ifclk::INTERNAL_WAIT.to_bits();
@@ -111,7 +125,8 @@ impl Logic for ClockSelect {
             self.gates[i].force_shut.next = self.forcing.q.val();
             self.level.next = self.level.val() || self.gates[i].gated.val();
         }
-        self.interface_clock.next = self.level.val().into();
+        self.tree.raw.next = self.level.val();
+        self.interface_clock.next = self.tree.buffered.val();
         self.pin_out.next = self.level.val() ^ self.inverted.q.val();
     }
 }

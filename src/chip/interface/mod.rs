@@ -90,6 +90,12 @@ pub struct ParallelInterface {
 
 parts!(ClockSelect, SlaveFifo, Gpif);
 
+impl ParallelInterface {
+    pub fn new() -> Self {
+        Self { clock_select: ClockSelect::new().into(), ..Self::default() }
+    }
+}
+
 impl Logic for ParallelInterface {
     #[hdl_gen]
     fn update(&mut self) {

@@ -24,6 +24,7 @@ mod transaction;
 mod transmitter;
 mod ulpi;
 mod utmi;
+mod vbus;
 
 pub use bus_state::BusStatus;
 use control::ControlEndpoint;
@@ -41,6 +42,7 @@ use setup::SetupRegister;
 use sie::Sie;
 use toggles::Toggles;
 use ulpi::UlpiPins;
+pub use vbus::VBUS_WIRED;
 
 use super::UsbTimers;
 use super::boot::BootResult;

@@ -4,12 +4,13 @@ use super::utmi::PhyMode;
 use crate::cells::kernel::*;
 
 constants! {
-    /// ULPI register addresses.
+    /// ULPI register addresses, and the one interrupt that we enable.
     pub mod phy {
         FUNCTION_CONTROL = 0x04,
         OTG_CONTROL = 0x0A,
         RISING_INTERRUPTS = 0x0D,
         FALLING_INTERRUPTS = 0x10,
+        SESSION_VALID = 0x04,
     }
 }
 
@@ -31,7 +32,7 @@ enum SetupStep {
     Off,
     Reset,
     Board,
-    /// VBUS changes would only interrupt our transmissions.
+    /// Of VBUS's three thresholds, the other two would only interrupt our transmissions.
     RisingInterrupts,
     FallingInterrupts,
     /// The host's pull-downs are on after a reset.
@@ -44,11 +45,15 @@ enum SetupStep {
 #[derive(LogicBlock, Default)]
 pub struct PhySetup {
     pub clock: Signal<In, Clock>,
-    /// After this falls, a last change of mode is still written, so that RESET# detaches.
+    /// After this falls, a last change of mode is still written, so that RESET# detaches. The PHY
+    /// may have been reset too, so it is then set up afresh, however long it takes to answer.
     pub enable: Signal<In, Bit>,
     pub board_address: Signal<In, Bits<6>>,
     pub board_value: Signal<In, Bits<8>>,
     pub mode: Signal<In, PhyMode>,
+    /// The registers that never change have been written.
+    pub is_set_up: Signal<Out, Bit>,
+    /// And the PHY is in `mode`.
     pub settled: Signal<Out, Bit>,
     /// The link has just handed the PHY the end of a transmission.
     pub transmitting: Signal<In, Bit>,
@@ -62,21 +67,33 @@ pub struct PhySetup {
     step: DFF<SetupStep>,
     applied: DFF<PhyMode>,
     finished: DFF<Bit>,
+    /// `enable` has stayed high since the set-up began.
+    is_current: DFF<Bit>,
     /// Time for the PHY to begin its reset, or to get a full-speed packet off the wire.
     pause: DFF<Bits<8>>,
+    /// A write that a reset has overtaken must not attach a PHY that is not set up.
+    wanted: Signal<Local, PhyMode>,
 }
 
 impl Logic for PhySetup {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, step, applied, finished, pause);
-        self.settled.next =
-            self.step.q.val() == SetupStep::Settled && self.applied.q.val() == self.mode.val();
+        dff_setup!(self, clock, step, applied, finished, is_current, pause);
+        self.is_set_up.next = self.is_current.q.val()
+            && (self.step.q.val() == SetupStep::Settled
+                || self.step.q.val() == SetupStep::ChangeMode);
+        self.settled.next = self.is_current.q.val()
+            && self.step.q.val() == SetupStep::Settled
+            && self.applied.q.val() == self.mode.val();
         self.request.next = self.step.q.val() != SetupStep::Off
             && self.step.q.val() != SetupStep::Settled
             && !self.finished.q.val()
             && !self.pause.q.val().any();
 
+        self.wanted.next = PhyMode::Detached;
+        if self.is_current.q.val() {
+            self.wanted.next = self.applied.q.val();
+        }
         self.address.next = phy::FUNCTION_CONTROL.to_bits();
         self.value.next = 0.into();
         match self.step.q.val() {
@@ -85,10 +102,16 @@ impl Logic for PhySetup {
                 self.address.next = self.board_address.val();
                 self.value.next = self.board_value.val();
             }
-            SetupStep::RisingInterrupts => self.address.next = phy::RISING_INTERRUPTS.to_bits(),
-            SetupStep::FallingInterrupts => self.address.next = phy::FALLING_INTERRUPTS.to_bits(),
+            SetupStep::RisingInterrupts => {
+                self.address.next = phy::RISING_INTERRUPTS.to_bits();
+                self.value.next = phy::SESSION_VALID.to_bits();
+            }
+            SetupStep::FallingInterrupts => {
+                self.address.next = phy::FALLING_INTERRUPTS.to_bits();
+                self.value.next = phy::SESSION_VALID.to_bits();
+            }
             SetupStep::PullDowns => self.address.next = phy::OTG_CONTROL.to_bits(),
-            _ => match self.applied.q.val() {
+            _ => match self.wanted.val() {
                 PhyMode::FullSpeed => self.value.next = function::FULL_SPEED.to_bits(),
                 PhyMode::Chirp => self.value.next = function::CHIRP.to_bits(),
                 PhyMode::HighSpeed => self.value.next = function::HIGH_SPEED.to_bits(),
@@ -106,6 +129,8 @@ impl Logic for PhySetup {
         }
 
         self.finished.d.next = self.written.val();
+        self.is_current.d.next =
+            self.enable.val() && (self.is_current.q.val() || self.step.q.val() == SetupStep::Off);
         match self.step.q.val() {
             SetupStep::Off => {
                 if self.enable.val() {
@@ -116,7 +141,7 @@ impl Logic for PhySetup {
                 if self.applied.q.val() != self.mode.val() {
                     self.applied.d.next = self.mode.val();
                     self.step.d.next = SetupStep::ChangeMode;
-                } else if !self.enable.val() {
+                } else if !self.is_current.q.val() {
                     self.step.d.next = SetupStep::Off;
                 }
             }

@@ -77,7 +77,7 @@ impl Logic for Sie {
         }
 
         self.bus_state.reset.next = self.reset.val();
-        self.bus_state.connect.next = self.connect.val();
+        self.bus_state.connect.next = self.connect.val() && !self.link.lacks_vbus.val();
         self.bus_state.no_chirp.next = self.no_chirp.val();
         self.bus_state.signal_resume.next = self.signal_resume.val();
         self.bus_state.test.next = self.test.val();

@@ -6,6 +6,7 @@
 
 use super::phy_setup::PhySetup;
 use super::utmi::{PhyMode, Received, Transmit};
+use super::vbus::VbusSense;
 use crate::cells::kernel::*;
 
 constants! {
@@ -13,6 +14,7 @@ constants! {
     pub mod command {
         TRANSMIT = 0x40,
         REGISTER_WRITE = 0x80,
+        SESSION_VALID = 3,
         RX_ACTIVE = 4,
         RX_ERROR = 5,
     }
@@ -54,6 +56,8 @@ pub struct UlpiLink {
     pub mode: Signal<In, PhyMode>,
     /// The PHY is set up, and in `mode`.
     pub settled: Signal<Out, Bit>,
+    /// The pull-up must be off.
+    pub lacks_vbus: Signal<Out, Bit>,
 
     /// One clock behind the pins.
     pub received: Signal<Out, Received>,
@@ -74,6 +78,7 @@ pub struct UlpiLink {
     stop: DFF<Bit>,
 
     setup: PhySetup,
+    vbus: VbusSense,
     /// The sampled clock is one in which the PHY drove the bus.
     from_phy: Signal<Local, Bit>,
     is_command: Signal<Local, Bit>,
@@ -87,7 +92,7 @@ impl Logic for UlpiLink {
     fn update(&mut self) {
         dff_setup!(self, clock, sampled_dir, earlier_dir, sampled_nxt, sampled_data, receiving);
         dff_setup!(self, clock, line, state, outgoing, stop);
-        clock!(self, clock, setup);
+        clock!(self, clock, setup, vbus);
         self.pins.data_out.next = self.outgoing.q.val();
         self.pins.data_oe.next = !self.pins.dir.val() && !self.sampled_dir.q.val();
         self.pins.stp.next = self.stop.q.val();
@@ -177,5 +182,10 @@ impl Logic for UlpiLink {
         self.setup.written.next =
             self.state.q.val() == LinkState::WriteStop && !self.pins.dir.val();
         self.settled.next = self.setup.settled.val();
+
+        self.vbus.is_set_up.next = self.setup.is_set_up.val();
+        self.vbus.reported.next = self.is_command.val();
+        self.vbus.session_valid.next = self.sampled_data.q.val().get_bit(command::SESSION_VALID);
+        self.lacks_vbus.next = self.vbus.is_missing.val();
     }
 }

@@ -238,7 +238,11 @@ impl Bench {
             self.phy.skip(clocks.into());
         } else {
             self.host.clock(&mut self.phy, self.circuit.outputs().status_running)?;
-            self.circuit.clock(self.phy.clock(link)?)?;
+            if self.phy.has_stopped_clock() {
+                self.circuit.miss_clock(self.phy.clock(link)?)?;
+            } else {
+                self.circuit.clock(self.phy.clock(link)?)?;
+            }
         }
         if self.clocks().is_multiple_of(OBSERVER_INTERVAL) {
             self.catch_up()?;

@@ -123,6 +123,18 @@ impl Circuit {
         self.finish_clock(phy)
     }
 
+    /// The same time passes, but the core clock stays low.
+    #[cold]
+    pub fn miss_clock(&mut self, phy: PhyPins) -> Result<()> {
+        self.advance_half_period()?;
+        if self.is_a_model_due() {
+            self.clock_models()?;
+        }
+        self.advance_half_period()?;
+        self.take_phy_pins(phy);
+        self.evaluate_edge(None)
+    }
+
     /// Runs through at most `most` clocks in which the PHY's pins stay as they are, and returns how
     /// many. It leaves the engine to itself until the chip or anything else has something to do.
     #[inline]
@@ -159,10 +171,17 @@ impl Circuit {
         }
         self.advance_half_period()?;
         self.inputs.clk = false;
-        let Inputs { ulpi_data_in: data, ulpi_dir: dir, ulpi_nxt: nxt, .. } = &mut self.inputs;
-        let is_alone = (*data, *dir, *nxt) == (phy.data, phy.dir, phy.nxt);
-        (*data, *dir, *nxt) = (phy.data, phy.dir, phy.nxt);
+        let is_alone = !self.take_phy_pins(phy);
         self.evaluate_edge(is_alone.then_some(Clock::Clk))
+    }
+
+    /// Returns whether they have changed.
+    #[inline]
+    fn take_phy_pins(&mut self, phy: PhyPins) -> bool {
+        let Inputs { ulpi_data_in: data, ulpi_dir: dir, ulpi_nxt: nxt, .. } = &mut self.inputs;
+        let has_changed = (*data, *dir, *nxt) != (phy.data, phy.dir, phy.nxt);
+        (*data, *dir, *nxt) = (phy.data, phy.dir, phy.nxt);
+        has_changed
     }
 
     /// Lets the test use the pins as a model would.

@@ -12,7 +12,7 @@ pub mod rx {
     pub const SE0: u8 = 0;
     pub const J: u8 = 1;
     pub const K: u8 = 2;
-    pub const VBUS_VALID: u8 = 0x0C;
+    pub const VBUS: u8 = 0x0C;
     pub const ACTIVE: u8 = 0x10;
     pub const ERROR: u8 = 0x20;
 }
@@ -85,6 +85,7 @@ pub struct Cable {
     pub device_line: Line,
     pub delivered: Option<(Packet, u64)>,
     pub has_news: bool,
+    pub lacks_vbus: bool,
     /// The end of the latest packet in either direction, or of the host's latest J or K.
     pub last_activity: u64,
     pulled_up_at: u64,
@@ -188,7 +189,8 @@ impl Cable {
             Some(_) => rx::ACTIVE,
             None => 0,
         };
-        rx::VBUS_VALID | event | self.line(now)
+        let vbus = if self.lacks_vbus { 0 } else { rx::VBUS };
+        vbus | event | self.line(now)
     }
 
     fn line(&self, now: u64) -> u8 {

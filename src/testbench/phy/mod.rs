@@ -8,6 +8,7 @@ mod bus_timing;
 mod cable;
 mod dice;
 mod registers;
+mod reset;
 mod turnaround;
 mod ulpi;
 
@@ -15,13 +16,14 @@ use anyhow::{Context, Result};
 
 use super::Timers;
 use super::packet::{Packet, Speed};
-use super::time::micros;
+use super::time::{duration, micros};
 use bus_timing::BusTiming;
 use cable::Cable;
 pub use cable::Line;
 use dice::Dice;
 pub use registers::Mode;
 use registers::Registers;
+pub use reset::StartUp;
 use turnaround::Turnaround;
 pub use ulpi::Interruption;
 use ulpi::State;
@@ -53,6 +55,11 @@ pub struct Phy {
     quiet_until: u64,
     /// The end of start-up.
     ready_at: u64,
+    /// The link cannot know that the reset pin has cut its command short until this `dir` rises.
+    deaf_until: u64,
+    /// When the 60 MHz that it supplies is back.
+    clock_from: u64,
+    start_up: StartUp,
     pins: PhyPins,
     previous_dir: bool,
     state: State,
@@ -81,6 +88,9 @@ impl Phy {
             now: 0,
             quiet_until: 0,
             ready_at,
+            deaf_until: 0,
+            clock_from: 0,
+            start_up: StartUp { time: duration(ready_at), stops_clock: false },
             pins: PhyPins::default(),
             previous_dir: false,
             // A USB3343 may not raise `dir` at once.
@@ -159,6 +169,12 @@ impl Phy {
     /// Takes the bus away from the link in the course of a coming command.
     pub fn interrupt(&mut self, interruption: Interruption) {
         self.planned = Some(interruption);
+    }
+
+    /// Whether its VBUS pin has 5 V. It has at first.
+    pub fn set_vbus(&mut self, is_present: bool) {
+        self.cable.lacks_vbus = !is_present;
+        self.quiet_until = 0;
     }
 
     /// Waives the rules that USB's test modes break, until the device detaches.

@@ -9,9 +9,10 @@ const OTG_CONTROL: u8 = 0x0A;
 const RISING_INTERRUPTS: u8 = 0x0D;
 const FALLING_INTERRUPTS: u8 = 0x10;
 
-/// Bits of Function Control and of OTG Control.
+/// Bits of Function Control, of OTG Control and of the interrupt enables.
 const RESET: u8 = 0x20;
 const PULL_DOWNS: u8 = 0x06;
+const VBUS_THRESHOLDS: u8 = 0x06;
 
 /// The settings of Function Control that a peripheral has a use for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,6 +59,12 @@ impl Default for Registers {
 impl Registers {
     pub fn value(&self, address: u8) -> u8 {
         self.0[usize::from(address)]
+    }
+
+    /// Whether VBUS's coming, or else its going, is worth an RX CMD of its own.
+    pub fn reports_vbus(&self, is_coming: bool) -> bool {
+        let enables = if is_coming { RISING_INTERRUPTS } else { FALLING_INTERRUPTS };
+        self.value(enables) & VBUS_THRESHOLDS != 0
     }
 
     /// Returns whether the write resets the PHY.

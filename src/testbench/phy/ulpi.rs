@@ -30,6 +30,8 @@ pub enum Stream {
 
 #[derive(Clone, Copy)]
 pub enum State {
+    /// The reset pin is asserted.
+    Reset,
     /// Between these clocks `dir` is high with junk on the bus.
     Starting {
         from: u64,
@@ -52,7 +54,7 @@ pub enum State {
 
 impl Phy {
     pub(super) fn next_pins(&mut self, link: LinkPins) -> Result<PhyPins> {
-        if self.check_ownership(link)? {
+        if !self.is_deaf() && self.check_ownership(link)? {
             self.follow(link)?;
         }
         let next = self.now + 1;
@@ -61,6 +63,7 @@ impl Phy {
         }
         let is_interrupted = self.interrupt_at.take_if(|at| next >= *at).is_some();
         match self.state {
+            State::Reset => return Ok(PhyPins::default()),
             State::Starting { from, until } if next < until => {
                 return Ok(PhyPins { data: self.dice.junk(), dir: next >= from, nxt: false });
             }
@@ -103,7 +106,7 @@ impl Phy {
 
     fn follow(&mut self, link: LinkPins) -> Result<()> {
         match self.state {
-            State::Starting { .. } => {
+            State::Reset | State::Starting { .. } => {
                 ensure!(link.data == 0, "it sent a command while the PHY was starting");
             }
             State::Idle => {
@@ -243,12 +246,15 @@ impl Phy {
             let from = self.now + self.dice.roll(1..=4);
             self.state = State::Starting { from, until: from + RESET_CLOCKS };
         }
-        let mode = self.registers.mode()?;
+        self.change_mode(self.registers.mode()?);
+        Ok(())
+    }
+
+    pub(super) fn change_mode(&mut self, mode: Mode) {
         if mode != self.cable.mode {
             self.bus_timing.mode_changes(self.now, &self.cable, mode);
             self.cable.set_mode(self.now, mode);
         }
-        Ok(())
     }
 
     /// The pins while the link has no command under way: RX CMDs, and the bytes of a packet.
@@ -256,7 +262,10 @@ impl Phy {
         let status = self.cable.status(next);
         let is_active = status & rx::ACTIVE != 0;
         let was_active = self.reported.is_some_and(|reported| reported & rx::ACTIVE != 0);
-        let has_news = self.reported != Some(status) || self.extra_reports > 0;
+        let unheeded =
+            if self.registers.reports_vbus(!self.cable.lacks_vbus) { 0 } else { rx::VBUS };
+        let has_news = self.reported.is_none_or(|reported| (reported ^ status) & !unheeded != 0)
+            || self.extra_reports > 0;
         if !self.pins.dir {
             if !has_news {
                 return PhyPins::default();
