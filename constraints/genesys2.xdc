@@ -1,4 +1,4 @@
-# Pins and timing of rtl-out/softfx2_board_genesys2.v on the xc7k325tffg900-2.
+# The constraints of rtl-out/softfx2_board_genesys2.v on the xc7k325tffg900-2.
 # Written by `softfx2 generate` from the board file. Change that, not this file.
 
 set_property PACKAGE_PIN AD12 [get_ports { oscillator }]
@@ -145,7 +145,6 @@ set_property PACKAGE_PIN Y23 [get_ports { txd0 }]
 set_property IOSTANDARD LVCMOS33 [get_ports { txd0 }]
 set_property PACKAGE_PIN R19 [get_ports { reset_n }]
 set_property IOSTANDARD LVCMOS33 [get_ports { reset_n }]
-set_property PULLUP TRUE [get_ports { reset_n }]
 set_property PACKAGE_PIN T28 [get_ports { led_ready }]
 set_property IOSTANDARD LVCMOS33 [get_ports { led_ready }]
 set_property PACKAGE_PIN V19 [get_ports { led_addressed }]
@@ -157,11 +156,14 @@ set_property IOSTANDARD LVCMOS33 [get_ports { led_running }]
 set_property CFGBVS VCCO [current_design]
 set_property CONFIG_VOLTAGE 3.3 [current_design]
 set_property BITSTREAM.GENERAL.COMPRESS True [current_design]
-set_property IOB TRUE [get_ports {ulpi_data[*] ulpi_stp}]
+
+# Only ULPI's outputs use the I/O cells' registers.
+set_property IOB TRUE [get_cells {u_chip/u_usb/u_sie/u_link/outgoing_reg[*] u_chip/u_usb/u_sie/u_link/stop_reg}]
 
 create_clock -name oscillator -period 5.000 [get_ports oscillator]
 create_generated_clock -name clk48 [get_pins u_pll/mmcm/CLKOUT3]
-create_clock -name core -period 16.667 [get_ports ulpi_clk]
+create_clock -name ulpi_clk -period 16.667 [get_ports ulpi_clk]
+create_generated_clock -name core [get_pins u_phy_clock/mmcm/CLKOUT3]
 
 # This FX2 pin clocks a few flip-flops, and need not be on a clock-capable ball.
 create_clock -name rdy0 -period 100.000 [get_ports rdy0]
@@ -176,19 +178,42 @@ set_property -quiet CLOCK_DEDICATED_ROUTE FALSE [get_nets -quiet -hierarchical i
 # Firmware chooses the interface's clock among four, so it is timed as one, at the fastest.
 create_clock -name interface -period 20.833 [get_pins u_chip/u_parallel/u_clock_select/interface_clock]
 
+# An external IFCLK is late by the selector and the clock tree. The router delays the inputs to match.
+create_generated_clock -name external_interface -add -master_clock ifclk -source [get_ports ifclk] \
+    -divide_by 1 -combinational [get_pins u_chip/u_parallel/u_clock_select/interface_clock]
+set_input_delay -clock ifclk -min 3.7 [get_ports rdy0]
+set_input_delay -clock ifclk -min 3.6 [get_ports rdy1]
+set_input_delay -clock ifclk -min 2.5 [get_ports pa6]
+set_input_delay -clock ifclk -min 4.5 [get_ports pb0]
+set_input_delay -clock ifclk -min 4.5 [get_ports pb1]
+set_input_delay -clock ifclk -min 4.5 [get_ports pb2]
+set_input_delay -clock ifclk -min 4.5 [get_ports pb3]
+set_input_delay -clock ifclk -min 4.5 [get_ports pb4]
+set_input_delay -clock ifclk -min 4.5 [get_ports pb5]
+set_input_delay -clock ifclk -min 4.5 [get_ports pb6]
+set_input_delay -clock ifclk -min 4.5 [get_ports pb7]
+set_input_delay -clock ifclk -min 4.5 [get_ports pd0]
+set_input_delay -clock ifclk -min 4.5 [get_ports pd1]
+set_input_delay -clock ifclk -min 4.5 [get_ports pd2]
+set_input_delay -clock ifclk -min 4.5 [get_ports pd3]
+set_input_delay -clock ifclk -min 4.5 [get_ports pd4]
+set_input_delay -clock ifclk -min 4.5 [get_ports pd5]
+set_input_delay -clock ifclk -min 4.5 [get_ports pd6]
+set_input_delay -clock ifclk -min 4.5 [get_ports pd7]
+
 # Whatever crosses between clocks is synchronised, or is stable when it is used.
 set_clock_groups -asynchronous \
-    -group [get_clocks core] \
+    -group [get_clocks {core ulpi_clk}] \
     -group [get_clocks {oscillator clk48}] \
     -group [get_clocks interface] \
     -group [get_clocks rdy0] \
     -group [get_clocks rdy1] \
-    -group [get_clocks ifclk]
+    -group [get_clocks {ifclk external_interface}]
 
 # ULPI's limits where the PHY drives the clock.
-set_input_delay -clock core -max 9 [get_ports {ulpi_data[*] ulpi_dir ulpi_nxt}]
-set_input_delay -clock core -min 1.5 [get_ports {ulpi_data[*] ulpi_dir ulpi_nxt}]
-set_output_delay -clock core -max 6 [get_ports {ulpi_data[*] ulpi_stp}]
-set_output_delay -clock core -min 0 [get_ports {ulpi_data[*] ulpi_stp}]
-# Nobody samples the data in the clock after `dir` rises, so releasing it needs no set-up time.
-set_max_delay -from [get_ports ulpi_dir] -to [get_ports {ulpi_data[*]}] 22.667
+set_input_delay -clock ulpi_clk -max 9.00 [get_ports {ulpi_data[*] ulpi_dir ulpi_nxt}]
+set_input_delay -clock ulpi_clk -min 1.5 [get_ports {ulpi_data[*] ulpi_dir ulpi_nxt}]
+set_output_delay -clock ulpi_clk -max 6.60 [get_ports {ulpi_data[*] ulpi_stp}]
+set_output_delay -clock ulpi_clk -min 0 [get_ports {ulpi_data[*] ulpi_stp}]
+# When `dir` rises, the data needs no set-up time, but must be released before the PHY drives it.
+set_max_delay -from [get_ports ulpi_dir] -to [get_ports {ulpi_data[*]}] 24.167

@@ -1,7 +1,8 @@
 // softfx2 on the board `butterstick` (LFE5UM5G-85F-8BG381C). The top module is `softfx2_board_butterstick`.
 //
 // Written by `softfx2 generate` from the board file. Change that, not this file.
-// It needs softfx2.v and constraints/butterstick.lpf.
+// It needs constraints/butterstick.lpf, and softfx2.v with these macros defined:
+// SOFTFX2_CLOCK_BUFFER=softfx2_board_butterstick_clock_buffer
 //
 // SPDX-License-Identifier: MIT OR Apache-2.0
 
@@ -135,6 +136,28 @@ module softfx2_board_butterstick (
     wire chip_status_addressed;
     wire chip_status_high_speed;
     wire chip_status_running;
+    wire rdy0_delay_delayed;
+    wire rdy1_delay_delayed;
+    wire pa6_delay_delayed;
+    wire pb0_delay_delayed;
+    wire pb1_delay_delayed;
+    wire pb2_delay_delayed;
+    wire pb3_delay_delayed;
+    wire pb4_delay_delayed;
+    wire pb5_delay_delayed;
+    wire pb6_delay_delayed;
+    wire pb7_delay_delayed;
+    wire pd0_delay_delayed;
+    wire pd1_delay_delayed;
+    wire pd2_delay_delayed;
+    wire pd3_delay_delayed;
+    wire pd4_delay_delayed;
+    wire pd5_delay_delayed;
+    wire pd6_delay_delayed;
+    wire pd7_delay_delayed;
+    wire rdy2_delay_delayed;
+    wire rdy3_delay_delayed;
+    wire rdy4_delay_delayed;
     wire [7:0] ulpi_pad_level;
     wire pb0_pad_level;
     wire pb1_pad_level;
@@ -212,11 +235,9 @@ module softfx2_board_butterstick (
         .locked(pll_locked)
     );
 
-    softfx2_board_butterstick_phy_clock u_phy_clock (
-        .d(2'd1),
+    softfx2_board_butterstick_clock_output u_phy_clock (
         .clock(pll_clk60_early),
-        .q(phy_clock_q),
-        .reset(1'b0)
+        .q(phy_clock_q)
     );
 
     softfx2_board_butterstick_pulse_density #(
@@ -270,20 +291,20 @@ module softfx2_board_butterstick (
         .ulpi_stp(chip_ulpi_stp),
         .phy_setup_address(6'd0),
         .phy_setup_value(8'd0),
-        .pa_in({pa7_pad_level, pa6_pad_level, pa5_pad_level, pa4_pad_level, pa3_pad_level, pa2_pad_level,
+        .pa_in({pa7_pad_level, pa6_delay_delayed, pa5_pad_level, pa4_pad_level, pa3_pad_level, pa2_pad_level,
                 pa1_pad_level, pa0_pad_level}),
         .pa_out(chip_pa_out),
         .pa_oe(chip_pa_oe),
-        .pb_in({pb7_pad_level, pb6_pad_level, pb5_pad_level, pb4_pad_level, pb3_pad_level, pb2_pad_level,
-                pb1_pad_level, pb0_pad_level}),
+        .pb_in({pb7_delay_delayed, pb6_delay_delayed, pb5_delay_delayed, pb4_delay_delayed,
+                pb3_delay_delayed, pb2_delay_delayed, pb1_delay_delayed, pb0_delay_delayed}),
         .pb_out(chip_pb_out),
         .pb_oe(chip_pb_oe),
         .pc_in({pc7_pad_level, pc6_pad_level, pc5_pad_level, pc4_pad_level, pc3_pad_level, pc2_pad_level,
                 pc1_pad_level, pc0_pad_level}),
         .pc_out(chip_pc_out),
         .pc_oe(chip_pc_oe),
-        .pd_in({pd7_pad_level, pd6_pad_level, pd5_pad_level, pd4_pad_level, pd3_pad_level, pd2_pad_level,
-                pd1_pad_level, pd0_pad_level}),
+        .pd_in({pd7_delay_delayed, pd6_delay_delayed, pd5_delay_delayed, pd4_delay_delayed,
+                pd3_delay_delayed, pd2_delay_delayed, pd1_delay_delayed, pd0_delay_delayed}),
         .pd_out(chip_pd_out),
         .pd_oe(chip_pd_oe),
         .pe_in({pe7_pad_level, pe6_pad_level, pe5_pad_level, pe4_pad_level, pe3_pad_level, pe2_pad_level,
@@ -293,7 +314,8 @@ module softfx2_board_butterstick (
         .ifclk_in(ifclk_pad_level),
         .ifclk_out(chip_ifclk_out),
         .ifclk_oe(chip_ifclk_oe),
-        .rdy({1'b1, rdy4, rdy3, rdy2, rdy1, rdy0}),
+        .rdy({1'b1, rdy4_delay_delayed, rdy3_delay_delayed, rdy2_delay_delayed, rdy1_delay_delayed,
+                rdy0_delay_delayed}),
         .ctl_out(chip_ctl_out),
         .ctl_oe(chip_ctl_oe),
         .clkout(chip_clkout),
@@ -326,6 +348,116 @@ module softfx2_board_butterstick (
         .status_addressed(chip_status_addressed),
         .status_high_speed(chip_status_high_speed),
         .status_running(chip_status_running)
+    );
+
+    softfx2_board_butterstick_input_delay u_rdy0_delay (
+        .raw(rdy0),
+        .delayed(rdy0_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_rdy1_delay (
+        .raw(rdy1),
+        .delayed(rdy1_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pa6_delay (
+        .raw(pa6_pad_level),
+        .delayed(pa6_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pb0_delay (
+        .raw(pb0_pad_level),
+        .delayed(pb0_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pb1_delay (
+        .raw(pb1_pad_level),
+        .delayed(pb1_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pb2_delay (
+        .raw(pb2_pad_level),
+        .delayed(pb2_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pb3_delay (
+        .raw(pb3_pad_level),
+        .delayed(pb3_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pb4_delay (
+        .raw(pb4_pad_level),
+        .delayed(pb4_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pb5_delay (
+        .raw(pb5_pad_level),
+        .delayed(pb5_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pb6_delay (
+        .raw(pb6_pad_level),
+        .delayed(pb6_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pb7_delay (
+        .raw(pb7_pad_level),
+        .delayed(pb7_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pd0_delay (
+        .raw(pd0_pad_level),
+        .delayed(pd0_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pd1_delay (
+        .raw(pd1_pad_level),
+        .delayed(pd1_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pd2_delay (
+        .raw(pd2_pad_level),
+        .delayed(pd2_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pd3_delay (
+        .raw(pd3_pad_level),
+        .delayed(pd3_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pd4_delay (
+        .raw(pd4_pad_level),
+        .delayed(pd4_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pd5_delay (
+        .raw(pd5_pad_level),
+        .delayed(pd5_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pd6_delay (
+        .raw(pd6_pad_level),
+        .delayed(pd6_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_pd7_delay (
+        .raw(pd7_pad_level),
+        .delayed(pd7_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_rdy2_delay (
+        .raw(rdy2),
+        .delayed(rdy2_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_rdy3_delay (
+        .raw(rdy3),
+        .delayed(rdy3_delay_delayed)
+    );
+
+    softfx2_board_butterstick_input_delay u_rdy4_delay (
+        .raw(rdy4),
+        .delayed(rdy4_delay_delayed)
     );
 
     softfx2_board_butterstick_pad u_ulpi_pad (
@@ -701,8 +833,7 @@ module softfx2_board_butterstick_pad_2 (
     // What is on the pins, whoever drives them.
     output wire level
 );
-    assign pin = enable ? drive : 1'bz;
-    assign level = pin;
+    BB pad0 (.B(pin), .I(drive), .T(!enable), .O(level));
 endmodule
 
 // Pins that the FPGA drives or leaves to others.
@@ -714,8 +845,22 @@ module softfx2_board_butterstick_pad (
     // What is on the pins, whoever drives them.
     output wire [7:0] level
 );
-    assign pin = enable ? drive : 8'bz;
-    assign level = pin;
+    BB pad0 (.B(pin[0]), .I(drive[0]), .T(!enable), .O(level[0]));
+    BB pad1 (.B(pin[1]), .I(drive[1]), .T(!enable), .O(level[1]));
+    BB pad2 (.B(pin[2]), .I(drive[2]), .T(!enable), .O(level[2]));
+    BB pad3 (.B(pin[3]), .I(drive[3]), .T(!enable), .O(level[3]));
+    BB pad4 (.B(pin[4]), .I(drive[4]), .T(!enable), .O(level[4]));
+    BB pad5 (.B(pin[5]), .I(drive[5]), .T(!enable), .O(level[5]));
+    BB pad6 (.B(pin[6]), .I(drive[6]), .T(!enable), .O(level[6]));
+    BB pad7 (.B(pin[7]), .I(drive[7]), .T(!enable), .O(level[7]));
+endmodule
+
+// The delay line in an input's I/O cell, which gives the input its hold time.
+module softfx2_board_butterstick_input_delay (
+    input  wire raw,
+    output wire delayed
+);
+    DELAYG #(.DEL_MODE("USER_DEFINED"), .DEL_VALUE(112)) line (.A(raw), .Z(delayed));
 endmodule
 
 // Resets the PHY for 85 us, and the chip for 85 us more.
@@ -852,13 +997,12 @@ module softfx2_board_butterstick_pulse_density #(
     end
 endmodule
 
-module softfx2_board_butterstick_phy_clock (
-    input  wire [1:0] d,
+// Sends a clock out through an I/O register, as late as the data beside it.
+module softfx2_board_butterstick_clock_output (
     input  wire clock,
-    output wire q,
-    input  wire reset
+    output wire q
 );
-    ODDRX1F inst_ODDRX1F(.SCLK(clock), .RST(reset), .D0(d[0]), .D1(d[1]), .Q(q));
+    ODDRX1F oddr (.SCLK(clock), .RST(1'b0), .D0(1'b1), .D1(1'b0), .Q(q));
 endmodule
 
 // Makes the chip's clocks from the board's oscillator.
@@ -886,6 +1030,14 @@ module softfx2_board_butterstick_pll (
         .PHASESEL0(1'b0), .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1),
         .ENCLKOP(1'b0), .ENCLKOS(1'b0), .ENCLKOS2(1'b0), .ENCLKOS3(1'b0)
     );
+endmodule
+
+// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
+module softfx2_board_butterstick_clock_buffer (
+    input  wire raw,
+    output wire buffered
+);
+    DCCA buffer (.CLKI(raw), .CE(1'b1), .CLKO(buffered));
 endmodule
 
 `default_nettype wire

@@ -1,7 +1,8 @@
 // softfx2 on the board `ecpix5` (LFE5UM5G-85F-8BG554I). The top module is `softfx2_board_ecpix5`.
 //
 // Written by `softfx2 generate` from the board file. Change that, not this file.
-// It needs softfx2.v and constraints/ecpix5.lpf.
+// It needs constraints/ecpix5.lpf, and softfx2.v with these macros defined:
+// SOFTFX2_CLOCK_BUFFER=softfx2_board_ecpix5_clock_buffer
 //
 // SPDX-License-Identifier: MIT OR Apache-2.0
 
@@ -132,6 +133,39 @@ module softfx2_board_ecpix5 (
     wire chip_status_addressed;
     wire chip_status_high_speed;
     wire chip_status_running;
+    wire ulpi_data_0_delay_delayed;
+    wire ulpi_data_1_delay_delayed;
+    wire ulpi_data_2_delay_delayed;
+    wire ulpi_data_3_delay_delayed;
+    wire ulpi_data_4_delay_delayed;
+    wire ulpi_data_5_delay_delayed;
+    wire ulpi_data_6_delay_delayed;
+    wire ulpi_data_7_delay_delayed;
+    wire ulpi_dir_delay_delayed;
+    wire ulpi_nxt_delay_delayed;
+    wire rdy0_delay_delayed;
+    wire rdy1_delay_delayed;
+    wire pa6_delay_delayed;
+    wire pb0_delay_delayed;
+    wire pb1_delay_delayed;
+    wire pb2_delay_delayed;
+    wire pb3_delay_delayed;
+    wire pb4_delay_delayed;
+    wire pb5_delay_delayed;
+    wire pb6_delay_delayed;
+    wire pb7_delay_delayed;
+    wire pd0_delay_delayed;
+    wire pd1_delay_delayed;
+    wire pd2_delay_delayed;
+    wire pd3_delay_delayed;
+    wire pd4_delay_delayed;
+    wire pd5_delay_delayed;
+    wire pd6_delay_delayed;
+    wire pd7_delay_delayed;
+    wire rdy2_delay_delayed;
+    wire rdy3_delay_delayed;
+    wire rdy4_delay_delayed;
+    wire rdy5_delay_delayed;
     wire [7:0] ulpi_pad_level;
     wire pb0_pad_level;
     wire pb1_pad_level;
@@ -217,28 +251,30 @@ module softfx2_board_ecpix5 (
         .clk48(pll_clk48),
         .clk48_needed(chip_clk48_needed),
         .reset_n(start_up_chip_runs),
-        .ulpi_data_in(ulpi_pad_level),
+        .ulpi_data_in({ulpi_data_7_delay_delayed, ulpi_data_6_delay_delayed, ulpi_data_5_delay_delayed,
+                ulpi_data_4_delay_delayed, ulpi_data_3_delay_delayed, ulpi_data_2_delay_delayed,
+                ulpi_data_1_delay_delayed, ulpi_data_0_delay_delayed}),
         .ulpi_data_out(chip_ulpi_data_out),
         .ulpi_data_oe(chip_ulpi_data_oe),
-        .ulpi_dir(ulpi_dir),
-        .ulpi_nxt(ulpi_nxt),
+        .ulpi_dir(ulpi_dir_delay_delayed),
+        .ulpi_nxt(ulpi_nxt_delay_delayed),
         .ulpi_stp(chip_ulpi_stp),
         .phy_setup_address(6'd0),
         .phy_setup_value(8'd0),
-        .pa_in({pa7_pad_level, pa6_pad_level, pa5_pad_level, pa4_pad_level, pa3_pad_level, pa2_pad_level,
+        .pa_in({pa7_pad_level, pa6_delay_delayed, pa5_pad_level, pa4_pad_level, pa3_pad_level, pa2_pad_level,
                 pa1_pad_level, pa0_pad_level}),
         .pa_out(chip_pa_out),
         .pa_oe(chip_pa_oe),
-        .pb_in({pb7_pad_level, pb6_pad_level, pb5_pad_level, pb4_pad_level, pb3_pad_level, pb2_pad_level,
-                pb1_pad_level, pb0_pad_level}),
+        .pb_in({pb7_delay_delayed, pb6_delay_delayed, pb5_delay_delayed, pb4_delay_delayed,
+                pb3_delay_delayed, pb2_delay_delayed, pb1_delay_delayed, pb0_delay_delayed}),
         .pb_out(chip_pb_out),
         .pb_oe(chip_pb_oe),
         .pc_in({pc7_pad_level, pc6_pad_level, pc5_pad_level, pc4_pad_level, pc3_pad_level, pc2_pad_level,
                 pc1_pad_level, pc0_pad_level}),
         .pc_out(chip_pc_out),
         .pc_oe(chip_pc_oe),
-        .pd_in({pd7_pad_level, pd6_pad_level, pd5_pad_level, pd4_pad_level, pd3_pad_level, pd2_pad_level,
-                pd1_pad_level, pd0_pad_level}),
+        .pd_in({pd7_delay_delayed, pd6_delay_delayed, pd5_delay_delayed, pd4_delay_delayed,
+                pd3_delay_delayed, pd2_delay_delayed, pd1_delay_delayed, pd0_delay_delayed}),
         .pd_out(chip_pd_out),
         .pd_oe(chip_pd_oe),
         .pe_in({pe7_pad_level, pe6_pad_level, pe5_pad_level, pe4_pad_level, pe3_pad_level, pe2_pad_level,
@@ -248,7 +284,8 @@ module softfx2_board_ecpix5 (
         .ifclk_in(ifclk_pad_level),
         .ifclk_out(chip_ifclk_out),
         .ifclk_oe(chip_ifclk_oe),
-        .rdy({rdy5, rdy4, rdy3, rdy2, rdy1, rdy0}),
+        .rdy({rdy5_delay_delayed, rdy4_delay_delayed, rdy3_delay_delayed, rdy2_delay_delayed,
+                rdy1_delay_delayed, rdy0_delay_delayed}),
         .ctl_out(chip_ctl_out),
         .ctl_oe(chip_ctl_oe),
         .clkout(chip_clkout),
@@ -281,6 +318,171 @@ module softfx2_board_ecpix5 (
         .status_addressed(chip_status_addressed),
         .status_high_speed(chip_status_high_speed),
         .status_running(chip_status_running)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_data_0_delay (
+        .raw(ulpi_pad_level[0]),
+        .delayed(ulpi_data_0_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_data_1_delay (
+        .raw(ulpi_pad_level[1]),
+        .delayed(ulpi_data_1_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_data_2_delay (
+        .raw(ulpi_pad_level[2]),
+        .delayed(ulpi_data_2_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_data_3_delay (
+        .raw(ulpi_pad_level[3]),
+        .delayed(ulpi_data_3_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_data_4_delay (
+        .raw(ulpi_pad_level[4]),
+        .delayed(ulpi_data_4_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_data_5_delay (
+        .raw(ulpi_pad_level[5]),
+        .delayed(ulpi_data_5_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_data_6_delay (
+        .raw(ulpi_pad_level[6]),
+        .delayed(ulpi_data_6_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_data_7_delay (
+        .raw(ulpi_pad_level[7]),
+        .delayed(ulpi_data_7_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_dir_delay (
+        .raw(ulpi_dir),
+        .delayed(ulpi_dir_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay u_ulpi_nxt_delay (
+        .raw(ulpi_nxt),
+        .delayed(ulpi_nxt_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_rdy0_delay (
+        .raw(rdy0),
+        .delayed(rdy0_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_rdy1_delay (
+        .raw(rdy1),
+        .delayed(rdy1_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pa6_delay (
+        .raw(pa6_pad_level),
+        .delayed(pa6_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pb0_delay (
+        .raw(pb0_pad_level),
+        .delayed(pb0_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pb1_delay (
+        .raw(pb1_pad_level),
+        .delayed(pb1_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pb2_delay (
+        .raw(pb2_pad_level),
+        .delayed(pb2_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pb3_delay (
+        .raw(pb3_pad_level),
+        .delayed(pb3_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pb4_delay (
+        .raw(pb4_pad_level),
+        .delayed(pb4_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pb5_delay (
+        .raw(pb5_pad_level),
+        .delayed(pb5_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pb6_delay (
+        .raw(pb6_pad_level),
+        .delayed(pb6_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pb7_delay (
+        .raw(pb7_pad_level),
+        .delayed(pb7_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pd0_delay (
+        .raw(pd0_pad_level),
+        .delayed(pd0_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pd1_delay (
+        .raw(pd1_pad_level),
+        .delayed(pd1_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pd2_delay (
+        .raw(pd2_pad_level),
+        .delayed(pd2_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pd3_delay (
+        .raw(pd3_pad_level),
+        .delayed(pd3_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pd4_delay (
+        .raw(pd4_pad_level),
+        .delayed(pd4_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pd5_delay (
+        .raw(pd5_pad_level),
+        .delayed(pd5_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pd6_delay (
+        .raw(pd6_pad_level),
+        .delayed(pd6_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_pd7_delay (
+        .raw(pd7_pad_level),
+        .delayed(pd7_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_rdy2_delay (
+        .raw(rdy2),
+        .delayed(rdy2_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_rdy3_delay (
+        .raw(rdy3),
+        .delayed(rdy3_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_rdy4_delay (
+        .raw(rdy4),
+        .delayed(rdy4_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_input_delay_2 u_rdy5_delay (
+        .raw(rdy5),
+        .delayed(rdy5_delay_delayed)
     );
 
     softfx2_board_ecpix5_pad u_ulpi_pad (
@@ -656,8 +858,7 @@ module softfx2_board_ecpix5_pad_2 (
     // What is on the pins, whoever drives them.
     output wire level
 );
-    assign pin = enable ? drive : 1'bz;
-    assign level = pin;
+    BB pad0 (.B(pin), .I(drive), .T(!enable), .O(level));
 endmodule
 
 // Pins that the FPGA drives or leaves to others.
@@ -669,8 +870,30 @@ module softfx2_board_ecpix5_pad (
     // What is on the pins, whoever drives them.
     output wire [7:0] level
 );
-    assign pin = enable ? drive : 8'bz;
-    assign level = pin;
+    BB pad0 (.B(pin[0]), .I(drive[0]), .T(!enable), .O(level[0]));
+    BB pad1 (.B(pin[1]), .I(drive[1]), .T(!enable), .O(level[1]));
+    BB pad2 (.B(pin[2]), .I(drive[2]), .T(!enable), .O(level[2]));
+    BB pad3 (.B(pin[3]), .I(drive[3]), .T(!enable), .O(level[3]));
+    BB pad4 (.B(pin[4]), .I(drive[4]), .T(!enable), .O(level[4]));
+    BB pad5 (.B(pin[5]), .I(drive[5]), .T(!enable), .O(level[5]));
+    BB pad6 (.B(pin[6]), .I(drive[6]), .T(!enable), .O(level[6]));
+    BB pad7 (.B(pin[7]), .I(drive[7]), .T(!enable), .O(level[7]));
+endmodule
+
+// The delay line in an input's I/O cell, which gives the input its hold time.
+module softfx2_board_ecpix5_input_delay_2 (
+    input  wire raw,
+    output wire delayed
+);
+    DELAYG #(.DEL_MODE("USER_DEFINED"), .DEL_VALUE(112)) line (.A(raw), .Z(delayed));
+endmodule
+
+// The delay line in an input's I/O cell, which gives the input its hold time.
+module softfx2_board_ecpix5_input_delay (
+    input  wire raw,
+    output wire delayed
+);
+    DELAYG #(.DEL_MODE("USER_DEFINED"), .DEL_VALUE(56)) line (.A(raw), .Z(delayed));
 endmodule
 
 // Resets the PHY for 85 us, and the chip for 85 us more.
@@ -770,6 +993,14 @@ module softfx2_board_ecpix5_pll (
         .PHASESEL0(1'b0), .PHASESEL1(1'b0), .PHASEDIR(1'b1), .PHASESTEP(1'b1), .PHASELOADREG(1'b1),
         .ENCLKOP(1'b0), .ENCLKOS(1'b0), .ENCLKOS2(1'b0), .ENCLKOS3(1'b0)
     );
+endmodule
+
+// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
+module softfx2_board_ecpix5_clock_buffer (
+    input  wire raw,
+    output wire buffered
+);
+    DCCA buffer (.CLKI(raw), .CE(1'b1), .CLKO(buffered));
 endmodule
 
 `default_nettype wire

@@ -1,7 +1,8 @@
 // softfx2 on the board `genesys2` (xc7k325tffg900-2). The top module is `softfx2_board_genesys2`.
 //
 // Written by `softfx2 generate` from the board file. Change that, not this file.
-// It needs softfx2.v and constraints/genesys2.xdc.
+// It needs constraints/genesys2.xdc, and softfx2.v with these macros defined:
+// SOFTFX2_CLOCK_BUFFER=softfx2_board_genesys2_clock_buffer
 //
 // SPDX-License-Identifier: MIT OR Apache-2.0
 
@@ -62,6 +63,9 @@ module softfx2_board_genesys2 (
     wire pll_clk60_early;
     wire pll_clk48;
     wire pll_locked;
+    wire phy_clock_aligned;
+    wire phy_clock_locked;
+    wire relock_reset;
     wire start_up_phy_runs;
     wire start_up_chip_runs;
     wire chip_clk48_needed;
@@ -135,7 +139,7 @@ module softfx2_board_genesys2 (
     assign ulpi_stp = chip_ulpi_stp;
     assign ulpi_reset_n = start_up_phy_runs;
     assign txd0 = chip_txd0;
-    assign led_ready = ready_synced && start_up_chip_runs;
+    assign led_ready = ready_synced && (start_up_chip_runs && phy_clock_locked);
     assign led_addressed = chip_status_addressed;
     assign led_high_speed = chip_status_high_speed;
     assign led_running = chip_status_running;
@@ -154,6 +158,19 @@ module softfx2_board_genesys2 (
         .locked(pll_locked)
     );
 
+    softfx2_board_genesys2_clock_aligner u_phy_clock (
+        .raw(ulpi_clk),
+        .reset(relock_reset || !start_up_phy_runs),
+        .aligned(phy_clock_aligned),
+        .locked(phy_clock_locked)
+    );
+
+    softfx2_board_genesys2_relock u_relock (
+        .clock(pll_clk48),
+        .locked(phy_clock_locked),
+        .reset(relock_reset)
+    );
+
     softfx2_board_genesys2_start_up u_start_up (
         .clock(pll_clk48),
         .allowed(pll_locked && reset_n),
@@ -162,10 +179,10 @@ module softfx2_board_genesys2 (
     );
 
     softfx2 u_chip (
-        .clk(ulpi_clk),
+        .clk(phy_clock_aligned),
         .clk48(pll_clk48),
         .clk48_needed(chip_clk48_needed),
-        .reset_n(start_up_chip_runs),
+        .reset_n(start_up_chip_runs && phy_clock_locked),
         .ulpi_data_in(ulpi_pad_level),
         .ulpi_data_out(chip_ulpi_data_out),
         .ulpi_data_oe(chip_ulpi_data_oe),
@@ -447,7 +464,7 @@ module softfx2_board_genesys2 (
     );
 
     softfx2_board_genesys2_synchronizer u_ready (
-        .clock(ulpi_clk),
+        .clock(phy_clock_aligned),
         .raw(start_up_chip_runs),
         .synced(ready_synced)
     );
@@ -518,6 +535,38 @@ module softfx2_board_genesys2_start_up (
     );
 endmodule
 
+// Resets a PLL for 21 us in every 683 us until it has locked.
+//
+// A PLL that has lost its input must be reset once that is back, and nothing says when a PHY that
+// has been reset starts its clock again.
+module softfx2_board_genesys2_relock (
+    // 48 MHz from the oscillator.
+    input  wire clock,
+    // Asynchronous.
+    input  wire locked,
+    // Straight from a flip-flop.
+    output wire reset
+);
+    reg  [14:0] unlocked_for = 15'd0;
+    reg  resetting = 1'b0;
+
+    wire lock_synced;
+
+    assign reset = resetting;
+
+    always @(posedge clock) begin
+        resetting <= &unlocked_for[14:10];
+        unlocked_for <= unlocked_for + 15'd1;
+        if (lock_synced && !resetting) unlocked_for <= 15'd0;
+    end
+
+    softfx2_board_genesys2_synchronizer u_lock (
+        .clock(clock),
+        .raw(locked),
+        .synced(lock_synced)
+    );
+endmodule
+
 // Brings a signal into a clock domain, two edges late.
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
@@ -551,6 +600,27 @@ module softfx2_board_genesys2_synchronizer (
     end
 endmodule
 
+// Takes the clock tree's delay out of the PHY's 60 MHz.
+module softfx2_board_genesys2_clock_aligner (
+    input  wire raw,
+    input  wire reset,
+    output wire aligned,
+    // Asynchronous: `aligned` has its rate and its phase.
+    output wire locked
+);
+    wire feedback, late_feedback, unbuffered;
+
+    // The feedback passes a buffer like the output's, so the two delays cancel.
+    MMCME2_BASE #(
+        .CLKIN1_PERIOD(16.667), .DIVCLK_DIVIDE(1), .CLKFBOUT_MULT_F(16.0), .CLKOUT3_DIVIDE(16)
+    ) mmcm (
+        .CLKIN1(raw), .CLKFBOUT(feedback), .CLKFBIN(late_feedback), .LOCKED(locked),
+        .CLKOUT3(unbuffered), .RST(reset), .PWRDWN(1'b0)
+    );
+    BUFG feedback_buffer (.I(feedback), .O(late_feedback));
+    BUFG buffer (.I(unbuffered), .O(aligned));
+endmodule
+
 // Makes the chip's clocks from the board's oscillator.
 module softfx2_board_genesys2_pll (
     input  wire oscillator,
@@ -578,13 +648,21 @@ module softfx2_board_genesys2_pll (
     BUFG buffer48 (.I(unbuffered48), .O(clk48));
 endmodule
 
-// A 7-series input buffer for a differential clock.
+// An input buffer for a differential clock.
 module softfx2_board_genesys2_differential_input (
     input  wire positive,
     input  wire negative,
     output wire single
 );
     IBUFDS buffer (.I(positive), .IB(negative), .O(single));
+endmodule
+
+// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
+module softfx2_board_genesys2_clock_buffer (
+    input  wire raw,
+    output wire buffered
+);
+    BUFG buffer (.I(raw), .O(buffered));
 endmodule
 
 `default_nettype wire

@@ -29,8 +29,8 @@ python_install() {
 
 install_test_tools() {
     local packages=(
-        # Simulators and proofs
-        g++ make verilator iverilog z3
+        # Simulators, timing and proofs
+        g++ make verilator iverilog opensta z3
         # Firmware, and the 8051 that the CPU is compared with
         sdcc sdcc-libraries sdcc-ucsim sigrok-firmware-fx2lafw ixo-usb-jtag
         # Host programs and decoders

@@ -60,7 +60,9 @@ fn the_integration_guide_has_every_port() {
 
 #[test]
 fn the_command_installs_the_tools_that_the_tests_use() {
-    let source = project_text("src/board/flow/tools.rs");
+    let source = ["flow", "family/ecp5"]
+        .map(|at| project_text(&format!("src/board/{at}/tools.rs")))
+        .concat();
     let requirements = project_text("sim/requirements.txt");
     let pins: Vec<_> = requirements.lines().filter(|line| line.starts_with("yowasp")).collect();
     assert_eq!(pins.len(), 2);

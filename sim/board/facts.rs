@@ -106,3 +106,20 @@ pub const GENESYS2: Facts = Facts {
     must_be_high: "",
     must_be_low: "",
 };
+
+pub const TANG_PRIMER_20K: Facts = Facts {
+    name: "tang-primer-20k",
+    oscillator: "H11",
+    oscillator_mhz: 27,
+    data: "G11 H12 J12 H13 T14 R13 P13 R12",
+    control: ["T15", "K12", "K13", "K11", "F10"],
+    phy_drives_clock: true,
+    reset_is_active_high: false,
+    is_crossed: false,
+    regulators: None,
+    leds: "N16 N14 L14 L16",
+    leds_are_active_high: false,
+    reset_button: Some("T10"),
+    must_be_high: "",
+    must_be_low: "R16",
+};

@@ -39,7 +39,38 @@ fn the_manuals_example_gives_a_shell_and_constraints() {
     assert!(shell.contains(".phy_setup_address(6'h39)"));
     assert!(lpf.contains("LOCATE COMP \"pb0\" SITE \"C9\";"));
     assert!(lpf.contains("IOBUF PORT \"rdy1\" IO_TYPE=LVCMOS33 PULLMODE=UP;"));
+    assert!(lpf.contains("IOBUF PORT \"reset_n\" IO_TYPE=LVCMOS33 PULLMODE=NONE;"));
     assert!(lpf.contains("IOBUF PORT \"ulpi_stp\" IO_TYPE=LVCMOS18 PULLMODE=NONE SLEWRATE=FAST;"));
+}
+
+/// The files are as a release had them, and so are the ports.
+#[test]
+fn files_of_format_1_keep_their_ports_and_pins() {
+    let ports = |shell: &str| -> Vec<String> {
+        let header = shell.split_once("\nmodule ").unwrap().1.split_once(");").unwrap().0;
+        header
+            .lines()
+            .skip(1)
+            .map(|line| line.trim_end_matches(',').rsplit(' ').next().unwrap().into())
+            .collect()
+    };
+    let [shell, lpf] = files(include_str!("format1/every-key.toml"));
+    let expected = "oscillator ulpi_clk ulpi_data ulpi_dir ulpi_nxt ulpi_stp ulpi_reset_n pb0 rdy1 \
+                    regulator_enable regulator_control_0 led_ready led_addressed led_high_speed \
+                    led_running held_high_0 held_low_0";
+    assert_eq!(ports(&shell).join(" "), expected);
+    assert_eq!(lpf.matches("LOCATE").count(), 25);
+
+    let [shell, xdc] = files(include_str!("format1/genesys2.toml"));
+    assert_eq!(ports(&shell), ports(&project_text("rtl-out/softfx2_board_genesys2.v")));
+    assert!(xdc.contains("set_property PULLUP TRUE [get_ports { reset_n }]"));
+}
+
+/// A button that has a resistor in series cannot win against a pull-up.
+#[test]
+fn cynthions_button_has_no_pull() {
+    let [_, lpf] = files(project_text("boards/cynthion.toml"));
+    assert!(lpf.contains("IOBUF PORT \"reset_n\" IO_TYPE=LVCMOS33 PULLMODE=NONE;"));
 }
 
 #[test]
@@ -49,7 +80,13 @@ fn an_unknown_key_is_refused_in_every_table() {
     {
         assert_refused(before, &format!("colour = 1\n{before}"), "colour", "unknown key `colour`");
     }
-    assert_refused("label =", "lable =", "lable", "unknown key `lable`, expected `pin` or `label`");
+    assert_refused(
+        "label =",
+        "lable =",
+        "lable",
+        "unknown key `lable`, expected one of `pin`, `label`",
+    );
+    assert_refused("trace_ns", "track_ns", "track_ns", "unknown key `track_ns`");
 }
 
 #[test]
@@ -87,6 +124,18 @@ fn each_wrong_value_is_refused_with_its_rule() {
         ("0x39", "0x2F", "0x2F", "0x04 to 0x3F"),
         ("0x06", "0x106", "0x106", "262"),
         ("settle_ms = 50", "settle_ms = 301", "settle_ms", "1 to 300"),
+        ("trace_ns = 0.3", "trace_ns = 300", "trace_ns", "a time must be in ns"),
+        ("trace_ns = 0.3", "trace_ns = nan", "trace_ns", "a time must be in ns"),
+        (
+            "output_min_ns = 0.5",
+            "output_min_ns = 7",
+            "output_min_ns",
+            "(7) is above `output_max_ns` (6)",
+        ),
+        ("vbus_wired = false", "vbus_wired = \"no\"", "vbus_wired", "`true` or `false`"),
+        ("pull = \"none\"", "pull = \"off\"", "pull", "unknown value `off`"),
+        ("LFE5U-12F-6BG256C", "GW1N-LV9LQ144C6/I5", "GW1N", "no supported part"),
+        ("LFE5U-12F-6BG256C", "GW2A-LV18PG256C8/I7", "clock =", "the PHY must drive the clock"),
         ("0.67", "67", "duty", "from 0 to 1"),
         ("pins.SLWR", "pins.PF0", "PF0", "the FX2 has no pin \"PF0\""),
         ("\"C9\"", "\"C 9\"", "C 9", "no package pin"),

@@ -37,7 +37,9 @@ impl Probes {
 
 /// The board, its shell, the stand-ins and a chip with short timers. `ea` presses the reset button.
 pub fn verilog(facts: &Facts) -> String {
-    let [(_, shell), (_, constraints)] = Board::find(facts.name.as_ref()).unwrap().files().unwrap();
+    let file = Board::find(facts.name.as_ref()).unwrap();
+    let [(_, shell), (_, constraints)] = file.files().unwrap();
+    let macros = file.macros().into_iter().map(|it| format!("`define {}\n", it.replace('=', " ")));
     let chip = chip_verilog(&ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() });
     let mut board = Harness { facts, nets: nets_by_ball(&constraints), lines: Vec::new() };
     board.instance(&shell);
@@ -45,7 +47,8 @@ pub fn verilog(facts: &Facts) -> String {
     board.housekeeping();
     board.fx2_pins();
     [
-        format!("`define OSCILLATOR_MHZ {}", facts.oscillator_mhz),
+        format!("`define BOARD softfx2\n`define OSCILLATOR_MHZ {}", facts.oscillator_mhz),
+        macros.collect(),
         chip.unwrap().replace("module softfx2 (", "module softfx2_chip ("),
         shell.replace("softfx2 u_chip", "softfx2_chip u_chip"),
         include_str!("stand_ins.v").into(),
@@ -69,14 +72,14 @@ fn width(port: &str, bytes: usize) -> usize {
     if ["clk", "clk48"].contains(&port) { 1 } else { 8 * bytes }
 }
 
-/// From the lines `LOCATE COMP "net" SITE "ball";` or `set_property PACKAGE_PIN ball [get_ports { net }]`.
+/// From the lines that place a port in an LPF, an XDC or a CST.
 fn nets_by_ball(constraints: &str) -> HashMap<String, String> {
     let placements = constraints.lines().filter_map(|line| {
         let line = line.replace(['"', ';'], "");
         match line.split(' ').collect::<Vec<_>>()[..] {
-            ["LOCATE", "COMP", net, "SITE", ball] | [_, "PACKAGE_PIN", ball, _, _, net, _] => {
-                Some((ball.to_owned(), net.to_owned()))
-            }
+            ["LOCATE", "COMP", net, "SITE", ball]
+            | [_, "PACKAGE_PIN", ball, _, _, net, _]
+            | ["IO_LOC", net, ball] => Some((ball.to_owned(), net.to_owned())),
             _ => None,
         }
     });

@@ -1,10 +1,13 @@
 //! Board files, shells, and the Verilog in other people's tools.
 
+mod cases;
 mod committed;
 mod facts;
 mod files;
 mod harness;
+pub mod routed;
 mod scenario;
+mod sdc;
 mod shells;
 mod synthesis;
 mod toolflows;

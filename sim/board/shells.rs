@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use softfx2::testbench::engine::{Compiled, Engine, Inputs, Outputs, Verilator};
-use softfx2::testbench::phy::Mode;
+use softfx2::testbench::phy::{Mode, StartUp};
 use softfx2::testbench::{Bench, Pin};
 
 use super::facts::{self, Facts};
@@ -104,11 +104,28 @@ fn works_from_power_up(facts: &Facts) -> Result<()> {
     check_port_c(&mut bench)?;
 
     if facts.reset_button.is_some() {
-        bench.set(Pin::EA, true)?;
-        bench.run_clocks(8)?;
-        assert!(Probes::of(bench.outputs()).phy_is_in_reset);
+        check_button(facts, &mut bench)?;
     }
     Ok(())
+}
+
+/// The PHY starts only after the shell has released the chip, and has no clock until then if it
+/// is the one to drive that.
+fn check_button(facts: &Facts, bench: &mut Bench) -> Result<()> {
+    let start_up =
+        StartUp { time: Duration::from_micros(150), stops_clock: facts.phy_drives_clock };
+    bench.phy().set_start_up(start_up);
+    for is_pressed in [true, false] {
+        bench.set(Pin::EA, is_pressed)?;
+        let has_followed =
+            |bench: &mut Bench| Probes::of(bench.outputs()).phy_is_in_reset == is_pressed;
+        bench.run_until(Duration::from_micros(100), has_followed)?;
+        bench.phy().set_reset(is_pressed);
+    }
+    bench.run_until(Duration::from_millis(1), |bench| bench.phy().mode() != Mode::Detached)?;
+    assert_eq!(bench.phy().register(0x39) & 2 != 0, facts.is_crossed);
+    assert!(!bench.outputs().status_running, "the chip has missed the reset");
+    bench.enumerate().map(drop)
 }
 
 #[test]
@@ -139,4 +156,10 @@ fn orbtrace_mini_works_from_power_up() -> Result<()> {
 #[ignore = "needs Verilator"]
 fn genesys2_works_from_power_up() -> Result<()> {
     works_from_power_up(&facts::GENESYS2)
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn tang_primer_20k_works_from_power_up() -> Result<()> {
+    works_from_power_up(&facts::TANG_PRIMER_20K)
 }

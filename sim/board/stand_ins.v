@@ -1,16 +1,18 @@
 // Behavioural stand-ins for the vendor primitives in the shells.
 //
-// The simulation has two clocks, 60 and 48 MHz. A PLL works out its rates from its parameters and
-// from the board's true oscillator, and hands out the clock of that rate, or none. It locks once it
-// has seen its input move, if its VCO is in range. Phases are not modelled.
+// The module `BOARD has two clocks, 60 and 48 MHz. A PLL works out its rates from its parameters
+// and from the board's true oscillator, and hands out the clock of that rate, or none. It locks once
+// it has seen its input move, if its VCO is in range. Phases and delays are not modelled.
 
 module stand_in_clock #(parameter real MHZ = 0.0) (input wire running, output wire clock);
-    assign clock = running && (MHZ == 60.0 ? softfx2.clk : MHZ == 48.0 && softfx2.clk48);
+    assign clock = running && (MHZ == 60.0 ? `BOARD.clk : MHZ == 48.0 && `BOARD.clk48);
 endmodule
 
 module stand_in_lock (input wire reference, input wire can_lock, output wire running, locked);
     reg [9:0] edges = 0;
-    always @(posedge reference) if (can_lock && !locked) edges <= edges + 1;
+    always @(posedge reference or negedge can_lock)
+        if (!can_lock) edges <= 0;
+        else if (!locked) edges <= edges + 1;
     assign running = edges > 10'd100;
     assign locked = &edges;
 endmodule
@@ -42,7 +44,9 @@ module MMCME2_BASE #(
     input wire CLKIN1, CLKFBIN, RST, PWRDWN,
     output wire CLKFBOUT, CLKOUT1, CLKOUT2, CLKOUT3, LOCKED
 );
-    localparam real VCO = `OSCILLATOR_MHZ * CLKFBOUT_MULT_F / DIVCLK_DIVIDE;
+    // One that expects 60 MHz is behind the PHY's clock.
+    localparam real MHZ = CLKIN1_PERIOD == 16.667 ? 60 : `OSCILLATOR_MHZ;
+    localparam real VCO = MHZ * CLKFBOUT_MULT_F / DIVCLK_DIVIDE;
     wire running;
     assign CLKFBOUT = 1'b1;
     wire can_lock = VCO >= 600 && VCO <= 1200 && CLKFBIN && !RST && !PWRDWN;
@@ -62,4 +66,35 @@ endmodule
 
 module IBUFDS (input wire I, IB, output wire O);
     assign O = I && !IB;
+endmodule
+
+module rPLL #(parameter DEVICE = "", FCLKIN = "", IDIV_SEL = 0, FBDIV_SEL = 0, ODIV_SEL = 0) (
+    input wire CLKIN, CLKFB, RESET, RESET_P,
+    input wire [5:0] IDSEL, FBDSEL, ODSEL,
+    input wire [3:0] PSDA, DUTYDA, FDLY,
+    output wire CLKOUT, LOCK
+);
+    localparam real COMPARISON = 1.0 * `OSCILLATOR_MHZ / (IDIV_SEL + 1);
+    localparam real MHZ = COMPARISON * (FBDIV_SEL + 1);
+    wire running;
+    wire can_lock = COMPARISON >= 3 && MHZ * ODIV_SEL >= 500 && MHZ * ODIV_SEL <= 1250;
+    stand_in_lock lock (CLKIN, can_lock && !RESET && !RESET_P, running, LOCK);
+    stand_in_clock #(MHZ) out (running, CLKOUT);
+endmodule
+
+module DCCA (input wire CLKI, CE, output wire CLKO);
+    assign CLKO = CLKI && CE;
+endmodule
+
+module DELAYG #(parameter DEL_MODE = "", DEL_VALUE = 0) (input wire A, output wire Z);
+    assign Z = A;
+endmodule
+
+module IODELAY #(parameter C_STATIC_DLY = 0) (input wire DI, SDTAP, SETN, VALUE, output wire DO, DF);
+    assign DO = DI;
+endmodule
+
+module BB (inout wire B, input wire I, T, output wire O);
+    assign B = T ? 1'bz : I;
+    assign O = B;
 endmodule

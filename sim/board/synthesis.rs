@@ -64,21 +64,27 @@ fn the_synthesised_netlist_enumerates_loads_and_streams() -> Result<()> {
 #[ignore = "needs Yosys"]
 fn synthesis_for_xilinx_takes_the_genesys2_shell_and_uses_block_ram() {
     let cells = cells_after(
-        "read_verilog rtl-out/softfx2.v rtl-out/softfx2_board_genesys2.v; \
+        "read_verilog -DSOFTFX2_CLOCK_BUFFER=softfx2_board_genesys2_clock_buffer \
+         rtl-out/softfx2.v rtl-out/softfx2_board_genesys2.v; \
          synth_xilinx -flatten -top softfx2_board_genesys2",
     );
     let blocks =
         count(&cells, |kind| kind == "RAMB18E1") + 2 * count(&cells, |kind| kind == "RAMB36E1");
     assert!(blocks >= FEWEST_BLOCKS, "{blocks} blocks");
     assert!(count(&cells, |kind| kind.starts_with("FD")) < 5000, "a memory became flip-flops");
-    assert_eq!(cells["MMCME2_BASE"], 1);
+    assert_eq!(cells["MMCME2_BASE"], 2);
 }
 
 #[test]
 #[ignore = "needs Yosys"]
-fn synthesis_for_gowin_takes_the_chip_and_uses_block_ram() {
-    let cells = cells_after("read_verilog rtl-out/softfx2.v; synth_gowin -top softfx2");
+fn synthesis_for_gowin_takes_the_tang_primers_shell_and_uses_block_ram() {
+    let cells = cells_after(
+        "read_verilog -DSOFTFX2_CLOCK_BUFFER=softfx2_board_tang_primer_20k_clock_buffer \
+         rtl-out/softfx2.v rtl-out/softfx2_board_tang_primer_20k.v; \
+         synth_gowin -family gw2a -nowidelut -top softfx2_board_tang_primer_20k",
+    );
     let is_block = |kind: &str| ["SP", "DP", "SDP"].iter().any(|start| kind.starts_with(start));
     assert!(count(&cells, is_block) >= FEWEST_BLOCKS);
     assert!(count(&cells, |kind| kind.starts_with("DFF")) < 5000, "a memory became flip-flops");
+    assert_eq!((cells["rPLL"], cells["BUFG"]), (1, 3));
 }

@@ -63,10 +63,10 @@ fn the_core_file_has_the_crates_version() {
     assert!(project_text("softfx2.core").contains(&name));
 }
 
-/// We have no tool that reads SDC or XDC, so Yosys stands in for their `get_` commands.
+/// We have no tool that reads XDC, so Yosys stands in for its `get_` commands.
 #[test]
 #[ignore = "needs Yosys"]
-fn every_port_and_pin_in_the_sdc_and_the_xdc_exists() {
+fn every_port_and_pin_in_the_xdc_exists() {
     let folder = generated();
     // No built-in 7-series board drives its PHY's clock.
     let variant = project_text("boards/genesys2.toml").replace("\"phy\"", "\"fpga\"");
@@ -79,11 +79,7 @@ fn every_port_and_pin_in_the_sdc_and_the_xdc_exists() {
          read_verilog rtl-out/softfx2_board_mine.v\n\
          design -save sources\n",
     );
-    let designs = [
-        ("softfx2.sdc", "softfx2"),
-        ("genesys2.xdc", "softfx2_board_genesys2"),
-        ("mine.xdc", "softfx2_board_mine"),
-    ];
+    let designs = [("genesys2.xdc", "softfx2_board_genesys2"), ("mine.xdc", "softfx2_board_mine")];
     for (file, top) in designs {
         let text = fs::read_to_string(folder.path().join("constraints").join(file)).unwrap();
         script += &format!("design -load sources\nhierarchy -check -top {top}\nflatten\n");
@@ -91,6 +87,11 @@ fn every_port_and_pin_in_the_sdc_and_the_xdc_exists() {
         assert!(ports.len() > 10 && !pins.is_empty());
         for port in ports {
             script += &format!("select -assert-count 1 {top}/x:{port}\n");
+        }
+        // Vivado names a register's cells after it.
+        for cells in objects(&text, "get_cells") {
+            let register = cells.replace('/', ".");
+            script += &format!("select -assert-count 1 w:{}\n", register.trim_end_matches("_reg"));
         }
         for pin in pins {
             // A module's pin is a wire after flattening, and a primitive stays a cell.

@@ -8,6 +8,8 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use super::generate::refusal;
+use super::mock_design;
+use crate::board::routed;
 use crate::support::tools::{project_path, run, softfx2};
 
 const BITSTREAM: &str = "build/cynthion/cynthion.bit";
@@ -18,6 +20,10 @@ fn report(lut4: usize, block_rams: usize, core: f64, interface: f64) -> String {
             "TRELLIS_COMB": { "used": lut4 },
             "TRELLIS_FF": { "used": 2000 },
             "DP16KD": { "used": block_rams },
+            "LUT4": { "used": lut4 },
+            "ALU": { "used": 1000 },
+            "DFF": { "used": 2000 },
+            "BSRAM": { "used": block_rams },
         },
         "fmax": {
             "core": { "achieved": core, "constraint": 59.9988 },
@@ -29,39 +35,52 @@ fn report(lut4: usize, block_rams: usize, core: f64, interface: f64) -> String {
     report.to_string()
 }
 
-/// A build for Cynthion in `folder`, with only the mock tools in sight.
 fn mock_build(folder: &Path) -> Command {
+    mock_build_of(folder, "cynthion", "")
+}
+
+/// A build in `folder`, with only the mock tools in sight. The board is a built-in one without its
+/// connectors, and with one more line for its PHY.
+pub fn mock_build_of(folder: &Path, board: &str, line: &str) -> Command {
+    let file = fs::read_to_string(project_path(&format!("boards/{board}.toml"))).unwrap();
+    let file =
+        file.split_once("[[connector]]").unwrap().0.replace("[phy]", &format!("[phy]\n{line}"));
+    fs::write(folder.join("board.toml"), &file).unwrap();
+    let top = format!("softfx2_board_{}", board.replace('-', "_"));
+    mock_design::write(&folder.join("design"), &top, file.contains("GW2A"));
+
     let mut command = softfx2();
-    command.current_dir(folder).args(["build", "--board", "cynthion"]);
+    command.current_dir(folder).args(["build", "--board", "board.toml"]);
+    command.env("MOCK_DESIGN", folder.join("design"));
     command.env("PATH", project_path("sim/cli/mock_tools")).env("XDG_CACHE_HOME", folder);
     command.env("MOCK_REPORT", report(8000, 14, 63.456, 55.0));
     command
 }
 
-fn text(folder: &TempDir, path: &str) -> String {
+pub fn text(folder: &TempDir, path: &str) -> String {
     fs::read_to_string(folder.path().join(path)).unwrap()
 }
 
 #[test]
 #[ignore = "needs Yosys and nextpnr"]
 fn cynthion_builds_within_its_budget_of_area_and_time() {
-    let folder = TempDir::new().unwrap();
-    let printed =
-        run(softfx2().current_dir(&folder).args(["build", "--board", "cynthion", "--json"]));
-    println!("{printed}{}", text(&folder, "build/cynthion/area.txt"));
+    let (folder, output) = routed::cynthion();
+    let text = |file| fs::read_to_string(folder.join(file)).unwrap();
+    let [printed, notes] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));
+    println!("{notes}{}", text("area.txt"));
     let result: Value = serde_json::from_str(&printed).unwrap();
     let figure = |pointer| result.pointer(pointer).and_then(Value::as_f64).unwrap();
     assert!(figure("/fmax_mhz/core") >= 60.0 && figure("/fmax_mhz/interface") >= 48.0);
     assert!((10.0..=16.0).contains(&figure("/bram")));
     assert!((1000.0..=9000.0).contains(&figure("/lut4")));
 
-    let bitstream = fs::read(folder.path().join(result["bitstream"].as_str().unwrap())).unwrap();
+    let bitstream = fs::read(result["bitstream"].as_str().unwrap()).unwrap();
     assert!(String::from_utf8_lossy(&bitstream[..64]).contains("LFE5U-12F-6CABGA256"));
-    let log = text(&folder, "build/cynthion/nextpnr.log");
+    let log = text("nextpnr.log");
     assert_eq!(log.matches("_io_register connected to PIO").count(), 9);
     assert!(!log.contains("does not exist in design"), "the LPF names a net that is not there");
 
-    let area = text(&folder, "build/cynthion/area.txt");
+    let area = text("area.txt");
     let column = |block: &str| -> Vec<f64> {
         let row = area.lines().find_map(|line| line.trim().strip_prefix(block)).unwrap();
         row.split_whitespace().map(|number| number.parse().unwrap()).collect()
@@ -69,6 +88,17 @@ fn cynthion_builds_within_its_budget_of_area_and_time() {
     assert_eq!(column("total ")[1..], [figure("/ff"), figure("/bram")]);
     assert!((0.9..=1.0).contains(&(column("total ")[0] / figure("/lut4"))));
     assert!(column("cpu ")[0] > 500.0);
+
+    for group in ["ulpi", "internal-ifclk", "external-ifclk", "asynchronous"] {
+        let rows = result["pins"].as_array().unwrap().iter().filter(|row| row["group"] == group);
+        let least = rows.map(|row| row["slack_ns"].as_f64().unwrap()).reduce(f64::min).unwrap();
+        let warning =
+            notes.lines().find(|line| line.starts_with(&format!("warning: the {group} pins")));
+        assert_eq!(
+            warning.is_some_and(|it| it.contains("fastest IFCLK that is safe")),
+            least < 0.0
+        );
+    }
 }
 
 #[test]
@@ -79,6 +109,9 @@ fn a_build_prints_its_figures_and_how_to_program_the_board() {
         assert!(printed.contains(part), "{printed}");
     }
     assert!(printed.contains(r"apollo configure 'it'\''s here/cynthion.bit'"), "{printed}");
+    assert!(
+        printed.contains("First      Install") && printed.contains("Then       Connect the AUX")
+    );
     assert_eq!(text(&folder, "it's here/cynthion.bit"), "new bitstream\n");
     let arguments = text(&folder, "it's here/nextpnr.log");
     assert!(arguments.starts_with("--12k --package CABGA256 --speed 6 "));
@@ -161,7 +194,10 @@ fn genesys2_gets_a_vivado_script_and_a_warning() {
     assert_eq!(result["bitstream"], Value::Null);
 
     let script = text(&folder, result["script"].as_str().unwrap());
-    assert!(script.contains("-top softfx2_board_genesys2 -part xc7k325tffg900-2\n"));
+    assert!(script.contains("-top softfx2_board_genesys2 -part xc7k325tffg900-2 "));
+    assert!(
+        script.contains("-verilog_define SOFTFX2_CLOCK_BUFFER=softfx2_board_genesys2_clock_buffer")
+    );
     for file in
         ["rtl-out/softfx2.v", "rtl-out/softfx2_board_genesys2.v", "constraints/genesys2.xdc"]
     {

@@ -3,6 +3,8 @@
 mod build;
 mod generate;
 mod loading;
+mod mock_design;
 mod package;
+mod pin_timing;
 mod sim;
 mod waiting;

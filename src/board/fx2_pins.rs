@@ -84,6 +84,10 @@ impl Fx2Pin {
         pins
     }
 
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name == name || self.aliases.iter().any(|alias| alias == name)
+    }
+
     /// The shell's port for it, which ends in `_n` where the chip's does.
     pub fn port_name(&self) -> String {
         let port = self.input.as_ref().or(self.output.as_ref());
@@ -97,6 +101,7 @@ impl Fx2Pin {
             "pb" => vec![format!("FD{bit}")],
             "pc" => vec![format!("GPIFADR{bit}")],
             "pd" => vec![format!("FD{}", bit + 8)],
+            _ if bit == 7 => vec!["GPIFADR8".into()],
             _ => Vec::new(),
         };
         Self {
@@ -137,8 +142,7 @@ impl TryFrom<String> for Fx2Pin {
 
     fn try_from(text: String) -> Result<Self, String> {
         let name = text.trim().trim_end_matches('#').to_uppercase();
-        let known =
-            Self::all().into_iter().find(|pin| pin.name == name || pin.aliases.contains(&name));
+        let known = Self::all().into_iter().find(|pin| pin.is_called(&name));
         known.ok_or_else(|| {
             format!(
                 "the FX2 has no pin {text:?}; its pins have names like PA0, FD15, RDY0 and IFCLK"

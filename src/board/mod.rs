@@ -2,28 +2,33 @@
 
 mod clocking;
 mod constraints;
+mod family;
 mod file;
 pub mod flow;
 mod fx2_pins;
-mod part;
 mod pinout;
 mod ports;
 mod shell;
+mod timing;
+mod ulpi_timing;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use crate::chip::ChipOptions;
+use crate::chip::{ChipOptions, VBUS_WIRED};
 use crate::export;
+pub use family::{Toolflow, VendorScript};
 pub use file::Board;
 pub use pinout::pinouts;
+pub use timing::PinTiming;
 
-const BUILT_IN: [&str; 5] = [
+const BUILT_IN: [&str; 6] = [
     include_str!("../../boards/cynthion.toml"),
     include_str!("../../boards/butterstick.toml"),
     include_str!("../../boards/ecpix5.toml"),
     include_str!("../../boards/orbtrace-mini.toml"),
+    include_str!("../../boards/tang-primer-20k.toml"),
     include_str!("../../boards/genesys2.toml"),
 ];
 
@@ -72,9 +77,23 @@ impl Board {
         ])
     }
 
+    /// The Verilog macros with which the chip is to be read for this board, as `NAME=VALUE`.
+    pub fn macros(&self) -> Vec<String> {
+        let buffer = format!("SOFTFX2_CLOCK_BUFFER={}", self.clock_buffer_module());
+        [buffer].into_iter().chain(self.phy.vbus_wired.then(|| format!("{VBUS_WIRED}=1"))).collect()
+    }
+
     /// The shell's Verilog module. `board` keeps it apart from the chip's own modules.
     fn top_module(&self) -> String {
         format!("softfx2_board_{}", self.name.replace('-', "_"))
+    }
+
+    fn clock_buffer_module(&self) -> String {
+        format!("{}_clock_buffer", self.top_module())
+    }
+
+    pub(crate) fn bitstream_file(&self) -> String {
+        format!("{}.{}", &*self.name, self.part.bitstream_extension())
     }
 
     fn shell_file(&self) -> String {
@@ -82,7 +101,7 @@ impl Board {
     }
 
     fn constraints_file(&self) -> String {
-        format!("constraints/{}.{}", &*self.name, constraints::extension(self))
+        format!("constraints/{}.{}", &*self.name, self.part.constraints_extension())
     }
 }
 
@@ -90,7 +109,7 @@ impl Board {
 pub fn sources(options: &ChipOptions, boards: &[Board]) -> Result<Vec<(PathBuf, String)>> {
     let mut files = vec![
         (CHIP_FILE.into(), export::chip_verilog(options)?),
-        ("constraints/softfx2.sdc".into(), constraints::chip_sdc()),
+        ("constraints/softfx2.sdc".into(), constraints::sdc::chip_sdc()),
     ];
     for board in boards {
         files.extend(board.files()?);

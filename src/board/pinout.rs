@@ -12,6 +12,8 @@ fn section(board: &Board) -> String {
     let mut lines = vec![format!("### {}\n\n{}.\n", &*board.name, &*board.description)];
     lines.extend(["| Item | Value |".into(), "|---|---|".into()]);
     lines.extend(facts(board).iter().map(|(item, value)| format!("| {item} | {value} |")));
+    lines.push("\nTo program it (untried):\n".into());
+    lines.extend(programming(board));
     lines.extend([
         "\n| Connector | Contact | FPGA pin | FX2 pin |".into(),
         "|---|---|---|---|".into(),
@@ -31,7 +33,7 @@ fn facts(board: &Board) -> Vec<(&'static str, String)> {
     let source = if phy.clock_from == ClockSource::Fpga { "FPGA" } else { "PHY" };
     let active = if phy.reset_active == Active::High { "high" } else { "low" };
     let mut facts = vec![
-        ("Part", board.part.number.clone()),
+        ("Part", board.part.number().into()),
         (
             "Oscillator",
             format!("{} MHz on {}", oscillator.mhz.get_ref(), &**oscillator.pin.get_ref()),
@@ -42,9 +44,15 @@ fn facts(board: &Board) -> Vec<(&'static str, String)> {
         let each = leds.wired().map(|(meaning, pin)| format!("`{meaning}` {}", &**pin.get_ref()));
         facts.push(("LEDs", each.collect::<Vec<_>>().join(", ")));
     }
-    let bitstream = format!("build/{0}/{0}.bit", &*board.name);
-    facts.extend(
-        flow::program_command(board, &bitstream).map(|line| ("Program", format!("`{line}`"))),
-    );
     facts
+}
+
+/// The steps that load a bitstream, as a numbered list.
+fn programming(board: &Board) -> Vec<String> {
+    let bitstream = format!("build/{}/{}", &*board.name, board.bitstream_file());
+    let command = flow::program_command(board, &bitstream).map(|line| format!("Run `{line}`."));
+    let [before, after] = [&board.before_program, &board.after_program]
+        .map(|steps| steps.iter().map(|it| it.to_string()));
+    let steps = before.chain(command).chain(after);
+    (1..).zip(steps).map(|(number, step)| format!("{number}. {step}")).collect()
 }

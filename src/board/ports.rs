@@ -2,22 +2,15 @@
 
 use toml::Spanned;
 
+pub use super::file::Pull;
 use super::file::{Active, Board, ClockSource, IoStandard, Pin};
 use super::fx2_pins::{CLKOUT, Fx2Pin, IFCLK};
-use super::part::Family;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
     Input,
     Output,
     Bidirectional,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Pull {
-    None,
-    Up,
-    Down,
 }
 
 pub struct Port {
@@ -47,9 +40,9 @@ pub fn phy_reset(board: &Board) -> &'static str {
     }
 }
 
-/// Whether the shell has the oscillator's negative half. An ECP5 finds it from the I/O standard.
+/// Whether the shell has a port for the oscillator's negative half.
 pub fn has_negative_oscillator(board: &Board) -> bool {
-    board.oscillator.negative_pin.is_some() && matches!(board.part.family, Family::Xilinx7)
+    board.oscillator.negative_pin.is_some() && board.part.primitives().differential_input.is_some()
 }
 
 /// The ports that stay at one level, and that level.
@@ -78,6 +71,14 @@ pub fn direction(pin: &Fx2Pin) -> Direction {
 }
 
 impl Port {
+    /// Each bit as constraints name it, lowest first.
+    pub fn bits(&self) -> impl Iterator<Item = String> {
+        (0..self.pins.len()).map(|index| match self.pins.len() {
+            1 => self.name.clone(),
+            _ => format!("{}[{index}]", self.name),
+        })
+    }
+
     fn new(
         board: &Board,
         name: String,
@@ -149,6 +150,7 @@ impl List<'_> {
                 if port.direction != Direction::Output {
                     port.pull = if pin.idles_low { Pull::Down } else { Pull::Up };
                 }
+                port.pull = contact.pull.unwrap_or(port.pull);
             }
         }
     }

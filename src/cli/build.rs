@@ -11,8 +11,8 @@ use serde_json::json;
 
 use super::generate::{BOARD_HELP, ChipArguments};
 use super::{note, print};
-use crate::board::flow::{self, Family, Flow, Report, Tools};
-use crate::board::{self, Board};
+use crate::board::flow::{self, Flow, Report, Tools};
+use crate::board::{self, Board, PinTiming, Toolflow, VendorScript};
 use crate::output::OutputFiles;
 
 /// Build a bitstream for a board, with Yosys and nextpnr
@@ -25,7 +25,7 @@ pub struct Build {
     /// Where the sources, logs and bitstream go [default: build/BOARD]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Use pinned YoWASP tools, and install them in your cache folder if need be (needs Python 3)
+    /// Use pinned tools from PyPI, and install them in your cache folder if need be (needs Python 3)
     #[arg(long)]
     install_tools: bool,
     /// The placer's seed. Timing varies with it by a few percent
@@ -41,21 +41,21 @@ impl Build {
         let board = Board::find(&self.board)?;
         let mut sources = board::sources(&self.chip.options()?, std::slice::from_ref(&board))?;
         let folder = self.out.clone().unwrap_or_else(|| Path::new("build").join(&*board.name));
-        match &board.part.family {
-            Family::Ecp5(part) => {
+        match board.part.toolflow() {
+            Toolflow::Open(part) => {
                 let tools = if self.install_tools {
-                    step("Installing the tools", Tools::install)?
+                    step("Installing the tools", || Tools::install(part.programs()))?
                 } else {
-                    Tools::find()?
+                    Tools::find(part.programs())?
                 };
                 let _claim = flow::claim(&folder)?;
                 write(&folder, &sources)?;
                 self.build(&Flow { board: &board, part, tools: &tools, folder: &folder })?;
             }
-            Family::Xilinx7 => {
-                sources.push((flow::VIVADO_SCRIPT.into(), flow::vivado_script(&board)));
+            Toolflow::Vendor(script) => {
+                sources.push((script.file.into(), (script.text)(&board)));
                 write(&folder, &sources)?;
-                self.show_script(&board, &folder)?;
+                self.show_script(&board, script, &folder)?;
             }
         }
         Ok(ExitCode::SUCCESS)
@@ -67,68 +67,101 @@ impl Build {
             note("YoWASP compiles each tool on its first run, which adds about a minute.");
         }
         let with = |what: &str, tool: &Path| format!("{what} with {}", tool.display());
-        step(&with("[1/3] Synthesising", &flow.tools.yosys.path), || flow.synthesise())?;
-        let routing = with("[2/3] Placing and routing", &flow.tools.nextpnr.path);
-        let report = step(&routing, || flow.place_and_route(self.seed))?;
+        step(&with("[1/4] Synthesising", &flow.tools.yosys.path), || flow.synthesise())?;
+        let routing = with("[2/4] Placing and routing", &flow.tools.router.path);
+        let mut report = step(&routing, || flow.place_and_route(self.seed))?;
+        let pins = match step("[3/4] Timing the pins", || flow.time_pins(&mut report)) {
+            Ok(pins) => Some(pins),
+            // nextpnr may have stopped at the fault that its report shows.
+            Err(_) if !report.faults().is_empty() => None,
+            Err(error) => return Err(error),
+        };
 
-        let faults = report.faults(flow.part);
-        if !faults.is_empty() {
-            self.show(flow, &report, None)?;
-            let log = flow.folder.join(flow::ROUTING_LOG);
-            bail!("{}. No bitstream was written; see {}", faults.join("; "), log.display());
+        let pin_faults = pins.as_ref().map(PinTiming::faults).unwrap_or_default();
+        for (faults, file) in [(report.faults(), flow::ROUTING_LOG), (pin_faults, flow::PINS_FILE)]
+        {
+            if !faults.is_empty() {
+                self.show(flow, &report, pins.as_ref(), None)?;
+                let file = flow.folder.join(file);
+                bail!("{}. No bitstream was written; see {}", faults.join("; "), file.display());
+            }
         }
-        let bitstream = step(&with("[3/3] Packing", &flow.tools.ecppack.path), || flow.pack())?;
-        self.show(flow, &report, Some(&bitstream.to_string_lossy()))
+        let bitstream = step(&with("[4/4] Packing", &flow.tools.packer.path), || flow.pack())?;
+        self.show(flow, &report, pins.as_ref(), Some(&bitstream.to_string_lossy()))
     }
 
-    fn show(&self, flow: &Flow, report: &Report, bitstream: Option<&str>) -> Result<()> {
-        let Report { lut4, flip_flops, block_rams, .. } = report;
+    fn show(
+        &self,
+        flow: &Flow,
+        report: &Report,
+        pins: Option<&PinTiming>,
+        bitstream: Option<&str>,
+    ) -> Result<()> {
+        let warnings = pins.map(PinTiming::warnings).unwrap_or_default();
+        warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        let Report { lut4, flip_flops, block_rams, resources, .. } = report;
         let [core, interface] =
             [report.core_mhz, report.interface_mhz].map(|mhz| (mhz * 100.0).floor() / 100.0);
-        let program = bitstream.and_then(|path| flow::program_command(flow.board, path));
-        let (board, part) = (&*flow.board.name, &flow.board.part.number);
+        let (board, part) = (&*flow.board.name, flow.board.part.number());
         if self.json {
+            let program = bitstream.and_then(|path| flow::program_command(flow.board, path));
             return print(json!({
                 "board": board, "part": part, "seed": self.seed,
                 "bitstream": bitstream, "program": program,
                 "lut4": lut4, "ff": flip_flops, "bram": block_rams,
                 "fmax_mhz": { "core": core, "interface": interface },
+                "pins": pins.map(PinTiming::json),
             }));
         }
-        let (rated_lut4, rated_rams) = (flow.part.rated_lut4, flow.part.rated_block_rams);
         let mut lines = vec![
             format!("Board      {board} ({part})"),
-            format!("LUT4       {lut4} of {rated_lut4}"),
+            format!("LUT4       {lut4} of {}", resources.rated_lut4),
             format!("Flip-flops {flip_flops}"),
-            format!("Block RAM  {block_rams} of {rated_rams}"),
+            format!("Block RAM  {block_rams} of {}", resources.rated_block_rams),
             format!("By block   {}", flow.folder.join(flow::AREA_FILE).display()),
             format!("Core       {core:.2} MHz (needs 60)"),
             format!("Interface  {interface:.2} MHz (needs 48)"),
         ];
-        lines.extend(bitstream.map(|path| format!("Bitstream  {path}")));
-        lines.extend(program.map(|command| format!("Program    {command}")));
+        if let Some(pins) = pins {
+            let table = flow.folder.join(flow::PINS_FILE);
+            lines.push(format!("Pins       {}, whose least slacks are", table.display()));
+            lines.extend(pins.worst().iter().map(|(group, row)| format!("  {group:<15} {row}")));
+            lines.extend(pins.leaves_out.map(|what| format!("  They leave out {what}.")));
+        }
+        if let Some(path) = bitstream {
+            lines.push(format!("Bitstream  {path}"));
+            lines.extend(programming(flow.board, path));
+        }
         print(lines.join("\n"))
     }
 
-    fn show_script(&self, board: &Board, folder: &Path) -> Result<()> {
-        note(
-            "No bitstream was built: this part needs Vivado. The project has no Vivado, so it \
-             could not run the script that it wrote, and has never tried it.",
-        );
-        let script = folder.join(flow::VIVADO_SCRIPT);
-        let script = script.to_string_lossy();
+    fn show_script(&self, board: &Board, script: &VendorScript, folder: &Path) -> Result<()> {
+        let VendorScript { tool, command, file, .. } = script;
+        note(format_args!(
+            "No bitstream was built: this part needs {tool}. The project has no {tool}, so it \
+             could not run the script that it wrote, and has never tried it."
+        ));
+        let path = folder.join(file);
+        let path = path.to_string_lossy();
         if self.json {
             return print(json!({
-                "board": &*board.name, "part": board.part.number, "script": script,
+                "board": &*board.name, "part": board.part.number(), "script": path,
                 "bitstream": null, "lut4": null, "ff": null, "bram": null,
-                "fmax_mhz": { "core": null, "interface": null },
+                "fmax_mhz": { "core": null, "interface": null }, "pins": null,
             }));
         }
-        print(format_args!("Build      vivado -mode batch -source {}", flow::quoted(&script)))?;
-        let bitstream = folder.join(flow::bitstream_file(board));
-        let program = flow::program_command(board, &bitstream.to_string_lossy());
-        program.map_or(Ok(()), |command| print(format_args!("Program    {command}")))
+        let mut lines = vec![format!("Build      {command} {}", flow::quoted(&path))];
+        lines.extend(programming(board, &folder.join(board.bitstream_file()).to_string_lossy()));
+        print(lines.join("\n"))
     }
+}
+
+/// The lines that say how to load `bitstream`.
+fn programming(board: &Board, bitstream: &str) -> impl Iterator<Item = String> {
+    let before = board.before_program.iter().map(|step| format!("First      {}", &**step));
+    let command = flow::program_command(board, bitstream).map(|it| format!("Program    {it}"));
+    let after = board.after_program.iter().map(|step| format!("Then       {}", &**step));
+    before.chain(command).chain(after)
 }
 
 fn write(folder: &Path, sources: &[(PathBuf, String)]) -> Result<()> {

@@ -12,8 +12,7 @@ use crate::chip::{ChipOptions, RamContent};
 use crate::firmware::{Firmware, Step};
 use crate::output::OutputFiles;
 
-pub const BOARD_HELP: &str =
-    "cynthion, butterstick, ecpix5, orbtrace-mini, genesys2, or your own board file";
+pub const BOARD_HELP: &str = "cynthion, butterstick, ecpix5, orbtrace-mini, tang-primer-20k, genesys2, or your own board file";
 
 /// Write the chip as Verilog, with the shell and constraints of one board or of all
 #[derive(Args)]

@@ -4,16 +4,17 @@ use std::collections::HashMap;
 
 use toml::Spanned;
 
-use super::schema::{Board, Connector, Oscillator, Phy, Regulators};
+use super::schema::{Board, Connector, Oscillator, Phy, PhyTiming, Regulators};
 use super::{Fault, line_at};
-use crate::board::clocking::PllSetting;
-use crate::board::part::Family;
+use crate::board::clocking::CORE_NS;
+use crate::board::family::Part;
 use crate::board::ports;
 use crate::board::shell::LONGEST_SETTLING_MS;
+use crate::board::ulpi_timing::UlpiTiming;
 
 pub fn board(board: &Board, text: &str) -> Result<(), Fault> {
-    oscillator(&board.oscillator, &board.part.family)?;
-    phy(&board.phy)?;
+    oscillator(&board.oscillator, &board.part)?;
+    phy(&board.phy, &board.part)?;
     board.regulators.iter().try_for_each(regulators)?;
 
     let contacts = board.connectors.iter().flat_map(Connector::contacts);
@@ -22,7 +23,7 @@ pub fn board(board: &Board, text: &str) -> Result<(), Fault> {
 
     let ports = ports::of(board);
     let mut pins: Vec<_> = ports.iter().flat_map(|port| &port.pins).collect();
-    if matches!(board.part.family, Family::Ecp5(_)) {
+    if !ports::has_negative_oscillator(board) {
         // It has no port, but is taken all the same.
         pins.extend(&board.oscillator.negative_pin);
     }
@@ -36,17 +37,36 @@ fn require<T>(holds: bool, value: &Spanned<T>, rule: impl Into<String>) -> Resul
     if holds { Ok(()) } else { Err(Fault::at(value, rule)) }
 }
 
-fn oscillator(oscillator: &Oscillator, family: &Family) -> Result<(), Fault> {
+fn oscillator(oscillator: &Oscillator, part: &Part) -> Result<(), Fault> {
     if let Some(pin) = &oscillator.negative_pin {
         let rule = "a differential oscillator needs its own `io_standard`, such as \"LVDS\"";
         require(oscillator.io_standard.is_some(), pin, rule)?;
     }
     let mhz = *oscillator.mhz.get_ref();
     let cause = format!("this part's PLL cannot make 60 MHz and 48 MHz from {mhz:?} MHz");
-    require(PllSetting::find(family, mhz).is_some(), &oscillator.mhz, cause)
+    require(part.pll(mhz).is_some(), &oscillator.mhz, cause)
 }
 
-fn phy(phy: &Phy) -> Result<(), Fault> {
+fn phy_timing(phy: &Phy) -> Result<(), Fault> {
+    let PhyTiming { setup_ns, hold_ns, output_min_ns, output_max_ns, trace_ns } = &phy.timing;
+    for time in [setup_ns, hold_ns, output_min_ns, output_max_ns, trace_ns].into_iter().flatten() {
+        let rule = "a time must be in ns, from 0 to a clock's period of 16.6";
+        require((0.0..=CORE_NS).contains(time.get_ref()), time, rule)?;
+    }
+    let worst = UlpiTiming::worst(phy.clock_from);
+    let earliest = output_min_ns.as_ref().map_or(worst.earliest_output, |it| *it.get_ref());
+    let latest = output_max_ns.as_ref().map_or(worst.latest_output, |it| *it.get_ref());
+    output_min_ns.iter().chain(output_max_ns).try_for_each(|time| {
+        let cause = format!("`output_min_ns` ({earliest}) is above `output_max_ns` ({latest})");
+        require(earliest <= latest, time, cause)
+    })
+}
+
+fn phy(phy: &Phy, part: &Part) -> Result<(), Fault> {
+    let has_clock = phy.clock_from.is_phy() || part.primitives().clock_output.is_some();
+    let rule = "on this part the PHY must drive the clock: `clock_from` must be \"phy\"";
+    require(has_clock, &phy.clock, rule)?;
+    phy_timing(phy)?;
     let count = phy.data.get_ref().len();
     require(count == 8, &phy.data, format!("`data` needs 8 pins, bit 0 first, and has {count}"))?;
     phy.setup.iter().try_for_each(|setup| {

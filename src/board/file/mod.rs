@@ -14,7 +14,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::firmware::text;
-pub use schema::{Active, Board, ClockSource, Regulators};
+pub use schema::{Active, Board, ClockSource, Phy, Pull, Regulators};
 pub use values::{IoStandard, Pin};
 
 /// The version of the format that this release reads.
@@ -36,13 +36,14 @@ impl Fault {
 }
 
 /// serde's words, and a user's.
-const PLAIN_WORDS: [(&str, &str); 9] = [
+const PLAIN_WORDS: [(&str, &str); 10] = [
     ("unknown field", "unknown key"),
     ("missing field", "missing key"),
     ("unknown variant", "unknown value"),
     ("expected i64", "expected a whole number"),
     ("expected u64", "expected a whole number"),
     ("expected u8", "expected a whole number from 0 to 255"),
+    ("expected a boolean", "expected `true` or `false`"),
     ("expected f64", "expected a number"),
     ("expected a sequence", "expected a list: `[..]`, or `[[table]]` with double brackets"),
     ("expected struct", "expected the table"),

@@ -7,9 +7,8 @@ use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use super::values::{IoStandard, Line, Name, Pin};
-use crate::board::clocking::PllSetting;
+use crate::board::family::Part;
 use crate::board::fx2_pins::Fx2Pin;
-use crate::board::part::Part;
 
 /// An FPGA board with a ULPI PHY, as a board file that has passed every check describes it.
 #[derive(Debug, Deserialize)]
@@ -24,6 +23,11 @@ pub struct Board {
     /// The words of a command, which is printed and never run.
     #[serde(default)]
     pub(crate) program: Vec<Line>,
+    /// What to do before that command, and after it.
+    #[serde(default)]
+    pub(crate) before_program: Vec<Line>,
+    #[serde(default)]
+    pub(crate) after_program: Vec<Line>,
     /// For every pin whose table names none.
     #[serde(default)]
     pub(crate) io_standard: IoStandard,
@@ -59,7 +63,23 @@ pub struct Phy {
     pub reset: Spanned<Pin>,
     pub reset_active: Active,
     pub setup: Option<PhySetup>,
+    /// The connector's VBUS is known to reach the PHY.
+    #[serde(default)]
+    pub vbus_wired: bool,
+    #[serde(default)]
+    pub timing: PhyTiming,
     pub io_standard: Option<IoStandard>,
+}
+
+/// The PHY's data sheet, where it is to count in place of ULPI's worst, and the time on a track.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PhyTiming {
+    pub setup_ns: Option<Spanned<f64>>,
+    pub hold_ns: Option<Spanned<f64>>,
+    pub output_min_ns: Option<Spanned<f64>>,
+    pub output_max_ns: Option<Spanned<f64>>,
+    pub trace_ns: Option<Spanned<f64>>,
 }
 
 /// Who drives the 60 MHz.
@@ -70,6 +90,24 @@ pub enum ClockSource {
     Fpga,
     #[serde(alias = "PHY")]
     Phy,
+}
+
+impl ClockSource {
+    pub fn is_phy(self) -> bool {
+        self == Self::Phy
+    }
+}
+
+/// The FPGA's weak resistor on a pin.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum Pull {
+    #[serde(alias = "NONE")]
+    None,
+    #[serde(alias = "UP")]
+    Up,
+    #[serde(alias = "DOWN")]
+    Down,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
@@ -171,6 +209,8 @@ pub struct Contact {
     /// Its number or name on the connector.
     #[serde(default)]
     pub label: Line,
+    /// By default an input is pulled to the level at which it idles.
+    pub pull: Option<Pull>,
 }
 
 impl Connector {
@@ -191,10 +231,5 @@ impl Board {
 
     pub(crate) fn has(&self, fx2_pin: &str) -> bool {
         self.wired().any(|pin| pin.name == fx2_pin)
-    }
-
-    pub(crate) fn pll(&self) -> PllSetting {
-        PllSetting::find(&self.part.family, *self.oscillator.mhz.get_ref())
-            .expect("the oscillator was checked")
     }
 }

@@ -9,14 +9,11 @@ use std::ops::RangeInclusive;
 
 use serde_json::Value;
 
+use super::netlist::Cell;
+use super::{Cost, OpenTools};
+
 /// The chip, its parts and theirs.
 const DEPTH: usize = 3;
-
-/// The types of cell that are logic alone.
-const LOGIC: [&str; 4] = ["LUT4", "CCU2C", "PFUMX", "L6MUX21"];
-
-/// An instance's name and a cell of Yosys's JSON.
-type Cell<'a> = (&'a String, &'a Value);
 
 #[derive(Default)]
 struct Area {
@@ -26,28 +23,25 @@ struct Area {
 }
 
 impl Area {
-    fn add(&mut self, kind: &str) {
-        match kind {
-            "LUT4" => self.lut4 += 1,
-            "CCU2C" => self.lut4 += 2,
-            // Four LUTs hold the bits, and two are the write port.
-            "TRELLIS_DPR16X4" => self.lut4 += 6,
-            "TRELLIS_FF" => self.flip_flops += 1,
-            "DP16KD" | "PDPW16KD" => self.block_rams += 1,
-            _ => {}
+    fn add(&mut self, cost: Cost) {
+        match cost {
+            Cost::Logic(luts) | Cost::LutRam(luts) => self.lut4 += luts,
+            Cost::FlipFlop => self.flip_flops += 1,
+            Cost::BlockRam => self.block_rams += 1,
+            Cost::None => {}
         }
     }
 }
 
 /// A table in which each block includes the ones indented below it.
-pub fn table(cells: &[Cell]) -> String {
+pub fn table(cells: &[Cell], part: &dyn OpenTools) -> String {
     let mut areas: BTreeMap<Vec<&str>, Area> = BTreeMap::new();
-    for (cell, owner) in cells.iter().zip(owners(cells)) {
+    for (cell, owner) in cells.iter().zip(owners(cells, part)) {
         // The pads share one module, and their cells' names do not tell them apart.
         let owner = if owner.ends_with("_pad") { "u_pins" } else { owner };
         let path: Vec<_> = owner.split('.').filter_map(|name| name.strip_prefix("u_")).collect();
         for depth in 0..=path.len().min(DEPTH) {
-            areas.entry(path[..depth].into()).or_default().add(kind(cell));
+            areas.entry(path[..depth].into()).or_default().add(part.cost(kind(cell)));
         }
     }
     let mut text = String::from(
@@ -65,10 +59,12 @@ pub fn table(cells: &[Cell]) -> String {
 }
 
 /// For each cell, the path of its instance. That of the top module is empty.
-fn owners<'a>(cells: &[Cell<'a>]) -> Vec<&'a str> {
+fn owners<'a>(cells: &[Cell<'a>], part: &dyn OpenTools) -> Vec<&'a str> {
     let instances: Vec<_> = cells.iter().filter_map(Instance::of).collect();
     let mut owners: Vec<_> = (cells.iter())
-        .map(|cell| (!LOGIC.contains(&kind(cell))).then(|| home(cell, &instances)))
+        .map(|cell| {
+            (!matches!(part.cost(kind(cell)), Cost::Logic(_))).then(|| home(cell, &instances))
+        })
         .collect();
 
     let drivers: HashMap<u64, usize> = (cells.iter().enumerate())

@@ -5,9 +5,9 @@
 
 mod area;
 mod netlist;
+mod open_tools;
 mod report;
 mod tools;
-mod vivado;
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -16,25 +16,26 @@ use anyhow::{Context, Result, bail};
 
 use super::clocking::INTERFACE_MHZ;
 use super::constraints::INTERFACE_CLOCK;
-use super::part::Ecp5;
-pub use super::part::Family;
+use super::timing::{self, Design, LANDMARKS, PinTiming};
 use super::{Board, CHIP_FILE};
 use crate::output::OutputFiles;
-use netlist::Netlist;
+pub use netlist::Netlist;
+pub use open_tools::{Cost, OpenTools, Programs, Resources};
 pub use report::Report;
 pub use tools::Tools;
-pub use vivado::{VIVADO_SCRIPT, vivado_script};
 
 pub const AREA_FILE: &str = "area.txt";
+pub const PINS_FILE: &str = "pins.txt";
 pub const ROUTING_LOG: &str = "nextpnr.log";
+pub const ROUTED_FILE: &str = "routed.json";
 const NETLIST_FILE: &str = "netlist.json";
+const DELAYS_FILE: &str = "routed.sdf";
 const REPORT_FILE: &str = "nextpnr-report.json";
-const CONFIGURATION_FILE: &str = "routed.config";
 
-/// A build for an ECP5, whose steps are its methods in order.
+/// A build with the open tools, whose steps are its methods in order.
 pub struct Flow<'a> {
     pub board: &'a Board,
-    pub part: &'a Ecp5,
+    pub part: &'a dyn OpenTools,
     pub tools: &'a Tools,
     pub folder: &'a Path,
 }
@@ -43,61 +44,86 @@ impl Flow<'_> {
     /// Leaves the netlist and the area of each block.
     pub fn synthesise(&self) -> Result<()> {
         let top = self.board.top_module();
-        // The LPF and the reports know the interface's clock by a name that Yosys would drop.
+        // Constraints and timing know these by names that Yosys would drop.
         let [.., interface_clock] = INTERFACE_CLOCK;
+        let kept = [interface_clock, "clk"].into_iter().chain(LANDMARKS);
         let script = format!(
-            "read_verilog {CHIP_FILE} {}; setattr -set keep 1 w:{interface_clock}; \
-             synth_ecp5  -top {top} -json {NETLIST_FILE}",
-            self.board.shell_file()
+            "read_verilog {} {CHIP_FILE} {}; setattr -set keep 1 {}; {} -top {top} -json {NETLIST_FILE}",
+            self.board
+                .macros()
+                .iter()
+                .map(|name| format!("-D{name}"))
+                .collect::<Vec<_>>()
+                .join(" "),
+            self.board.shell_file(),
+            kept.map(|wire| format!("w:{wire}")).collect::<Vec<_>>().join(" "),
+            self.part.synthesis(),
         );
-        self.tools.yosys.run(self.folder, "yosys.log", &["-p", &script], NETLIST_FILE)?;
+        self.tools.yosys.run(self.folder, "yosys.log", &["-p", &script], &[NETLIST_FILE])?;
 
         let path = self.folder.join(NETLIST_FILE);
         let mut netlist = Netlist::read(&path, &top)?;
-        let mut files = OutputFiles::default();
-        files.write(&self.folder.join(AREA_FILE), area::table(&netlist.cells()))?;
-        netlist.register_outputs(&["ulpi_data", "ulpi_stp"])?;
-        files.write(&path, netlist.to_string())?;
-        files.commit()
+        self.write(AREA_FILE, area::table(&netlist.cells().collect::<Vec<_>>(), self.part))?;
+        self.part.prepare(self.board, &mut netlist, self.folder)?;
+        netlist.write(&path)
     }
 
     /// A report that has faults is returned too, so that its figures can be shown.
     pub fn place_and_route(&self, seed: u32) -> Result<Report> {
-        let arguments: [&[&str]; 8] = [
-            &[&self.part.device, "--package", self.part.package],
-            &["--speed", &self.part.speed.to_string()],
-            &["--json", NETLIST_FILE, "--lpf", &self.board.constraints_file()],
+        let own = self.part.routing_arguments(self.board);
+        let arguments: [&[&str]; 5] = [
+            &own.iter().map(String::as_str).collect::<Vec<_>>(),
             // For every clock that has no constraint of its own.
             &["--freq", &INTERFACE_MHZ.to_string()],
             &["--seed", &seed.to_string()],
-            // The interface's long paths cross the chip, and vary by a tenth with the placement.
-            &["--placer-heap-timingweight", "30", "--tmg-ripup"],
-            &["--report", REPORT_FILE],
-            &["--textcfg", CONFIGURATION_FILE],
+            &["--json", NETLIST_FILE, "--write", ROUTED_FILE],
+            &["--report", REPORT_FILE, "--sdf", DELAYS_FILE],
         ];
-        let run =
-            self.tools.nextpnr.run(self.folder, ROUTING_LOG, &arguments.concat(), REPORT_FILE);
-        match (run, Report::read(&self.folder.join(REPORT_FILE))) {
-            (_, Ok(report)) if !report.faults(self.part).is_empty() => Ok(report),
+        let products = [REPORT_FILE, ROUTED_FILE, DELAYS_FILE];
+        let run = self.tools.router.run(self.folder, ROUTING_LOG, &arguments.concat(), &products);
+        match (run, Report::read(&self.folder.join(REPORT_FILE), self.part.resources())) {
+            (_, Ok(report)) if !report.faults().is_empty() => Ok(report),
             // nextpnr also fails for what its report does not show, such as a hold violation.
             (run, report) => run.and(report),
         }
     }
 
+    /// Leaves the table of all pins, and trims the delay lines. Adds to `report` what nextpnr has
+    /// missed between registers.
+    pub fn time_pins(&self, report: &mut Report) -> Result<PinTiming> {
+        let sdf = self.folder.join(DELAYS_FILE);
+        let design = Design {
+            board: self.board,
+            device: self.part.device(),
+            synthesised: &Netlist::read(&self.folder.join(NETLIST_FILE), &self.board.top_module())?,
+            routed: &Netlist::read(&self.folder.join(ROUTED_FILE), "top")?,
+            sdf: &fs::read_to_string(&sdf)
+                .with_context(|| format!("cannot read {}", sdf.display()))?,
+        };
+        let (pins, domains) = timing::analyse(&design).context("cannot time the pins")?;
+        domains.iter().for_each(|domain| report.add(domain));
+        self.write(PINS_FILE, pins.table())?;
+        self.part.set_delays(self.board, &pins.steps, self.folder)?;
+        Ok(pins)
+    }
+
     /// Returns the bitstream's path. An earlier one is replaced only by a complete one.
     pub fn pack(&self) -> Result<PathBuf> {
         const UNFINISHED: &str = "bitstream.part";
-        let arguments = ["--compress", CONFIGURATION_FILE, UNFINISHED];
-        self.tools.ecppack.run(self.folder, "ecppack.log", &arguments, UNFINISHED)?;
-        let bitstream = self.folder.join(bitstream_file(self.board));
+        let log = format!("{}.log", self.part.programs().packer);
+        let arguments = self.part.packing_arguments(UNFINISHED);
+        self.tools.packer.run(self.folder, &log, &arguments, &[UNFINISHED])?;
+        let bitstream = self.folder.join(self.board.bitstream_file());
         fs::rename(self.folder.join(UNFINISHED), &bitstream)
             .with_context(|| format!("cannot write {}", bitstream.display()))?;
         Ok(bitstream)
     }
-}
 
-pub fn bitstream_file(board: &Board) -> String {
-    format!("{}.bit", &*board.name)
+    fn write(&self, file: &str, text: String) -> Result<()> {
+        let mut files = OutputFiles::default();
+        files.write(&self.folder.join(file), text)?;
+        files.commit()
+    }
 }
 
 /// Keeps other builds out of `folder` while the result lives. Two would mix their netlists.

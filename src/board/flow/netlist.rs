@@ -1,15 +1,16 @@
-//! Yosys's netlist, and the one change that it needs before nextpnr reads it.
-//!
-//! ULPI's outputs should leave from the registers in the I/O cells. nextpnr puts a flip-flop there
-//! only if it drives nothing but its pin, while the chip's also feed back into the link. Yosys
-//! merges any twin written in Verilog, so the twins are made here.
+//! A flat design in the JSON of Yosys and nextpnr.
 
-use std::fmt;
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use serde_json::{Map, Value, json};
+
+use crate::output::OutputFiles;
+
+/// An instance's name, and all about it.
+pub type Cell<'a> = (&'a String, &'a Value);
 
 pub struct Netlist {
     design: Value,
@@ -26,57 +27,93 @@ impl Netlist {
         read().with_context(|| format!("cannot read the netlist {}", path.display()))
     }
 
-    /// Each cell of the top module, after its name.
-    pub fn cells(&self) -> Vec<(&String, &Value)> {
-        self.entries("cells").collect()
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let mut files = OutputFiles::default();
+        files.write(path, self.design.to_string())?;
+        files.commit()
     }
 
-    /// Gives each bit of `ports` a flip-flop of its own, marked for the I/O cell.
-    pub fn register_outputs(&mut self, ports: &[&str]) -> Result<()> {
-        let nets = self.entries("netnames").flat_map(|(_, net)| net["bits"].as_array());
-        let mut last_net = nets.flatten().filter_map(Value::as_u64).max().unwrap_or(0);
-        for port in ports {
-            let bits = self.module()["ports"][port]["bits"].as_array().cloned().unwrap_or_default();
-            for (index, pin) in bits.iter().enumerate() {
-                last_net += 1;
-                self.register_output(port, index, pin, last_net)
-                    .with_context(|| format!("cannot give {port}[{index}] an I/O register"))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn register_output(&mut self, port: &str, index: usize, pin: &Value, net: u64) -> Result<()> {
-        let tristate = self.driver("$_TBUF_", "Y", pin);
-        let source = tristate.map_or(pin, |(_, cell)| &cell["connections"]["A"][0]);
-        if source.is_string() {
-            return Ok(()); // A constant has no timing.
-        }
-        let (_, flip_flop) = (self.driver("TRELLIS_FF", "Q", source))
-            .context("it does not come straight from a flip-flop")?;
-        let mut twin = flip_flop.clone();
-        twin["connections"]["Q"] = json!([net]);
-        twin["attributes"] = json!({ "syn_useioff": "1", "ioff_dir": "output" });
-
-        let tristate = tristate.map(|(name, _)| name.clone());
-        let module = &mut self.design["modules"][&self.top];
-        module["cells"][format!("{port}_{index}_io_register")] = twin;
-        module["netnames"][format!("{port}_{index}_registered")] =
-            json!({ "hide_name": 0, "bits": [net], "attributes": {} });
-        match tristate {
-            Some(name) => module["cells"][name]["connections"]["A"] = json!([net]),
-            None => {
-                module["ports"][port]["bits"][index] = json!(net);
-                module["netnames"][port]["bits"][index] = json!(net);
-            }
-        }
-        Ok(())
-    }
-
-    /// The cell of a type whose `output` is `net`.
-    fn driver(&self, kind: &str, output: &str, net: &Value) -> Option<(&String, &Value)> {
+    pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
         self.entries("cells")
-            .find(|(_, cell)| cell["type"] == kind && cell["connections"][output][0] == *net)
+    }
+
+    pub fn cells_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        self.module_mut()["cells"].as_object_mut().into_iter().flat_map(Map::values_mut)
+    }
+
+    pub fn cell_mut(&mut self, name: &str) -> Result<&mut Value> {
+        let cell = self.module_mut()["cells"].get_mut(name);
+        cell.with_context(|| format!("the netlist has no cell {name}"))
+    }
+
+    /// A cell's parameter that is a number.
+    pub fn number(cell: &Value, parameter: &str) -> Option<u64> {
+        u64::from_str_radix(cell["parameters"][parameter].as_str()?, 2).ok()
+    }
+
+    /// The net of each bit of a port.
+    pub fn port(&self, name: &str) -> Vec<Value> {
+        self.module()["ports"][name]["bits"].as_array().cloned().unwrap_or_default()
+    }
+
+    /// After nextpnr: each bit of each port by name, and the cell that is its pad.
+    pub fn pads(&self) -> impl Iterator<Item = (String, &String, &Value)> {
+        let mut names = HashMap::new();
+        for (port, _) in self.entries("ports") {
+            let nets = self.port(port);
+            for (index, net) in nets.iter().enumerate() {
+                let name = if nets.len() > 1 { format!("{port}[{index}]") } else { port.clone() };
+                names.extend(net.as_u64().map(|net| (net, name)));
+            }
+        }
+        self.cells().filter_map(move |(name, cell)| {
+            let mut ports = cell["connections"].as_object()?.values();
+            Some((ports.find_map(|nets| names.get(&nets[0].as_u64()?))?.clone(), name, cell))
+        })
+    }
+
+    /// The cell that has `net` as an output of one bit, and that port.
+    pub fn driver(&self, net: &Value) -> Option<(Cell<'_>, &String)> {
+        self.cells().filter(|_| net.is_u64()).find_map(|(name, cell)| {
+            let mut ports = cell["connections"].as_object()?.iter();
+            let is_output = |port: &str| cell["port_directions"][port] == "output";
+            Some(((name, cell), ports.find(|(port, nets)| nets[0] == *net && is_output(port))?.0))
+        })
+    }
+
+    /// What drives a bit of a wire of the Verilog, as `cell/port`.
+    pub fn source(&self, wire: &str, bit: usize) -> Result<String> {
+        let driver = self.driver(&self.module()["netnames"][wire]["bits"][bit]);
+        let ((cell, _), port) = driver.with_context(|| format!("the netlist has no {wire}"))?;
+        Ok(format!("{cell}/{port}"))
+    }
+
+    /// Returns its number.
+    pub fn add_net(&mut self, name: &str) -> u64 {
+        let nets = self.entries("netnames").flat_map(|(_, net)| net["bits"].as_array());
+        let net = nets.flatten().filter_map(Value::as_u64).max().unwrap_or(0) + 1;
+        self.name_net(name, &json!([net]));
+        net
+    }
+
+    /// Makes `new` the only name of a wire of one bit, so that nextpnr uses it.
+    pub fn rename(&mut self, wire: &str, new: &str) -> Result<()> {
+        let bits = self.module()["netnames"][wire]["bits"].clone();
+        ensure!(bits.is_array(), "the netlist has no {wire}");
+        if let Some(names) = self.module_mut()["netnames"].as_object_mut() {
+            names.retain(|_, net| net["bits"] != bits);
+        }
+        self.name_net(new, &bits);
+        Ok(())
+    }
+
+    fn name_net(&mut self, name: &str, bits: &Value) {
+        self.module_mut()["netnames"][name] =
+            json!({ "hide_name": 0, "bits": bits, "attributes": {} });
+    }
+
+    pub fn module_mut(&mut self) -> &mut Value {
+        &mut self.design["modules"][&self.top]
     }
 
     fn module(&self) -> &Value {
@@ -85,11 +122,5 @@ impl Netlist {
 
     fn entries(&self, section: &str) -> impl Iterator<Item = (&String, &Value)> {
         self.module()[section].as_object().into_iter().flat_map(Map::iter)
-    }
-}
-
-impl fmt::Display for Netlist {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        self.design.fmt(formatter)
     }
 }

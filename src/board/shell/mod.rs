@@ -1,37 +1,39 @@
 //! The top module for a board: the chip with its clocks, resets and pins.
 
+mod delays;
 mod pad;
 mod primitives;
 mod regulators;
+mod relock;
 mod start_up;
 pub mod wiring;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use anyhow::Result;
-use rust_hdl_fpga_support::lattice::ecp5::oddr::OutputDDR;
+use anyhow::{Context, Result};
 
 use super::file::{Active, Board, ClockSource, Regulators};
 use super::fx2_pins::{Fx2Pin, PortBit, RESET};
-use super::part::Family;
-use super::ports::{self, Direction};
+use super::ports;
 use crate::cells::Synchronizer;
 use crate::chip::{ChipOptions, Softfx2};
 use crate::export;
 use pad::Pad;
-use primitives::{ClockOutput, DifferentialInput, Pll};
+use primitives::{ClockAligner, ClockOutput, DifferentialInput, InputDelay, Pll, TreeBuffer};
 pub use regulators::LONGEST_SETTLING_MS;
 use regulators::{PulseDensity, RegulatorTimer};
+use relock::Relock;
 use start_up::StartUp;
 use wiring::{Terminal, Wire, Wiring, constant, wire};
 
 /// The text of the shell's file.
 pub fn verilog(board: &Board) -> Result<String> {
     let mut shell = Shell { board, top: Wiring::new(ports::of(board).iter().map(Terminal::from)) };
-    shell.clocks();
+    shell.clocks()?;
     shell.resets();
     shell.chip();
+    shell.delay_lines();
     shell.ulpi();
     shell.fx2_outputs();
     shell.fx2_inputs();
@@ -42,14 +44,20 @@ pub fn verilog(board: &Board) -> Result<String> {
     let comment = format!(
         "softfx2 on the board `{name}` ({part}). The top module is `{top}`.\n\n\
          Written by `softfx2 generate` from the board file. Change that, not this file.\n\
-         It needs softfx2.v and {constraints}.\n\n\
+         It needs {constraints}, and softfx2.v with these macros defined:\n{macros}\n\n\
          SPDX-License-Identifier: MIT OR Apache-2.0",
         name = &*board.name,
-        part = board.part.number,
+        part = board.part.number(),
+        macros = board.macros().join("\n"),
         top = board.top_module(),
         constraints = board.constraints_file(),
     );
-    Ok(export::file(&comment, &export::modules(&shell.top, &board.top_module(), &[])?))
+    let buffer = TreeBuffer::new(board.part.primitives().clock_buffer);
+    let modules = [
+        export::modules(&shell.top, &board.top_module(), &[])?,
+        export::modules(&buffer, &board.clock_buffer_module(), &[])?,
+    ];
+    Ok(export::file(&comment, &modules.join("\n")))
 }
 
 struct Shell<'a> {
@@ -58,37 +66,55 @@ struct Shell<'a> {
 }
 
 impl Shell<'_> {
+    /// The body of the block that the PHY's clock passes, if it comes in and passes one.
+    fn aligner(&self) -> Option<&'static str> {
+        self.board.part.primitives().clock_aligner.filter(|_| self.board.phy.clock_from.is_phy())
+    }
+
     fn core_clock(&self) -> Wire {
-        match self.board.phy.clock_from {
-            ClockSource::Fpga => wire("pll.clk60"),
-            ClockSource::Phy => wire("ulpi_clk"),
+        match (self.board.phy.clock_from, self.aligner()) {
+            (ClockSource::Fpga, _) => wire("pll.clk60"),
+            (ClockSource::Phy, Some(_)) => wire("phy_clock.aligned"),
+            (ClockSource::Phy, None) => wire("ulpi_clk"),
         }
     }
 
-    fn clocks(&mut self) {
-        let (board, top) = (self.board, &mut self.top);
+    /// High while the chip is out of reset.
+    fn chip_runs(&self) -> Wire {
+        let runs = wire("start_up.chip_runs");
+        if self.aligner().is_some() { runs & wire("phy_clock.locked") } else { runs }
+    }
+
+    fn clocks(&mut self) -> Result<()> {
+        let (board, aligner) = (self.board, self.aligner());
+        let (top, primitives) = (&mut self.top, board.part.primitives());
         let mut oscillator = wire("oscillator");
-        if ports::has_negative_oscillator(board) {
-            top.add("oscillator_pair", DifferentialInput::default());
+        if let (Some(_), Some(body)) =
+            (&board.oscillator.negative_pin, primitives.differential_input)
+        {
+            top.add("oscillator_pair", DifferentialInput::new(body));
             top.drive("oscillator_pair.positive", oscillator);
             top.drive("oscillator_pair.negative", wire("oscillator_n"));
             oscillator = wire("oscillator_pair.single");
         }
-        top.add("pll", Pll::new(&board.part.family, board.pll()));
+        let pll = board.part.pll(*board.oscillator.mhz.get_ref());
+        top.add("pll", Pll::new(pll.context("the PLL cannot use the oscillator")?));
         top.drive("pll.oscillator", oscillator);
 
         if board.phy.clock_from == ClockSource::Fpga {
-            match board.part.family {
-                Family::Ecp5(_) => {
-                    top.add("phy_clock", OutputDDR::default());
-                    top.drive("phy_clock.d", constant(0b01_u8));
-                    top.drive("phy_clock.reset", constant(false));
-                }
-                Family::Xilinx7 => top.add("phy_clock", ClockOutput::default()),
-            }
+            let body = primitives.clock_output.context("the part cannot drive the PHY's clock")?;
+            top.add("phy_clock", ClockOutput::new(body));
             top.drive("phy_clock.clock", wire("pll.clk60_early"));
             top.drive("ulpi_clk", wire("phy_clock.q"));
+        } else if let Some(body) = aligner {
+            top.add("phy_clock", ClockAligner::new(body));
+            top.add("relock", Relock::default());
+            top.drive("relock.clock", wire("pll.clk48"));
+            top.drive("relock.locked", wire("phy_clock.locked"));
+            top.drive("phy_clock.raw", wire("ulpi_clk"));
+            top.drive("phy_clock.reset", wire("relock.reset") | !wire("start_up.phy_runs"));
         }
+        Ok(())
     }
 
     fn resets(&mut self) {
@@ -127,22 +153,50 @@ impl Shell<'_> {
         self.top.add("chip", Wiring::external(&*chip, "softfx2"));
         self.top.drive("chip.clk", self.core_clock());
         self.top.drive("chip.clk48", wire("pll.clk48"));
-        self.top.drive("chip.reset_n", wire("start_up.chip_runs"));
+        self.top.drive("chip.reset_n", self.chip_runs());
         let setup = self.board.phy.setup.as_ref();
         let (address, value) = setup.map_or((0, 0), |it| (*it.register.get_ref(), it.value));
         self.top.drive("chip.phy_setup_address", constant(address));
         self.top.drive("chip.phy_setup_value", constant(value));
     }
 
+    fn delay_lines(&mut self) {
+        let Some(body) = self.board.part.primitives().input_delay else { return };
+        for input in self.board.delayed_inputs() {
+            self.top.add(&input.instance(), InputDelay::new(body(input.ns)));
+            self.top.drive(&format!("{}.raw", input.instance()), self.at_pad(&input.bit));
+        }
+    }
+
+    /// The level on a bit of a port.
+    fn at_pad(&self, bit: &str) -> Wire {
+        let has_pad = |pin: &Fx2Pin| pin.port_name() == bit && pin.enable.is_some();
+        match (0..8).find(|index| bit == format!("ulpi_data[{index}]")) {
+            Some(index) => wire("ulpi_pad.level").bit(index),
+            None if self.board.wired().any(has_pad) => wire(&format!("{bit}_pad.level")),
+            None => wire(bit),
+        }
+    }
+
+    /// The same behind its delay line, if it has one.
+    fn received(&self, bit: &str) -> Wire {
+        let line = self.board.delayed_inputs().into_iter().find(|input| input.bit == bit);
+        line.map_or_else(|| self.at_pad(bit), |line| wire(&format!("{}.delayed", line.instance())))
+    }
+
     fn ulpi(&mut self) {
+        let data = (0..8).fold(constant(false), |others, bit| {
+            others.with_bit(bit, self.received(&format!("ulpi_data[{bit}]")))
+        });
+        let [dir, nxt] = ["ulpi_dir", "ulpi_nxt"].map(|port| self.received(port));
         let top = &mut self.top;
-        top.add("ulpi_pad", Pad::<8>::default());
+        top.add("ulpi_pad", Pad::<8>::new(self.board.part.primitives()));
         top.drive("ulpi_pad.pin", wire("ulpi_data"));
         top.drive("ulpi_pad.drive", wire("chip.ulpi_data_out"));
         top.drive("ulpi_pad.enable", wire("chip.ulpi_data_oe"));
-        top.drive("chip.ulpi_data_in", wire("ulpi_pad.level"));
-        top.drive("chip.ulpi_dir", wire("ulpi_dir"));
-        top.drive("chip.ulpi_nxt", wire("ulpi_nxt"));
+        top.drive("chip.ulpi_data_in", data);
+        top.drive("chip.ulpi_dir", dir);
+        top.drive("chip.ulpi_nxt", nxt);
         top.drive("ulpi_stp", wire("chip.ulpi_stp"));
     }
 
@@ -150,7 +204,7 @@ impl Shell<'_> {
         for pin in self.board.wired() {
             let port = pin.port_name();
             if let Some(enable) = &pin.enable {
-                self.top.add(&format!("{port}_pad"), Pad::<1>::default());
+                self.top.add(&format!("{port}_pad"), Pad::<1>::new(self.board.part.primitives()));
                 self.top.drive(&format!("{port}_pad.pin"), wire(&port));
                 self.top.drive(&format!("{port}_pad.drive"), driven_level(pin));
                 self.top.drive(&format!("{port}_pad.enable"), of_chip(enable));
@@ -175,10 +229,7 @@ impl Shell<'_> {
     /// What the chip reads from a pin, whether or not the board has it.
     fn level_on(&self, pin: &Fx2Pin) -> Wire {
         if self.board.has(&pin.name) {
-            return match ports::direction(pin) {
-                Direction::Bidirectional => wire(&format!("{}_pad.level", pin.port_name())),
-                _ => wire(&pin.port_name()),
-            };
+            return self.received(&pin.port_name());
         }
         match (&pin.output, &pin.enable) {
             (Some(output), Some(enable)) if pin.reads_back => of_chip(output) | !of_chip(enable),
@@ -203,7 +254,7 @@ impl Shell<'_> {
         self.top.add("ready", Synchronizer::<bool>::default());
         self.top.drive("ready.clock", self.core_clock());
         self.top.drive("ready.raw", wire("start_up.chip_runs"));
-        wire("ready.synced") & wire("start_up.chip_runs")
+        wire("ready.synced") & self.chip_runs()
     }
 }
 

@@ -1,5 +1,6 @@
 //! The shell's only tristate.
 
+use crate::board::family::Primitives;
 use crate::cells::kernel::*;
 
 /// Pins that the FPGA drives or leaves to others.
@@ -11,6 +12,17 @@ pub struct Pad<const N: usize> {
     pub enable: Signal<In, Bit>,
     /// What is on the pins, whoever drives them.
     pub level: Signal<Out, Bits<N>>,
+    _body: String,
+}
+
+impl<const N: usize> Pad<N> {
+    pub fn new(primitives: &Primitives) -> Self {
+        let portable = || format!("assign pin = enable ? drive : {N}'bz;\nassign level = pin;\n");
+        let index = |bit| if N == 1 { String::new() } else { format!("[{bit}]") };
+        let own =
+            |pad: fn(usize, &str) -> String| (0..N).map(|bit| pad(bit, &index(bit))).collect();
+        Self { _body: primitives.pad.map_or_else(portable, own), ..Self::default() }
+    }
 }
 
 impl<const N: usize> Logic for Pad<N> {
@@ -23,6 +35,6 @@ impl<const N: usize> Logic for Pad<N> {
     }
 
     fn hdl(&self) -> Verilog {
-        Verilog::Custom(format!("assign pin = enable ? drive : {N}'bz;\nassign level = pin;\n"))
+        Verilog::Custom(self._body.clone())
     }
 }

@@ -2,31 +2,56 @@
 
 use rust_hdl_fpga_support::toolchains::vivado::generate_xdc;
 
-use super::{CORE_NS, INTERFACE_NS, STROBE_NS, placed_ports, sdc, strobes};
+use crate::board::clocking::{CORE_NS, INTERFACE_NS, STROBE_NS};
+use crate::board::constraints::{INTERFACE_CLOCK, commented, placed_ports, sdc, strobes};
 use crate::board::file::{Board, ClockSource};
 use crate::board::fx2_pins::IFCLK;
 use crate::board::ports::{Port, Pull};
+use crate::board::timing::short_holds;
+use crate::board::ulpi_timing::UlpiTiming;
 use crate::cells::kernel::{Constraint, SignalType, SlewType};
 
-pub fn text(board: &Board) -> String {
+/// In the I/O cell an input's register would have no way to gain hold time.
+const OUTPUT_REGISTERS: &str = "\
+# Only ULPI's outputs use the I/O cells' registers.
+set_property IOB TRUE [get_cells {u_chip/u_usb/u_sie/u_link/outgoing_reg[*] u_chip/u_usb/u_sie/u_link/stop_reg}]
+";
+
+pub fn text(board: &Board, heading: &str) -> String {
     let pins = generate_xdc(&placed_ports(board, electrical));
-    let (ulpi_clock, core) = match board.phy.clock_from {
-        ClockSource::Phy => ("core", "core"),
-        ClockSource::Fpga => ("ulpi_clk", "{core ulpi_clk}"),
-    };
-    let pin_clocks = pin_clocks(board);
-    let mut groups = vec![core, "{oscillator clk48}", "interface"];
-    groups.extend(pin_clocks.iter().map(|(port, _)| *port));
+    let mut groups = vec!["{core ulpi_clk}", "{oscillator clk48}", "interface"];
+    groups.extend(strobes(board));
+    groups.extend(board.has(IFCLK).then_some("{ifclk external_interface}"));
     let sections = [
-        pins.trim_end().to_owned()
-            + "\nset_property IOB TRUE [get_ports {ulpi_data[*] ulpi_stp}]\n",
+        pins.trim_end().to_owned() + "\n",
+        OUTPUT_REGISTERS.into(),
         board_clocks(board),
-        pin_clock_constraints(&pin_clocks),
+        pin_clock_constraints(&pin_clocks(board)),
         sdc::interface_clock("u_chip/"),
+        external_holds(board),
         sdc::asynchronous(&groups),
-        sdc::ulpi_delays(board.phy.clock_from, ulpi_clock, "ulpi_data[*]", "ulpi_data[*]"),
+        sdc::ulpi_delays(UlpiTiming::of(&board.phy), "ulpi_clk", "ulpi_data[*]", "ulpi_data[*]"),
     ];
-    sections.join("\n")
+    let sections: Vec<_> = sections.into_iter().filter(|text| !text.is_empty()).collect();
+    commented("#", heading) + &sections.join("\n")
+}
+
+fn external_holds(board: &Board) -> String {
+    if !board.has(IFCLK) {
+        return String::new();
+    }
+    let mut text = format!(
+        "\
+# An external IFCLK is late by the selector and the clock tree. The router delays the inputs to match.
+create_generated_clock -name external_interface -add -master_clock ifclk -source [get_ports ifclk] \\
+    -divide_by 1 -combinational [get_pins u_chip/{}]
+",
+        INTERFACE_CLOCK.join("/")
+    );
+    for (port, hold) in short_holds(board) {
+        text += &format!("set_input_delay -clock ifclk -min {hold} [get_ports {port}]\n");
+    }
+    text
 }
 
 fn electrical(port: &Port, bit: &str) -> Vec<Constraint> {
@@ -45,7 +70,11 @@ fn electrical(port: &Port, bit: &str) -> Vec<Constraint> {
 fn board_clocks(board: &Board) -> String {
     let period = 1000.0 / board.oscillator.mhz.get_ref();
     let core = match board.phy.clock_from {
-        ClockSource::Phy => format!("create_clock -name core -period {CORE_NS:.3} [get_ports ulpi_clk]"),
+        ClockSource::Phy => format!(
+            "\
+create_clock -name ulpi_clk -period {CORE_NS:.3} [get_ports ulpi_clk]
+create_generated_clock -name core [get_pins u_phy_clock/mmcm/CLKOUT3]"
+        ),
         ClockSource::Fpga => "\
 create_generated_clock -name core [get_pins u_pll/mmcm/CLKOUT1]
 create_generated_clock -name ulpi_clk -source [get_pins u_phy_clock/oddr/C] -divide_by 1 [get_ports ulpi_clk]"

@@ -2,18 +2,19 @@
 
 use rust_hdl_fpga_support::toolchains::ecp5::generate_lpf;
 
-use super::{INTERFACE_CLOCK, STROBE_NS, UlpiTiming, placed_ports, strobes};
-use crate::board::clocking::{CORE_MHZ, INTERFACE_MHZ};
+use crate::board::clocking::{CORE_MHZ, INTERFACE_MHZ, STROBE_NS};
+use crate::board::constraints::{INTERFACE_CLOCK, commented, placed_ports, strobes};
 use crate::board::file::{Board, ClockSource};
 use crate::board::ports::{Port, Pull};
+use crate::board::ulpi_timing::UlpiTiming;
 use crate::cells::kernel::Constraint;
 
 /// An allowance for a forwarded clock's way from the clock tree to the PHY, less its lead.
 const CLOCK_OUT_NS: f64 = 2.0;
 
-pub fn text(board: &Board) -> String {
+pub fn text(board: &Board, heading: &str) -> String {
     let pins = generate_lpf(&placed_ports(board, io_buffer));
-    [pins, clocks(board), ulpi(board)].join("\n")
+    commented("#", heading) + &[pins, clocks(board), ulpi(board)].join("\n")
 }
 
 /// The writer's own IOBUF knows only 3.3 V, and no pull.
@@ -50,23 +51,23 @@ BLOCK INTERCLOCKDOMAIN PATHS;
 }
 
 fn ulpi(board: &Board) -> String {
-    let UlpiTiming { setup, hold, earliest_output, latest_output } =
-        UlpiTiming::of(board.phy.clock_from);
+    let UlpiTiming { setup, hold, earliest_output, latest_output, .. } = UlpiTiming::of(&board.phy);
     let (clock, latest_input, forwarded) = match board.phy.clock_from {
         ClockSource::Phy => ("CLKPORT \"ulpi_clk\"", latest_output, ""),
         ClockSource::Fpga => {
             ("CLKNET \"pll_clk60\"", latest_output + CLOCK_OUT_NS, " CLKOUT PORT \"ulpi_clk\"")
         }
     };
-    let mut text = String::from("# ULPI's limits, for Diamond. nextpnr does not time pins.\n");
+    let mut text =
+        String::from("# ULPI's limits, for Diamond. `softfx2 build` times the pins itself.\n");
     for port in ["ulpi_data[*]", "ulpi_dir", "ulpi_nxt"] {
         text += &format!(
-            "INPUT_SETUP PORT \"{port}\" INPUT_DELAY {latest_input} ns HOLD {earliest_output} ns {clock};\n"
+            "INPUT_SETUP PORT \"{port}\" INPUT_DELAY {latest_input:.2} ns HOLD {earliest_output} ns {clock};\n"
         );
     }
     for port in ["ulpi_data[*]", "ulpi_stp"] {
         text += &format!(
-            "CLOCK_TO_OUT PORT \"{port}\" OUTPUT_DELAY {setup} ns MIN {hold} ns {clock}{forwarded};\n"
+            "CLOCK_TO_OUT PORT \"{port}\" OUTPUT_DELAY {setup:.2} ns MIN {hold} ns {clock}{forwarded};\n"
         );
     }
     text

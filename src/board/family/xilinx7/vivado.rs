@@ -1,20 +1,24 @@
 //! The script that builds a 7-series board.
 
-use super::bitstream_file;
+use crate::board::family::VendorScript;
 use crate::board::{Board, CHIP_FILE};
 
-pub const VIVADO_SCRIPT: &str = "vivado.tcl";
+const FILE: &str = "vivado.tcl";
 
-pub fn vivado_script(board: &Board) -> String {
+pub const SCRIPT: VendorScript =
+    VendorScript { tool: "Vivado", command: "vivado -mode batch -source", file: FILE, text };
+
+fn text(board: &Board) -> String {
+    let macros = board.macros().into_iter().map(|name| format!(" \\\n    -verilog_define {name}"));
     format!(
-        r#"# Builds the bitstream: vivado -mode batch -source {VIVADO_SCRIPT}
+        r#"# Builds the bitstream: vivado -mode batch -source {FILE}
 # Written by `softfx2 build`. The project has no Vivado, and has never run this script.
 
 cd [file dirname [file normalize [info script]]]
 read_verilog {{{CHIP_FILE} {shell}}}
 read_xdc {constraints}
 
-synth_design -top {top} -part {part}
+synth_design -top {top} -part {part}{macros}
 opt_design
 place_design
 phys_opt_design
@@ -32,7 +36,8 @@ write_bitstream -force {bitstream}
         shell = board.shell_file(),
         constraints = board.constraints_file(),
         top = board.top_module(),
-        part = board.part.number,
-        bitstream = bitstream_file(board),
+        part = board.part.number(),
+        macros = macros.collect::<String>(),
+        bitstream = board.bitstream_file(),
     )
 }

@@ -1,0 +1,62 @@
+//! What a build with Yosys and nextpnr needs to know of a part.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::Netlist;
+use crate::board::Board;
+use crate::board::timing::DeviceModel;
+
+/// A part's share in each step of a [`Flow`](super::Flow), in their order.
+pub trait OpenTools {
+    fn programs(&self) -> &'static Programs;
+
+    fn resources(&self) -> Resources;
+
+    /// Yosys's command, which takes `-top` and `-json`.
+    fn synthesis(&self) -> &'static str;
+
+    /// What a type of cell takes after synthesis.
+    fn cost(&self, kind: &str) -> Cost;
+
+    /// Changes the netlist as nextpnr needs it, and writes any other file that it reads.
+    fn prepare(&self, board: &Board, netlist: &mut Netlist, folder: &Path) -> Result<()>;
+
+    /// Those of nextpnr's arguments that differ between families.
+    fn routing_arguments(&self, board: &Board) -> Vec<String>;
+
+    fn device(&self) -> &dyn DeviceModel;
+
+    /// Puts the `steps` of each of the board's delayed inputs into what the packer reads.
+    fn set_delays(&self, board: &Board, steps: &[u32], folder: &Path) -> Result<()>;
+
+    fn packing_arguments<'a>(&self, bitstream: &'a str) -> Vec<&'a str>;
+}
+
+/// The tools beside Yosys.
+pub struct Programs {
+    pub router: &'static str,
+    pub packer: &'static str,
+    /// The releases on PyPI with which the project is tested.
+    pub packages: &'static [&'static str],
+}
+
+/// The names in nextpnr's report, and what the part is sold as.
+pub struct Resources {
+    pub lut4: &'static [&'static str],
+    pub flip_flop: &'static str,
+    pub block_ram: &'static str,
+    pub rated_lut4: usize,
+    pub rated_block_rams: usize,
+}
+
+/// The numbers are LUT4s.
+#[derive(Clone, Copy)]
+pub enum Cost {
+    Logic(usize),
+    LutRam(usize),
+    FlipFlop,
+    BlockRam,
+    None,
+}
