@@ -35,6 +35,11 @@ fn count(cells: &HashMap<String, usize>, is_wanted: impl Fn(&str) -> bool) -> us
     cells.iter().filter(|(kind, _)| is_wanted(kind)).map(|(_, count)| count).sum()
 }
 
+fn assert_no_memory_is_flip_flops(cells: &HashMap<String, usize>) {
+    let flip_flops = count(cells, |kind| kind.starts_with("FD") || kind.contains("DFF"));
+    assert!((2000..5000).contains(&flip_flops), "{flip_flops} flip-flops");
+}
+
 #[test]
 #[ignore = "needs Yosys"]
 fn the_chip_has_no_latch_and_no_loop() {
@@ -66,12 +71,12 @@ fn synthesis_for_xilinx_takes_the_genesys2_shell_and_uses_block_ram() {
     let cells = cells_after(
         "read_verilog -DSOFTFX2_CLOCK_BUFFER=softfx2_board_genesys2_clock_buffer \
          rtl-out/softfx2.v rtl-out/softfx2_board_genesys2.v; \
-         synth_xilinx -flatten -top softfx2_board_genesys2",
+         synth_xilinx -flatten -top softfx2_board_genesys2 -run :map_luts",
     );
     let blocks =
         count(&cells, |kind| kind == "RAMB18E1") + 2 * count(&cells, |kind| kind == "RAMB36E1");
     assert!(blocks >= FEWEST_BLOCKS, "{blocks} blocks");
-    assert!(count(&cells, |kind| kind.starts_with("FD")) < 5000, "a memory became flip-flops");
+    assert_no_memory_is_flip_flops(&cells);
     assert_eq!(cells["MMCME2_BASE"], 2);
 }
 
@@ -81,10 +86,10 @@ fn synthesis_for_gowin_takes_the_tang_primers_shell_and_uses_block_ram() {
     let cells = cells_after(
         "read_verilog -DSOFTFX2_CLOCK_BUFFER=softfx2_board_tang_primer_20k_clock_buffer \
          rtl-out/softfx2.v rtl-out/softfx2_board_tang_primer_20k.v; \
-         synth_gowin -family gw2a -nowidelut -top softfx2_board_tang_primer_20k",
+         synth_gowin -family gw2a -nowidelut -top softfx2_board_tang_primer_20k -run :map_luts",
     );
     let is_block = |kind: &str| ["SP", "DP", "SDP"].iter().any(|start| kind.starts_with(start));
     assert!(count(&cells, is_block) >= FEWEST_BLOCKS);
-    assert!(count(&cells, |kind| kind.starts_with("DFF")) < 5000, "a memory became flip-flops");
+    assert_no_memory_is_flip_flops(&cells);
     assert_eq!((cells["rPLL"], cells["BUFG"]), (1, 3));
 }
