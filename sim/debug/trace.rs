@@ -160,4 +160,9 @@ fn no_output_may_replace_an_input_or_another_output() {
     }
     folder.outcome("sim fw.bin --pcap a --trace .").assert(1, &["cannot write ."]);
     assert_eq!((folder.file_count(), folder.read("fw.bin")), (2, vec![0x80, 0xFE]));
+
+    // The symbols beside the firmware are read without being named.
+    folder.write("fw.map", "kept");
+    folder.outcome("sim fw.bin --trace fw.map").assert(1, &["two options name"]);
+    assert_eq!(folder.text("fw.map"), "kept");
 }

@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 use super::debugging::DebuggingOptions;
 use super::peripherals::PeripheralOptions;
 use super::{chip_time, note};
+use crate::firmware::Symbols;
 use crate::testbench::{Bench, Builder, EngineKind, Speed, Timers, models};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -118,6 +119,8 @@ impl SimulationOptions {
     fn check_files_differ(&self, firmware: Option<&Path>) -> Result<()> {
         let inputs = [firmware, self.debugging.symbol_file(), self.peripherals.eeprom_file()];
         let mut taken: Vec<PathBuf> = inputs.into_iter().flatten().map(resolve).collect();
+        let beside = firmware.into_iter().flat_map(Symbols::files_beside);
+        taken.extend(beside.filter(|path| path.is_file()).map(|path| resolve(&path)));
         for path in self.debugging.outputs().chain(self.peripherals.outputs()) {
             let file = resolve(path);
             let is_device = file.exists() && !file.is_file();

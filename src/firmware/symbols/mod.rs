@@ -68,11 +68,15 @@ impl Symbols {
         read().map_err(|error| anyhow!("{}: {error}", path.display()))
     }
 
+    /// Where SDCC leaves the `.cdb` and the `.map` of `firmware`.
+    pub(crate) fn files_beside(firmware: &Path) -> [PathBuf; 2] {
+        ["cdb", "map"].map(|extension| firmware.with_extension(extension))
+    }
+
     /// Those in the `.cdb` and the `.map` beside `firmware`, and why either was of no use.
     pub(crate) fn beside(firmware: &Path) -> (Self, Vec<anyhow::Error>) {
         let mut errors = Vec::new();
-        let [mut debug, map] = ["cdb", "map"].map(|extension| {
-            let path = firmware.with_extension(extension);
+        let [mut debug, map] = Self::files_beside(firmware).map(|path| {
             let found = (path.is_file() && path != firmware).then(|| Self::read(path));
             found
                 .and_then(|found| found.map_err(|error| errors.push(error)).ok())
