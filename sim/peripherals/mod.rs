@@ -18,21 +18,16 @@ mod uart_model;
 pub mod usart;
 mod usart_rates;
 
-use std::time::Duration;
-
 use softfx2::testbench::{Bench, Pin};
 
 use crate::support::puppet::Puppet;
+pub use crate::usb::micros;
 
 /// Core clocks in an instruction cycle at 48 MHz, where a [`Puppet`] starts.
 const CYCLE: u64 = 5;
 
 /// CPUCS for 12, 24 and 48 MHz, each with the core clocks in an instruction cycle.
 const SPEEDS: [(u8, u64); 3] = [(0x00, 20), (0x08, 10), (0x10, CYCLE)];
-
-pub fn micros(count: u64) -> Duration {
-    Duration::from_micros(count)
-}
 
 fn chip() -> Puppet {
     Puppet::start()

@@ -172,6 +172,6 @@ macro_rules! constants {
 pub(crate) use constants;
 
 /// A Verilog range such as `[7:0] `, or nothing for one bit.
-pub(super) fn range(width: usize) -> String {
+pub(crate) fn range(width: usize) -> String {
     if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
 }

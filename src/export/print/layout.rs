@@ -31,11 +31,6 @@ pub fn line(text: &str, level: usize) -> String {
     format!("{result}{indent}{rest}\n")
 }
 
-/// `[7:0] `, or nothing for one bit.
-pub fn range(width: usize) -> String {
-    if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
-}
-
 pub fn number(value: u128, width: usize) -> String {
     match (width, value) {
         (1, _) => format!("1'b{value}"),

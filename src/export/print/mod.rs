@@ -15,8 +15,9 @@ use super::names;
 use super::nets::{NetId, Nets, Role, instance_name, leaves, take_low_bits};
 use super::statement::{Statement, filter};
 use super::value::{Form, Value};
+use crate::cells::kernel::range;
 pub use layout::comment;
-use layout::{INDENT, line, range};
+use layout::{INDENT, line};
 use writer::Writer;
 
 /// A module that has no name yet, so that equal ones can be found.
