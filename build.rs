@@ -5,6 +5,7 @@
 #[path = "src/bridge/preload/compile.rs"]
 mod preload;
 
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -23,22 +24,46 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let mut table = String::from("&[\n");
-    for path in files {
+    let mut homes = HashMap::new();
+    for path in &files {
         // A file that does not parse is left to the compiler, whose message is better.
         let Ok(file) = syn::parse_file(&fs::read_to_string(path)?) else { continue };
         for item in file.items {
             let syn::Item::Struct(item) = item else { continue };
+            if !is_logic(&item) {
+                continue;
+            }
             let fields: Vec<(String, String)> = (item.fields.iter())
                 .filter_map(|field| Some((field.ident.as_ref()?.to_string(), doc(&field.attrs))))
                 .filter(|(name, _)| !name.starts_with('_'))
                 .collect();
             let (name, doc) = (item.ident.to_string(), doc(&item.attrs));
+            // rust-hdl shows no type's path, so a bundle is known by its name and a block by its fields.
+            let names: Vec<_> = fields.iter().map(|(name, _)| name.as_str()).collect();
+            let is_block = derives(&item).iter().any(|it| it == "LogicBlock");
+            let keys = [format!("the name {name}")].into_iter();
+            for key in keys.chain(is_block.then(|| format!("the fields {names:?}"))) {
+                if let Some(other) = homes.insert(key.clone(), path) {
+                    let (one, other) = (path.display(), other.display());
+                    return Err(format!("structs in {one} and {other} both have {key}").into());
+                }
+            }
             writeln!(table, "Documented {{ name: {name:?}, doc: {doc:?}, fields: &{fields:?} }},")?;
             fs::write(out.join(format!("{name}.rs")), test_of_ports(&item))?;
         }
     }
     fs::write(out.join("documented.rs"), table + "]\n")?;
     Ok(())
+}
+
+fn derives(item: &syn::ItemStruct) -> Vec<String> {
+    let lists = item.attrs.iter().filter(|attribute| attribute.path().is_ident("derive"));
+    let lists = lists.filter_map(|attribute| attribute.meta.require_list().ok());
+    lists.flat_map(|list| list.tokens.clone()).map(|token| token.to_string()).collect()
+}
+
+fn is_logic(item: &syn::ItemStruct) -> bool {
+    derives(item).iter().any(|name| name.starts_with("Logic"))
 }
 
 /// A closure that asks each public field of the struct for news.

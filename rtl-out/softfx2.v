@@ -6273,14 +6273,16 @@ module softfx2_clock_select (
         .gated(gates_3_gated)
     );
 
-    softfx2_tree_buffer u_tree (
+    softfx2_clock_buffer u_tree (
         .raw(level),
         .buffered(tree_buffered)
     );
 endmodule
 
-// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
-module softfx2_tree_buffer (
+// Puts a clock on a clock tree.
+//
+// The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
+module softfx2_clock_buffer (
     input  wire raw,
     output wire buffered
 );

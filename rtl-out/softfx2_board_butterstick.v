@@ -235,7 +235,7 @@ module softfx2_board_butterstick (
         .locked(pll_locked)
     );
 
-    softfx2_board_butterstick_clock_output u_phy_clock (
+    softfx2_board_butterstick_clock_forwarder u_phy_clock (
         .clock(pll_clk60_early),
         .q(phy_clock_q)
     );
@@ -998,7 +998,7 @@ module softfx2_board_butterstick_pulse_density #(
 endmodule
 
 // Sends a clock out through an I/O register, as late as the data beside it.
-module softfx2_board_butterstick_clock_output (
+module softfx2_board_butterstick_clock_forwarder (
     input  wire clock,
     output wire q
 );
@@ -1032,7 +1032,9 @@ module softfx2_board_butterstick_pll (
     );
 endmodule
 
-// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
+// Puts a clock on a clock tree.
+//
+// The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 module softfx2_board_butterstick_clock_buffer (
     input  wire raw,
     output wire buffered

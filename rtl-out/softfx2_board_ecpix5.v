@@ -995,7 +995,9 @@ module softfx2_board_ecpix5_pll (
     );
 endmodule
 
-// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
+// Puts a clock on a clock tree.
+//
+// The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 module softfx2_board_ecpix5_clock_buffer (
     input  wire raw,
     output wire buffered

@@ -657,7 +657,9 @@ module softfx2_board_genesys2_differential_input (
     IBUFDS buffer (.I(positive), .IB(negative), .O(single));
 endmodule
 
-// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
+// Puts a clock on a clock tree.
+//
+// The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 module softfx2_board_genesys2_clock_buffer (
     input  wire raw,
     output wire buffered

@@ -161,7 +161,7 @@ module softfx2_board_orbtrace_mini (
         .locked(pll_locked)
     );
 
-    softfx2_board_orbtrace_mini_clock_output u_phy_clock (
+    softfx2_board_orbtrace_mini_clock_forwarder u_phy_clock (
         .clock(pll_clk60_early),
         .q(phy_clock_q)
     );
@@ -680,7 +680,7 @@ module softfx2_board_orbtrace_mini_synchronizer (
 endmodule
 
 // Sends a clock out through an I/O register, as late as the data beside it.
-module softfx2_board_orbtrace_mini_clock_output (
+module softfx2_board_orbtrace_mini_clock_forwarder (
     input  wire clock,
     output wire q
 );
@@ -714,7 +714,9 @@ module softfx2_board_orbtrace_mini_pll (
     );
 endmodule
 
-// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
+// Puts a clock on a clock tree.
+//
+// The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 module softfx2_board_orbtrace_mini_clock_buffer (
     input  wire raw,
     output wire buffered

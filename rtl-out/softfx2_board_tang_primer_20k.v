@@ -766,7 +766,9 @@ module softfx2_board_tang_primer_20k_pll (
     );
 endmodule
 
-// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
+// Puts a clock on a clock tree.
+//
+// The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 module softfx2_board_tang_primer_20k_clock_buffer (
     input  wire raw,
     output wire buffered

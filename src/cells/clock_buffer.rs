@@ -2,11 +2,21 @@
 
 use super::kernel::*;
 
-/// A wire, or the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
+/// Puts a clock on a clock tree.
+///
+/// The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 #[derive(LogicBlock, Default)]
 pub struct ClockBuffer {
     pub raw: Signal<In, Bit>,
     pub buffered: Signal<Out, Clock>,
+    _body: Option<&'static str>,
+}
+
+impl ClockBuffer {
+    /// The module for that macro, from a vendor's primitive.
+    pub fn of_family(body: &'static str) -> Self {
+        Self { _body: Some(body), ..Self::default() }
+    }
 }
 
 impl Logic for ClockBuffer {
@@ -19,15 +29,14 @@ impl Logic for ClockBuffer {
     }
 
     fn hdl(&self) -> Verilog {
-        Verilog::Custom(
-            "\
+        Verilog::Custom(self._body.unwrap_or(BY_MACRO).into())
+    }
+}
+
+const BY_MACRO: &str = "\
 `ifdef SOFTFX2_CLOCK_BUFFER
 `SOFTFX2_CLOCK_BUFFER buffer (.raw(raw), .buffered(buffered));
 `else
 assign buffered = raw;
 `endif
-"
-            .into(),
-        )
-    }
-}
+";

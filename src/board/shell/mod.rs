@@ -16,11 +16,11 @@ use anyhow::{Context, Result};
 use super::file::{Active, Board, ClockSource, Regulators};
 use super::fx2_pins::{Fx2Pin, PortBit, RESET};
 use super::ports;
-use crate::cells::Synchronizer;
+use crate::cells::{ClockBuffer, Synchronizer};
 use crate::chip::{ChipOptions, Softfx2};
 use crate::export;
 use pad::Pad;
-use primitives::{ClockAligner, ClockOutput, DifferentialInput, InputDelay, Pll, TreeBuffer};
+use primitives::{ClockAligner, ClockForwarder, DifferentialInput, InputDelay, Pll};
 pub use regulators::LONGEST_SETTLING_MS;
 use regulators::{PulseDensity, RegulatorTimer};
 use relock::Relock;
@@ -52,7 +52,7 @@ pub fn verilog(board: &Board) -> Result<String> {
         top = board.top_module(),
         constraints = board.constraints_file(),
     );
-    let buffer = TreeBuffer::new(board.part.primitives().clock_buffer);
+    let buffer = ClockBuffer::of_family(board.part.primitives().clock_buffer);
     let modules = [
         export::modules(&shell.top, &board.top_module(), &[])?,
         export::modules(&buffer, &board.clock_buffer_module(), &[])?,
@@ -103,7 +103,7 @@ impl Shell<'_> {
 
         if board.phy.clock_from == ClockSource::Fpga {
             let body = primitives.clock_output.context("the part cannot drive the PHY's clock")?;
-            top.add("phy_clock", ClockOutput::new(body));
+            top.add("phy_clock", ClockForwarder::new(body));
             top.drive("phy_clock.clock", wire("pll.clk60_early"));
             top.drive("ulpi_clk", wire("phy_clock.q"));
         } else if let Some(body) = aligner {

@@ -26,7 +26,7 @@ pub struct DifferentialInput {
 
 /// Sends a clock out through an I/O register, as late as the data beside it.
 #[derive(LogicBlock, Default)]
-pub struct ClockOutput {
+pub struct ClockForwarder {
     pub clock: Signal<In, Clock>,
     pub q: Signal<Out, Bit>,
     _body: String,
@@ -40,14 +40,6 @@ pub struct ClockAligner {
     pub aligned: Signal<Out, Clock>,
     /// Asynchronous: `aligned` has its rate and its phase.
     pub locked: Signal<Out, Bit>,
-    _body: String,
-}
-
-/// Puts a clock on a clock tree. The chip uses it through the macro `SOFTFX2_CLOCK_BUFFER`.
-#[derive(LogicBlock, Default)]
-pub struct TreeBuffer {
-    pub raw: Signal<In, Clock>,
-    pub buffered: Signal<Out, Clock>,
     _body: String,
 }
 
@@ -77,4 +69,4 @@ macro_rules! given_as_verilog {
     )*};
 }
 
-given_as_verilog!(Pll, DifferentialInput, ClockOutput, ClockAligner, TreeBuffer, InputDelay);
+given_as_verilog!(Pll, DifferentialInput, ClockForwarder, ClockAligner, InputDelay);

@@ -2,7 +2,7 @@
 
 use super::flow::FlowProspect;
 use super::sequencer::Step;
-use super::trigger::Transaction;
+use super::trigger::GpifTransaction;
 use super::waveforms::opcode;
 use crate::cells::kernel::*;
 use crate::chip::endpoints::FifoAccess;
@@ -14,7 +14,7 @@ use crate::chip::registers::reg;
 /// interface's longest path. So this is worked out for both values of the flag, before it is known.
 #[derive(LogicBlock, Default)]
 pub struct FifoStrobe {
-    pub transaction: Signal<In, Transaction>,
+    pub transaction: Signal<In, GpifTransaction>,
     pub step: Signal<In, Step>,
     pub flow: Signal<In, FlowProspect>,
     pub flow_function: Signal<In, Bit>,
@@ -48,7 +48,7 @@ impl Logic for FifoStrobe {
 #[derive(LogicBlock, Default)]
 pub struct Actions {
     pub clock: Signal<In, Clock>,
-    pub transaction: Signal<In, Transaction>,
+    pub transaction: Signal<In, GpifTransaction>,
     pub step: Signal<In, Step>,
     pub is_idle: Signal<In, Bit>,
     /// The FIFO flag, and what the step and the flow state's function are if it is 0 and if it is 1.

@@ -19,7 +19,7 @@ use outputs::GpifOutputs;
 use sequencer::{WaveformSequencer, branch};
 use settings::{FlowSettings, GpifSettingRegisters, GpifSettings};
 use terms::{Terms, term};
-use trigger::{GpifTrigger, Transaction};
+use trigger::{GpifTransaction, GpifTrigger};
 use waveforms::Waveforms;
 
 use super::endpoints::{
@@ -90,7 +90,7 @@ pub struct Gpif {
 
     settings: Signal<Local, GpifSettings>,
     flow_settings: Signal<Local, FlowSettings>,
-    transaction: Signal<Local, Transaction>,
+    transaction: Signal<Local, GpifTransaction>,
     is_idle: Signal<Local, Bit>,
     plain_levels: Signal<Local, Bits<8>>,
     levels: Signal<Local, Bits<8>>,

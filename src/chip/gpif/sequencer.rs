@@ -1,7 +1,7 @@
 //! Steps through a waveform, and repeats it until the transaction is over.
 
 use super::terms::{LogicFunction, term};
-use super::trigger::Transaction;
+use super::trigger::GpifTransaction;
 use super::waveforms::opcode;
 use crate::cells::kernel::*;
 
@@ -66,7 +66,7 @@ pub struct WaveformSequencer {
     /// There is no next edge to wait for. Falls only after the clock has come back.
     pub clock_has_stopped: Signal<In, Bit>,
     pub trigger: Signal<In, Bit>,
-    pub transaction: Signal<In, Transaction>,
+    pub transaction: Signal<In, GpifTransaction>,
     pub flow_state: Signal<In, Bits<3>>,
     pub terms: Signal<In, Bits<8>>,
     pub expired: Signal<In, Bit>,

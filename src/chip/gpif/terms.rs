@@ -1,6 +1,6 @@
 //! What the GPIF can test, and the logic functions that combine it.
 
-use super::trigger::Transaction;
+use super::trigger::GpifTransaction;
 use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
 use crate::chip::endpoints::{FifoFlags, PerEndpoint};
@@ -20,7 +20,7 @@ constants! {
 pub struct Terms {
     pub clock: Signal<In, Clock>,
     pub readycfg: Signal<In, Bits<8>>,
-    pub transaction: Signal<In, Transaction>,
+    pub transaction: Signal<In, GpifTransaction>,
     pub rdy: Signal<In, Bits<6>>,
     pub expired: Signal<In, Bit>,
     pub flags: PerEndpoint<Signal<In, FifoFlags>>,

@@ -6,7 +6,7 @@ use crate::chip::registers::{RegisterBus, SfrBus, reg, sfr};
 
 /// What the engine is to do. It stands still while DONE is clear.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub struct Transaction {
+pub struct GpifTransaction {
     pub is_single: Bit,
     /// Data comes in from the pins.
     pub is_read: Bit,
@@ -38,7 +38,7 @@ pub struct GpifTrigger {
     /// What the engine last sampled. It stands still while DONE is set.
     pub sampled: Signal<In, Bits<16>>,
 
-    pub transaction: Signal<Out, Transaction>,
+    pub transaction: Signal<Out, GpifTransaction>,
     pub done: Signal<Out, Bit>,
     /// The engine has yet to be told.
     pub is_pending: Signal<Out, Bit>,
