@@ -20,7 +20,7 @@ fn start_up_sets_the_phy_s_registers_even_when_interrupted() -> Result<()> {
             bench.host().device().is_some()
         })?;
         let values = [0x39, 0x0D, 0x10, 0x0A, 0x04].map(|address| bench.phy().register(address));
-        assert_eq!(values, [0x06, 0, 0, 0, 0x40]);
+        assert_eq!(values, [0x06, 0x04, 0x04, 0, 0x40]);
     }
     Ok(())
 }
