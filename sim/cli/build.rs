@@ -85,7 +85,8 @@ fn cynthion_builds_within_its_budget_of_area_and_time() {
         let row = area.lines().find_map(|line| line.trim().strip_prefix(block)).unwrap();
         row.split_whitespace().map(|number| number.parse().unwrap()).collect()
     };
-    assert_eq!(column("total ")[1..], [figure("/ff"), figure("/bram")]);
+    // The twin beside ULPI's output enable is made after the count.
+    assert_eq!(column("total ")[1..], [figure("/ff") - 1.0, figure("/bram")]);
     assert!((0.9..=1.0).contains(&(column("total ")[0] / figure("/lut4"))));
     assert!(column("cpu ")[0] > 500.0);
 
