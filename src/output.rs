@@ -96,3 +96,10 @@ impl Drop for OutputFiles {
 fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
+
+/// Writes one file, whole or not at all.
+pub fn write_file(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    let mut files = OutputFiles::default();
+    files.write(path, content)?;
+    files.commit()
+}

@@ -33,6 +33,16 @@ pub fn of(board: &Board) -> Vec<Port> {
     list.ports
 }
 
+/// The bits of `ulpi_data` as constraints name them, lowest first.
+pub fn ulpi_data() -> impl Iterator<Item = String> {
+    (0..8).map(|bit| format!("ulpi_data[{bit}]"))
+}
+
+/// Those, and all else that the link samples.
+pub fn ulpi_inputs() -> impl Iterator<Item = String> {
+    ulpi_data().chain(["ulpi_dir".into(), "ulpi_nxt".into()])
+}
+
 pub fn phy_reset(board: &Board) -> &'static str {
     match board.phy.reset_active {
         Active::High => "ulpi_reset",

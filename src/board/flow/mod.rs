@@ -18,7 +18,7 @@ use super::clocking::INTERFACE_MHZ;
 use super::constraints::INTERFACE_CLOCK;
 use super::timing::{self, Design, LANDMARKS, PinTiming};
 use super::{Board, CHIP_FILE};
-use crate::output::OutputFiles;
+use crate::output::write_file;
 pub use netlist::Netlist;
 pub use open_tools::{Cost, OpenTools, Programs, Resources};
 pub use report::Report;
@@ -63,7 +63,10 @@ impl Flow<'_> {
 
         let path = self.folder.join(NETLIST_FILE);
         let mut netlist = Netlist::read(&path, &top)?;
-        self.write(AREA_FILE, area::table(&netlist.cells().collect::<Vec<_>>(), self.part))?;
+        write_file(
+            &self.folder.join(AREA_FILE),
+            area::table(&netlist.cells().collect::<Vec<_>>(), self.part),
+        )?;
         self.part.prepare(self.board, &mut netlist, self.folder)?;
         netlist.write(&path)
     }
@@ -102,7 +105,7 @@ impl Flow<'_> {
         };
         let (pins, domains) = timing::analyse(&design).context("cannot time the pins")?;
         domains.iter().for_each(|domain| report.add(domain));
-        self.write(PINS_FILE, pins.table())?;
+        write_file(&self.folder.join(PINS_FILE), pins.table())?;
         self.part.set_delays(self.board, &pins.steps, self.folder)?;
         Ok(pins)
     }
@@ -117,12 +120,6 @@ impl Flow<'_> {
         fs::rename(self.folder.join(UNFINISHED), &bitstream)
             .with_context(|| format!("cannot write {}", bitstream.display()))?;
         Ok(bitstream)
-    }
-
-    fn write(&self, file: &str, text: String) -> Result<()> {
-        let mut files = OutputFiles::default();
-        files.write(&self.folder.join(file), text)?;
-        files.commit()
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Map, Value, json};
 
-use crate::output::OutputFiles;
+use crate::output::write_file;
 
 /// An instance's name, and all about it.
 pub type Cell<'a> = (&'a String, &'a Value);
@@ -28,9 +28,7 @@ impl Netlist {
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        let mut files = OutputFiles::default();
-        files.write(path, self.design.to_string())?;
-        files.commit()
+        write_file(path, self.design.to_string())
     }
 
     pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {

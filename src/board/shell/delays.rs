@@ -4,6 +4,7 @@
 //! would. A delay line in each such input's I/O cell gives the hold time back.
 
 use crate::board::Board;
+use crate::board::ports::ulpi_inputs;
 use crate::board::timing::short_holds;
 
 /// What a line is set to in the shell's Verilog. `softfx2 build` trims each one after routing.
@@ -29,8 +30,7 @@ impl Board {
         if self.part.primitives().input_delay.is_none() {
             return Vec::new();
         }
-        let data = (0..8).map(|bit| format!("ulpi_data[{bit}]"));
-        let ulpi = data.chain(["ulpi_dir".into(), "ulpi_nxt".into()]).map(|bit| (bit, ULPI_NS));
+        let ulpi = ulpi_inputs().map(|bit| (bit, ULPI_NS));
         let interface = short_holds(self).into_iter().map(|(port, _)| (port, INTERFACE_NS));
         let all = ulpi.filter(|_| self.phy.clock_from.is_phy()).chain(interface);
         all.map(|(bit, ns)| DelayedInput { bit, ns }).collect()

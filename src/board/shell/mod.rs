@@ -19,6 +19,7 @@ use super::ports;
 use crate::cells::{ClockBuffer, Synchronizer};
 use crate::chip::{ChipOptions, Softfx2};
 use crate::export;
+use delays::DelayedInput;
 use pad::Pad;
 use primitives::{ClockAligner, ClockForwarder, DifferentialInput, InputDelay, Pll};
 pub use regulators::LONGEST_SETTLING_MS;
@@ -29,7 +30,8 @@ use wiring::{Terminal, Wire, Wiring, constant, wire};
 
 /// The text of the shell's file.
 pub fn verilog(board: &Board) -> Result<String> {
-    let mut shell = Shell { board, top: Wiring::new(ports::of(board).iter().map(Terminal::from)) };
+    let top = Wiring::new(ports::of(board).iter().map(Terminal::from));
+    let mut shell = Shell { board, delayed: board.delayed_inputs(), top };
     shell.clocks()?;
     shell.resets();
     shell.chip();
@@ -62,6 +64,7 @@ pub fn verilog(board: &Board) -> Result<String> {
 
 struct Shell<'a> {
     board: &'a Board,
+    delayed: Vec<DelayedInput>,
     top: Wiring,
 }
 
@@ -162,7 +165,7 @@ impl Shell<'_> {
 
     fn delay_lines(&mut self) {
         let Some(body) = self.board.part.primitives().input_delay else { return };
-        for input in self.board.delayed_inputs() {
+        for input in &self.delayed {
             self.top.add(&input.instance(), InputDelay::new(body(input.ns)));
             self.top.drive(&format!("{}.raw", input.instance()), self.at_pad(&input.bit));
         }
@@ -171,7 +174,7 @@ impl Shell<'_> {
     /// The level on a bit of a port.
     fn at_pad(&self, bit: &str) -> Wire {
         let has_pad = |pin: &Fx2Pin| pin.port_name() == bit && pin.enable.is_some();
-        match (0..8).find(|index| bit == format!("ulpi_data[{index}]")) {
+        match ports::ulpi_data().position(|data| data == bit) {
             Some(index) => wire("ulpi_pad.level").bit(index),
             None if self.board.wired().any(has_pad) => wire(&format!("{bit}_pad.level")),
             None => wire(bit),
@@ -180,13 +183,13 @@ impl Shell<'_> {
 
     /// The same behind its delay line, if it has one.
     fn received(&self, bit: &str) -> Wire {
-        let line = self.board.delayed_inputs().into_iter().find(|input| input.bit == bit);
+        let line = self.delayed.iter().find(|input| input.bit == bit);
         line.map_or_else(|| self.at_pad(bit), |line| wire(&format!("{}.delayed", line.instance())))
     }
 
     fn ulpi(&mut self) {
-        let data = (0..8).fold(constant(false), |others, bit| {
-            others.with_bit(bit, self.received(&format!("ulpi_data[{bit}]")))
+        let data = ports::ulpi_data().enumerate().fold(constant(false), |others, (index, bit)| {
+            others.with_bit(index, self.received(&bit))
         });
         let [dir, nxt] = ["ulpi_dir", "ulpi_nxt"].map(|port| self.received(port));
         let top = &mut self.top;

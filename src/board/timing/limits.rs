@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::board::Board;
 use crate::board::clocking::CORE_NS;
 use crate::board::fx2_pins::{Fx2Pin, IFCLK};
+use crate::board::ports::{ulpi_data, ulpi_inputs};
 use crate::board::ulpi_timing::UlpiTiming;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -164,16 +165,15 @@ impl Case {
 fn ulpi(phy: UlpiTiming) -> Case {
     let edge = if phy.source.is_phy() { Edge::Input("ulpi_clk") } else { Edge::ForwardedUlpiClock };
     let mut case = Case::new(Group::Ulpi, Mode::Any, edge);
-    let data = || (0..8).map(|bit| format!("ulpi_data[{bit}]"));
-    for bit in data().chain(["ulpi_dir".into(), "ulpi_nxt".into()]) {
+    for bit in ulpi_inputs() {
         case.sampled(&bit, &bit, [CORE_NS - phy.latest_output, phy.earliest_output]);
     }
-    for bit in data().chain(["ulpi_stp".into()]) {
+    for bit in ulpi_data().chain(["ulpi_stp".into()]) {
         let name = |what| format!("{bit} {what}");
         case.require(name("clock to output"), Measure::Output(bit.clone()), CORE_NS - phy.setup);
         case.require(name("output hold"), Measure::OutputHold(bit.clone()), phy.hold);
     }
-    for bit in data() {
+    for bit in ulpi_data() {
         let name = format!("ulpi_dir to {bit} released");
         case.require(name, Measure::Through("ulpi_dir".into(), bit), phy.turnaround);
     }

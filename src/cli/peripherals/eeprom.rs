@@ -9,7 +9,7 @@ use anyhow::{Context, Error, Result, bail, ensure};
 
 use crate::cli::note;
 use crate::firmware::Firmware;
-use crate::output::OutputFiles;
+use crate::output::{OutputFiles, write_file};
 use crate::testbench::models::{Eeprom, EepromPart};
 use crate::testbench::{Needs, PinModel, Pins};
 
@@ -71,9 +71,7 @@ impl PinModel for EepromFile {
     fn finish(&mut self) -> Result<()> {
         let has_changed = self.eeprom.content() != self.original;
         if self.is_saved && (has_changed || !self.path.exists()) {
-            let mut files = OutputFiles::default();
-            files.write(&self.path, self.eeprom.content())?;
-            files.commit()?;
+            write_file(&self.path, self.eeprom.content())?;
         } else if has_changed {
             note("eeprom: what was written to it is not kept; --eeprom-save keeps it");
         }

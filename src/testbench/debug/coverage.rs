@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 
 use super::sources;
 use crate::firmware::{ADDRESS_SPACE, Symbols};
-use crate::output::OutputFiles;
+use crate::output::{OutputFiles, write_file};
 use crate::printable::printable;
 use crate::testbench::Warning;
 use crate::testbench::warning::Warnings;
@@ -58,9 +58,7 @@ impl Coverage {
             }
             source.write(path.as_deref().unwrap_or(name), &mut text)?;
         }
-        let mut files = OutputFiles::default();
-        files.write(&self.path, text)?;
-        files.commit()
+        write_file(&self.path, text)
     }
 
     fn by_file<'a>(&self, symbols: &'a Symbols) -> BTreeMap<&'a str, Source<'a>> {

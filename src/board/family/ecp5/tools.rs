@@ -11,7 +11,7 @@ use super::part::Ecp5;
 use crate::board::Board;
 use crate::board::flow::{Cost, Netlist, OpenTools, Programs, Resources};
 use crate::board::timing::DeviceModel;
-use crate::output::OutputFiles;
+use crate::output::write_file;
 
 const CONFIGURATION_FILE: &str = "routed.config";
 
@@ -94,9 +94,7 @@ impl OpenTools for Ecp5 {
             new.push('\n');
         }
         ensure!(unset.iter().all(Option::is_none), "{} lacks a delay line", path.display());
-        let mut files = OutputFiles::default();
-        files.write(&path, new)?;
-        files.commit()
+        write_file(&path, new)
     }
 
     fn packing_arguments<'a>(&self, bitstream: &'a str) -> Vec<&'a str> {

@@ -10,7 +10,7 @@ use crate::board::Board;
 use crate::board::clocking::CORE_NS;
 use crate::board::flow::{Cost, Netlist, OpenTools, Programs, ROUTED_FILE, Resources};
 use crate::board::timing::{Delay, DelayLine, DeviceModel, Graph, input_pad, output_pad, pin};
-use crate::output::OutputFiles;
+use crate::output::write_file;
 
 const CLOCKS_FILE: &str = "clocks.sdc";
 
@@ -60,10 +60,8 @@ impl OpenTools for Gowin {
         netlist.cells_mut().for_each(widen_lut);
         isolate_clock_buffers(netlist)?;
         netlist.rename("u_chip.clk", "core_clock")?;
-        let mut files = OutputFiles::default();
         let clock = format!("create_clock -period {CORE_NS:.3} [get_nets core_clock]\n");
-        files.write(&folder.join(CLOCKS_FILE), clock)?;
-        files.commit()
+        write_file(&folder.join(CLOCKS_FILE), clock)
     }
 
     fn routing_arguments(&self, board: &Board) -> Vec<String> {
@@ -190,7 +188,7 @@ impl DeviceModel for Gowin {
     fn assumptions(&self) -> String {
         "The fabric and the clock tree are from nextpnr's SDF.\n\
          A memory's ports that it lacks have the figures of those that it has.\n\
-         IODELAY takes 0.3 ns and 18 ps a step, from Apicula's tables and Gowin's UG289.\n\
+         IODELAY takes 0.3 ns and 18 ps a step, from Apicula's tables.\n\
          Input buffers cancel in set-up and hold times, unless the clock is the FPGA's own.\n\
          Elsewhere the slack must cover an input and an output buffer."
             .into()
