@@ -1,9 +1,11 @@
 //! Collects what rust-hdl cannot tell about the logic's structs.
 //!
-//! Their names and doc comments go into the exported Verilog. Their ports go into `parts!`.
+//! Their names, their doc comments and their kernels' comments go into the exported Verilog. Their ports go into `parts!`.
 
 #[path = "src/bridge/preload/compile.rs"]
 mod preload;
+#[path = "src/export/scan.rs"]
+mod scan;
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -27,7 +29,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut homes = HashMap::new();
     for path in &files {
         // A file that does not parse is left to the compiler, whose message is better.
-        let Ok(file) = syn::parse_file(&fs::read_to_string(path)?) else { continue };
+        let source = fs::read_to_string(path)?.replace('\r', "");
+        let Ok(file) = syn::parse_file(&source) else { continue };
+        if let Some(block) = scan::misuses_of_index(&file).first() {
+            let rule = "may only be compared, be matched or select bits";
+            return Err(format!("{}: in {block}, an `.index()` {rule}", path.display()).into());
+        }
         for item in file.items {
             let syn::Item::Struct(item) = item else { continue };
             if !is_logic(&item) {
@@ -48,7 +55,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                     return Err(format!("structs in {one} and {other} both have {key}").into());
                 }
             }
-            writeln!(table, "Documented {{ name: {name:?}, doc: {doc:?}, fields: &{fields:?} }},")?;
+            let comments = scan::comments(&source, &name)?;
+            let lists = format!("fields: &{fields:?}, comments: &{comments:?}");
+            writeln!(table, "Documented {{ name: {name:?}, doc: {doc:?}, {lists} }},")?;
             fs::write(out.join(format!("{name}.rs")), test_of_ports(&item))?;
         }
     }

@@ -20,3 +20,4 @@ mod slave_fifo;
 pub mod support;
 mod testbench;
 mod usb;
+mod without;

@@ -15,6 +15,8 @@ mod output;
 mod printable;
 pub mod testbench;
 
+pub use chip::OptionalPart;
+
 /// What the project's own tests need beyond the API. Any release may change it.
 #[doc(hidden)]
 pub mod internals {

@@ -66,7 +66,7 @@ fn every_crossing_is_synchronised_or_listed() {
 #[ignore = "needs Yosys"]
 fn a_bypassed_synchroniser_is_found() {
     let verilog = chip_verilog(&ChipOptions::default()).unwrap();
-    let broken = verilog.replace("replayed == written_sync_synced", "replayed == written");
+    let broken = verilog.replace("popped != written_sync_synced", "popped != written");
     let (unlisted, _) = audit(&broken);
-    assert!(unlisted.iter().any(|path| path.contains("u_journal.written ->")), "{unlisted:#?}");
+    assert!(unlisted.iter().any(|path| path.contains("u_reports.written ->")), "{unlisted:#?}");
 }

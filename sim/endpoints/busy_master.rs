@@ -121,31 +121,6 @@ fn a_clock_that_returns_as_the_core_gives_up_on_it_makes_no_second_packet() {
 }
 
 #[test]
-fn a_clock_that_returns_as_the_core_gives_up_on_it_costs_the_master_no_word() {
-    let mut rig = Rig::start();
-    rig.configure([0, 0, 0xE0, 0]);
-    rig.chip.set_ifclk(Some(ExternalClock::from_hz(48_000_000))).unwrap();
-    rig.poke_all(&[("EP6FIFOCFG", 0), ("IFCONFIG", 0x03)]);
-    rig.pause();
-    rig.chip.set_timeout(Duration::from_millis(1));
-    let random = &mut Random::new("words round a pause");
-    let mut streamer = Streamer::new("steady master");
-    streamer.lanes = vec![Lane { endpoint: 6, ..Lane::default() }];
-    let streamer = rig.chip.attach(streamer).unwrap();
-    for pause in pauses() {
-        let data = random.bytes(100);
-        let cycles = rig.write_cycles(6, &data).into_iter().map(|cycle| (cycle, true));
-        rig.chip.run("");
-        rig.chip.model_mut(streamer).lanes[0].to_write.extend(cycles);
-        write_while_the_clock_pauses(&mut rig, "xwrite INPKTEND,#6", pause);
-        rig.chip.run_clocks(200).unwrap();
-        rig.chip.poke("INPKTEND", 6);
-        let packets = [(); 2].map(|()| rig.chip.bulk_in(6, 512).unwrap());
-        assert_eq!(packets.concat(), data, "{pause:?}");
-    }
-}
-
-#[test]
 fn the_cpu_may_end_a_packet_that_the_master_is_writing() {
     for fifo_cfg in [0, WORDWIDE | ZEROLENIN, AUTOIN | ZEROLENIN, AUTOIN | WORDWIDE] {
         cut_a_stream_into_packets(chip_builder(), fifo_cfg, scaled(30_000));

@@ -16,6 +16,7 @@ mod reset;
 pub mod rig;
 mod status;
 mod streaming;
+pub use crate::support::pattern::tagged as pattern;
 
 /// EPxCFG of EP2, EP4, EP6 and EP8 in the data sheet's 12 configurations, all bulk OUT.
 pub const CONFIGURATIONS: [[u8; 4]; 12] = [
@@ -35,8 +36,3 @@ pub const CONFIGURATIONS: [[u8; 4]; 12] = [
 
 /// DIR of EPxCFG.
 pub const IN: u8 = 0x40;
-
-/// `length` bytes that differ from those of any other `tag`, and do not repeat after 256.
-pub fn pattern(tag: u8, length: usize) -> Vec<u8> {
-    (0..length).map(|at| (usize::from(tag) * 37 + at * 7 + at / 256 * 3) as u8).collect()
-}

@@ -3,4 +3,6 @@
 mod expressions;
 pub mod icarus;
 mod kernels;
+mod reading;
 mod refusals;
+mod scan;

@@ -1,12 +1,7 @@
 //! Kernels that have no exact translation.
 
-use std::fs;
-use std::path::Path;
-
 use softfx2::internals::kernel::*;
 use softfx2::internals::modules;
-
-use crate::support::tools::project_path;
 
 const UNLISTED: usize = 3;
 
@@ -152,31 +147,3 @@ refused!(
         self.x.next = unsigned_cast(signed_cast(self.a.val()));
     }
 );
-
-/// The syntax tree hides `.index()`, so the export cannot see this fault itself.
-#[test]
-fn no_kernel_does_arithmetic_on_an_index() {
-    fn check(path: &Path, uses: &mut usize) {
-        if path.is_dir() {
-            return fs::read_dir(path)
-                .unwrap()
-                .for_each(|entry| check(&entry.unwrap().path(), uses));
-        }
-        let source = fs::read_to_string(path).unwrap();
-        let Some((_, kernels)) = source.split_once("#[hdl_gen]") else { return };
-        for after in kernels.split(".index()").skip(1) {
-            *uses += 1;
-            let is_arithmetic =
-                ["+", "-", "*", "<<"].iter().any(|op| after.trim_start().starts_with(op));
-            assert!(
-                !is_arithmetic,
-                "{}: .index(){}",
-                path.display(),
-                after.lines().next().unwrap()
-            );
-        }
-    }
-    let mut uses = 0;
-    check(&project_path("src"), &mut uses);
-    assert!(uses > 100);
-}

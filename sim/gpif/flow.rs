@@ -1,7 +1,7 @@
 //! Flow states, in which a strobe moves the data.
 
 use softfx2::testbench::models::Closure;
-use softfx2::testbench::{Bus, Handle, Pin};
+use softfx2::testbench::{Bus, Handle, Pin, PinModel, Pins};
 
 use super::harness::*;
 use crate::support::random::Random;
@@ -215,5 +215,55 @@ fn a_slave_writes_the_next_word_after_each_selected_edge_of_a_rdy_pin() {
             .filter_map(|clocks| clocks[0].driven_word());
         assert_eq!(Vec::from_iter(taken), pattern(WORDS), "mode {mode:#x}, edges {edges}");
         assert_eq!(usize::from(outcome.results.fifo_bytes), 2 * (30 - WORDS));
+    }
+}
+
+/// Edges in two clocks running are all that the synchroniser can follow.
+#[test]
+fn flowholdoff_holds_an_asynchronous_master_off_when_it_is_too_fast() {
+    const PIN: u8 = 4;
+    let mut rig = Rig::new();
+    let mut held_for = |mode: u8, gap: usize, period: u8, level: u8| {
+        rig.drive_ready(move |clock| u8::from((6..6 + gap).contains(&clock)) << STROBE);
+        let trace = rig
+            .perform(&flow(Kind::FifoRead, mode, RISING | FALLING, 2).with(|it| {
+                it.polls = 10;
+                let rest = (1 - level) << PIN;
+                it.registers.extend([
+                    ("FLOWEQ0CTL", rest),
+                    ("FLOWHOLDOFF", period << 4 | level << 3 | PIN),
+                ]);
+            }))
+            .trace;
+        let flowing = trace.active().iter().filter(|clock| clock.state == 1);
+        flowing.filter(|clock| clock.ctl_pin(PIN) == (level == 1)).count()
+    };
+    for (period, level) in [(0, 1), (1, 0), (2, 1), (15, 0)] {
+        assert_eq!(held_for(SLAVE | RDYASYNC, 1, period, level), usize::from(period));
+    }
+    assert_eq!(held_for(SLAVE | RDYASYNC, 2, 5, 1), 0, "that is slow enough");
+    assert_eq!(held_for(SLAVE, 1, 5, 1), 0, "a synchronous master cannot be too fast");
+}
+
+#[test]
+fn with_no_hold_time_an_edge_of_ctl_still_finds_the_word_before_it() {
+    let mut rig = Rig::new();
+    let write = flow(Kind::FifoWrite, CTLTOGL, RISING | FALLING, 2);
+    rig.perform(&write);
+    let latch = rig.attach(Latch::default()).unwrap();
+    rig.perform(&write);
+    assert_eq!(rig.model(latch).0[1..WORDS], pattern(WORDS - 1));
+}
+
+/// FD as it is at each edge of the strobe, and not as it was before.
+#[derive(Default)]
+struct Latch(Vec<u16>);
+
+impl PinModel for Latch {
+    fn pins_changed(&mut self, pins: &mut Pins) -> anyhow::Result<()> {
+        if pins.rose(Bus::CTL.pin(STROBE)) || pins.fell(Bus::CTL.pin(STROBE)) {
+            self.0.push(pins.read(Bus::FD));
+        }
+        Ok(())
     }
 }

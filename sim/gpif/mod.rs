@@ -6,7 +6,7 @@ mod examples;
 mod fifo;
 pub mod flow;
 mod fx2lafw;
-mod harness;
+pub mod harness;
 pub mod outputs;
 mod random;
 mod single;

@@ -34,7 +34,8 @@ fn only_the_cpu_and_its_clocks_move_in_an_idle_chip() -> Result<()> {
     assert_eq!(restless_blocks("")?, always.map(String::from).into());
 
     // The heartbeat that tells the core whether IFCLK runs.
-    let with_ifclk = ["clock_output", "endpoints.mailbox", "endpoints.mailbox.beat_sync"];
+    let with_ifclk =
+        ["clock_output", "endpoints.crossing.heartbeat", "endpoints.crossing.heartbeat.beat_sync"];
     let expected = always.into_iter().chain(with_ifclk).map(String::from).collect();
     assert_eq!(restless_blocks("xwrite IFCONFIG,#0xC2")?, expected);
     Ok(())

@@ -6,11 +6,8 @@ use softfx2::internals::{ChipOptions, chip_verilog};
 
 use crate::support::tools::{project_path, tool};
 
-/// Far enough from power-on for each damage to show. Induction makes the proofs unbounded.
-const DEPTH: usize = 8;
-
 /// Returns the assertions that fail in `sim/proofs/{name}.sv`, after `damage` to one module.
-fn failures(name: &str, damage: Option<[&str; 3]>) -> Vec<String> {
+fn failures(name: &str, depth: usize, damage: Option<[&str; 3]>) -> Vec<String> {
     let mut verilog = chip_verilog(&ChipOptions::default()).unwrap();
     if let Some([module, from, to]) = damage {
         let start = verilog.find(&format!("module {module} ")).unwrap();
@@ -20,14 +17,16 @@ fn failures(name: &str, damage: Option<[&str; 3]>) -> Vec<String> {
     }
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("softfx2.v"), verilog).unwrap();
-    for file in [&format!("{name}.sv"), "edges.v"] {
-        fs::copy(project_path("sim/proofs").join(file), folder.path().join(file)).unwrap();
+    let mut files = String::new();
+    for file in project_path("sim/proofs").read_dir().unwrap().map(Result::unwrap) {
+        fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
+        files += &format!("{}\n", file.file_name().display());
     }
     let job = format!(
-        "[options]\nmode prove\ndepth {DEPTH}\n[engines]\nsmtbmc --unroll z3\n\
-         [files]\nsoftfx2.v\nedges.v\n{name}.sv\n[script]\n\
+        "[options]\nmode prove\ndepth {depth}\n[engines]\nsmtbmc --unroll z3\n\
+         [files]\nsoftfx2.v\n{files}[script]\n\
          read_verilog -defer softfx2.v\nread_verilog -sv -formal {name}.sv\n\
-         hierarchy -top proof\nproc\nflatten\nmemory -nordff\ntechmap -map edges.v\nprep -top proof\n"
+         hierarchy -top proof\nproc\nmemory -nordff softfx2_*\nflatten\ntechmap -map edges.v\nprep -top proof\n"
     );
     fs::write(folder.path().join("proof.sby"), job).unwrap();
 
@@ -43,10 +42,11 @@ fn failures(name: &str, damage: Option<[&str; 3]>) -> Vec<String> {
     failed
 }
 
-/// Proves `name`, then shows that `assertion` catches `damage`.
-fn prove(name: &str, damage: [&str; 3], assertion: &str) {
-    assert_eq!(failures(name, None), [""; 0]);
-    let failed = failures(name, Some(damage));
+/// Proves `name` for all time, by induction over the first of `depths`. Then shows that `assertion`
+/// catches `damage` within the second.
+fn prove(name: &str, depths: [usize; 2], damage: [&str; 3], assertion: &str) {
+    assert_eq!(failures(name, depths[0], None), [""; 0]);
+    let failed = failures(name, depths[1], Some(damage));
     assert!(failed.iter().any(|name| name.contains(assertion)), "{failed:?}");
 }
 
@@ -54,20 +54,34 @@ fn prove(name: &str, damage: [&str; 3], assertion: &str) {
 #[ignore = "needs SymbiYosys and z3"]
 fn the_link_never_drives_against_dir() {
     let late_release = ["softfx2_ulpi_link", "pins_data_oe = !pins_dir && ", "pins_data_oe = "];
-    prove("link", late_release, "never_drives_against_dir");
+    prove("link", [8, 8], late_release, "never_drives_against_dir");
 }
 
 #[test]
 #[ignore = "needs SymbiYosys and z3"]
 fn a_buffer_has_exactly_one_owner() {
-    let unchecked_move = ["softfx2_ring", "moves_from_usb && (|usb_count)", "moves_from_usb"];
-    prove("owner", unchecked_move, "counts_add_up");
+    let unchecked_move = ["softfx2_rings", "moves_from_usb && (|state_usb)", "moves_from_usb"];
+    prove("owner", [2, 4], unchecked_move, "in_order");
 }
 
 #[test]
 #[ignore = "needs SymbiYosys and z3"]
-fn ring_counts_stay_in_range_under_unrelated_clocks() {
-    let repeated_message =
-        ["softfx2_mailbox", "sent_sync_synced != noticed", "sent_sync_synced != taken"];
-    prove("loans", repeated_message, "a_message_arrives_once");
+fn a_fifo_fills_only_its_own_buffers_under_unrelated_clocks() {
+    let early_message = ["softfx2_mailbox", "sent_sync_synced == taken", "sent == taken"];
+    prove("grants", [2, 6], early_message, "each_buffer_is_in_one_place");
+}
+
+#[test]
+#[ignore = "needs SymbiYosys and z3"]
+fn the_queue_of_reports_cannot_overflow() {
+    let waits_for_visits =
+        ["softfx2_scheduler", "if (has_report) pop", "if (has_report && !to_visit) pop"];
+    prove("overflow", [2, 14], waits_for_visits, "work_is_bounded");
+}
+
+#[test]
+#[ignore = "needs SymbiYosys and z3"]
+fn the_mailbox_cannot_overflow() {
+    let forgets_the_pipeline = ["softfx2_dispatcher", " && !backlog_is_granting", ""];
+    prove("messages", [6, 8], forgets_the_pipeline, "");
 }

@@ -1,44 +1,54 @@
-// One ring of any shape, with any hand-overs, resets and flushes in any clock.
-module proof (input wire clock, input wire selected, input wire reset);
+// Any one of the four rings, of any shape, with any job on any endpoint in every clock.
+module proof (
+    input wire clock,
+    input wire [1:0] endpoint,
+    input wire reset,
+    input wire other_is_in,
+    input wire [3:0] other_slots
+);
+    (* anyconst *) reg [1:0] watched;
     (* anyconst *) reg is_in;
-    (* anyconst *) reg [1:0] last_slot;
-    (* anyconst *) reg [1:0] buffer;
-    wire [3:0] size = last_slot + 4'd1;
+    (* anyconst *) reg [2:0] size;
+    `include "ring.svh"
 
-    wire [2:0] usb_count, cpu_count, bus_count;
-    wire [1:0] usb_slot, cpu_slot, bus_slot;
-    softfx2_ring ring (
-        .clock(clock), .setup_is_in(is_in), .setup_last_slot(last_slot),
-        .selected(selected), .moves_reset(reset),
-        .state_usb_count(usb_count), .state_usb_slot(usb_slot),
-        .state_cpu_count(cpu_count), .state_cpu_slot(cpu_slot),
-        .state_interface_count(bus_count), .state_interface_slot(bus_slot)
+    wire is_watched = endpoint == watched;
+    wire [13:0] shown;
+    softfx2_rings rings (
+        .clock(clock),
+        .endpoint(endpoint),
+        .setup_is_in(is_watched ? is_in : other_is_in),
+        .setup_slots(is_watched ? slots : other_slots),
+        .moves_reset(reset),
+        .state_usb(shown[3:0]),
+        .state_cpu(shown[7:4]),
+        .state_usb_slot(shown[9:8]),
+        .state_cpu_slot(shown[11:10]),
+        .state_fifo_slot(shown[13:12])
     );
 
     reg was_reset = 1'b0;
-    always @(posedge clock) if (selected && reset) was_reset <= 1'b1;
+    always @(posedge clock) if (is_watched && reset) was_reset <= 1'b1;
 
-    function automatic [3:0] wrapped(input [3:0] slot);
-        wrapped = slot >= size ? slot - size : slot;
-    endfunction
-
-    function automatic [1:0] owns(input [1:0] first, input [2:0] count);
-        owns = wrapped(buffer + size - first) < count;
-    endfunction
-
-    // Each owner's buffers end where those of the owner before it begin.
-    wire [1:0] before_usb = is_in ? cpu_slot : bus_slot;
-    wire [1:0] before_cpu = is_in ? bus_slot : usb_slot;
+    (* hierconn *) wire [23:0] \rings.u_states.memory[0] , \rings.u_states.memory[1] ;
+    (* hierconn *) wire [23:0] \rings.u_states.memory[2] , \rings.u_states.memory[3] ;
+    wire [13:0] stored = watched[1]
+        ? (watched[0] ? \rings.u_states.memory[3] : \rings.u_states.memory[2] )
+        : (watched[0] ? \rings.u_states.memory[1] : \rings.u_states.memory[0] );
+    wire [3:0] usb, cpu;
+    wire [1:0] usb_slot, cpu_slot, fifo_slot;
+    assign {fifo_slot, cpu_slot, usb_slot, cpu, usb} = stored;
+    wire [3:0] fifo = slots & ~usb & ~cpu;
 
     always @* begin
-        assume (last_slot != 2'd0 && buffer <= last_slot);
+        assume (size >= 3'd2 && size <= 3'd4);
+        jobs_see_what_is_stored: assert (!is_watched || shown == stored);
         if (was_reset) begin
-            exactly_one_owner:
-                assert (owns(usb_slot, usb_count) + owns(cpu_slot, cpu_count) + owns(bus_slot, bus_count) == 2'd1);
-            counts_add_up: assert (5'd0 + usb_count + cpu_count + bus_count == size);
-            slots_exist: assert (usb_slot <= last_slot && cpu_slot <= last_slot && bus_slot <= last_slot);
-            shares_are_in_order:
-                assert (wrapped(usb_slot + usb_count) == before_usb && wrapped(cpu_slot + cpu_count) == before_cpu);
+            exactly_one_owner: assert ((usb & cpu) == 4'd0 && ((usb | cpu) & ~slots) == 4'd0);
+            each_owner_has_a_run: assert (is_run(usb, usb_slot) && is_run(cpu, cpu_slot) && is_run(fifo, fifo_slot));
+            // Each owner's buffers end where those of the owner before it begin.
+            runs_are_in_order: assert (
+                after(usb_slot, count(usb)) == (is_in ? cpu_slot : fifo_slot)
+                && after(cpu_slot, count(cpu)) == (is_in ? fifo_slot : usb_slot));
         end
     end
 endmodule

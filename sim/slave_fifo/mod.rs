@@ -4,6 +4,7 @@ pub mod asynchronous;
 pub mod clocks;
 mod loopback;
 pub mod master;
+mod pauses;
 mod pins;
 mod rig;
 pub mod streamer;

@@ -5,6 +5,7 @@ mod assembler_tests;
 pub mod engine;
 pub mod folder;
 pub mod page;
+pub mod pattern;
 pub mod puppet;
 pub mod random;
 pub mod reference;

@@ -69,3 +69,16 @@ pub fn boot_cypress() -> PathBuf {
     let package = run(tool("python3").args(["-c", "import fx2; print(fx2.__path__[0])"]));
     Path::new(package.trim_end()).join("boot-cypress.ihex")
 }
+
+/// Each Rust file below a folder of the project, with its text.
+pub fn rust_sources(folder: &str) -> Vec<(PathBuf, String)> {
+    let (mut ahead, mut found) = (vec![project_path(folder)], Vec::new());
+    while let Some(path) = ahead.pop() {
+        if path.is_dir() {
+            ahead.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+        } else if path.extension().is_some_and(|it| it == "rs") {
+            found.push((path.clone(), std::fs::read_to_string(path).unwrap()));
+        }
+    }
+    found
+}

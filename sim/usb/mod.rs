@@ -23,6 +23,7 @@ use std::time::Duration;
 use softfx2::testbench::{Bench, Builder, Speed, Status};
 
 use crate::support::engine::chip_builder;
+pub use crate::support::pattern::pattern;
 use crate::support::random::Random;
 
 pub const SPEEDS: [Speed; 2] = [Speed::High, Speed::Full];
@@ -49,9 +50,4 @@ pub fn connected(speed: Speed) -> Bench {
 pub fn failure<T: Debug>(result: anyhow::Result<T>) -> Status {
     let error = result.unwrap_err();
     *error.downcast_ref().unwrap_or_else(|| panic!("{error:#}"))
-}
-
-/// Bytes with no short period.
-pub fn pattern(length: usize) -> Vec<u8> {
-    (0..length).map(|index| (index * 7 + index / 256 + 1) as u8).collect()
 }

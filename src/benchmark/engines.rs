@@ -81,7 +81,7 @@ impl Run {
                 builder.custom_engine(Compiled::verilog(&chip_verilog(&options)?, &[])?.start())
             }
             _ => {
-                let plan = Native::plan(&options, &debug::probes(false, false))?;
+                let plan = Native::plan(&options, &debug::probes(&options, false, false))?;
                 let design = Design::compile(&plan, Some("clk"))?;
                 builder.custom_engine(Native::start(&design)?)
             }

@@ -28,6 +28,7 @@ pub struct Fx2Pin {
 
 /// RESET# has no port here, because it restarts the PHY too.
 pub const RESET: &str = "RESET";
+pub const IFCLK_PORT: &str = "ifclk";
 pub const IFCLK: &str = "IFCLK";
 pub const CLKOUT: &str = "CLKOUT";
 

@@ -8,6 +8,7 @@ pub mod flow;
 mod fx2_pins;
 mod pinout;
 mod ports;
+mod reader;
 mod shell;
 mod timing;
 mod ulpi_timing;

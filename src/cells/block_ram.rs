@@ -10,12 +10,15 @@ const PAGE: usize = 256;
 /// One port of a block RAM.
 #[derive(LogicInterface, Default)]
 pub struct RamPort<const A: usize> {
+    /// This port's clock.
     pub clock: Signal<In, Clock>,
     /// The port reads or writes at this edge.
     pub enable: Signal<In, Bit>,
     /// With `enable`: write rather than read.
     pub write: Signal<In, Bit>,
+    /// Taken with `enable`.
     pub address: Signal<In, Bits<A>>,
+    /// Taken with `write`.
     pub write_data: Signal<In, Bits<8>>,
     /// Valid from the clock after a read until the next read.
     pub read_data: Signal<Out, Bits<8>>,
@@ -32,7 +35,9 @@ impl<const A: usize> RamPort<A> {
 /// In hardware, reading a byte while the other port writes it gives an undefined value.
 #[derive(LogicBlock)]
 pub struct BlockRam<const A: usize> {
+    /// One port.
     pub a: RamPort<A>,
+    /// The other, which may have another clock.
     pub b: RamPort<A>,
     _bytes: Vec<u8>,
 }

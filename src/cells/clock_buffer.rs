@@ -7,7 +7,9 @@ use super::kernel::*;
 /// The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 #[derive(LogicBlock, Default)]
 pub struct ClockBuffer {
+    /// The clock, from logic.
     pub raw: Signal<In, Bit>,
+    /// The same, on the tree.
     pub buffered: Signal<Out, Clock>,
     _body: Option<&'static str>,
 }

@@ -13,6 +13,7 @@ use super::kernel::*;
 /// gate, which is what `force_shut` is for.
 #[derive(LogicBlock, Default)]
 pub struct ClockGate {
+    /// The clock to gate.
     pub clock: Signal<In, Clock>,
     /// From any domain. The gate follows it two falling edges later.
     pub enable: Signal<In, Bit>,

@@ -8,10 +8,15 @@ use super::kernel::*;
 /// word only while that word is not being written.
 #[derive(LogicBlock)]
 pub struct LutRam<T: Synth, const A: usize> {
+    /// The clock of the next three.
     pub clock: Signal<In, Clock>,
+    /// A word is written at this edge.
     pub write: Signal<In, Bit>,
+    /// Its place.
     pub write_address: Signal<In, Bits<A>>,
+    /// The word.
     pub write_data: Signal<In, T>,
+    /// From any clock domain.
     pub read_address: Signal<In, Bits<A>>,
     /// Follows `read_address` combinationally.
     pub read_data: Signal<Out, T>,

@@ -7,6 +7,8 @@ use std::ops::{Deref, DerefMut};
 
 use rust_hdl::prelude::*;
 
+use super::absent::show_only_ports;
+
 /// A port, or something that has ports.
 pub trait HasInputs {
     /// Some input has been given a value that the block has not seen yet.
@@ -50,11 +52,19 @@ pub(crate) use parts;
 pub struct Part<B> {
     block: B,
     is_settled: bool,
+    is_absent: bool,
+}
+
+impl<B> Part<B> {
+    /// `block`, or else only its ports: each output then keeps the value that it starts with.
+    pub fn only_if(is_present: bool, block: B) -> Self {
+        Self { block, is_settled: !is_present, is_absent: !is_present }
+    }
 }
 
 impl<B> From<B> for Part<B> {
     fn from(block: B) -> Self {
-        Self { block, is_settled: false }
+        Self::only_if(true, block)
     }
 }
 
@@ -84,7 +94,7 @@ impl<B: Block + HasInputs> Block for Part<B> {
     }
 
     fn update_all(&mut self) {
-        if !self.is_settled || self.block.has_news() {
+        if !self.is_absent && (!self.is_settled || self.block.has_news()) {
             self.block.update_all();
             self.is_settled = !self.block.has_changed();
         }
@@ -95,6 +105,9 @@ impl<B: Block + HasInputs> Block for Part<B> {
     }
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        self.block.accept(name, probe);
+        match self.is_absent {
+            true => show_only_ports(&self.block, name, probe),
+            false => self.block.accept(name, probe),
+        }
     }
 }

@@ -5,6 +5,7 @@ use super::kernel::*;
 /// Carries a reset into a domain whose clock may be stopped.
 #[derive(LogicBlock)]
 pub struct ResetBridge {
+    /// The clock of the domain that is reset.
     pub clock: Signal<In, Clock>,
     /// From a pin, or straight from a flip-flop: any pulse counts.
     pub request: Signal<In, Bit>,

@@ -7,9 +7,11 @@ use super::kernel::*;
 /// A table, in the form that synthesis maps to block RAM.
 #[derive(LogicBlock)]
 pub struct Rom<T: Synth, const A: usize> {
+    /// The clock of the reads.
     pub clock: Signal<In, Clock>,
     /// The table is read at this edge.
     pub enable: Signal<In, Bit>,
+    /// Taken with `enable`.
     pub address: Signal<In, Bits<A>>,
     /// Valid from the clock after a read until the next read.
     pub data: Signal<Out, T>,

@@ -5,6 +5,7 @@ use super::kernel::*;
 /// High if a Verilog macro is defined. In Rust none is.
 #[derive(LogicBlock, Default)]
 pub struct Strap {
+    /// A constant.
     pub is_set: Signal<Out, Bit>,
     _name: &'static str,
 }

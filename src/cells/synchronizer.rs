@@ -7,6 +7,7 @@ use super::kernel::*;
 /// Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 #[derive(LogicBlock, Default)]
 pub struct Synchronizer<T: Synth> {
+    /// The clock of the domain that receives the signal.
     pub clock: Signal<In, Clock>,
     /// From a pin, or straight from a flip-flop of another domain.
     pub raw: Signal<In, T>,

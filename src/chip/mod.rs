@@ -3,6 +3,8 @@
 #![allow(clippy::collapsible_match, reason = "the kernel language has no match guards")]
 
 mod boot;
+mod boot_result;
+mod bus_master;
 mod cpu;
 mod endpoints;
 mod gpif;
@@ -12,14 +14,14 @@ mod options;
 mod peripherals;
 pub mod registers;
 mod slave_fifo;
+mod tables;
 mod tick;
 mod timers;
 mod top;
 mod usb;
 
 pub use cpu::Cpu;
-pub use endpoints::{Endpoints, Ring};
-pub use options::{ChipOptions, RamContent};
+pub use options::{ChipOptions, OptionalPart, RamContent};
 pub use timers::{CORE_HZ, UsbTimers, clocks};
 pub use top::Softfx2;
 pub use usb::VBUS_WIRED;
@@ -38,6 +40,7 @@ pub fn constants() -> Vec<NamedConstant> {
         memory::CONSTANTS,
         peripherals::CONSTANTS,
         slave_fifo::CONSTANTS,
+        tables::CONSTANTS,
         usb::CONSTANTS,
     ];
     parts.concat().concat()

@@ -16,9 +16,10 @@ pub struct Tick {
     pub cycle: Bit,
 }
 
-/// Divides the core clock into steps at the speed that CPUCS selects.
+/// Divides the core clock into steps at the speed that CPUCS selects (TRM 12.1.1).
 #[derive(LogicBlock, Default)]
 pub struct CycleTimer {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
     /// CPUCS.CLKSPD. A change takes effect at a cycle boundary.
     pub speed: Signal<In, Bits<2>>,

@@ -1,11 +1,11 @@
 //! The chip: its pins, and the wiring between its parts.
 
-use super::ChipOptions;
 use super::boot::BootLoader;
 use super::cpu::Cpu;
 use super::endpoints::Endpoints;
 use super::interface::ParallelInterface;
 use super::memory::Memory;
+use super::options::{ChipOptions, OptionalPart};
 use super::peripherals::{
     Breakpoint, ClockOutput, CpuControl, I2c, PortStrobes, Ports, Power, StandardPeripherals,
     event_pin,
@@ -16,7 +16,7 @@ use super::usb::Usb;
 use crate::cells::kernel::*;
 use crate::cells::{ResetBridge, Synchronizer};
 
-/// The Cypress EZ-USB FX2LP behind a ULPI PHY.
+/// The Cypress EZ-USB FX2LP behind a ULPI PHY (TRM 1.12).
 ///
 /// A bidirectional pin is three ports: `_in` is the level on the pin, which the chip drives with
 /// `_out` where `_oe` is high. Tie unused inputs high, except `ea`, `int4` and `phy_setup_*`.
@@ -52,38 +52,49 @@ pub struct Softfx2 {
     pub pa_in: Signal<In, Bits<8>>,
     /// Port A: also FLAGD.
     pub pa_out: Signal<Out, Bits<8>>,
+    /// Port A's pins that are driven.
     pub pa_oe: Signal<Out, Bits<8>>,
     /// Port B: also FD7:0.
     pub pb_in: Signal<In, Bits<8>>,
+    /// Port B: also FD7:0.
     pub pb_out: Signal<Out, Bits<8>>,
+    /// Port B's pins that are driven.
     pub pb_oe: Signal<Out, Bits<8>>,
     /// Port C: also GPIFADR7:0.
     pub pc_in: Signal<In, Bits<8>>,
+    /// Port C: also GPIFADR7:0.
     pub pc_out: Signal<Out, Bits<8>>,
+    /// Port C's pins that are driven.
     pub pc_oe: Signal<Out, Bits<8>>,
     /// Port D: also FD15:8.
     pub pd_in: Signal<In, Bits<8>>,
+    /// Port D: also FD15:8.
     pub pd_out: Signal<Out, Bits<8>>,
+    /// Port D's pins that are driven.
     pub pd_oe: Signal<Out, Bits<8>>,
     /// Port E: also INT6 and T2EX.
     pub pe_in: Signal<In, Bits<8>>,
     /// Port E: also T0OUT to T2OUT or GSTATE, RXD0OUT, RXD1OUT and GPIFADR8.
     pub pe_out: Signal<Out, Bits<8>>,
+    /// Port E's pins that are driven.
     pub pe_oe: Signal<Out, Bits<8>>,
 
     /// IFCLK from the pin, 5 to 48 MHz. It may stop.
     pub ifclk_in: Signal<In, Bit>,
     /// The internal IFCLK, for the pin.
     pub ifclk_out: Signal<Out, Bit>,
+    /// IFCLK is driven.
     pub ifclk_oe: Signal<Out, Bit>,
     /// RDY5:0. RDY0 is also SLRD, and RDY1 is SLWR.
     pub rdy: Signal<In, Bits<6>>,
     /// CTL5:0. CTL0 to CTL2 are also FLAGA to FLAGC.
     pub ctl_out: Signal<Out, Bits<6>>,
+    /// The CTL pins that are driven.
     pub ctl_oe: Signal<Out, Bits<6>>,
 
     /// CLKOUT: 12, 24 or 48 MHz.
     pub clkout: Signal<Out, Bit>,
+    /// CLKOUT is driven.
     pub clkout_oe: Signal<Out, Bit>,
     /// I2C clock.
     pub scl_in: Signal<In, Bit>,
@@ -122,7 +133,9 @@ pub struct Softfx2 {
     pub addr: Signal<Out, Bits<16>>,
     /// D7:0 of the external bus.
     pub data_in: Signal<In, Bits<8>>,
+    /// D7:0 of an external write.
     pub data_out: Signal<Out, Bits<8>>,
+    /// D7:0 are driven.
     pub data_oe: Signal<Out, Bit>,
     /// PSEN#: an external code read.
     pub psen_n: Signal<Out, Bit>,
@@ -196,11 +209,12 @@ impl Softfx2 {
             cpu: Cpu::new().into(),
             memory: Memory::new(options).into(),
             boot: BootLoader::new(options).into(),
-            usb: Usb::new(&options.timers).into(),
-            endpoints: Endpoints::new().into(),
-            parallel: ParallelInterface::new().into(),
+            usb: Usb::new(options).into(),
+            endpoints: Endpoints::new(options).into(),
+            parallel: ParallelInterface::new(options).into(),
             ports: Ports::new().into(),
-            standard: StandardPeripherals::new().into(),
+            standard: StandardPeripherals::new(options).into(),
+            i2c: Part::only_if(options.has(OptionalPart::I2c), I2c::default()),
             ..Self::default()
         }
     }
@@ -354,7 +368,6 @@ impl Logic for Softfx2 {
         self.parallel.clk48.next = self.clk48.val();
         self.parallel.reset.next = self.reset.val();
         self.parallel.bus.next = self.bus.val();
-        self.parallel.command.next = self.endpoints.command.val();
         self.parallel.sfr_bus.next = self.sfr_bus.val();
         self.parallel.any_wide.next = self.endpoints.any_wide.val();
         self.parallel.gpif_progress.next = self.endpoints.gpif_progress.val();
@@ -364,14 +377,9 @@ impl Logic for Softfx2 {
         self.parallel.data_in.next =
             (bits_to_shift::<16>(self.pd_in.val()) << 8) | bits_of::<16>(self.pb_in.val());
         self.parallel.rdy.next = self.rdy.val();
-        self.parallel.next_word.next = self.endpoints.next_word.val();
-        self.parallel.ready.next = self.endpoints.ready.val();
-        self.parallel.moves.next = self.endpoints.moves.val();
-        self.parallel.engine_message.next = self.endpoints.engine_message.val();
-        self.parallel.engine_reset.next = self.endpoints.engine_reset.val();
-        for i in 0..4 {
-            self.parallel.flags[i].next = self.endpoints.flags[i].val();
-        }
+        self.parallel.fifo.next = self.endpoints.fifo_answer.val();
+        self.parallel.flags.next = self.endpoints.flags.val();
+        self.parallel.engine_orders.next = self.endpoints.engine_orders.val();
         self.clk48_needed.next = self.parallel.needs_clk48.val();
         self.ifclk_out.next = self.parallel.ifclk_out.val();
         self.ifclk_oe.next = self.parallel.ifclk_oe.val();

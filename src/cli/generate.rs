@@ -7,6 +7,7 @@ use anyhow::{Result, bail};
 use clap::Args;
 
 use super::note;
+use super::without::Without;
 use crate::board::{self, Board};
 use crate::chip::{ChipOptions, RamContent};
 use crate::firmware::{Firmware, Step};
@@ -54,13 +55,17 @@ pub struct ChipArguments {
     /// The default device's identity, in place of Cypress's 04b4:8613
     #[arg(long, value_name = "VID:PID", value_parser = super::usb_id)]
     usb_id: Option<(u16, u16)>,
+    #[command(flatten)]
+    without: Without,
 }
 
 impl ChipArguments {
     pub fn options(&self) -> Result<ChipOptions> {
         let default = ChipOptions::default();
         let firmware = self.firmware.as_deref().map(ram_content).transpose()?;
-        Ok(ChipOptions { usb_id: self.usb_id.unwrap_or(default.usb_id), firmware, ..default })
+        let (usb_id, without) =
+            (self.usb_id.unwrap_or(default.usb_id), self.without.parts().collect());
+        Ok(ChipOptions { usb_id, firmware, without, ..default })
     }
 }
 

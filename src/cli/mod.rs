@@ -15,6 +15,7 @@ mod run;
 mod serve;
 mod sim;
 mod simulation;
+mod without;
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};

@@ -8,6 +8,7 @@ use clap::{Args, ValueEnum};
 
 use super::debugging::DebuggingOptions;
 use super::peripherals::PeripheralOptions;
+use super::without::Without;
 use super::{chip_time, note};
 use crate::firmware::Symbols;
 use crate::testbench::{Bench, Builder, EngineKind, Speed, Timers, models};
@@ -57,6 +58,9 @@ pub struct SimulationOptions {
     #[arg(long, value_name = "VID:PID", value_parser = super::usb_id)]
     usb_id: Option<(u16, u16)>,
 
+    #[command(flatten)]
+    without: Without,
+
     /// Something on the pins; may be repeated
     #[arg(long, value_name = "MODEL", long_help = attach_help())]
     attach: Vec<String>,
@@ -98,6 +102,7 @@ impl SimulationOptions {
             SpeedName::High => Speed::High,
             SpeedName::Full => Speed::Full,
         });
+        builder = builder.without(self.without.parts());
         if let Some(id) = self.usb_id {
             builder = builder.usb_id(id);
         }

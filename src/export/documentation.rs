@@ -6,6 +6,8 @@ pub struct Documented {
     pub doc: &'static str,
     /// Each field that rust-hdl sees, with its comment.
     pub fields: &'static [(&'static str, &'static str)],
+    /// Each comment in its kernel, after the signal that is assigned next. `*` is any index.
+    pub comments: &'static [(&'static str, &'static str)],
 }
 
 const ALL: &[Documented] = include!(concat!(env!("OUT_DIR"), "/documented.rs"));

@@ -1,6 +1,8 @@
 //! The tree of blocks, as rust-hdl's probe shows it.
 
-use rust_hdl::prelude::{Atom, AtomKind, Block, Probe, TypeDescriptor, Verilog, VerilogLiteral};
+use rust_hdl::prelude::{
+    Atom, AtomKind, Bit, Block, DFF, Logic, Probe, TypeDescriptor, Verilog, VerilogLiteral,
+};
 
 use super::documentation::Documented;
 
@@ -21,6 +23,7 @@ pub struct Scope {
     pub children: Vec<Scope>,
     pub hdl: Verilog,
     pub documented: Option<&'static Documented>,
+    is_flip_flop: bool,
     fields: Vec<String>,
     /// The interfaces that the probe is inside.
     namespace: Vec<String>,
@@ -35,8 +38,18 @@ impl Scope {
 
     /// Is this rust-hdl's `DFF`?
     pub fn is_flip_flop(&self) -> bool {
-        self.fields == ["d", "q", "clock"]
-            && matches!(&self.hdl, Verilog::Custom(body) if body.contains("q <= d;"))
+        self.is_flip_flop
+    }
+
+    /// It has a `DFF`'s ports, and the very Verilog that rust-hdl writes for one with its value.
+    fn resembles_flip_flop(&self) -> bool {
+        let model = DFF::<Bit>::default();
+        let (Verilog::Custom(own), Verilog::Custom(usual)) = (&self.hdl, model.hdl()) else {
+            return false;
+        };
+        let [_, q, _] = &self.members[..] else { return false };
+        let usual = usual.replace(&format!("{:x}", model.q.verilog()), &format!("{:x}", q.value));
+        self.fields == ["d", "q", "clock"] && *own == usual
     }
 
     /// Has a kernel, rather than Verilog of its own.
@@ -93,6 +106,7 @@ impl Probe for Walk {
     fn visit_end_scope(&mut self, _: &str, _: &dyn Block) {
         if let Some(mut scope) = self.0.pop() {
             scope.documented = Documented::with_fields(&scope.fields);
+            scope.is_flip_flop = scope.resembles_flip_flop();
             self.current().children.push(scope);
         }
     }

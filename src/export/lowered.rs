@@ -3,8 +3,8 @@
 use anyhow::Result;
 use rust_hdl::prelude::ast::VerilogStatement;
 
+pub use super::context::Constants;
 pub use super::hierarchy::Scope;
-pub use super::lower::Constants;
 pub use super::names::identifier;
 pub use super::nets::{NetId, Nets, Role};
 pub use super::statement::{Statement, filter};

@@ -9,9 +9,10 @@
 //! 4. `print` writes each net as an `assign` or a small process, and the flip-flops as one.
 //!
 //! The tree does not show `.index()`, so arithmetic on its result would be printed at the width of
-//! the signal. Kernels use it only to compare, to match and to select a bit.
+//! the signal. The build refuses that in the project's own kernels (`scan.rs`).
 
 mod check;
+mod context;
 mod documentation;
 mod expression;
 mod hierarchy;
@@ -19,6 +20,7 @@ mod lower;
 pub mod lowered;
 mod names;
 mod nets;
+mod number;
 mod print;
 mod statement;
 mod value;
@@ -30,8 +32,8 @@ use rust_hdl::prelude::{Block, Verilog};
 
 use crate::cells::kernel::NamedConstant;
 use crate::chip::{self, ChipOptions, Softfx2};
+use context::Constants;
 use hierarchy::Scope;
-use lower::Constants;
 use nets::Nets;
 use print::Module;
 

@@ -6,9 +6,9 @@ use anyhow::{Result, bail, ensure};
 use rust_hdl::prelude::{AtomKind, TypeDescriptor, TypeKind};
 
 use super::documentation::Documented;
-use super::expression::literal_value;
 use super::hierarchy::{Member, Scope};
 use super::names;
+use super::number::literal_value;
 
 pub type NetId = usize;
 
@@ -51,6 +51,8 @@ pub struct Net {
     /// Of a parameter, or of a register at power-on.
     pub value: u128,
     pub doc: String,
+    /// The kernel's comments on its assignments.
+    pub notes: String,
 }
 
 /// A bundle is one net for each field, so that no tool sees a loop through unrelated bits.
@@ -126,6 +128,18 @@ impl Nets {
                 nets.declare(&path, &path, port, role, "")?;
             }
         }
+        for (target, text) in scope.documented.map_or(&[][..], |known| known.comments) {
+            let is_meant = |net: &&mut Net| {
+                let mut parts = net.path.split('.');
+                target
+                    .split('.')
+                    .all(|wanted| parts.next().is_some_and(|it| wanted == it || wanted == "*"))
+            };
+            let Some(net) = nets.all.iter_mut().find(is_meant) else {
+                bail!("a comment is on `{target}`, which is no signal");
+            };
+            net.notes += &format!("{text}\n");
+        }
         Ok(nets)
     }
 
@@ -137,7 +151,15 @@ impl Nets {
     pub fn temporary(&mut self, beside: NetId, width: usize) -> NetId {
         let (name, path) = (format!("{}_whole", self[beside].name), self[beside].path.clone());
         let name = self.unique(name);
-        self.all.push(Net { name, path, width, role: Role::Local, value: 0, doc: String::new() });
+        self.all.push(Net {
+            name,
+            path,
+            width,
+            role: Role::Local,
+            value: 0,
+            doc: String::new(),
+            notes: String::new(),
+        });
         self.all.len() - 1
     }
 
@@ -181,7 +203,15 @@ impl Nets {
             let doc = docs.join("\n").trim().to_owned();
             ids.push(self.all.len());
             let value = take_low_bits(&mut rest, width);
-            self.all.push(Net { name, path: spelled(&suffix), width, role, value, doc });
+            self.all.push(Net {
+                name,
+                path: spelled(&suffix),
+                width,
+                role,
+                value,
+                doc,
+                notes: String::new(),
+            });
         }
         self.signals.insert(path.to_owned(), ids.clone());
         Ok(ids)

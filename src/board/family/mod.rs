@@ -47,6 +47,8 @@ pub struct Primitives {
     pub clock_output: Option<&'static str>,
     /// For about that many ns. With none, the vendor's router keeps the hold times.
     pub input_delay: Option<fn(f64) -> String>,
+    /// Likewise before a pad. With none, IFCLK leaves as soon as it can.
+    pub output_delay: Option<fn(f64) -> String>,
     /// With none, a PHY's clock goes straight into the clock tree.
     pub clock_aligner: Option<&'static str>,
 }

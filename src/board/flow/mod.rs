@@ -28,6 +28,8 @@ pub const AREA_FILE: &str = "area.txt";
 pub const PINS_FILE: &str = "pins.txt";
 pub const ROUTING_LOG: &str = "nextpnr.log";
 pub const ROUTED_FILE: &str = "routed.json";
+const SCRIPT_FILE: &str = "synthesis.ys";
+const PACKED_FILE: &str = "packed.json";
 const NETLIST_FILE: &str = "netlist.json";
 const DELAYS_FILE: &str = "routed.sdf";
 const REPORT_FILE: &str = "nextpnr-report.json";
@@ -41,14 +43,14 @@ pub struct Flow<'a> {
 }
 
 impl Flow<'_> {
-    /// Leaves the netlist and the area of each block.
+    /// Leaves the netlist, ready for nextpnr, and the area of each block.
     pub fn synthesise(&self) -> Result<()> {
         let top = self.board.top_module();
         // Constraints and timing know these by names that Yosys would drop.
         let [.., interface_clock] = INTERFACE_CLOCK;
         let kept = [interface_clock, "clk"].into_iter().chain(LANDMARKS);
         let script = format!(
-            "read_verilog {} {CHIP_FILE} {}; setattr -set keep 1 {}; {} -top {top} -json {NETLIST_FILE}",
+            "read_verilog {} {CHIP_FILE} {}\nhierarchy -top {top}\nsetattr -set keep 1 {}\n{}write_json {NETLIST_FILE}\n",
             self.board
                 .macros()
                 .iter()
@@ -57,9 +59,10 @@ impl Flow<'_> {
                 .join(" "),
             self.board.shell_file(),
             kept.map(|wire| format!("w:{wire}")).collect::<Vec<_>>().join(" "),
-            self.part.synthesis(),
+            self.part.synthesis(&top),
         );
-        self.tools.yosys.run(self.folder, "yosys.log", &["-p", &script], &[NETLIST_FILE])?;
+        write_file(&self.folder.join(SCRIPT_FILE), script)?;
+        self.tools.yosys.run(self.folder, "yosys.log", &["-s", SCRIPT_FILE], &[NETLIST_FILE])?;
 
         let path = self.folder.join(NETLIST_FILE);
         let mut netlist = Netlist::read(&path, &top)?;
@@ -68,14 +71,25 @@ impl Flow<'_> {
             area::table(&netlist.cells().collect::<Vec<_>>(), self.part),
         )?;
         self.part.prepare(self.board, &mut netlist, self.folder)?;
+        netlist.write(&path)?;
+        self.part.guide(self.board, &mut netlist, &|| self.packed())?;
         netlist.write(&path)
+    }
+
+    fn packed(&self) -> Result<Netlist> {
+        let own = self.part.part_arguments(self.board);
+        let common = ["--pack-only", "--json", NETLIST_FILE, "--write", PACKED_FILE];
+        let arguments: Vec<_> = own.iter().map(String::as_str).chain(common).collect();
+        self.tools.router.run(self.folder, "packing.log", &arguments, &[PACKED_FILE])?;
+        Netlist::read(&self.folder.join(PACKED_FILE), "top")
     }
 
     /// A report that has faults is returned too, so that its figures can be shown.
     pub fn place_and_route(&self, seed: u32) -> Result<Report> {
-        let own = self.part.routing_arguments(self.board);
-        let arguments: [&[&str]; 5] = [
+        let own = self.part.part_arguments(self.board);
+        let arguments: [&[&str]; 6] = [
             &own.iter().map(String::as_str).collect::<Vec<_>>(),
+            self.part.routing_arguments(),
             // For every clock that has no constraint of its own.
             &["--freq", &INTERFACE_MHZ.to_string()],
             &["--seed", &seed.to_string()],

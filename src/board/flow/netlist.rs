@@ -39,6 +39,15 @@ impl Netlist {
         self.module_mut()["cells"].as_object_mut().into_iter().flat_map(Map::values_mut)
     }
 
+    pub fn cell(&self, name: &str) -> Result<&Value> {
+        self.module()["cells"].get(name).with_context(|| format!("the netlist has no cell {name}"))
+    }
+
+    pub fn remove_cell(&mut self, name: &str) -> Result<Value> {
+        let cell = self.module_mut()["cells"].as_object_mut().and_then(|cells| cells.remove(name));
+        cell.with_context(|| format!("the netlist has no cell {name}"))
+    }
+
     pub fn cell_mut(&mut self, name: &str) -> Result<&mut Value> {
         let cell = self.module_mut()["cells"].get_mut(name);
         cell.with_context(|| format!("the netlist has no cell {name}"))

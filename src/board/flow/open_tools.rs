@@ -14,8 +14,8 @@ pub trait OpenTools {
 
     fn resources(&self) -> Resources;
 
-    /// Yosys's command, which takes `-top` and `-json`.
-    fn synthesis(&self) -> &'static str;
+    /// The lines of Yosys's script between the reading of the sources and the writing of the netlist.
+    fn synthesis(&self, top: &str) -> String;
 
     /// What a type of cell takes after synthesis.
     fn cost(&self, kind: &str) -> Cost;
@@ -23,12 +23,20 @@ pub trait OpenTools {
     /// Changes the netlist as nextpnr needs it, and writes any other file that it reads.
     fn prepare(&self, board: &Board, netlist: &mut Netlist, folder: &Path) -> Result<()>;
 
-    /// Those of nextpnr's arguments that differ between families.
-    fn routing_arguments(&self, board: &Board) -> Vec<String>;
+    /// Adds to the netlist whatever draws the logic to its pins. `pack` runs nextpnr's packer on it.
+    fn guide(&self, _: &Board, _: &mut Netlist, _pack: &dyn Fn() -> Result<Netlist>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The arguments that give nextpnr the part and the constraints.
+    fn part_arguments(&self, board: &Board) -> Vec<String>;
+
+    /// Its other arguments that differ between families.
+    fn routing_arguments(&self) -> &'static [&'static str];
 
     fn device(&self) -> &dyn DeviceModel;
 
-    /// Puts the `steps` of each of the board's delayed inputs into what the packer reads.
+    /// Puts the `steps` of each of the board's delay lines into what the packer reads.
     fn set_delays(&self, board: &Board, steps: &[u32], folder: &Path) -> Result<()>;
 
     fn packing_arguments<'a>(&self, bitstream: &'a str) -> Vec<&'a str>;

@@ -19,9 +19,9 @@ use super::ports;
 use crate::cells::{ClockBuffer, Synchronizer};
 use crate::chip::{ChipOptions, Softfx2};
 use crate::export;
-use delays::DelayedInput;
+use delays::DelayedPin;
 use pad::Pad;
-use primitives::{ClockAligner, ClockForwarder, DifferentialInput, InputDelay, Pll};
+use primitives::{ClockAligner, ClockForwarder, DifferentialInput, PinDelay, Pll};
 pub use regulators::LONGEST_SETTLING_MS;
 use regulators::{PulseDensity, RegulatorTimer};
 use relock::Relock;
@@ -31,7 +31,7 @@ use wiring::{Terminal, Wire, Wiring, constant, wire};
 /// The text of the shell's file.
 pub fn verilog(board: &Board) -> Result<String> {
     let top = Wiring::new(ports::of(board).iter().map(Terminal::from));
-    let mut shell = Shell { board, delayed: board.delayed_inputs(), top };
+    let mut shell = Shell { board, delayed: board.delay_lines(), top };
     shell.clocks()?;
     shell.resets();
     shell.chip();
@@ -64,7 +64,7 @@ pub fn verilog(board: &Board) -> Result<String> {
 
 struct Shell<'a> {
     board: &'a Board,
-    delayed: Vec<DelayedInput>,
+    delayed: Vec<DelayedPin>,
     top: Wiring,
 }
 
@@ -164,10 +164,15 @@ impl Shell<'_> {
     }
 
     fn delay_lines(&mut self) {
-        let Some(body) = self.board.part.primitives().input_delay else { return };
-        for input in &self.delayed {
-            self.top.add(&input.instance(), InputDelay::new(body(input.ns)));
-            self.top.drive(&format!("{}.raw", input.instance()), self.at_pad(&input.bit));
+        let primitives = self.board.part.primitives();
+        for line in &self.delayed {
+            let body =
+                if line.is_output() { primitives.output_delay } else { primitives.input_delay };
+            let Some(body) = body else { continue };
+            self.top.add(&line.instance(), PinDelay::new(body(line.ns)));
+            if !line.is_output() {
+                self.top.drive(&format!("{}.raw", line.instance()), self.at_pad(&line.bit));
+            }
         }
     }
 
@@ -183,7 +188,7 @@ impl Shell<'_> {
 
     /// The same behind its delay line, if it has one.
     fn received(&self, bit: &str) -> Wire {
-        let line = self.delayed.iter().find(|input| input.bit == bit);
+        let line = self.delayed.iter().find(|line| line.bit == bit && !line.is_output());
         line.map_or_else(|| self.at_pad(bit), |line| wire(&format!("{}.delayed", line.instance())))
     }
 
@@ -209,7 +214,13 @@ impl Shell<'_> {
             if let Some(enable) = &pin.enable {
                 self.top.add(&format!("{port}_pad"), Pad::<1>::new(self.board.part.primitives()));
                 self.top.drive(&format!("{port}_pad.pin"), wire(&port));
-                self.top.drive(&format!("{port}_pad.drive"), driven_level(pin));
+                let mut level = driven_level(pin);
+                if let Some(line) = self.delayed.iter().find(|it| it.bit == port && it.is_output())
+                {
+                    self.top.drive(&format!("{}.raw", line.instance()), level);
+                    level = wire(&format!("{}.delayed", line.instance()));
+                }
+                self.top.drive(&format!("{port}_pad.drive"), level);
                 self.top.drive(&format!("{port}_pad.enable"), of_chip(enable));
             } else if pin.output.is_some() {
                 self.top.drive(&port, driven_level(pin));

@@ -43,9 +43,9 @@ pub struct ClockAligner {
     _body: String,
 }
 
-/// The delay line in an input's I/O cell, which gives the input its hold time.
+/// The delay line in a pin's I/O cell.
 #[derive(LogicBlock, Default)]
-pub struct InputDelay {
+pub struct PinDelay {
     pub raw: Signal<In, Bit>,
     pub delayed: Signal<Out, Bit>,
     _body: String,
@@ -69,4 +69,4 @@ macro_rules! given_as_verilog {
     )*};
 }
 
-given_as_verilog!(Pll, DifferentialInput, ClockForwarder, ClockAligner, InputDelay);
+given_as_verilog!(Pll, DifferentialInput, ClockForwarder, ClockAligner, PinDelay);

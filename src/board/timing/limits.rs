@@ -58,8 +58,10 @@ pub enum Measure {
     SetUp(String),
     Hold(String),
     Output(String),
-    /// The only one whose limit is a minimum.
+    /// Its limit is a minimum.
     OutputHold(String),
+    /// From the last change of any of the others to this output's first. A minimum too.
+    HoldAfter(String, Vec<String>),
     Through(String, String),
 }
 
@@ -203,6 +205,14 @@ fn synchronous(board: &Board, column: usize) -> [Case; 2] {
                     Measure::Output(port),
                     limits[column],
                 );
+            }
+        }
+        let strobes: Vec<_> = wired(board, "CTL", 0..6).into_iter().map(|(_, port)| port).collect();
+        if mode == Mode::Gpif && !strobes.is_empty() {
+            // The data sheet has no figure. A peripheral that CTL clocks needs at least this.
+            for (name, port) in wired(board, "FD", 0..16) {
+                let measure = Measure::HoldAfter(port, strobes.clone());
+                case.require(format!("{name} hold after CTL"), measure, 0.0);
             }
         }
         case

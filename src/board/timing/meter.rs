@@ -10,7 +10,7 @@ use super::limits::{Case, Edge, Group, Measure, Mode};
 use super::paths::{Arrivals, Paths, Window};
 use super::row::Row;
 use crate::board::clocking::{CORE_NS, PHY_CLOCK_LEAD_DEGREES};
-use crate::board::fx2_pins::IFCLK;
+use crate::board::fx2_pins::{IFCLK, IFCLK_PORT};
 
 const IFCONFIG: &str = "u_chip.u_parallel.ifconfig";
 /// The flip-flops that make the rising edges of the two internal IFCLKs.
@@ -25,7 +25,7 @@ pub struct Meter<'a> {
     pub design: &'a Design<'a>,
     pub graph: &'a Graph,
     /// What the delay lines add to their pads.
-    pub input_delays: HashMap<&'a str, Delay>,
+    pub line_delays: HashMap<&'a str, Delay>,
 }
 
 /// What follows from an edge, timed from when it is at its pad.
@@ -65,7 +65,8 @@ impl Meter<'_> {
         let paths = Paths::new(self.graph, &[])?;
         let mut windows = Vec::new();
         for corner in Corner::BOTH {
-            let Clocked { clock, launched } = self.clocked(&paths, Edge::Input("ifclk"), corner)?;
+            let Clocked { clock, launched } =
+                self.clocked(&paths, Edge::Input(IFCLK_PORT), corner)?;
             windows.extend(self.graph.checks.iter().filter_map(|check| {
                 Some(launched.get(&check.clock)?.since(*clock.get(&check.clock)?))
             }));
@@ -92,9 +93,13 @@ impl Meter<'_> {
         self.graph.find(name).with_context(|| format!("the routed design has no {name}"))
     }
 
+    fn line(&self, bit: &str, corner: Corner) -> i32 {
+        self.line_delays.get(bit).map_or(0, |delay| delay[corner])
+    }
+
     /// All that an input reaches.
     fn entering(&self, paths: &Paths, bit: &str, corner: Corner) -> Arrivals {
-        let start = Window::at(self.input_delays.get(bit).map_or(0, |delay| delay[corner]));
+        let start = Window::at(if bit == IFCLK_PORT { 0 } else { self.line(bit, corner) });
         paths.spread(self.graph.find(&input_pad(bit)).map(|pad| (pad, start)), corner)
     }
 
@@ -111,7 +116,8 @@ impl Meter<'_> {
             Edge::InternalIfclk => {
                 let [slower, faster] = INTERNAL_SOURCES.map(|name| -> Result<_> {
                     let source = self.register(name, 0)?;
-                    Ok((source, before(source, "ifclk")?))
+                    let line = Window::at(self.line(IFCLK_PORT, corner));
+                    Ok((source, before(source, IFCLK_PORT)?.since(line)))
                 });
                 paths.spread([slower?, faster?], corner)
             }
@@ -141,6 +147,10 @@ impl Meter<'_> {
             Measure::Hold(bit) => demands(bit)?.1,
             Measure::Output(bit) => leaving(&edge.launched, bit)?.late,
             Measure::OutputHold(bit) => leaving(&edge.launched, bit)?.early,
+            Measure::HoldAfter(bit, others) => {
+                let others = others.iter().filter_map(|other| leaving(&edge.launched, other));
+                leaving(&edge.launched, bit)?.since(others.reduce(Window::or)?).early
+            }
             Measure::Through(from, to) => leaving(&self.entering(paths, from, corner), to)?.late,
         })
     }

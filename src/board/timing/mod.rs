@@ -55,20 +55,20 @@ pub struct Design<'a> {
 pub fn analyse(design: &Design) -> Result<(PinTiming, Vec<Domain>)> {
     let mut graph = sdf::read(design.sdf).context("cannot read nextpnr's SDF")?;
     design.device.complete(design.routed, &mut graph)?;
-    let (line, inputs) = (design.device.delay_line(), design.board.delayed_inputs());
+    let (line, delayed) = (design.device.delay_line(), design.board.delay_lines());
     let meter = |steps: &[u32]| {
-        let delays = inputs.iter().zip(steps).map(|(input, &steps)| (&*input.bit, line.at(steps)));
-        Meter { design, graph: &graph, input_delays: delays.collect() }
+        let delays = delayed.iter().zip(steps).map(|(pin, &steps)| (&*pin.bit, line.at(steps)));
+        Meter { design, graph: &graph, line_delays: delays.collect() }
     };
     let cases = limits::cases(design.board);
 
-    let untrimmed = meter(&vec![0; inputs.len()]).rows(&cases)?;
-    let steps: Vec<_> = inputs.iter().map(|input| line.trim(&input.bit, &untrimmed)).collect();
+    let untrimmed = meter(&vec![0; delayed.len()]).rows(&cases)?;
+    let steps = line.trim(&delayed.iter().map(|pin| &*pin.bit).collect::<Vec<_>>(), &untrimmed);
     let meter = meter(&steps);
     let pins = PinTiming {
         rows: meter.rows(&cases)?,
         gate: meter.gate()?,
-        delayed: inputs.iter().map(|input| input.bit.clone()).collect(),
+        delayed: delayed.iter().map(|pin| pin.bit.clone()).collect(),
         steps,
         leaves_out: design.device.leaves_out(),
         assumptions: design.device.assumptions(),

@@ -23,7 +23,7 @@ impl Row {
     pub fn at(&self, corner: Corner) -> Option<Verdict<'_>> {
         let measured = self.ps?[corner];
         let slack = match self.requirement.measure {
-            Measure::OutputHold(_) => measured - self.requirement.limit_ps,
+            Measure::OutputHold(_) | Measure::HoldAfter(..) => measured - self.requirement.limit_ps,
             _ => self.requirement.limit_ps - measured,
         };
         Some(Verdict { row: self, corner, measured, slack })
@@ -35,14 +35,17 @@ impl Row {
 
     /// Whether a slower clock would not help it.
     pub fn is_hold(&self) -> bool {
-        matches!(self.requirement.measure, Measure::Hold(_) | Measure::OutputHold(_))
+        matches!(
+            self.requirement.measure,
+            Measure::Hold(_) | Measure::OutputHold(_) | Measure::HoldAfter(..)
+        )
     }
 
     /// The pad at which its path begins, unless that is a clock's.
     pub fn input(&self) -> Option<&str> {
         match &self.requirement.measure {
             Measure::SetUp(bit) | Measure::Hold(bit) | Measure::Through(bit, _) => Some(bit),
-            Measure::Output(_) | Measure::OutputHold(_) => None,
+            Measure::Output(_) | Measure::OutputHold(_) | Measure::HoldAfter(..) => None,
         }
     }
 }

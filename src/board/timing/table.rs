@@ -16,7 +16,7 @@ pub struct PinTiming {
     pub(super) rows: Vec<Row>,
     /// When the gate of an external IFCLK moves, after that clock has fallen.
     pub(super) gate: Option<Window>,
-    /// The board's delayed inputs.
+    /// The board's pins that have a delay line.
     pub(super) delayed: Vec<String>,
     /// The setting of each one's line.
     pub steps: Vec<u32>,

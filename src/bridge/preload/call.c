@@ -87,7 +87,7 @@ static int64_t converse(int connection, const struct request *request)
 static int64_t call_on_new_connection(struct request *request, int flags, bool keep)
 {
     int saved = errno;
-    int connection = socket(AF_UNIX, SOCK_SEQPACKET | flags, 0);
+    int connection = REAL(socket)(AF_UNIX, SOCK_SEQPACKET | flags, 0);
     if (connection < 0)
         return -1;
     struct stat64 status;

@@ -3,6 +3,7 @@
 use crate::cells::kernel::*;
 use crate::chip::memory::DirectAccess;
 use crate::chip::registers::reg;
+use crate::chip::tables::table;
 
 constants! {
     /// The header.
@@ -10,7 +11,7 @@ constants! {
         C0 = 0xC0,
         C2 = 0xC2,
         /// The IDs lie in the order of the device descriptor, and go straight into one.
-        IDS = crate::chip::memory::table::EEPROM_DEVICE + 8,
+        IDS = table::EEPROM_DEVICE + 8,
         ID_BYTES = 6,
     }
 }
@@ -39,19 +40,24 @@ pub struct ImageContent {
     pub releases_cpu: Bit,
 }
 
-/// Follows the bytes of an image, and writes its IDs and records into RAM.
+/// Follows the bytes of an image, and writes its IDs and records into RAM (TRM 3.4).
 ///
 /// Four empty records in a row end the image: zero padding and a stuck SDA both read as those.
 #[derive(LogicBlock, Default)]
 pub struct ImageLoader {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
     /// At most every third clock.
     pub valid: Signal<In, Bit>,
+    /// The image's next byte, with `valid`.
     pub data: Signal<In, Bits<8>>,
     /// From the clock after the image's last byte.
     pub enough: Signal<Out, Bit>,
+    /// With `valid`: the write to RAM, if the byte belongs there.
     pub direct: Signal<Out, DirectAccess>,
+    /// From the clock after each byte.
     pub content: Signal<Out, ImageContent>,
 
     part: DFF<ImagePart>,

@@ -6,8 +6,9 @@ mod reader;
 use image::ImageLoader;
 use reader::EepromReader;
 
-use super::ChipOptions;
+use super::boot_result::BootResult;
 use super::memory::DirectAccess;
+use super::options::{ChipOptions, OptionalPart};
 use super::peripherals::{I2cOrders, I2cStatus};
 use crate::cells::kernel::*;
 
@@ -24,36 +25,27 @@ constants! {
 pub const CONSTANTS: &[&[NamedConstant]] =
     &[configuration::ALL, image::header::ALL, reader::eeprom::ALL];
 
-/// How the chip starts. Final from the clock before `finished`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
-pub struct BootResult {
-    pub finished: Bit,
-    /// The default device has an EEPROM's IDs.
-    pub ids: Bit,
-    /// There is firmware, which starts at once with RENUM set.
-    pub firmware: Bit,
-    pub disconnected: Bit,
-    pub no_chirp: Bit,
-    /// I2C runs at 400 kHz.
-    pub fast: Bit,
-    /// I2CS.ID.
-    pub address_bytes: Bits<2>,
-}
-
-/// Reads the EEPROM, if there is one, and decides what runs.
+/// Reads the EEPROM, if there is one, and decides what runs (TRM 3.2, 13.5).
 ///
 /// A C2 image that never releases the CPU counts as no image, and a C0 image's configuration byte
 /// does not count while it is erased. So the host can still reach a chip whose image is cut short.
 #[derive(LogicBlock, Default)]
 pub struct BootLoader {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
     /// The EA pin, synchronised.
     pub all_code_external: Signal<In, Bit>,
+    /// Resets the I2C controller, before the loader's work and after it.
     pub i2c_reset: Signal<Out, Bit>,
+    /// To that controller.
     pub i2c_orders: Signal<Out, I2cOrders>,
+    /// From it.
     pub i2c_status: Signal<In, I2cStatus>,
+    /// Writes to RAM, until `result.finished`.
     pub direct: Signal<Out, DirectAccess>,
+    /// For the rest of the chip.
     pub result: Signal<Out, BootResult>,
     /// One clock, to release the CPU.
     pub run_cpu: Signal<Out, Bit>,
@@ -61,17 +53,22 @@ pub struct BootLoader {
     finished: DFF<Bit>,
 
     has_built_in_firmware: Parameter<Bit>,
-    reader: EepromReader,
-    image: ImageLoader,
+    reader: Part<EepromReader>,
+    image: Part<ImageLoader>,
     finishes: Signal<Local, Bit>,
     loaded: Signal<Local, Bit>,
     is_configured: Signal<Local, Bit>,
 }
 
+parts!(EepromReader, ImageLoader);
+
 impl BootLoader {
     pub fn new(options: &ChipOptions) -> Self {
+        let has_loader = options.has(OptionalPart::Boot);
         Self {
             has_built_in_firmware: Parameter::new(options.firmware.is_some()),
+            reader: Part::only_if(has_loader, EepromReader::new()),
+            image: Part::only_if(has_loader, ImageLoader::default()),
             ..Self::default()
         }
     }

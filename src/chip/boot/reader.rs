@@ -28,7 +28,7 @@ enum ReadStep {
     Finished,
 }
 
-/// Probes 0x50, then 0x51, and streams the first that answers.
+/// Probes 0x50, then 0x51, and streams the first that answers (TRM 13.5).
 ///
 /// An EEPROM that RESET# has left in mid-byte may hold SDA low. The probe is then tried again, each
 /// time after one pulse of SCL. The first start that succeeds resets the EEPROM. Nine pulses and a
@@ -38,9 +38,13 @@ enum ReadStep {
 /// 4 ms, and after 32 KB, more than any image needs.
 #[derive(LogicBlock, Default)]
 pub struct EepromReader {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// To the I2C controller.
     pub orders: Signal<Out, I2cOrders>,
+    /// From it.
     pub status: Signal<In, I2cStatus>,
     /// `status.data` is the EEPROM's next byte.
     pub valid: Signal<Out, Bit>,
@@ -61,6 +65,13 @@ pub struct EepromReader {
     is_read: Signal<Local, Bit>,
     is_write: Signal<Local, Bit>,
     completes: Signal<Local, Bit>,
+}
+
+impl EepromReader {
+    /// If it is left out, it has always finished.
+    pub fn new() -> Self {
+        Self { finished: Signal::new_with_default(true), ..Self::default() }
+    }
 }
 
 impl Logic for EepromReader {

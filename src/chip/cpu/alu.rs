@@ -15,14 +15,18 @@ pub struct AluFlags {
     pub bit_set: Bit,
 }
 
-/// Computes one operation in one step.
+/// Computes one operation in one step (TRM 12).
 #[derive(LogicBlock, Default)]
 pub struct Alu {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
     /// Compute at this edge.
     pub enable: Signal<In, Bit>,
+    /// Taken with `enable`, like the next three.
     pub operation: Signal<In, Operation>,
+    /// The first operand.
     pub left: Signal<In, Bits<8>>,
+    /// The second, on which rotations work.
     pub right: Signal<In, Bits<8>>,
     /// PSW.CY.
     pub carry: Signal<In, Bit>,
@@ -57,6 +61,7 @@ impl Logic for Alu {
         self.carry_in.next = self.carry.val()
             && (self.operation.val() == Operation::AddWithCarry
                 || self.operation.val() == Operation::SubtractWithBorrow);
+        // A difference is a sum with the inverse, in which a carry is the lack of a borrow.
         self.addend.next = self.right.val();
         if self.subtracts.val() {
             self.addend.next = !self.right.val();

@@ -6,35 +6,51 @@ use crate::cells::kernel::*;
 use crate::chip::registers::{SfrBus, sfr};
 use crate::chip::tick::Tick;
 
-/// ACC, B, PSW, SP, both data pointers, MPAGE and CKCON.
+/// ACC, B, PSW, SP, both data pointers, MPAGE and CKCON (TRM 12.1.3, 12.1.4).
 ///
 /// Instructions reach them over the SFR bus like any other. Only flags, exchanges, MOVX reads and
 /// the stack pointer's steps come by a side door.
 #[derive(LogicBlock, Default)]
 pub struct CoreRegisters {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU is held in reset.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// The CPU's accesses to SFRs.
     pub bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
 
+    /// Valid in steps 1 to 4.
     pub op: Signal<In, MicroOp>,
     /// The ALU's operands and findings, in step 4.
     pub left: Signal<In, Bits<8>>,
+    /// The second operand, which an exchange gives to A.
     pub right: Signal<In, Bits<8>>,
+    /// For PSW.
     pub alu_flags: Signal<In, AluFlags>,
+    /// OV after MUL or DIV.
     pub product_overflow: Signal<In, Bit>,
     /// What MOVX read, in step 4.
     pub read_data: Signal<In, Bits<8>>,
 
+    /// ACC.
     pub acc_value: Signal<Out, Bits<8>>,
+    /// B.
     pub b_value: Signal<Out, Bits<8>>,
+    /// PSW, with the parity of ACC.
     pub psw_value: Signal<Out, Bits<8>>,
+    /// SP, which moves in step 2.
     pub sp_value: Signal<Out, Bits<8>>,
     /// The selected data pointer.
     pub dptr: Signal<Out, Bits<16>>,
+    /// DPS.SEL.
     pub second_pointer: Signal<Out, Bit>,
+    /// MPAGE, the upper address byte of MOVX @Ri.
     pub mpage_value: Signal<Out, Bits<8>>,
+    /// CKCON.
     pub ckcon_value: Signal<Out, Bits<8>>,
 
     acc: DFF<Bits<8>>,

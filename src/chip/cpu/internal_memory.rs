@@ -6,18 +6,21 @@ use crate::cells::kernel::*;
 use crate::chip::registers::{SfrBus, sfr};
 use crate::chip::tick::Tick;
 
-/// Reads each cycle's source and writes its target.
+/// Reads each cycle's source and writes its target (TRM 5.2).
 ///
 /// One address register serves both, being loaded in steps 0 and 3. The RAM's read port is spare
 /// in the step before each, and fetches R0 or R1 in case the place is indirect.
 #[derive(LogicBlock, Default)]
 pub struct InternalMemory {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
     /// Valid in step 0.
     pub source: Signal<In, Place>,
     /// Valid in steps 1 to 4.
     pub op: Signal<In, MicroOp>,
+    /// The instruction's first byte.
     pub opcode: Signal<In, Bits<8>>,
     /// The direct or bit address.
     pub operand: Signal<In, Bits<8>>,
@@ -25,11 +28,13 @@ pub struct InternalMemory {
     pub bank: Signal<In, Bits<2>>,
     /// DPS.SEL.
     pub second_pointer: Signal<In, Bit>,
+    /// SP.
     pub stack_pointer: Signal<In, Bits<8>>,
     /// What to write in step 4.
     pub result: Signal<In, Bits<8>>,
     /// The source, valid in step 2.
     pub value: Signal<Out, Bits<8>>,
+    /// Reads in step 1, and writes in step 4.
     pub sfr_bus: Signal<Out, SfrBus>,
     /// The answers of all SFRs.
     pub sfr_answer: Signal<In, Bits<8>>,
@@ -144,6 +149,7 @@ impl Logic for InternalMemory {
         self.sfr_bus.next.data = self.result.val();
         self.sfr_bus.next.write =
             self.tick.val().cycle && self.writes.q.val() && self.in_sfr_space.q.val();
+        // Some SFRs act when they are read, so only an instruction that uses the value may.
         self.sfr_bus.next.read = self.tick.val().step1
             && self.op.val().right == Right::Source
             && self.in_sfr_space.q.val();

@@ -26,17 +26,23 @@ pub struct InterruptEvents {
     pub resume: Bit,
 }
 
-/// Holds IE, IP, EIE, EIP, EXIF and EICON, and decides when to vector and where.
+/// Holds IE, IP, EIE, EIP, EXIF and EICON, and decides when to vector and where (TRM 4.2, 4.3).
 #[derive(LogicBlock, Default)]
 pub struct InterruptController {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU is held in reset.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// The CPU's accesses to SFRs.
     pub bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
 
     /// The flags of the timers, the USARTs, INT0# and INT1#, in the order of IE.
     pub flags: Signal<In, Bits<7>>,
+    /// In any clock.
     pub events: Signal<In, InterruptEvents>,
     /// In step 4: do not vector.
     pub forbid: Signal<In, Bit>,
@@ -191,9 +197,12 @@ impl Logic for InterruptController {
             if self.level.q.val().get_bit(2) {
                 self.winner.d.next = vector::RESUME.to_bits();
             }
+            // The level is one-hot, so it is the greater only if it is above every level in
+            // service.
             self.preempts.d.next = self.level.q.val() > self.in_service.q.val();
         }
 
+        // One more instruction runs after RETI, and after a write to an enable or a priority.
         self.interrupt.next = self.preempts.q.val()
             && !self.forbid.val()
             && !self.returning.val()

@@ -37,14 +37,16 @@ pub struct DataRequest {
     pub data: Bits<8>,
 }
 
-/// The FX2's 8051, with its internal RAM and interrupt controller.
+/// The FX2's 8051, with its internal RAM and interrupt controller (TRM 11).
 ///
 /// Each instruction cycle has five steps and fetches one code byte.
 #[derive(LogicBlock, Default)]
 pub struct Cpu {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
     /// Falls only between cycles.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
     /// In step 4: begin no further instruction, but take interrupts.
     pub idle: Signal<In, Bit>,
@@ -57,20 +59,25 @@ pub struct Cpu {
     pub code: Signal<In, Bits<8>>,
     /// Low when a MOVX has the bus that `code` would come from.
     pub code_valid: Signal<In, Bit>,
+    /// To the memory.
     pub data_request: Signal<Out, DataRequest>,
+    /// Changes only between cycles.
     pub data_cycle: Signal<Out, DataCycle>,
     /// What MOVX read, in step 4 of its last cycle.
     pub read_data: Signal<In, Bits<8>>,
 
+    /// Reads in step 1, and writes in step 4.
     pub sfr_bus: Signal<Out, SfrBus>,
     /// The answers of the SFRs outside the CPU.
     pub sfr_answer: Signal<In, Bits<8>>,
+    /// CKCON, for the timers.
     pub ckcon: Signal<Out, Bits<8>>,
     /// EICON.SMOD1.
     pub smod1: Signal<Out, Bit>,
 
     /// The flags of the timers, the USARTs, INT0# and INT1#, in the order of IE.
     pub interrupt_flags: Signal<In, Bits<7>>,
+    /// In any clock.
     pub interrupt_events: Signal<In, InterruptEvents>,
     /// The clock in which the CPU begins to vector.
     pub interrupt_entered: Signal<Out, Bit>,
@@ -187,6 +194,7 @@ impl Logic for Cpu {
         self.sequencer.code.next = self.code.val();
         self.sequencer.code_valid.next = self.code_valid.val();
         self.sequencer.stretch.next = self.ckcon.val().get_bits::<3>(sfr::CKCON::MD);
+        // NOP is opcode 0.
         self.sequencer.pause.next =
             self.idle.val() || (self.hold.val() && self.sequencer.latest_byte.val().any());
         self.sequencer.interrupt.next = self.interrupts.interrupt.val();

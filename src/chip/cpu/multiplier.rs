@@ -2,13 +2,17 @@
 
 use crate::cells::kernel::*;
 
-/// Multiplies or divides A by B in eight clocks, well inside the five cycles that either has.
+/// Multiplies or divides A by B in eight clocks, well inside the five cycles that either has (TRM
+/// 12.1.1).
 #[derive(LogicBlock, Default)]
 pub struct Multiplier {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// One clock.
     pub start: Signal<In, Bit>,
     /// Divide rather than multiply. Stable until the result has been taken.
     pub divide: Signal<In, Bit>,
+    /// Taken with `start`.
     pub a: Signal<In, Bits<8>>,
     /// Stable until the result has been taken.
     pub b: Signal<In, Bits<8>>,

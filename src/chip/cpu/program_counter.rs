@@ -4,19 +4,25 @@ use super::micro_op::Flow;
 use crate::cells::kernel::*;
 use crate::chip::tick::Tick;
 
-/// Holds the address of the code byte that this cycle fetches.
+/// Holds the address of the code byte that this cycle fetches (TRM 12).
 ///
 /// Every flow is a base plus an offset on one adder. A branch's condition only enables the
 /// register, which keeps it off the carry chain.
 #[derive(LogicBlock, Default)]
 pub struct ProgramCounter {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU is held in reset.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// Valid in steps 1 to 4.
     pub flow: Signal<In, Flow>,
     /// In step 4: stay, whatever `flow` says.
     pub stall: Signal<In, Bit>,
+    /// The instruction's first byte.
     pub opcode: Signal<In, Bits<8>>,
+    /// The instruction's second byte.
     pub second_byte: Signal<In, Bits<8>>,
     /// Taken in step 3.
     pub latest_byte: Signal<In, Bits<8>>,
@@ -26,6 +32,7 @@ pub struct ProgramCounter {
     pub result: Signal<In, Bits<8>>,
     /// The bit that the ALU tested, in step 4.
     pub bit_set: Signal<In, Bit>,
+    /// The selected data pointer, in step 4.
     pub dptr: Signal<In, Bits<16>>,
     /// Changes only between cycles.
     pub address: Signal<Out, Bits<16>>,

@@ -16,15 +16,17 @@ pub struct DataCycle {
     pub last: Bit,
 }
 
-/// Chooses each cycle's micro-op, and keeps the instruction's bytes.
+/// Chooses each cycle's micro-op, and keeps the instruction's bytes (TRM 12.1.1, 12.1.2).
 ///
 /// Reset, idle and waiting are all NOPs that do not move PC: the opcode that was fetched is
 /// dropped, and the NOP fetches it again.
 #[derive(LogicBlock, Default)]
 pub struct Sequencer {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
     /// Falls only between cycles.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
     /// The byte at PC, in step 3.
     pub code: Signal<In, Bits<8>>,
@@ -41,11 +43,13 @@ pub struct Sequencer {
     pub source: Signal<Out, Place>,
     /// Valid in steps 1 to 4.
     pub op: Signal<Out, MicroOp>,
+    /// The first byte of the instruction that is running.
     pub opcode: Signal<Out, Bits<8>>,
     /// The direct address: the second byte, or from step 2 the last if the target is direct.
     pub operand: Signal<Out, Bits<8>>,
     /// What the previous cycle fetched, in steps 0 to 3.
     pub latest_byte: Signal<Out, Bits<8>>,
+    /// Changes only between cycles.
     pub data_cycle: Signal<Out, DataCycle>,
     /// The clock that ends an instruction.
     pub finished: Signal<Out, Bit>,

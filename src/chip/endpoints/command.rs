@@ -2,6 +2,7 @@
 
 use crate::cells::Rom;
 use crate::cells::kernel::*;
+use crate::chip::options::{ChipOptions, OptionalPart};
 use crate::chip::registers::{RegisterBus, reg};
 
 /// A register, without the endpoint's number.
@@ -20,15 +21,38 @@ pub enum EndpointRegister {
     FifoFlags,
     FifoBcH,
     FifoBcL,
-    FifoIe,
-    FifoIrq,
-    GpifFlagSelect,
-    GpifFlagStop,
-    GpifTrigger,
-    /// This and the next two take the endpoint's number as data.
     FifoReset,
     InPktEnd,
     OutPktEnd,
+}
+
+impl EndpointRegister {
+    /// The registers for EP2 and the steps to the others'. A step of 0 means that there is one
+    /// register, which takes the endpoint's number as data.
+    const PLACES: [(Self, usize, usize); 15] = [
+        (Self::Cfg, reg::EP2CFG, 1),
+        (Self::FifoCfg, reg::EP2FIFOCFG, 1),
+        (Self::AutoInLenH, reg::EP2AUTOINLENH, 2),
+        (Self::AutoInLenL, reg::EP2AUTOINLENL, 2),
+        (Self::FifoPfH, reg::EP2FIFOPFH, 2),
+        (Self::FifoPfL, reg::EP2FIFOPFL, 2),
+        (Self::BcH, reg::EP2BCH, 4),
+        (Self::BcL, reg::EP2BCL, 4),
+        (Self::Cs, reg::EP2CS, 1),
+        (Self::FifoFlags, reg::EP2FIFOFLGS, 1),
+        (Self::FifoBcH, reg::EP2FIFOBCH, 2),
+        (Self::FifoBcL, reg::EP2FIFOBCL, 2),
+        (Self::FifoReset, reg::FIFORESET, 0),
+        (Self::InPktEnd, reg::INPKTEND, 0),
+        (Self::OutPktEnd, reg::OUTPKTEND, 0),
+    ];
+
+    /// Its address for EP2, EP4, EP6 and EP8.
+    pub fn addresses(self) -> [usize; 4] {
+        let place = Self::PLACES.iter().find(|(register, ..)| *register == self);
+        let (_, first, step) = place.expect("a register of the endpoints");
+        std::array::from_fn(|index| first + step * index)
+    }
 }
 
 /// What an address is.
@@ -36,102 +60,84 @@ pub enum EndpointRegister {
 pub struct Decoded {
     pub register: EndpointRegister,
     pub endpoint: Bits<2>,
+    pub is_known: Bit,
     pub endpoint_in_data: Bit,
 }
 
-/// An access by the CPU, a clock after the register bus has it. It stays until the next one.
+/// An access by the CPU to one of those registers. Its data is on the register bus.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Command {
+    /// Stays until the next MOVX.
     pub register: EndpointRegister,
     /// 0 to 3 for EP2 to EP8.
     pub endpoint: Bits<2>,
-    pub data: Bits<8>,
-    /// One clock.
+    /// One clock, with the bus's own strobe.
     pub write: Bit,
-    /// One clock.
+    /// Likewise.
     pub read: Bit,
 }
 
-/// Turns register accesses into commands, by a table.
+/// Turns register accesses into commands, by a table in block RAM (TRM 15.6, 15.11).
 #[derive(LogicBlock, Default)]
 pub struct CommandDecoder {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// A write that names no endpoint of this chip is dropped.
     pub command: Signal<Out, Command>,
 
-    decoded: DFF<Decoded>,
-    write: DFF<Bit>,
-    read: DFF<Bit>,
-    table: Rom<Decoded, 8>,
-    is_in_page: Signal<Local, Bit>,
+    has_ep4_and_ep8: Parameter<Bit>,
+    table: Rom<Decoded, 9>,
+    /// The data as an endpoint, and whether it is one. It comes a clock before the strobe.
+    named: DFF<Bits<2>>,
+    is_endpoint: DFF<Bit>,
+
     number: Signal<Local, Bits<4>>,
+    names_endpoint: Signal<Local, Bit>,
 }
 
 impl CommandDecoder {
-    pub fn new() -> Self {
-        use EndpointRegister::*;
+    pub fn new(options: &ChipOptions) -> Self {
         let mut table = vec![Decoded::default(); 256];
-        for (register, first, stride) in [
-            (Cfg, reg::EP2CFG, 1),
-            (FifoCfg, reg::EP2FIFOCFG, 1),
-            (AutoInLenH, reg::EP2AUTOINLENH, 2),
-            (AutoInLenL, reg::EP2AUTOINLENL, 2),
-            (FifoPfH, reg::EP2FIFOPFH, 2),
-            (FifoPfL, reg::EP2FIFOPFL, 2),
-            (BcH, reg::EP2BCH, 4),
-            (BcL, reg::EP2BCL, 4),
-            (Cs, reg::EP2CS, 1),
-            (FifoFlags, reg::EP2FIFOFLGS, 1),
-            (FifoBcH, reg::EP2FIFOBCH, 2),
-            (FifoBcL, reg::EP2FIFOBCL, 2),
-            (FifoIe, reg::EP2FIFOIE, 2),
-            (FifoIrq, reg::EP2FIFOIRQ, 2),
-            (GpifFlagSelect, reg::EP2GPIFFLGSEL, 8),
-            (GpifFlagStop, reg::EP2GPIFPFSTOP, 8),
-            (GpifTrigger, reg::EP2GPIFTRIG, 8),
-        ] {
-            for index in 0..4 {
-                table[first + stride * index - reg::CPUCS] =
-                    Decoded { register, endpoint: index.to_bits(), endpoint_in_data: false };
+        for (register, _, step) in EndpointRegister::PLACES {
+            for (index, address) in register.addresses().into_iter().enumerate() {
+                let (endpoint, endpoint_in_data) = (index.to_bits(), step == 0);
+                table[address - reg::CPUCS] =
+                    Decoded { register, endpoint, is_known: true, endpoint_in_data };
             }
         }
-        for (register, address) in
-            [(FifoReset, reg::FIFORESET), (InPktEnd, reg::INPKTEND), (OutPktEnd, reg::OUTPKTEND)]
-        {
-            table[address - reg::CPUCS] =
-                Decoded { register, endpoint_in_data: true, ..Decoded::default() };
-        }
-        Self { table: Rom::new(table), ..Self::default() }
+        let has_ep4_and_ep8 = Parameter::new(options.has(OptionalPart::Ep4Ep8));
+        Self { has_ep4_and_ep8, table: Rom::new(table), ..Self::default() }
     }
 }
 
 impl Logic for CommandDecoder {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, decoded, write, read);
+        dff_setup!(self, clock, named, is_endpoint);
         clock!(self, clock, table);
         self.table.enable.next = true;
-        self.table.address.next = bits_of::<8>(self.bus.val().address);
-        self.is_in_page.next = self.bus.val().address.get_bit(9);
-        self.write.d.next = self.bus.val().write && self.is_in_page.val();
-        self.read.d.next = self.bus.val().read && self.is_in_page.val();
+        // The pages below 0xE600 go to the table's empty half.
+        self.table.address.next =
+            bits_of::<9>(self.bus.val().address).replace_bit(8, !self.bus.val().address.get_bit(9));
 
         self.number.next = bits_of::<4>(self.bus.val().data);
-        self.decoded.d.next = self.table.data.val();
+        self.named.d.next = self.number.val().get_bits::<2>(1) - 1;
+        self.is_endpoint.d.next = self.number.val() == 2
+            || self.number.val() == 4
+            || self.number.val() == 6
+            || self.number.val() == 8;
+        self.command.next.register = self.table.data.val().register;
+        self.command.next.endpoint = self.table.data.val().endpoint;
+        self.names_endpoint.next = self.table.data.val().is_known;
         if self.table.data.val().endpoint_in_data {
-            match self.number.val().index() {
-                2 => self.decoded.d.next.endpoint = 0.into(),
-                4 => self.decoded.d.next.endpoint = 1.into(),
-                6 => self.decoded.d.next.endpoint = 2.into(),
-                8 => self.decoded.d.next.endpoint = 3.into(),
-                _ => self.write.d.next = false,
-            }
+            self.command.next.endpoint = self.named.q.val();
+            self.names_endpoint.next = self.is_endpoint.q.val();
         }
-
-        self.command.next.register = self.decoded.q.val().register;
-        self.command.next.endpoint = self.decoded.q.val().endpoint;
-        self.command.next.data = self.bus.val().data;
-        self.command.next.write = self.write.q.val();
-        self.command.next.read = self.read.q.val();
+        self.command.next.read = self.bus.val().read && self.table.data.val().is_known;
+        self.command.next.write = self.bus.val().write
+            && self.names_endpoint.val()
+            && (self.has_ep4_and_ep8.val() || !self.command.val().endpoint.get_bit(0));
     }
 }

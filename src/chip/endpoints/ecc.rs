@@ -1,5 +1,6 @@
 //! The FX2LP's error-correcting codes over 512 bytes of the parallel bus.
 
+use super::crossing::Report;
 use crate::cells::kernel::*;
 use crate::cells::{ResetBridge, Synchronizer};
 use crate::chip::registers::{RegisterBus, reg};
@@ -14,18 +15,24 @@ pub struct Parities {
     pub all: Bit,
 }
 
-/// Gathers SmartMedia's parities in the interface domain.
+/// Gathers SmartMedia's parities in the interface domain (FX2LP data sheet, ECC Generation).
 ///
 /// A code reads 0 until its block is complete. From then on it stands still, and the core can read it.
 #[derive(LogicBlock, Default)]
 pub struct Ecc {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed byte of a code, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// IFCLK. The ports from here on are in its domain.
     pub interface_clock: Signal<In, Clock>,
-    /// So many bytes of `data` cross the bus at this edge.
-    pub bytes: Signal<In, Bits<2>>,
+    /// Tells what crosses the bus at this edge.
+    pub report: Signal<In, Report>,
+    /// That byte or word.
     pub data: Signal<In, Bits<16>>,
 
     /// ECCCFG.ECCM.
@@ -63,7 +70,11 @@ impl Logic for Ecc {
         dff_setup!(self, interface_clock, seen_bytes, seen, count, whole, first, complete);
         clock!(self, interface_clock, restarting);
         self.restarting.request.next = self.restart.q.val();
-        self.seen_bytes.d.next = self.bytes.val();
+        self.seen_bytes.d.next = 0.into();
+        if self.report.val().moved {
+            self.seen_bytes.d.next =
+                bits_of::<2>(!self.report.val().is_word).replace_bit(1, self.report.val().is_word);
+        }
         self.seen.d.next = self.data.val();
         self.high.next = 0.into();
         if self.seen_bytes.q.val().get_bit(1) {

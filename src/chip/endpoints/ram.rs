@@ -4,8 +4,8 @@
 //! two lanes, of even and of odd bytes. The SIE takes the lanes in turn, which leaves each free for
 //! the CPU at least every other clock.
 //!
-//! The interface must show a buffer's first word without a clock to fetch it in, so that word is
-//! kept a second time, in a RAM that reads combinationally.
+//! The FIFOs fetch two words ahead of the master, and have no clock in which to fetch the first two
+//! of a buffer. So those are kept a second time, in a RAM that reads combinationally.
 
 use crate::cells::kernel::*;
 use crate::cells::{BlockRam, LutRam};
@@ -27,27 +27,36 @@ pub struct WordAccess {
     pub write: Bits<2>,
     pub address: Bits<11>,
     pub data: Bits<16>,
-    /// The block whose first word to show.
-    pub first_of: Bits<3>,
+    /// A block in bits 3:1, and which of its first two words to show.
+    pub start_word: Bits<4>,
 }
 
-/// The even bytes, or the odd ones.
+/// The even bytes, or the odd ones (TRM 1.18).
 #[derive(LogicBlock, Default)]
 pub struct RamLane {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The SIE's access, which goes first.
     pub usb: Signal<In, ByteAccess>,
+    /// The CPU's access.
     pub cpu: Signal<In, ByteAccess>,
-    /// The CPU's access is to this lane, and takes place at this edge.
+    /// That is to this lane, and takes place at this edge.
     pub serves_cpu: Signal<Out, Bit>,
+    /// Valid from the clock after either has read.
     pub core_data: Signal<Out, Bits<8>>,
+
+    /// IFCLK.
     pub interface_clock: Signal<In, Clock>,
+    /// The FIFOs' access.
     pub word: Signal<In, WordAccess>,
+    /// Valid from the clock after they have read.
     pub fetched: Signal<Out, Bits<8>>,
-    pub first_data: Signal<Out, Bits<8>>,
+    /// Follows `word.start_word` combinationally.
+    pub start_byte: Signal<Out, Bits<8>>,
 
     is_odd: Parameter<Bit>,
     bytes: BlockRam<11>,
-    first_bytes: LutRam<Bits<8>, 3>,
+    start_bytes: LutRam<Bits<8>, 4>,
     serves_usb: Signal<Local, Bit>,
     access: Signal<Local, ByteAccess>,
     word_writes: Signal<Local, Bit>,
@@ -56,7 +65,7 @@ pub struct RamLane {
 impl Logic for RamLane {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, first_bytes);
+        clock!(self, clock, start_bytes);
         self.serves_usb.next = (self.usb.val().read || self.usb.val().write)
             && self.usb.val().address.get_bit(0) == self.is_odd.val();
         self.serves_cpu.next = (self.cpu.val().read || self.cpu.val().write)
@@ -73,13 +82,18 @@ impl Logic for RamLane {
         self.bytes.a.write_data.next = self.access.val().data;
         self.core_data.next = self.bytes.a.read_data.val();
 
-        self.first_bytes.write.next = (self.serves_usb.val() || self.serves_cpu.val())
+        self.start_bytes.write.next = (self.serves_usb.val() || self.serves_cpu.val())
             && self.access.val().write
-            && !self.access.val().address.get_bits::<8>(1).any();
-        self.first_bytes.write_address.next = self.access.val().address.get_bits::<3>(9);
-        self.first_bytes.write_data.next = self.access.val().data;
-        self.first_bytes.read_address.next = self.word.val().first_of;
-        self.first_data.next = self.first_bytes.read_data.val();
+            && !self.access.val().address.get_bits::<7>(2).any();
+        self.start_bytes.write_address.next = self
+            .access
+            .val()
+            .address
+            .get_bits::<4>(8)
+            .replace_bit(0, self.access.val().address.get_bit(1));
+        self.start_bytes.write_data.next = self.access.val().data;
+        self.start_bytes.read_address.next = self.word.val().start_word;
+        self.start_byte.next = self.start_bytes.read_data.val();
 
         self.word_writes.next = self.word.val().write.get_bit(0);
         self.bytes.b.write_data.next = self.word.val().data.get_bits::<8>(0);
@@ -95,25 +109,30 @@ impl Logic for RamLane {
     }
 }
 
-/// Both lanes. Whoever owns a buffer is alone in using it, so the ports never meet on a byte.
+/// Both lanes. A buffer's owner is alone in using it, so the ports never meet on a byte (TRM 1.18).
 #[derive(LogicBlock, Default)]
 pub struct EndpointRam {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The SIE's access, which never waits.
     pub usb: Signal<In, ByteAccess>,
-    /// Valid in the clock after a read.
+    /// Valid in the clock after its read.
     pub usb_byte: Signal<Out, Bits<8>>,
-    /// Held until it is served, which is within two clocks.
+    /// The CPU's access. Held until it is served, which is within two clocks.
     pub cpu: Signal<In, ByteAccess>,
+    /// That takes place at this edge.
     pub serves_cpu: Signal<Out, Bit>,
     /// Valid in the clock after that.
     pub cpu_byte: Signal<Out, Bits<8>>,
 
+    /// IFCLK.
     pub interface_clock: Signal<In, Clock>,
+    /// The FIFOs' access, which never waits either.
     pub word: Signal<In, WordAccess>,
-    /// Valid from the clock after a read until the next.
+    /// Valid from the clock after their read until the next.
     pub fetched: Signal<Out, Bits<16>>,
-    /// Follows `word.first_of` combinationally.
-    pub first_word: Signal<Out, Bits<16>>,
+    /// Follows `word.start_word` combinationally.
+    pub start_word: Signal<Out, Bits<16>>,
 
     usb_was_odd: DFF<Bit>,
     even: RamLane,
@@ -146,8 +165,8 @@ impl Logic for EndpointRam {
         }
         self.fetched.next = (bits_to_shift::<16>(self.odd.fetched.val()) << 8)
             | bits_of::<16>(self.even.fetched.val());
-        self.first_word.next = (bits_to_shift::<16>(self.odd.first_data.val()) << 8)
-            | bits_of::<16>(self.even.first_data.val());
+        self.start_word.next = (bits_to_shift::<16>(self.odd.start_byte.val()) << 8)
+            | bits_of::<16>(self.even.start_byte.val());
 
         self.even.usb.next = self.usb.val();
         self.even.cpu.next = self.cpu.val();

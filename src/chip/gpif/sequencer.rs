@@ -2,8 +2,10 @@
 
 use super::terms::{LogicFunction, term};
 use super::trigger::GpifTransaction;
-use super::waveforms::opcode;
+use super::waveforms::{Instruction, opcode};
 use crate::cells::kernel::*;
+use crate::chip::endpoints::{EngineOrders, MessageKind};
+use crate::chip::registers::reg;
 
 constants! {
     /// The state that is no part of a waveform, and the fields of a BRANCH byte.
@@ -18,187 +20,170 @@ constants! {
 /// What happens at the coming edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Step {
-    /// The state after it.
-    pub state: Bits<3>,
-    /// That state's opcode, or 0 for IDLE.
-    pub opcode: Bits<6>,
-    /// The state is entered, or re-executed.
+    /// The engine is in IDLE before it.
+    pub was_idle: Bit,
+    /// It is in IDLE after it.
+    pub is_idle: Bit,
+    /// It takes the chosen state's instruction. Otherwise it stays as it is.
+    pub advances: Bit,
+    /// That state does what its opcode says: it is entered, or re-executed.
     pub acts: Bit,
-    /// It is the flow state.
+    /// After the edge the engine is in the flow state.
     pub flows: Bit,
 }
 
-/// Works out the step for one outcome of a decision.
-#[derive(LogicBlock, Default)]
-pub struct Outcome {
-    pub current: Signal<In, Bits<3>>,
-    pub reexecutes: Signal<In, Bit>,
-    /// The flow state, or IDLE if there is none.
-    pub flow_state: Signal<In, Bits<3>>,
-    pub following: Signal<In, Bits<3>>,
-    pub opcode: Signal<In, Bits<6>>,
-    pub step: Signal<Out, Step>,
-    is_active: Signal<Local, Bit>,
-}
-
-impl Logic for Outcome {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.is_active.next = self.following.val().index() != branch::IDLE;
-        self.step.next.state = self.following.val();
-        self.step.next.opcode = 0.into();
-        if self.is_active.val() {
-            self.step.next.opcode = self.opcode.val();
-        }
-        self.step.next.acts = self.following.val() != self.current.val() || self.reexecutes.val();
-        self.step.next.flows =
-            self.is_active.val() && self.following.val() == self.flow_state.val();
-    }
-}
-
-/// The GPIF's state machine. A decision point lasts one clock, and any other state its LENGTH.
+/// The GPIF's state machine (TRM 10.3.2, 10.4.3).
+///
+/// A decision point lasts one clock, and any other state its LENGTH. IDLE is not DONE: a FIFO
+/// transaction passes through it after each run of the waveform, and may wait there for its FIFO.
 #[derive(LogicBlock, Default)]
 pub struct WaveformSequencer {
+    /// IFCLK.
     pub clock: Signal<In, Clock>,
-    /// May rise at any time. The next edge notes it and the one after leads to IDLE, so that
-    /// neither a FIFO access nor a pulse on a pin is cut short.
-    pub reset: Signal<In, Bit>,
-    /// There is no next edge to wait for. Falls only after the clock has come back.
-    pub clock_has_stopped: Signal<In, Bit>,
-    pub trigger: Signal<In, Bit>,
+    /// A lockout may begin at any time. The next edge notes it and the one after leads to IDLE, so
+    /// that neither a FIFO access nor a pulse on a pin is cut short.
+    pub orders: Signal<In, EngineOrders>,
+    /// From the core domain: it is locked out, and there is no next edge to wait for.
+    pub is_stopped: Signal<In, Bit>,
+    /// What the trigger is for.
     pub transaction: Signal<In, GpifTransaction>,
-    pub flow_state: Signal<In, Bits<3>>,
+    /// FLOWSTATE.
+    pub flowstate: Signal<In, Bits<8>>,
+    /// What a decision point can test.
     pub terms: Signal<In, Bits<8>>,
+    /// The transaction count is zero.
     pub expired: Signal<In, Bit>,
     /// The FIFO can take or give a word.
     pub fifo_is_ready: Signal<In, Bit>,
 
-    pub state_if_0: Signal<Out, Bits<3>>,
-    pub state_if_1: Signal<Out, Bits<3>>,
-    pub opcode_if_0: Signal<In, Bits<6>>,
-    pub opcode_if_1: Signal<In, Bits<6>>,
-    /// The LENGTH/BRANCH and LOGIC bytes of `step.state`.
-    pub length: Signal<In, Bits<8>>,
-    pub function: Signal<In, Bits<8>>,
+    /// The current state's decision, or 0 if it makes none.
+    pub decision: Signal<Out, Bit>,
+    /// The state to which that leads.
+    pub chosen: Signal<In, Instruction>,
+    /// The next two are to be fetched at this edge.
+    pub fetch: Signal<Out, Bit>,
+    /// The states that may follow the chosen one.
+    pub successors: [Signal<Out, Bits<3>>; 2],
 
+    /// GSTATE.
     pub state: Signal<Out, Bits<3>>,
+    /// What the coming edge does.
     pub step: Signal<Out, Step>,
-    /// What `step` is if the FIFO flag is 0, and if it is 1.
-    pub steps: [Signal<Out, Step>; 2],
     /// From the trigger to the end of the transaction.
     pub is_running: Signal<Out, Bit>,
+    /// That end is at this edge.
     pub finished: Signal<Out, Bit>,
 
     running: DFF<Bit>,
     stopping: DFF<Bit>,
     /// The waveform has run at least once.
     passed: DFF<Bit>,
+    /// The engine is in a waveform, and not in IDLE. The next four mean nothing otherwise.
+    active: DFF<Bit>,
     current: DFF<Bits<3>>,
     is_decision: DFF<Bit>,
     /// A decision point's BRANCH byte, or else the clocks that are left.
     remaining: DFF<Bits<8>>,
     test: DFF<Bits<8>>,
-
     decider: LogicFunction,
-    if_0: Outcome,
-    if_1: Outcome,
+
     is_idle: Signal<Local, Bit>,
-    /// The transaction is over, if the flag is 0 and if it is 1.
-    ends_if_0: Signal<Local, Bit>,
-    ends_if_1: Signal<Local, Bit>,
     can_pass: Signal<Local, Bit>,
+    is_over: Signal<Local, Bit>,
+    /// Where the engine goes if it advances.
+    target: Signal<Local, Bits<3>>,
 }
 
 impl Logic for WaveformSequencer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, running, stopping, passed, current, is_decision, remaining, test);
-        self.stopping.d.next = self.reset.val();
-        self.is_running.next =
-            self.running.q.val() && !(self.reset.val() && self.clock_has_stopped.val());
-        self.state.next = branch::IDLE.to_bits();
-        if self.is_running.val() {
-            self.state.next = self.current.q.val();
-        }
-        self.is_idle.next = self.state.val().index() == branch::IDLE;
-
-        // IDLE is treated as a decision on the FIFO flag, since that can end a transaction.
-        self.can_pass.next =
-            self.is_running.val() && (self.transaction.val().is_single || self.fifo_is_ready.val());
-        self.ends_if_0.next = self.passed.q.val()
-            && (self.transaction.val().is_single
-                || (self.expired.val() && !self.transaction.val().stops_on_flag));
-        self.ends_if_1.next = self.ends_if_0.val()
-            || (self.transaction.val().stops_on_flag
-                && (self.passed.q.val() || !self.can_pass.val()));
-        self.finished.next = self.running.q.val()
-            && !self.reset.val()
-            && self.is_idle.val()
-            && (self.ends_if_0.val()
-                || (self.ends_if_1.val() && self.terms.val().get_bit(term::FLAG)));
-
-        self.state_if_0.next = self.current.q.val();
-        self.state_if_1.next = self.current.q.val();
+        dff_setup!(self, clock, running, stopping, passed, active, current, is_decision);
+        dff_setup!(self, clock, remaining, test);
+        self.is_running.next = self.running.q.val() && !self.is_stopped.val();
+        self.is_idle.next = !self.active.q.val() || self.is_stopped.val();
+        self.state.next = self.current.q.val();
         if self.is_idle.val() {
-            self.state_if_0.next = 0.into();
-            self.state_if_1.next = 0.into();
-        } else if self.is_decision.q.val() {
-            self.state_if_0.next = self.remaining.q.val().get_bits::<3>(branch::IF_0);
-            self.state_if_1.next = self.remaining.q.val().get_bits::<3>(branch::IF_1);
-        } else if self.remaining.q.val() == 1 {
-            self.state_if_0.next = self.current.q.val() + 1;
-            self.state_if_1.next = self.current.q.val() + 1;
+            self.state.next = branch::IDLE.to_bits();
         }
-        self.if_0.following.next = self.state_if_0.val();
-        self.if_1.following.next = self.state_if_1.val();
-        if self.stopping.q.val()
-            || (self.is_idle.val() && (self.ends_if_0.val() || !self.can_pass.val()))
-        {
-            self.if_0.following.next = branch::IDLE.to_bits();
+
+        self.can_pass.next = self.transaction.val().is_single || self.fifo_is_ready.val();
+        if self.transaction.val().is_single {
+            self.is_over.next = self.passed.q.val();
+        } else if self.transaction.val().stops_on_flag {
+            self.is_over.next = self.terms.val().get_bit(term::FLAG)
+                && (self.passed.q.val() || !self.can_pass.val());
+        } else {
+            self.is_over.next = self.passed.q.val() && self.expired.val();
         }
-        if self.stopping.q.val()
-            || (self.is_idle.val() && (self.ends_if_1.val() || !self.can_pass.val()))
-        {
-            self.if_1.following.next = branch::IDLE.to_bits();
-        }
+        self.finished.next = self.running.q.val()
+            && !self.orders.val().is_locked
+            && self.is_idle.val()
+            && self.is_over.val();
 
         self.decider.terms.next = self.terms.val();
         self.decider.function.next = self.test.q.val();
-        for i in 0..2 {
-            self.steps[i].next = self.if_0.step.val();
-            if self.decider.outcomes.val().get_bit(i) {
-                self.steps[i].next = self.if_1.step.val();
-            }
-        }
-        self.step.next = self.if_0.step.val();
-        if self.decider.result.val() {
-            self.step.next = self.if_1.step.val();
+        self.decision.next = self.is_decision.q.val() && self.decider.result.val();
+        if self.decision.val() {
+            self.target.next = self.remaining.q.val().get_bits::<3>(branch::IF_1);
+        } else if self.is_decision.q.val() {
+            self.target.next = self.remaining.q.val().get_bits::<3>(branch::IF_0);
+        } else {
+            self.target.next = self.state.val() + 1;
         }
 
-        self.current.d.next = self.step.val().state;
-        self.is_decision.d.next = self.step.val().opcode.get_bit(opcode::DP);
-        self.test.d.next = self.function.val();
-        if self.step.val().state.index() == branch::IDLE {
-            self.test.d.next = (term::FLAG << 3 | term::FLAG).to_bits();
+        self.step.next.was_idle = self.is_idle.val();
+        if self.stopping.q.val() || !self.is_running.val() {
+            self.step.next.advances = true;
+            self.step.next.is_idle = true;
+        } else if self.is_idle.val() {
+            self.step.next.advances = true;
+            self.step.next.is_idle = self.is_over.val() || !self.can_pass.val();
+        } else if self.is_decision.q.val() || self.remaining.q.val() == 1 {
+            self.step.next.advances = true;
+            self.step.next.is_idle = self.target.val().index() == branch::IDLE;
+        } else {
+            self.step.next.advances = false;
+            self.step.next.is_idle = false;
         }
-        if self.step.val().acts {
-            self.remaining.d.next = self.length.val();
-        } else if self.running.q.val() && !self.is_decision.q.val() {
+        self.step.next.acts = self.step.val().advances
+            && !self.step.val().is_idle
+            && (!self.is_decision.q.val()
+                || self.target.val() != self.current.q.val()
+                || self.remaining.q.val().get_bit(branch::REEXECUTE));
+        self.step.next.flows =
+            self.current.q.val() == self.flowstate.val().get_bits::<3>(reg::FLOWSTATE::FS);
+        if self.step.val().advances {
+            self.step.next.flows = !self.step.val().is_idle
+                && self.target.val() == self.flowstate.val().get_bits::<3>(reg::FLOWSTATE::FS);
+        }
+        self.step.next.flows =
+            self.step.val().flows && self.flowstate.val().get_bit(reg::FLOWSTATE::FSE);
+
+        // In IDLE state 0 is fetched at every edge, since firmware may be choosing the waveform.
+        self.fetch.next = self.step.val().advances;
+        if self.step.val().is_idle {
+            self.successors[0].next = 0.into();
+        } else if self.chosen.val().opcode.get_bit(opcode::DP) {
+            self.successors[0].next = self.chosen.val().length.get_bits::<3>(branch::IF_0);
+        } else {
+            self.successors[0].next = self.target.val() + 1;
+        }
+        self.successors[1].next = self.chosen.val().length.get_bits::<3>(branch::IF_1);
+
+        self.active.d.next = !self.step.val().is_idle;
+        if self.step.val().advances {
+            self.current.d.next = self.target.val();
+            self.is_decision.d.next =
+                self.chosen.val().opcode.get_bit(opcode::DP) && !self.step.val().is_idle;
+            self.remaining.d.next = self.chosen.val().length;
+            self.test.d.next = self.chosen.val().function;
+        } else {
             self.remaining.d.next = self.remaining.q.val() - 1;
         }
-        self.running.d.next = (self.trigger.val() && !self.reset.val())
+        self.stopping.d.next = self.orders.val().is_locked;
+        self.running.d.next = (self.orders.val().message == MessageKind::Trigger
+            && !self.orders.val().is_locked)
             || (self.is_running.val() && !self.finished.val() && !self.stopping.q.val());
         self.passed.d.next = self.is_running.val() && (self.passed.q.val() || !self.is_idle.val());
-
-        self.if_0.current.next = self.state.val();
-        self.if_0.reexecutes.next =
-            self.is_decision.q.val() && self.remaining.q.val().get_bit(branch::REEXECUTE);
-        self.if_0.flow_state.next = self.flow_state.val();
-        self.if_0.opcode.next = self.opcode_if_0.val();
-        self.if_1.current.next = self.state.val();
-        self.if_1.reexecutes.next =
-            self.is_decision.q.val() && self.remaining.q.val().get_bit(branch::REEXECUTE);
-        self.if_1.flow_state.next = self.flow_state.val();
-        self.if_1.opcode.next = self.opcode_if_1.val();
     }
 }

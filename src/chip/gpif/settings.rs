@@ -12,7 +12,6 @@ pub struct GpifSettings {
     pub ctlcfg: Bits<8>,
     pub readycfg: Bits<8>,
     pub holdtime: Bits<2>,
-    pub crcqualifier: Bits<8>,
 }
 
 /// The FLOW registers, likewise.
@@ -22,18 +21,24 @@ pub struct FlowSettings {
     pub function: Bits<8>,
     pub eq0ctl: Bits<8>,
     pub eq1ctl: Bits<8>,
+    pub holdoff: Bits<8>,
     pub stb: Bits<8>,
     pub stbedge: Bits<2>,
     pub stbperiod: Bits<8>,
 }
 
-/// Holds both sets.
+/// Holds both sets (TRM 15.12).
 #[derive(LogicBlock, Default)]
 pub struct GpifSettingRegisters {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// They show a write in the clock after it.
     pub settings: Signal<Out, GpifSettings>,
+    /// Likewise.
     pub flow_settings: Signal<Out, FlowSettings>,
 
     gpif: DFF<GpifSettings>,
@@ -58,11 +63,11 @@ impl Logic for GpifSettingRegisters {
                 reg::GPIFCTLCFG => self.gpif.d.next.ctlcfg = self.data.val(),
                 reg::GPIFREADYCFG => self.gpif.d.next.readycfg = self.data.val(),
                 reg::GPIFHOLDAMOUNT => self.gpif.d.next.holdtime = bits_of::<2>(self.data.val()),
-                reg::UDMACRCQUALIFIER => self.gpif.d.next.crcqualifier = self.data.val(),
                 reg::FLOWSTATE => self.flow.d.next.state = self.data.val(),
                 reg::FLOWLOGIC => self.flow.d.next.function = self.data.val(),
                 reg::FLOWEQ0CTL => self.flow.d.next.eq0ctl = self.data.val(),
                 reg::FLOWEQ1CTL => self.flow.d.next.eq1ctl = self.data.val(),
+                reg::FLOWHOLDOFF => self.flow.d.next.holdoff = self.data.val(),
                 reg::FLOWSTB => self.flow.d.next.stb = self.data.val(),
                 reg::FLOWSTBEDGE => self.flow.d.next.stbedge = bits_of::<2>(self.data.val()),
                 reg::FLOWSTBPERIOD => self.flow.d.next.stbperiod = self.data.val(),
@@ -76,11 +81,11 @@ impl Logic for GpifSettingRegisters {
             self.gpif.d.next.ctlcfg = 0.into();
             self.gpif.d.next.readycfg = 0.into();
             self.gpif.d.next.holdtime = 0.into();
-            self.gpif.d.next.crcqualifier = 0.into();
             self.flow.d.next.state = 0.into();
             self.flow.d.next.function = 0.into();
             self.flow.d.next.eq0ctl = 0.into();
             self.flow.d.next.eq1ctl = 0.into();
+            self.flow.d.next.holdoff = reg::FLOWHOLDOFF::RESET.to_bits();
             self.flow.d.next.stb = reg::FLOWSTB::RESET.to_bits();
             self.flow.d.next.stbedge = reg::FLOWSTBEDGE::RESET.to_bits();
             self.flow.d.next.stbperiod = reg::FLOWSTBPERIOD::RESET.to_bits();

@@ -3,7 +3,7 @@
 use super::trigger::GpifTransaction;
 use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
-use crate::chip::endpoints::{FifoFlags, PerEndpoint};
+use crate::chip::endpoints::FifoFlags;
 use crate::chip::registers::reg;
 
 constants! {
@@ -15,15 +15,22 @@ constants! {
     }
 }
 
-/// Gathers the eight terms.
+/// Gathers the eight terms (TRM 10.2.4, 10.4.4).
 #[derive(LogicBlock, Default)]
 pub struct Terms {
+    /// IFCLK.
     pub clock: Signal<In, Clock>,
+    /// GPIFREADYCFG, from the core domain.
     pub readycfg: Signal<In, Bits<8>>,
+    /// Names the FIFO and its flag.
     pub transaction: Signal<In, GpifTransaction>,
+    /// The pins.
     pub rdy: Signal<In, Bits<6>>,
+    /// The transaction count is zero.
     pub expired: Signal<In, Bit>,
-    pub flags: PerEndpoint<Signal<In, FifoFlags>>,
+    /// The FIFOs' flags.
+    pub flags: Signal<In, FifoFlags>,
+    /// By the numbers that a LOGIC byte gives them.
     pub terms: Signal<Out, Bits<8>>,
     /// RDY5:0, one edge late.
     pub sampled_rdy: Signal<Out, Bits<6>>,
@@ -33,8 +40,8 @@ pub struct Terms {
     sampled: DFF<Bits<6>>,
     synced: Synchronizer<Bits<6>>,
     intrdy: Synchronizer<Bit>,
-    endpoint: Signal<Local, FifoFlags>,
-    flag: Signal<Local, Bit>,
+
+    selected_flags: Signal<Local, Bits<4>>,
 }
 
 impl Logic for Terms {
@@ -48,18 +55,11 @@ impl Logic for Terms {
         self.sampled_rdy.next = self.sampled.q.val();
         self.synced_rdy.next = self.synced.synced.val();
 
-        self.endpoint.next = self.flags[0].val();
-        for i in 1..4 {
-            if self.transaction.val().endpoint.index() == i {
-                self.endpoint.next = self.flags[i].val();
-            }
-        }
         match self.transaction.val().flag.index() {
-            0 => self.flag.next = self.endpoint.val().programmable,
-            1 => self.flag.next = self.endpoint.val().empty,
-            _ => self.flag.next = self.endpoint.val().full,
+            0 => self.selected_flags.next = self.flags.val().programmable,
+            1 => self.selected_flags.next = self.flags.val().empty,
+            _ => self.selected_flags.next = self.flags.val().full,
         }
-
         self.terms.next = bits_of::<8>(self.synced_rdy.val());
         if self.readycfg.val().get_bit(reg::GPIFREADYCFG::SAS) {
             self.terms.next = bits_of::<8>(self.sampled_rdy.val());
@@ -71,64 +71,44 @@ impl Logic for Terms {
         self.terms.next = self
             .terms
             .val()
-            .replace_bit(term::FLAG, self.flag.val())
+            .replace_bit(
+                term::FLAG,
+                self.selected_flags.val().get_bit(self.transaction.val().endpoint.index()),
+            )
             .replace_bit(term::INTRDY, self.intrdy.synced.val());
     }
 }
 
-/// Evaluates a LOGIC byte.
-///
-/// The FIFO flag settles last, so the function is worked out for both of its values.
+/// Evaluates a LOGIC byte (TRM 10.3.4).
 #[derive(LogicBlock, Default)]
 pub struct LogicFunction {
+    /// The byte: an operation and two terms.
     pub function: Signal<In, Bits<8>>,
+    /// The values of the eight terms.
     pub terms: Signal<In, Bits<8>>,
+    /// Follows both combinationally.
     pub result: Signal<Out, Bit>,
-    /// Bit 0 of this and of the operands is for a flag of 0, and bit 1 for a flag of 1.
-    pub outcomes: Signal<Out, Bits<2>>,
-    a: Signal<Local, Bits<2>>,
-    b: Signal<Local, Bits<2>>,
 
-    if_0: Signal<Local, Bits<8>>,
-    if_1: Signal<Local, Bits<8>>,
+    a: Signal<Local, Bit>,
+    b: Signal<Local, Bit>,
 }
 
 impl Logic for LogicFunction {
     #[hdl_gen]
     fn update(&mut self) {
-        self.if_0.next = self.terms.val().replace_bit(term::FLAG, false);
-        self.if_1.next = self.terms.val().replace_bit(term::FLAG, true);
-        self.a.next = bits_of::<2>(
-            self.if_0
-                .val()
-                .get_bit(self.function.val().get_bits::<3>(reg::FLOWLOGIC::TERMA).index()),
-        )
-        .replace_bit(
-            1,
-            self.if_1
-                .val()
-                .get_bit(self.function.val().get_bits::<3>(reg::FLOWLOGIC::TERMA).index()),
-        );
-        self.b.next = bits_of::<2>(
-            self.if_0
-                .val()
-                .get_bit(self.function.val().get_bits::<3>(reg::FLOWLOGIC::TERMB).index()),
-        )
-        .replace_bit(
-            1,
-            self.if_1
-                .val()
-                .get_bit(self.function.val().get_bits::<3>(reg::FLOWLOGIC::TERMB).index()),
-        );
+        self.a.next = self
+            .terms
+            .val()
+            .get_bit(self.function.val().get_bits::<3>(reg::FLOWLOGIC::TERMA).index());
+        self.b.next = self
+            .terms
+            .val()
+            .get_bit(self.function.val().get_bits::<3>(reg::FLOWLOGIC::TERMB).index());
         match self.function.val().get_bits::<2>(reg::FLOWLOGIC::LFUNC).index() {
-            0 => self.outcomes.next = self.a.val() & self.b.val(),
-            1 => self.outcomes.next = self.a.val() | self.b.val(),
-            2 => self.outcomes.next = self.a.val() ^ self.b.val(),
-            _ => self.outcomes.next = !self.a.val() & self.b.val(),
-        }
-        self.result.next = self.outcomes.val().get_bit(0);
-        if self.terms.val().get_bit(term::FLAG) {
-            self.result.next = self.outcomes.val().get_bit(1);
+            0 => self.result.next = self.a.val() && self.b.val(),
+            1 => self.result.next = self.a.val() || self.b.val(),
+            2 => self.result.next = self.a.val() != self.b.val(),
+            _ => self.result.next = !self.a.val() && self.b.val(),
         }
     }
 }

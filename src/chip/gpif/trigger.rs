@@ -1,7 +1,7 @@
 //! Starting, finishing and aborting a transaction, as the CPU sees it.
 
 use crate::cells::kernel::*;
-use crate::chip::endpoints::{Command, EndpointRegister, GpifEvents, GpifProgress};
+use crate::chip::endpoints::GpifProgress;
 use crate::chip::registers::{RegisterBus, SfrBus, reg, sfr};
 
 /// What the engine is to do. It stands still while DONE is clear.
@@ -19,33 +19,42 @@ pub struct GpifTransaction {
     pub data: Bits<16>,
 }
 
-/// Holds DONE, GPIFTRIG and the single-transaction data.
+/// Holds DONE, GPIFTRIG and the single-transaction data (TRM 10.4.1 to 10.4.5, 15.12.16).
 ///
-/// DONE falls here with the trigger, and rises only when the engine's last entry has been replayed.
-/// So firmware that polls it at once sees neither an old DONE nor old byte counts.
+/// DONE falls here with the trigger, and rises only with the engine's last report. So firmware that
+/// polls it at once sees neither an old DONE nor old byte counts.
 #[derive(LogicBlock, Default)]
 pub struct GpifTrigger {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
     /// IFCONFIG selects the GPIF. Leaving that mode aborts.
     pub enabled: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// GPIFIDLECS or the single-transaction data while that is addressed, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// The CPU's accesses to SFRs.
     pub sfr_bus: Signal<In, SfrBus>,
+    /// Likewise, and GPIFTRIG without its DONE bit.
     pub sfr_answer: Signal<Out, Bits<8>>,
-    pub command: Signal<In, Command>,
+    /// GPIFIDLECS.IDLEDRV.
     pub idledrv: Signal<In, Bit>,
     /// What the engine last sampled. It stands still while DONE is set.
     pub sampled: Signal<In, Bits<16>>,
-
+    /// In place before the engine has its trigger.
     pub transaction: Signal<Out, GpifTransaction>,
+    /// The DONE bit.
     pub done: Signal<Out, Bit>,
     /// The engine has yet to be told.
     pub is_pending: Signal<Out, Bit>,
-    pub sent: Signal<In, Bit>,
+    /// The engine must be locked out.
     pub abort: Signal<Out, Bit>,
+    /// `sent` must be for the trigger's message.
     pub progress: Signal<In, GpifProgress>,
-    pub events: Signal<In, GpifEvents>,
+    /// One clock, as the engine reports the end.
+    pub has_finished: Signal<In, Bit>,
 
     busy: DFF<Bit>,
     pending: DFF<Bit>,
@@ -59,7 +68,7 @@ pub struct GpifTrigger {
     select_low: DFF<Bits<4>>,
     select_high: DFF<Bits<4>>,
     flag_stops: DFF<Bits<4>>,
-    /// Those of the transaction's endpoint, in place before the engine has its trigger.
+    /// Those of the transaction's endpoint, which keeps their multiplexers out of the engine's paths.
     flag: DFF<Bits<2>>,
     stops_on_flag: DFF<Bit>,
 
@@ -75,16 +84,18 @@ pub struct GpifTrigger {
 impl Logic for GpifTrigger {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self, clock, busy, pending, aborting, is_single, is_read, gpiftrig, sgldath, sgldatl
-        );
-        dff_setup!(self, clock, select_low, select_high, flag_stops, flag, stops_on_flag);
+        dff_setup!(self, clock, busy, pending, aborting, is_single, is_read, gpiftrig, sgldath);
+        dff_setup!(self, clock, sgldatl, select_low, select_high, flag_stops, flag, stops_on_flag);
         self.done.next = !self.busy.q.val();
         self.is_pending.next = self.pending.q.val();
         self.abort.next = self.aborting.q.val();
         self.transaction.next.is_single = self.is_single.q.val();
         self.transaction.next.is_read = self.is_read.q.val();
         self.transaction.next.endpoint = self.gpiftrig.q.val().get_bits::<2>(sfr::GPIFTRIG::EP);
+        self.transaction.next.flag = self.flag.q.val();
+        self.transaction.next.stops_on_flag = self.stops_on_flag.q.val();
+        self.transaction.next.data =
+            (bits_to_shift::<16>(self.sgldath.q.val()) << 8) | bits_of::<16>(self.sgldatl.q.val());
         self.flag.d.next =
             bits_of::<2>(self.select_low.q.val().get_bit(self.transaction.val().endpoint.index()))
                 .replace_bit(
@@ -93,10 +104,6 @@ impl Logic for GpifTrigger {
                 );
         self.stops_on_flag.d.next =
             self.flag_stops.q.val().get_bit(self.transaction.val().endpoint.index());
-        self.transaction.next.flag = self.flag.q.val();
-        self.transaction.next.stops_on_flag = self.stops_on_flag.q.val();
-        self.transaction.next.data =
-            (bits_to_shift::<16>(self.sgldath.q.val()) << 8) | bits_of::<16>(self.sgldatl.q.val());
 
         self.data.next = self.sfr_bus.val().data;
         if self.bus.val().write {
@@ -109,10 +116,6 @@ impl Logic for GpifTrigger {
         self.single_read.next = (self.bus.val().read
             && self.bus.val().address.index() == reg::XGPIFSGLDATLX)
             || (self.sfr_bus.val().read && self.sfr_bus.val().address.index() == sfr::GPIFSGLDATLX);
-        self.by_sfr.next =
-            self.sfr_bus.val().write && self.sfr_bus.val().address.index() == sfr::GPIFTRIG;
-        self.by_register.next = (self.command.val().write || self.command.val().read)
-            && self.command.val().register == EndpointRegister::GpifTrigger;
         if (self.bus.val().write && self.bus.val().address.index() == reg::XGPIFSGLDATH)
             || (self.sfr_bus.val().write && self.sfr_bus.val().address.index() == sfr::GPIFSGLDATH)
         {
@@ -121,38 +124,43 @@ impl Logic for GpifTrigger {
         if self.single_write.val() {
             self.sgldatl.d.next = self.data.val();
         }
-        if self.command.val().write
-            && self.command.val().register == EndpointRegister::GpifFlagSelect
-        {
-            self.select_low.d.next = self.select_low.q.val().replace_bit(
-                self.command.val().endpoint.index(),
-                self.command.val().data.get_bit(0),
-            );
-            self.select_high.d.next = self.select_high.q.val().replace_bit(
-                self.command.val().endpoint.index(),
-                self.command.val().data.get_bit(1),
-            );
-        }
-        if self.command.val().write && self.command.val().register == EndpointRegister::GpifFlagStop
-        {
-            self.flag_stops.d.next = self.flag_stops.q.val().replace_bit(
-                self.command.val().endpoint.index(),
-                self.command.val().data.get_bit(0),
-            );
-        }
 
-        if self.sent.val() {
-            self.pending.d.next = false;
-        }
-        if self.events.val().finished && !self.progress.val().aborting && !self.aborting.q.val() {
-            self.busy.d.next = false;
-        }
         self.may_start.next = !self.busy.q.val() && self.enabled.val();
+        self.by_sfr.next =
+            self.sfr_bus.val().write && self.sfr_bus.val().address.index() == sfr::GPIFTRIG;
+        self.by_register.next = false;
+        for i in 0..4 {
+            if self.bus.val().write && self.bus.val().address.index() == reg::EP2GPIFFLGSEL + 8 * i
+            {
+                self.select_low.d.next =
+                    self.select_low.q.val().replace_bit(i, self.bus.val().data.get_bit(0));
+                self.select_high.d.next =
+                    self.select_high.q.val().replace_bit(i, self.bus.val().data.get_bit(1));
+            }
+            if self.bus.val().write && self.bus.val().address.index() == reg::EP2GPIFPFSTOP + 8 * i
+            {
+                self.flag_stops.d.next =
+                    self.flag_stops.q.val().replace_bit(i, self.bus.val().data.get_bit(0));
+            }
+            if self.bus.val().address.index() == reg::EP2GPIFTRIG + 8 * i {
+                self.by_register.next = self.bus.val().write || self.bus.val().read;
+            }
+        }
         if self.by_sfr.val() && !self.busy.q.val() {
             self.gpiftrig.d.next = bits_of::<3>(self.sfr_bus.val().data);
         } else if self.by_register.val() && self.may_start.val() {
-            self.gpiftrig.d.next = bits_of::<3>(self.command.val().endpoint)
-                .replace_bit(sfr::GPIFTRIG::RW, self.command.val().read);
+            // EPxGPIFTRIG is at 0xE6D4, 0xE6DC, 0xE6E4 or 0xE6EC.
+            self.gpiftrig.d.next = bits_of::<3>(self.bus.val().address.get_bit(3))
+                .replace_bit(1, self.bus.val().address.get_bit(5))
+                .replace_bit(sfr::GPIFTRIG::RW, self.bus.val().read);
+        }
+
+        if self.progress.val().sent {
+            self.pending.d.next = false;
+        }
+        // An end that is reported during an abort is that of the aborted transaction.
+        if self.has_finished.val() && !self.progress.val().aborting && !self.aborting.q.val() {
+            self.busy.d.next = false;
         }
         if self.may_start.val()
             && (self.by_sfr.val()
@@ -164,7 +172,7 @@ impl Logic for GpifTrigger {
             self.pending.d.next = true;
             self.is_single.d.next = self.single_read.val() || self.single_write.val();
             self.is_read.d.next = self.single_read.val()
-                || (self.by_register.val() && self.command.val().read)
+                || (self.by_register.val() && self.bus.val().read)
                 || (self.by_sfr.val() && self.sfr_bus.val().data.get_bit(sfr::GPIFTRIG::RW));
         }
         self.aborting.d.next = self.reset.val()
@@ -196,10 +204,7 @@ impl Logic for GpifTrigger {
             _ => self.answer.next = 0.into(),
         }
         match self.sfr_bus.val().address.index() {
-            sfr::GPIFTRIG => {
-                self.sfr_answer.next = bits_of::<8>(self.gpiftrig.q.val())
-                    .replace_bit(sfr::GPIFTRIG::DONE, self.done.val());
-            }
+            sfr::GPIFTRIG => self.sfr_answer.next = bits_of::<8>(self.gpiftrig.q.val()),
             sfr::GPIFSGLDATH => self.sfr_answer.next = self.sampled.val().get_bits::<8>(8),
             sfr::GPIFSGLDATLX => self.sfr_answer.next = self.sampled.val().get_bits::<8>(0),
             sfr::GPIFSGLDATLNOX => self.sfr_answer.next = self.sampled.val().get_bits::<8>(0),

@@ -1,6 +1,6 @@
 //! The waveform memory, as the engine reads it.
 
-use crate::cells::LutRam;
+use crate::cells::WideRam;
 use crate::cells::kernel::*;
 use crate::chip::registers::RegisterBus;
 
@@ -16,75 +16,76 @@ constants! {
     }
 }
 
-/// A copy of 0xE400-0xE47F, which the CPU reads back from block RAM.
+/// The four bytes of a state.
+#[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
+pub struct Instruction {
+    /// LENGTH, or a decision point's BRANCH.
+    pub length: Bits<8>,
+    pub opcode: Bits<6>,
+    /// OUTPUT.
+    pub levels: Bits<8>,
+    /// LOGIC.
+    pub function: Bits<8>,
+}
+
+/// Two copies of 0xE400-0xE47F, which the CPU reads back from a third (TRM 10.3.4, 15.4.1).
 ///
-/// A state acts at the edge that enters it, so its opcode is needed in the clock of the decision.
-/// Both outcomes' opcodes are therefore read beside the decision, not after it.
+/// A state acts at the edge that enters it, which leaves no clock to fetch it in. So both states
+/// that may follow the current one are fetched as that is entered, and the decision picks one.
 #[derive(LogicBlock, Default)]
 pub struct Waveforms {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU's MOVX accesses to registers and waveforms.
     pub bus: Signal<In, RegisterBus>,
+    /// The transaction's waveform, in place before the engine has its trigger.
     pub waveform: Signal<In, Bits<2>>,
-    /// The states that follow if the decision is 0 and 1.
-    pub state_if_0: Signal<In, Bits<3>>,
-    pub state_if_1: Signal<In, Bits<3>>,
-    pub opcode_if_0: Signal<Out, Bits<6>>,
-    pub opcode_if_1: Signal<Out, Bits<6>>,
-    /// The state whose other three bytes to read.
-    pub state: Signal<In, Bits<3>>,
-    pub length: Signal<Out, Bits<8>>,
-    pub levels: Signal<Out, Bits<8>>,
-    pub function: Signal<Out, Bits<8>>,
 
-    lengths: LutRam<Bits<8>, 5>,
-    opcodes_0: LutRam<Bits<6>, 5>,
-    opcodes_1: LutRam<Bits<6>, 5>,
-    outputs: LutRam<Bits<8>, 5>,
-    functions: LutRam<Bits<8>, 5>,
-    writes: Signal<Local, Bit>,
-    row: Signal<Local, Bits<2>>,
-    written: Signal<Local, Bits<5>>,
+    /// IFCLK. The ports from here on are in its domain.
+    pub interface_clock: Signal<In, Clock>,
+    /// Two states are fetched at this edge.
+    pub fetch: Signal<In, Bit>,
+    /// Those that follow if the next decision is 0, and if it is 1.
+    pub successors: [Signal<In, Bits<3>>; 2],
+    /// Picks one of the two that were fetched last.
+    pub decision: Signal<In, Bit>,
+    /// That state, combinationally.
+    pub chosen: Signal<Out, Instruction>,
+
+    copies: [WideRam; 2],
+
     first: Signal<Local, Bits<5>>,
+    bytes: Signal<Local, Bits<32>>,
 }
 
 impl Logic for Waveforms {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, lengths, opcodes_0, opcodes_1, outputs, functions);
-        self.writes.next = self.bus.val().write && !self.bus.val().address.get_bits::<2>(8).any();
-        self.row.next = self.bus.val().address.get_bits::<2>(3);
-        self.written.next = (bits_to_shift::<5>(self.bus.val().address.get_bits::<2>(5)) << 3)
-            | bits_of::<5>(self.bus.val().address.get_bits::<3>(0));
+        for i in 0..2 {
+            self.copies[i].write_clock.next = self.clock.val();
+            self.copies[i].write.next =
+                self.bus.val().write && !self.bus.val().address.get_bits::<2>(8).any();
+            // Firmware has a state's four bytes eight apart. Here they make one word.
+            self.copies[i].write_address.next =
+                (bits_to_shift::<7>(self.bus.val().address.get_bits::<2>(5)) << 5)
+                    | (bits_to_shift::<7>(self.bus.val().address.get_bits::<3>(0)) << 2)
+                    | bits_of::<7>(self.bus.val().address.get_bits::<2>(3));
+            self.copies[i].write_data.next = self.bus.val().data;
+            self.copies[i].read_clock.next = self.interface_clock.val();
+            self.copies[i].read.next = self.fetch.val();
+        }
         self.first.next = bits_to_shift::<5>(self.waveform.val()) << 3;
-
-        self.lengths.write.next = self.writes.val() && self.row.val() == 0;
-        self.lengths.write_address.next = self.written.val();
-        self.lengths.write_data.next = self.bus.val().data;
-        self.lengths.read_address.next = self.first.val() | bits_of::<5>(self.state.val());
-        self.length.next = self.lengths.read_data.val();
-
-        self.opcodes_0.write.next = self.writes.val() && self.row.val() == 1;
-        self.opcodes_0.write_address.next = self.written.val();
-        self.opcodes_0.write_data.next = bits_of::<6>(self.bus.val().data);
-        self.opcodes_0.read_address.next = self.first.val() | bits_of::<5>(self.state_if_0.val());
-        self.opcode_if_0.next = self.opcodes_0.read_data.val();
-
-        self.opcodes_1.write.next = self.writes.val() && self.row.val() == 1;
-        self.opcodes_1.write_address.next = self.written.val();
-        self.opcodes_1.write_data.next = bits_of::<6>(self.bus.val().data);
-        self.opcodes_1.read_address.next = self.first.val() | bits_of::<5>(self.state_if_1.val());
-        self.opcode_if_1.next = self.opcodes_1.read_data.val();
-
-        self.outputs.write.next = self.writes.val() && self.row.val() == 2;
-        self.outputs.write_address.next = self.written.val();
-        self.outputs.write_data.next = self.bus.val().data;
-        self.outputs.read_address.next = self.first.val() | bits_of::<5>(self.state.val());
-        self.levels.next = self.outputs.read_data.val();
-
-        self.functions.write.next = self.writes.val() && self.row.val() == 3;
-        self.functions.write_address.next = self.written.val();
-        self.functions.write_data.next = self.bus.val().data;
-        self.functions.read_address.next = self.first.val() | bits_of::<5>(self.state.val());
-        self.function.next = self.functions.read_data.val();
+        self.copies[0].read_address.next =
+            self.first.val() | bits_of::<5>(self.successors[0].val());
+        self.copies[1].read_address.next =
+            self.first.val() | bits_of::<5>(self.successors[1].val());
+        self.bytes.next = self.copies[0].read_data.val();
+        if self.decision.val() {
+            self.bytes.next = self.copies[1].read_data.val();
+        }
+        self.chosen.next.length = self.bytes.val().get_bits::<8>(0);
+        self.chosen.next.opcode = self.bytes.val().get_bits::<6>(8);
+        self.chosen.next.levels = self.bytes.val().get_bits::<8>(16);
+        self.chosen.next.function = self.bytes.val().get_bits::<8>(24);
     }
 }

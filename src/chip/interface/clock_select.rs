@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use crate::cells::kernel::*;
 use crate::cells::{ClockBuffer, ClockGate};
-use crate::chip::clocks;
 use crate::chip::registers::reg;
+use crate::chip::timers::clocks;
 
 constants! {
     /// Bits of a set of sources, and the time to leave one: three of its longest periods.
@@ -22,16 +22,25 @@ constants! {
     }
 }
 
-/// Makes the interface domain's clock, which stands still in Ports mode unless the pin shows it.
+/// Makes the interface domain's clock, which stands still in Ports mode unless the pin shows it
+/// (TRM 10.2.9, 15.5.2).
 #[derive(LogicBlock, Default)]
 pub struct ClockSelect {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// 48 MHz at any phase.
     pub clk48: Signal<In, Clock>,
+    /// IFCONFIG. A change takes effect once the old clock has been shut off.
     pub ifconfig: Signal<In, Bits<8>>,
+    /// The IFCLK pin.
     pub pin_in: Signal<In, Bit>,
+    /// The selected clock with IFCLKPOL, for that pin.
     pub pin_out: Signal<Out, Bit>,
+    /// The pin is driven.
     pub pin_oe: Signal<Out, Bit>,
+    /// IFCLK is made from `clk48`.
     pub needs_clk48: Signal<Out, Bit>,
+    /// The selected clock.
     pub interface_clock: Signal<Out, Clock>,
 
     /// On the falling edge, so that its edges are clear of the core's. It runs only while chosen.
@@ -92,6 +101,7 @@ impl Logic for ClockSelect {
                 );
         }
 
+        // A clock that has not shut its own gate by the end of the wait has stopped.
         self.forcing.d.next = self.wait.q.val() == 1;
         if self.wait.q.val().any() {
             self.wait.d.next = self.wait.q.val() - 1;

@@ -2,6 +2,7 @@
 
 use crate::cells::kernel::*;
 use crate::chip::cpu::DataRequest;
+use crate::chip::options::{ChipOptions, OptionalPart};
 use crate::chip::registers::{SfrBus, reg, sfr};
 
 /// What lies at a data address.
@@ -32,18 +33,26 @@ pub struct DataAccess {
     pub data: Bits<8>,
 }
 
-/// Holds the address of each MOVX, after redirecting it if it names XAUTODAT1 or XAUTODAT2.
+/// Holds the address of each MOVX, after redirecting it if it names XAUTODAT1 or XAUTODAT2 (TRM
+/// 5.4, 8.8).
 #[derive(LogicBlock, Default)]
 pub struct DataBus {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU's accesses to SFRs.
     pub sfr_bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub sfr_answer: Signal<Out, Bits<8>>,
+    /// From the CPU.
     pub request: Signal<In, DataRequest>,
+    /// The MOVX in progress, after any autopointer.
     pub access: Signal<Out, DataAccess>,
     /// Follows `access` combinationally.
     pub region: Signal<Out, Region>,
 
+    has_waveforms: Parameter<Bit>,
     current: DFF<DataAccess>,
     high1: DFF<Bits<8>>,
     low1: DFF<Bits<8>>,
@@ -58,6 +67,12 @@ pub struct DataBus {
     address: Signal<Local, Bits<16>>,
     /// The pointers share one incrementer, and so one path into their registers.
     new_pointer: Signal<Local, Bits<16>>,
+}
+
+impl DataBus {
+    pub fn new(options: &ChipOptions) -> Self {
+        Self { has_waveforms: Parameter::new(options.has(OptionalPart::Gpif)), ..Self::default() }
+    }
 }
 
 impl Logic for DataBus {
@@ -150,7 +165,7 @@ impl Logic for DataBus {
                 0x0 => self.region.next = Region::Buffer,
                 0x1 => self.region.next = Region::Buffer,
                 0x4 => {
-                    if !self.address.val().get_bit(7) {
+                    if !self.address.val().get_bit(7) && self.has_waveforms.val() {
                         self.region.next = Region::Waveform;
                     }
                 }

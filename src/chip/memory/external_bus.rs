@@ -17,21 +17,28 @@ pub struct Strobes {
     pub drive: Bit,
 }
 
-/// Times the strobes of external fetches and MOVX accesses.
+/// Times the strobes of external fetches and MOVX accesses (TRM 5.3.2).
 ///
 /// The silicon counts four CLKOUT edges to a cycle, and we have five steps. Strobes fall after
 /// step 0 and rise after step 3, or after step 0 of a stretched access's last cycle. Data is taken
 /// as they rise.
 #[derive(LogicBlock, Default)]
 pub struct ExternalBus {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
     /// The CPU's reset.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// PC is outside main RAM, or EA is high.
     pub code_is_external: Signal<In, Bit>,
+    /// The MOVX's address is off the chip.
     pub data_is_external: Signal<In, Bit>,
+    /// The part that this cycle plays in a MOVX.
     pub data_cycle: Signal<In, DataCycle>,
+    /// The MOVX in progress.
     pub access: Signal<In, DataAccess>,
+    /// D7:0.
     pub data_in: Signal<In, Bits<8>>,
     /// Straight from flip-flops.
     pub strobes: Signal<Out, Strobes>,

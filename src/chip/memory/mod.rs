@@ -2,19 +2,18 @@
 
 mod data_bus;
 mod external_bus;
-mod layout;
 mod shadow;
 
 pub use data_bus::DataAccess;
 use data_bus::{DataBus, Region};
 use external_bus::ExternalBus;
 pub use external_bus::Strobes;
-pub use layout::table;
 use shadow::RegisterShadow;
 
-use super::ChipOptions;
 use super::cpu::{DataCycle, DataRequest};
+use super::options::ChipOptions;
 use super::registers::{RegisterBus, SfrBus, reg};
+use super::tables;
 use super::tick::Tick;
 use crate::cells::BlockRam;
 use crate::cells::kernel::*;
@@ -28,7 +27,7 @@ constants! {
 }
 
 /// The constants that this part's kernels name.
-pub const CONSTANTS: &[&[NamedConstant]] = &[autovector::ALL, table::ALL];
+pub const CONSTANTS: &[&[NamedConstant]] = &[autovector::ALL];
 
 /// An access by the SIE or the boot loader, which have the second port of each RAM to themselves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -41,48 +40,63 @@ pub struct DirectAccess {
     pub data: Bits<8>,
 }
 
-/// Serves the CPU's fetches and MOVX accesses, and the direct accesses beside them.
+/// Serves the CPU's fetches and MOVX accesses, and the direct accesses beside them (TRM 5).
 ///
 /// Main RAM takes a MOVX in the second clock of the data cycle and a fetch in step 2 of every
 /// cycle, so an instruction that rewrites its successor is obeyed.
 #[derive(LogicBlock, Default)]
 pub struct Memory {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU is held in reset.
     pub cpu_reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
     /// The registers can be read: from 257 clocks after `reset`.
     pub ready: Signal<Out, Bit>,
 
+    /// PC, which changes only between cycles.
     pub code_address: Signal<In, Bits<16>>,
     /// Valid in step 3.
     pub code: Signal<Out, Bits<8>>,
+    /// Low when a MOVX has the external bus, from which `code` would come.
     pub code_valid: Signal<Out, Bit>,
+    /// From the CPU.
     pub data_request: Signal<In, DataRequest>,
+    /// The part that this cycle plays in a MOVX.
     pub data_cycle: Signal<In, DataCycle>,
     /// Valid from step 4 of the first data cycle, or of the last for an external address.
     pub read_data: Signal<Out, Bits<8>>,
+    /// The CPU's accesses to SFRs.
     pub sfr_bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub sfr_answer: Signal<Out, Bits<8>>,
 
+    /// To every block that has registers.
     pub register_bus: Signal<Out, RegisterBus>,
     /// The answers of all live registers.
     pub register_answer: Signal<In, Bits<8>>,
     /// Those that take until the fifth clock of the access.
     pub late_answer: Signal<In, Bits<8>>,
+    /// The MOVX in progress, after any autopointer.
     pub access: Signal<Out, DataAccess>,
     /// With `access.begins`: the access is to the endpoint window.
     pub in_window: Signal<Out, Bit>,
     /// Valid from the fifth clock of the access.
     pub window_data: Signal<In, Bits<8>>,
 
+    /// The byte that replaces the code at 0x0045.
     pub int2ivec: Signal<In, Bits<8>>,
+    /// Likewise at 0x0055.
     pub int4ivec: Signal<In, Bits<8>>,
     /// The clock in which the CPU fetches the INT2 autovector.
     pub int2_fetched: Signal<Out, Bit>,
     /// INT4 comes from the FIFOs and the GPIF rather than from the pin.
     pub int4_is_internal: Signal<Out, Bit>,
 
+    /// From the boot loader, and then from USB.
     pub direct: Signal<In, DirectAccess>,
     /// Valid from the clock after a read until the next. Zero if there is no RAM there.
     pub direct_byte: Signal<Out, Bits<8>>,
@@ -91,7 +105,9 @@ pub struct Memory {
     pub all_code_external: Signal<In, Bit>,
     /// A15:0, which shows on-chip addresses too.
     pub address: Signal<Out, Bits<16>>,
+    /// D7:0.
     pub data_in: Signal<In, Bits<8>>,
+    /// For the external bus, from flip-flops.
     pub strobes: Signal<Out, Strobes>,
 
     intsetup: DFF<Bits<4>>,
@@ -128,9 +144,10 @@ parts!(DataBus, RegisterShadow, ExternalBus);
 impl Memory {
     pub fn new(options: &ChipOptions) -> Self {
         Self {
-            shadow: RegisterShadow::new().into(),
+            data_bus: DataBus::new(options).into(),
+            shadow: RegisterShadow::new(options).into(),
             main_ram: BlockRam::new(options.firmware.as_ref().map_or(&[], |ram| &ram.main)),
-            small_ram: BlockRam::new(&layout::content(options)),
+            small_ram: BlockRam::new(&tables::content(options)),
             ..Self::default()
         }
     }
@@ -210,6 +227,7 @@ impl Logic for Memory {
                 Region::Buffer => self.value.d.next = self.small_ram.a.read_data.val(),
                 Region::Waveform => self.value.d.next = self.small_ram.a.read_data.val(),
                 Region::Registers => {
+                    // Each register is zero in one of the two: the shadow, or its live answer.
                     self.value.d.next = self.small_ram.a.read_data.val() | self.live_value.q.val();
                 }
                 Region::Extra => self.value.d.next = self.live_value.q.val(),

@@ -3,7 +3,8 @@
 use super::data_bus::DataAccess;
 use crate::cells::Rom;
 use crate::cells::kernel::*;
-use crate::chip::registers::{Kind, reg};
+use crate::chip::options::ChipOptions;
+use crate::chip::registers::{Kind, Register, reg};
 
 /// What the shadow keeps of one register.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -12,17 +13,21 @@ pub struct ShadowRule {
     pub reset_value: Bits<8>,
 }
 
-/// Keeps in RAM a copy of every register that only firmware changes.
+/// Keeps in RAM a copy of every register that only firmware changes (TRM 15).
 ///
 /// Such a register's flip-flops then need no read path. The copy of any other register is zero, so
 /// that the live answer can be ORed in. After a reset the table is copied into the RAM.
 #[derive(LogicBlock, Default)]
 pub struct RegisterShadow {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The MOVX in progress.
     pub access: Signal<In, DataAccess>,
     /// High from 257 clocks after `reset`. Until then, write `value` to register `index`.
     pub ready: Signal<Out, Bit>,
+    /// The lower byte of a register's address.
     pub index: Signal<Out, Bits<8>>,
     /// From the clock after `access` begins: what a write to that register leaves in it.
     pub value: Signal<Out, Bits<8>>,
@@ -34,11 +39,15 @@ pub struct RegisterShadow {
 }
 
 impl RegisterShadow {
-    pub fn new() -> Self {
+    pub fn new(options: &ChipOptions) -> Self {
         let mut rules = vec![ShadowRule::default(); 256];
-        for register in reg::TABLE.iter().filter(|register| register.kind == Kind::Stored) {
+        let page = reg::CPUCS..reg::CPUCS + rules.len();
+        // A part that has been left out cannot answer for its live registers.
+        let is_kept =
+            |it: &&Register| it.kind == Kind::Stored || options.absent_owner(it).is_some();
+        for register in reg::TABLE.iter().filter(|it| page.contains(&it.address)).filter(is_kept) {
             rules[register.address - reg::CPUCS] = ShadowRule {
-                writable: register.bits_with(b'b').to_bits(),
+                writable: options.writable_bits(register).to_bits(),
                 reset_value: register.reset.to_bits(),
             };
         }

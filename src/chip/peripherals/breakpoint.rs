@@ -4,17 +4,24 @@ use crate::cells::kernel::*;
 use crate::chip::registers::{RegisterBus, reg};
 use crate::chip::tick::Tick;
 
-/// Holds BREAKPT and BPADDRH:L. It watches the CPU and never stops it.
+/// Holds BREAKPT and BPADDRH:L. It watches the CPU and never stops it (TRM 15.5.5).
 #[derive(LogicBlock, Default)]
 pub struct Breakpoint {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU is held in reset.
     pub cpu_reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
     /// The CPU's address bus.
     pub address: Signal<In, Bits<16>>,
+    /// For the pin, from a flip-flop.
     pub bkpt: Signal<Out, Bit>,
 
     high: DFF<Bits<8>>,

@@ -6,14 +6,16 @@
 use crate::cells::kernel::*;
 use crate::cells::{ClockGate, Synchronizer};
 
-/// Divides 48 MHz by 4, 2 or 1, and changes between them without a short pulse.
+/// Divides 48 MHz by 4, 2 or 1, and changes between them without a short pulse (TRM 15.5.1).
 #[derive(LogicBlock, Default)]
 pub struct ClockOutput {
+    /// 48 MHz.
     pub clock: Signal<In, Clock>,
     /// CPUCS.CLKSPD, from the core domain.
     pub speed: Signal<In, Bits<2>>,
     /// CPUCS.CLKINV, from the core domain.
     pub invert: Signal<In, Bit>,
+    /// For the pin.
     pub clkout: Signal<Out, Bit>,
 
     phase: DFF<Bits<2>>,

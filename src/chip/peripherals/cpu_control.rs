@@ -4,16 +4,24 @@ use crate::cells::kernel::*;
 use crate::chip::registers::{RegisterBus, reg};
 use crate::chip::tick::Tick;
 
-/// Holds CPUCS, whose bit 0 only the host and the boot loader can write.
+/// Holds CPUCS, whose bit 0 only the host and the boot loader can write (TRM 7.3, 15.5.1).
 #[derive(LogicBlock, Default)]
 pub struct CpuControl {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// One clock, to set bit 0.
     pub halt: Signal<In, Bit>,
+    /// One clock, to clear it.
     pub run: Signal<In, Bit>,
+    /// The register.
     pub cpucs: Signal<Out, Bits<8>>,
     /// Falls only between cycles.
     pub cpu_reset: Signal<Out, Bit>,

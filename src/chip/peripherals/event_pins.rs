@@ -20,15 +20,20 @@ constants! {
     }
 }
 
-/// Finds the edges on the timer and interrupt pins.
+/// Finds the edges on the timer and interrupt pins (TRM 4.3, 14.2).
 #[derive(LogicBlock, Default)]
 pub struct EventPins {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
     /// The five that have pins of their own, unsynchronised.
     pub dedicated: Signal<In, Bits<5>>,
+    /// Its pins, synchronised, for INT0# and INT1#.
     pub port_a: Signal<In, Bits<8>>,
+    /// Likewise, for INT6 and T2EX.
     pub port_e: Signal<In, Bits<8>>,
+    /// In the order of `event_pin`, like the next two.
     pub levels: Signal<Out, Bits<9>>,
     /// Only with the `cycle` tick.
     pub falls: Signal<Out, Bits<9>>,

@@ -12,16 +12,24 @@ pub struct Alternate {
     pub drive: Bits<8>,
 }
 
-/// Eight pins with their latch IOx and their enables OEx.
+/// Eight pins with their latch IOx and their enables OEx (TRM 13.2).
 #[derive(LogicBlock, Default)]
 pub struct Port {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU's accesses to SFRs.
     pub bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// What other functions want of the pins.
     pub alternate: Signal<In, Alternate>,
+    /// The pins, unsynchronised.
     pub pin_in: Signal<In, Bits<8>>,
+    /// Their levels, where they are driven.
     pub pin_out: Signal<Out, Bits<8>>,
+    /// Which of them are.
     pub pin_oe: Signal<Out, Bits<8>>,
     /// The pins, synchronised. One that the port drives reads its latch, even if the board lacks it.
     pub levels: Signal<Out, Bits<8>>,

@@ -4,13 +4,16 @@ use crate::cells::kernel::*;
 use crate::chip::registers::{SfrBus, sfr};
 use crate::chip::tick::Tick;
 
-/// Pulses WR# after a write to IOC, and RD# after a read, to ask for the next byte.
+/// Pulses WR# after a write to IOC, and RD# after a read, to ask for the next byte (TRM 15.5.1).
 ///
 /// The silicon waits 2 and 3 CLKOUT periods and pulses for 2. Here that is 3, 4 and 3 steps.
 #[derive(LogicBlock, Default)]
 pub struct PortStrobes {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// The CPU's accesses to SFRs.
     pub bus: Signal<In, SfrBus>,
     /// CPUCS.PORTCSTB.
     pub enable: Signal<In, Bit>,

@@ -8,34 +8,56 @@ use crate::chip::registers::{RegisterBus, SfrBus, reg, sfr};
 /// The pins of the five ports, A first.
 #[derive(LogicInterface, Default)]
 pub struct PortPins {
+    /// The levels on port A, unsynchronised.
     pub a_in: Signal<In, Bits<8>>,
+    /// What it drives.
     pub a_out: Signal<Out, Bits<8>>,
+    /// Where it does so.
     pub a_oe: Signal<Out, Bits<8>>,
+    /// The levels on port B, unsynchronised.
     pub b_in: Signal<In, Bits<8>>,
+    /// What it drives.
     pub b_out: Signal<Out, Bits<8>>,
+    /// Where it does so.
     pub b_oe: Signal<Out, Bits<8>>,
+    /// The levels on port C, unsynchronised.
     pub c_in: Signal<In, Bits<8>>,
+    /// What it drives.
     pub c_out: Signal<Out, Bits<8>>,
+    /// Where it does so.
     pub c_oe: Signal<Out, Bits<8>>,
+    /// The levels on port D, unsynchronised.
     pub d_in: Signal<In, Bits<8>>,
+    /// What it drives.
     pub d_out: Signal<Out, Bits<8>>,
+    /// Where it does so.
     pub d_oe: Signal<Out, Bits<8>>,
+    /// The levels on port E, unsynchronised.
     pub e_in: Signal<In, Bits<8>>,
+    /// What it drives.
     pub e_out: Signal<Out, Bits<8>>,
+    /// Where it does so.
     pub e_oe: Signal<Out, Bits<8>>,
 }
 
 parts!(PortPins);
 
-/// Decides which function has each port pin. Holds PORTCCFG and PORTECFG.
+/// Decides which function has each port pin. Holds PORTCCFG and PORTECFG (TRM 13.3).
 #[derive(LogicBlock, Default)]
 pub struct Ports {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The CPU's accesses to SFRs.
     pub sfr_bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub sfr_answer: Signal<Out, Bits<8>>,
+    /// To the pads.
     pub pins: PortPins,
+    /// What the slave FIFO or the GPIF wants of them.
     pub parallel: Signal<In, InterfacePins>,
     /// T0OUT to T2OUT.
     pub timer_outputs: Signal<In, Bits<3>>,

@@ -4,18 +4,26 @@ use crate::cells::kernel::*;
 use crate::chip::registers::{RegisterBus, SfrBus, reg, sfr};
 use crate::chip::usb::BusStatus;
 
-/// Holds PCON, WAKEUPCS and SUSPEND.
+/// Holds PCON, WAKEUPCS and SUSPEND (TRM 6).
 ///
 /// Where the silicon stops its oscillator, the clock here runs on and the CPU and its timers stand still.
 #[derive(LogicBlock, Default)]
 pub struct Power {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU is held in reset.
     pub cpu_reset: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// The CPU's accesses to SFRs.
     pub sfr_bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub sfr_answer: Signal<Out, Bits<8>>,
+    /// The state of the bus.
     pub usb: Signal<In, BusStatus>,
     /// The WAKEUP pin, synchronised.
     pub wakeup: Signal<In, Bit>,
@@ -23,6 +31,7 @@ pub struct Power {
     pub wu2: Signal<In, Bit>,
     /// The port drives PA3, which is then not WU2.
     pub pa3_is_output: Signal<In, Bit>,
+    /// One clock, which ends an idle.
     pub interrupt_entered: Signal<In, Bit>,
 
     /// PCON.IDLE, from the clock of the write that sets it.
@@ -31,6 +40,7 @@ pub struct Power {
     pub asleep: Signal<Out, Bit>,
     /// Sets EICON.RESI.
     pub resume: Signal<Out, Bit>,
+    /// PCON.SMOD0, for USART 0.
     pub smod0: Signal<Out, Bit>,
 
     pcon: DFF<Bits<8>>,
@@ -66,6 +76,7 @@ impl Logic for Power {
             || (self.wu2_active.val() && self.wakeupcs.q.val().get_bit(reg::WAKEUPCS::WU2EN))
             || (self.usb.val().active && self.wakeupcs.q.val().get_bit(reg::WAKEUPCS::DPEN));
         self.resume.next = self.pcon.q.val().get_bit(sfr::PCON::IDLE) && self.wakes.val();
+        // IDLE stops the oscillator only if the bus is suspended, or firmware has asked for that.
         self.stopped.d.next = self.pcon.q.val().get_bit(sfr::PCON::IDLE)
             && !self.wakes.val()
             && (self.stopped.q.val() || self.usb.val().suspended || self.forced.q.val());

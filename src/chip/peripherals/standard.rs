@@ -4,56 +4,78 @@ use super::event_pins::{EventPins, event_pin};
 use super::timers::Timers;
 use super::usart::{FastBaud, Usart};
 use crate::cells::kernel::*;
+use crate::chip::options::{ChipOptions, OptionalPart};
 use crate::chip::registers::{RegisterBus, SfrBus, sfr};
 use crate::chip::tick::Tick;
 
-/// The timers, the USARTs and the interrupt pins. They stand still while the chip sleeps.
+/// The timers, the USARTs and the interrupt pins. They stand still while the chip sleeps (TRM 14).
 #[derive(LogicBlock, Default)]
 pub struct StandardPeripherals {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU is held in reset.
     pub cpu_reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// The silicon's oscillator would be stopped.
     pub asleep: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The CPU's accesses to SFRs.
     pub sfr_bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub sfr_answer: Signal<Out, Bits<8>>,
+    /// CKCON, for the timers' rates.
     pub ckcon: Signal<In, Bits<8>>,
     /// SMOD0 and SMOD1.
     pub smod: Signal<In, Bits<2>>,
 
     /// The first five of `event_pin`, unsynchronised.
     pub event_pins: Signal<In, Bits<5>>,
+    /// Its pins, synchronised, for INT0# and INT1#.
     pub port_a: Signal<In, Bits<8>>,
+    /// Likewise, for INT6 and T2EX.
     pub port_e: Signal<In, Bits<8>>,
+    /// RXD0 and RXD1, unsynchronised.
     pub rxd: Signal<In, Bits<2>>,
     /// Low during RESET#, as on the FX2LP.
     pub txd: Signal<Out, Bits<2>>,
+    /// RXD0OUT and RXD1OUT: the data in mode 0.
     pub rxd_out: Signal<Out, Bits<2>>,
+    /// T0OUT to T2OUT.
     pub timer_outputs: Signal<Out, Bits<3>>,
 
     /// In the order of IE.
     pub interrupt_flags: Signal<Out, Bits<7>>,
+    /// Vectoring clears IE0, TF0, IE1 or TF1.
     pub interrupt_served: Signal<In, Bits<4>>,
+    /// With the `cycle` tick, like the next two.
     pub int4_rises: Signal<Out, Bit>,
+    /// INT5# has fallen.
     pub int5_falls: Signal<Out, Bit>,
+    /// INT6 has risen.
     pub int6_rises: Signal<Out, Bit>,
 
     pins: Part<EventPins>,
     timers: Part<Timers>,
-    fast_baud: FastBaud,
+    fast_baud: Part<FastBaud>,
     usart0: Part<Usart>,
     usart1: Part<Usart>,
     awake: Signal<Local, Tick>,
 }
 
-parts!(EventPins, Timers, Usart);
+parts!(EventPins, Timers, FastBaud, Usart);
 
 impl StandardPeripherals {
-    pub fn new() -> Self {
+    pub fn new(options: &ChipOptions) -> Self {
+        let has_usarts = options.has(OptionalPart::Usarts);
         Self {
-            usart0: Usart::new(sfr::SCON0).into(),
-            usart1: Usart::new(sfr::SCON1).into(),
+            timers: Timers::new(options).into(),
+            fast_baud: Part::only_if(has_usarts, FastBaud::default()),
+            usart0: Part::only_if(has_usarts, Usart::new(sfr::SCON0)),
+            usart1: Part::only_if(has_usarts, Usart::new(sfr::SCON1)),
             ..Self::default()
         }
     }

@@ -1,23 +1,30 @@
 //! A pair of interrupt enable and request registers.
 
-use super::RegisterBus;
+use super::bus::RegisterBus;
+use super::reg;
+use super::table::Kind;
 use crate::cells::kernel::*;
 
-/// Up to eight request latches, which firmware clears by writing 1, and their enables.
+/// Up to eight request latches, which firmware clears by writing 1, and their enables (TRM 15.7.4).
 ///
 /// A request latches whether or not it is enabled, and wins over a clear in the same clock.
 #[derive(LogicBlock, Default)]
 pub struct RequestRegister {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
     /// Clears only the enables.
     pub disable_all: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
     /// The requests, and the enables too unless the register shadow has them.
     pub answer: Signal<Out, Bits<8>>,
+    /// The requests to latch at this edge.
     pub set: Signal<In, Bits<8>>,
     /// From INT2CLR or INT4CLR.
     pub clear: Signal<In, Bits<8>>,
+    /// The enable register.
     pub enabled: Signal<Out, Bits<8>>,
     /// The requests that are enabled.
     pub pending: Signal<Out, Bits<8>>,
@@ -43,12 +50,12 @@ pub struct RequestRegister {
 impl RequestRegister {
     /// The pair whose enable register is at `address`. The request register follows it.
     pub fn new(address: usize) -> Self {
-        let (enables, requests) = (super::reg::at(address), super::reg::at(address + 1));
+        let (enables, requests) = (reg::at(address), reg::at(address + 1));
         Self {
             enable_address: Parameter::new(address.to_bits()),
             enable_mask: Parameter::new(enables.bits_with(b'b').to_bits()),
             request_mask: Parameter::new(requests.bits_with(b'c').to_bits()),
-            answers_enables: Parameter::new(enables.kind == super::Kind::Live),
+            answers_enables: Parameter::new(enables.kind == Kind::Live),
             ..Self::default()
         }
     }

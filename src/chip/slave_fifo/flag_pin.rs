@@ -2,7 +2,6 @@
 
 use crate::cells::kernel::*;
 use crate::chip::endpoints::FifoFlags;
-use crate::chip::endpoints::PerEndpoint;
 
 constants! {
     /// The upper half of a code in PINFLAGSAB or PINFLAGSCD.
@@ -14,41 +13,58 @@ constants! {
     }
 }
 
-/// Shows a fixed flag, or one of the endpoint that FIFOADR names.
+/// Shows a fixed flag, or one of the endpoint that FIFOADR names (TRM 9.2.4, 15.5.3).
 #[derive(LogicBlock, Default)]
 pub struct FlagPin {
     /// The flag's kind, and below it the endpoint.
     pub code: Signal<In, Bits<4>>,
-    /// The code to use if that one is indexed.
-    pub indexed: Signal<In, Bits<4>>,
-    pub flags: PerEndpoint<Signal<In, FifoFlags>>,
-    /// FIFOPINPOLAR.EF and FF. The programmable flag has no polarity.
+    /// The endpoint to show if the kind is `INDEXED`.
+    pub index: Signal<In, Bits<2>>,
+    /// The FIFOs' flags.
+    pub flags: Signal<In, FifoFlags>,
+    /// FIFOPINPOLAR.EF. The programmable flag has no polarity.
     pub empty_is_high: Signal<In, Bit>,
+    /// FIFOPINPOLAR.FF.
     pub full_is_high: Signal<In, Bit>,
+    /// Follows all of them combinationally.
     pub level: Signal<Out, Bit>,
-    chosen: Signal<Local, Bits<4>>,
-    endpoint: Signal<Local, FifoFlags>,
+
+    /// What `INDEXED` means on this pin.
+    own_kind: Parameter<Bits<2>>,
+
+    kind: Signal<Local, Bits<2>>,
+    endpoint: Signal<Local, Bits<2>>,
+    /// The flag of that kind of each endpoint.
+    candidates: Signal<Local, Bits<4>>,
+    is_active_high: Signal<Local, Bit>,
+}
+
+impl FlagPin {
+    pub fn new(own_kind: usize) -> Self {
+        Self { own_kind: Parameter::new(own_kind.to_bits()), ..Self::default() }
+    }
 }
 
 impl Logic for FlagPin {
     #[hdl_gen]
     fn update(&mut self) {
-        self.chosen.next = self.code.val();
+        self.kind.next = self.code.val().get_bits::<2>(2);
+        self.endpoint.next = self.code.val().get_bits::<2>(0);
         if self.code.val().get_bits::<2>(2).index() == flag_kind::INDEXED {
-            self.chosen.next = self.indexed.val();
+            self.kind.next = self.own_kind.val();
+            self.endpoint.next = self.index.val();
         }
-        self.endpoint.next = self.flags[0].val();
-        for i in 1..4 {
-            if self.chosen.val().get_bits::<2>(0).index() == i {
-                self.endpoint.next = self.flags[i].val();
-            }
+        self.candidates.next = self.flags.val().programmable;
+        self.is_active_high.next = true;
+        if self.kind.val().index() == flag_kind::FF {
+            self.candidates.next = self.flags.val().full;
+            self.is_active_high.next = self.full_is_high.val();
+        } else if self.kind.val().index() == flag_kind::EF {
+            self.candidates.next = self.flags.val().empty;
+            self.is_active_high.next = self.empty_is_high.val();
         }
-        match self.chosen.val().get_bits::<2>(2).index() {
-            flag_kind::EF => {
-                self.level.next = self.endpoint.val().empty == self.empty_is_high.val()
-            }
-            flag_kind::FF => self.level.next = self.endpoint.val().full == self.full_is_high.val(),
-            _ => self.level.next = self.endpoint.val().programmable,
-        }
+        // FIFOADR comes from a pin, so it chooses last.
+        self.level.next =
+            self.candidates.val().get_bit(self.endpoint.val().index()) == self.is_active_high.val();
     }
 }

@@ -6,10 +6,10 @@ mod strobes;
 use flag_pin::{FlagPin, flag_kind};
 use strobes::{AsynchronousStrobes, SlaveControls};
 
-use super::endpoints::{FifoAccess, FifoFlags};
+use super::bus_master::{BusInput, BusOutput};
+use super::endpoints::{FifoAnswer, FifoFlags};
 use super::registers::{RegisterBus, reg};
 use crate::cells::kernel::*;
-use crate::chip::endpoints::PerEndpoint;
 
 constants! {
     /// The slave FIFO's pins on port A.
@@ -24,49 +24,65 @@ constants! {
 /// The constants that this part's kernels name.
 pub const CONSTANTS: &[&[NamedConstant]] = &[flag_kind::ALL, slave_pin::ALL];
 
-/// Holds PINFLAGSAB, PINFLAGSCD, FIFOPINPOLAR and PORTACFG's choice for PA7.
+/// Holds PINFLAGSAB, PINFLAGSCD, FIFOPINPOLAR and PORTACFG's choice for PA7 (TRM 9.2).
 ///
 /// In synchronous mode no register stands between the pins and the FIFOs, as on the silicon.
 #[derive(LogicBlock, Default)]
 pub struct SlaveFifo {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// IFCONFIG selects the slave FIFO.
     pub enabled: Signal<In, Bit>,
     /// IFCONFIG.ASYNC.
     pub asynchronous: Signal<In, Bit>,
     /// The pins of port A that it needs.
     pub takes_a: Signal<Out, Bits<8>>,
+    /// PA7 is FLAGD, and not SLCS#.
     pub drives_flagd: Signal<Out, Bit>,
 
+    /// The pins of port A, unsynchronised.
     pub port_a: Signal<In, Bits<8>>,
+    /// The pin, at its own polarity.
     pub slrd: Signal<In, Bit>,
+    /// Likewise.
     pub slwr: Signal<In, Bit>,
+    /// FD15:0.
     pub data_in: Signal<In, Bits<16>>,
-    pub data_out: Signal<Out, Bits<16>>,
-    pub drives_data: Signal<Out, Bit>,
     /// FLAGA to FLAGD.
     pub flag_levels: Signal<Out, Bits<4>>,
 
+    /// IFCLK. The ports from here on are in its domain.
     pub interface_clock: Signal<In, Clock>,
-    pub access: Signal<Out, FifoAccess>,
-    pub next_word: Signal<In, Bits<16>>,
-    pub ready: Signal<In, Bits<4>>,
-    pub flags: PerEndpoint<Signal<In, FifoFlags>>,
+    /// What the master does to the FIFOs at the coming edge.
+    pub to_fifos: Signal<Out, BusInput>,
+    /// What it finds there.
+    pub fifo: Signal<In, FifoAnswer>,
+    /// The FIFOs' flags.
+    pub flags: Signal<In, FifoFlags>,
+    /// What is wanted on FD.
+    pub to_fd: Signal<Out, BusOutput>,
 
     pinflagsab: DFF<Bits<8>>,
     pinflagscd: DFF<Bits<8>>,
     polarity: DFF<Bits<6>>,
     has_flagd: DFF<Bit>,
     has_slcs: DFF<Bit>,
-    /// The flags from before an asynchronous read.
-    frozen: DFF<Bits<4>>,
 
     strobes: AsynchronousStrobes,
     pins: [FlagPin; 4],
     is_selected: Signal<Local, Bit>,
     controls: Signal<Local, SlaveControls>,
-    live: Signal<Local, Bits<4>>,
+}
+
+impl SlaveFifo {
+    pub fn new() -> Self {
+        let kinds = [flag_kind::PF, flag_kind::FF, flag_kind::EF, flag_kind::PF];
+        Self { pins: kinds.map(FlagPin::new), ..Self::default() }
+    }
 }
 
 impl Logic for SlaveFifo {
@@ -110,7 +126,7 @@ impl Logic for SlaveFifo {
             && self.port_a.val().get_bit(slave_pin::PKTEND)
                 == self.polarity.q.val().get_bit(reg::FIFOPINPOLAR::PKTEND);
         self.controls.next.address = self.port_a.val().get_bits::<2>(slave_pin::FIFOADR);
-        self.drives_data.next = self.is_selected.val()
+        self.to_fd.next.drives = self.is_selected.val()
             && self.port_a.val().get_bit(slave_pin::SLOE)
                 == self.polarity.q.val().get_bit(reg::FIFOPINPOLAR::SLOE);
 
@@ -118,46 +134,31 @@ impl Logic for SlaveFifo {
         self.pins[1].code.next = self.pinflagsab.q.val().get_bits::<4>(reg::PINFLAGSAB::FLAGB);
         self.pins[2].code.next = self.pinflagscd.q.val().get_bits::<4>(reg::PINFLAGSCD::FLAGC);
         self.pins[3].code.next = self.pinflagscd.q.val().get_bits::<4>(reg::PINFLAGSCD::FLAGD);
-        self.pins[0].indexed.next =
-            (flag_kind::PF << 2).to_bits::<4>() | bits_of::<4>(self.controls.val().address);
-        self.pins[1].indexed.next =
-            (flag_kind::FF << 2).to_bits::<4>() | bits_of::<4>(self.controls.val().address);
-        self.pins[2].indexed.next =
-            (flag_kind::EF << 2).to_bits::<4>() | bits_of::<4>(self.controls.val().address);
-        self.pins[3].indexed.next = (flag_kind::PF << 2).to_bits();
-        self.live.next = 0.into();
+        self.flag_levels.next = 0.into();
         for i in 0..4 {
-            for j in 0..4 {
-                self.pins[i].flags[j].next = self.flags[j].val();
-            }
+            self.pins[i].index.next = self.controls.val().address;
+            self.pins[i].flags.next = self.flags.val();
             self.pins[i].empty_is_high.next = self.polarity.q.val().get_bit(reg::FIFOPINPOLAR::EF);
             self.pins[i].full_is_high.next = self.polarity.q.val().get_bit(reg::FIFOPINPOLAR::FF);
-            self.live.next = self.live.val().replace_bit(i, self.pins[i].level.val());
+            self.flag_levels.next = self.flag_levels.val().replace_bit(i, self.pins[i].level.val());
         }
+        // FLAGD does not follow FIFOADR.
+        self.pins[3].index.next = 0.into();
 
-        dff_setup!(self, interface_clock, frozen);
         clock!(self, interface_clock, strobes);
         self.strobes.controls.next = self.controls.val();
         self.strobes.data_in.next = self.data_in.val();
-        self.strobes.next_word.next = self.next_word.val();
-        self.strobes.has_word.next = self.ready.val().get_bit(self.controls.val().address.index());
-        self.flag_levels.next = self.live.val();
-        if self.asynchronous.val() && self.strobes.is_reading.val() {
-            self.flag_levels.next = self.frozen.q.val();
-        }
-        self.frozen.d.next = self.flag_levels.val();
-
-        if self.asynchronous.val() {
-            self.access.next = self.strobes.access.val();
-            self.data_out.next = self.strobes.data_out.val();
-        } else {
-            self.access.next.shown = self.controls.val().address;
-            self.access.next.endpoint = self.controls.val().address;
-            self.access.next.read = self.controls.val().read;
-            self.access.next.write = self.controls.val().write;
-            self.access.next.packet_end = self.controls.val().packet_end;
-            self.access.next.data = self.data_in.val();
-            self.data_out.next = self.next_word.val();
+        self.strobes.fifo.next = self.fifo.val();
+        self.to_fd.next.shows_fifo = !self.asynchronous.val();
+        self.to_fd.next.other = self.strobes.data_out.val();
+        self.to_fifos.next = self.strobes.to_fifos.val();
+        if !self.asynchronous.val() {
+            self.to_fifos.next.endpoint = self.controls.val().address;
+            self.to_fifos.next.read = self.controls.val().read;
+            self.to_fifos.next.write = self.controls.val().write;
+            self.to_fifos.next.packet_end = self.controls.val().packet_end;
+            self.to_fifos.next.freezes_flags = false;
+            self.to_fifos.next.uses_earlier = false;
         }
     }
 }

@@ -6,7 +6,8 @@
 
 use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
-use crate::chip::endpoints::FifoAccess;
+use crate::chip::bus_master::BusInput;
+use crate::chip::endpoints::FifoAnswer;
 
 /// The slave FIFO's inputs, active high and with SLCS# applied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
@@ -17,22 +18,23 @@ pub struct SlaveControls {
     pub address: Bits<2>,
 }
 
-/// Turns each strobe into one access in the interface domain.
+/// Turns each strobe into one access in the interface domain (TRM 9.2.9, 9.2.10).
 ///
 /// A word is taken from its FIFO soon after SLRD asserts, so that the next is ready in time.
 #[derive(LogicBlock, Default)]
 pub struct AsynchronousStrobes {
+    /// IFCLK.
     pub clock: Signal<In, Clock>,
+    /// From the pins, at any time.
     pub controls: Signal<In, SlaveControls>,
+    /// FD15:0.
     pub data_in: Signal<In, Bits<16>>,
-    pub next_word: Signal<In, Bits<16>>,
-    /// The addressed FIFO has a word.
-    pub has_word: Signal<In, Bit>,
-    pub access: Signal<Out, FifoAccess>,
+    /// The addressed FIFO's next word, and which FIFOs have one.
+    pub fifo: Signal<In, FifoAnswer>,
+    /// Two or three edges after the strobe's.
+    pub to_fifos: Signal<Out, BusInput>,
     /// The word that was read last.
     pub data_out: Signal<Out, Bits<16>>,
-    /// A read has been noticed and has not ended, so the flags must not show it yet.
-    pub is_reading: Signal<Out, Bit>,
 
     read_word: DFF<Bits<16>>,
     had_word: DFF<Bit>,
@@ -45,9 +47,10 @@ impl Logic for AsynchronousStrobes {
     #[hdl_gen]
     fn update(&mut self) {
         self.read_word.clock.next = self.controls.val().read.into();
-        self.read_word.d.next = self.next_word.val();
+        self.read_word.d.next = self.fifo.val().next_word;
         self.had_word.clock.next = self.controls.val().read.into();
-        self.had_word.d.next = self.has_word.val();
+        self.had_word.d.next =
+            self.fifo.val().has_data.get_bit(self.controls.val().address.index());
         self.written_word.clock.next = (!self.controls.val().write).into();
         self.written_word.d.next = self.data_in.val();
         self.data_out.next = self.read_word.q.val();
@@ -56,17 +59,19 @@ impl Logic for AsynchronousStrobes {
         clock!(self, clock, sampled);
         self.sampled.raw.next = self.controls.val();
         self.before.d.next = self.sampled.synced.val();
-        self.is_reading.next = self.before.q.val().read;
-        self.access.next.read =
+        self.to_fifos.next.read =
             self.sampled.synced.val().read && !self.before.q.val().read && self.had_word.q.val();
-        self.access.next.write = self.before.q.val().write && !self.sampled.synced.val().write;
-        self.access.next.packet_end =
+        self.to_fifos.next.write = self.before.q.val().write && !self.sampled.synced.val().write;
+        self.to_fifos.next.packet_end =
             self.before.q.val().packet_end && !self.sampled.synced.val().packet_end;
-        self.access.next.data = self.written_word.q.val();
-        self.access.next.shown = self.controls.val().address;
-        self.access.next.endpoint = self.sampled.synced.val().address;
+        // On the silicon a read takes its word as the strobe ends, and the flags wait for that.
+        self.to_fifos.next.freezes_flags = self.sampled.synced.val().read;
+        self.to_fifos.next.uses_earlier = true;
+        self.to_fifos.next.earlier = self.written_word.q.val();
+        self.to_fifos.next.shown = self.controls.val().address;
+        self.to_fifos.next.endpoint = self.sampled.synced.val().address;
         if self.before.q.val().write || self.before.q.val().packet_end {
-            self.access.next.endpoint = self.before.q.val().address;
+            self.to_fifos.next.endpoint = self.before.q.val().address;
         }
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::utmi::{PhyMode, Received, Transmit, line};
 use crate::cells::kernel::*;
-use crate::chip::{UsbTimers, clocks};
+use crate::chip::timers::{UsbTimers, clocks};
 
 constants! {
     /// Short times, in clocks.
@@ -71,24 +71,33 @@ pub struct BusStatus {
     pub granted: Bit,
 }
 
-/// Follows the line, and sets the PHY's mode to match.
+/// Follows the line, and sets the PHY's mode to match (USB 2.0, 7.1.7).
 #[derive(LogicBlock, Default)]
 pub struct BusState {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
     /// Turn the pull-up on.
     pub connect: Signal<In, Bit>,
+    /// Stay at full speed.
     pub no_chirp: Signal<In, Bit>,
     /// USBCS.SIGRSUME.
     pub signal_resume: Signal<In, Bit>,
+    /// The test mode that the host has selected.
     pub test: Signal<In, TestMode>,
+    /// From flip-flops.
     pub status: Signal<Out, BusStatus>,
 
+    /// From the link, one clock behind the pins.
     pub received: Signal<In, Received>,
     /// The link has just handed the PHY the end of a transmission.
     pub sent: Signal<In, Bit>,
+    /// The PHY has had time to start.
     pub phy_enable: Signal<Out, Bit>,
+    /// What the PHY must be set to.
     pub mode: Signal<Out, PhyMode>,
+    /// It is in that mode.
     pub settled: Signal<In, Bit>,
     /// Chirps, resume signalling and test levels.
     pub transmit: Signal<Out, Transmit>,
@@ -149,6 +158,8 @@ impl Logic for BusState {
         self.j.next = self.steady.val() && self.previous_line.q.val().index() == line::J;
         self.k.next = self.steady.val() && self.previous_line.q.val().index() == line::K;
         self.previous_line.d.next = self.received.val().line;
+        // The line means something else in each of the PHY's modes, so a change of mode starts the
+        // count again.
         if self.received.val().line != self.previous_line.q.val() || !self.settled.val() {
             self.steady_for.d.next = 0.into();
         } else if !self.steady.val() {
@@ -212,6 +223,7 @@ impl Logic for BusState {
             BusPhase::AwaitHostChirps => {
                 self.mode.next = PhyMode::Chirp;
                 self.limit.next = self.chirp_wait.val();
+                // High speed takes K, J, K, J, K, J, so the count tells which level is due.
                 if (self.k.val() && !self.host_chirps.q.val().get_bit(0))
                     || (self.j.val() && self.host_chirps.q.val().get_bit(0))
                 {
@@ -236,6 +248,8 @@ impl Logic for BusState {
             BusPhase::FallBack => {
                 self.limit.next = self.line_settle.val();
                 if self.expired.q.val() {
+                    // With the pull-up back on, a suspended bus goes to J. Only a reset holds it at
+                    // SE0.
                     self.reset_begins.next = self.previous_line.q.val().index() == line::SE0;
                     self.flags.d.next.suspend = self.previous_line.q.val().index() != line::SE0;
                     self.following.next = BusPhase::Suspended;

@@ -27,27 +27,55 @@ pub struct ControlEvents {
     pub finished: Bit,
 }
 
-/// The control endpoint.
+/// Where a control transfer stands. Its status stage may come in any of the last three.
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum ControlPhase {
+    /// There is no transfer, or its SETUP data has not arrived intact yet.
+    Idle,
+    /// One clock, in which the request goes to the hardware or to firmware.
+    Decoding,
+    /// The data stage has nothing to send and no room, so it NAKs.
+    Unarmed,
+    /// Firmware has armed EP0BUF, which is good for one packet.
+    BufferArmed,
+    /// The setup data pointer serves packets until it has none left.
+    PointerArmed,
+}
+
+/// The control endpoint (TRM 2.2; USB 2.0, 8.5.3).
 ///
 /// A token's direction, not a byte count, tells the data stage from the status stage, so the host
 /// may end a read early.
 #[derive(LogicBlock, Default)]
 pub struct ControlEndpoint {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU is held in reset.
     pub cpu_reset: Signal<In, Bit>,
+    /// The state of the bus.
     pub status: Signal<In, BusStatus>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
     /// EP0CS.BUSY.
     pub busy: Signal<Out, Bit>,
 
+    /// The transaction in progress.
     pub transfer: Signal<In, Transfer>,
+    /// For a token to EP0, combinationally.
     pub offer: Signal<Out, Offer>,
+    /// The latest SETUP packet.
     pub setup: Signal<In, Setup>,
+    /// How to serve it.
     pub plan: Signal<In, Plan>,
+    /// From flip-flops.
     pub events: Signal<Out, ControlEvents>,
+    /// Reads a descriptor's length from RAM.
     pub probe: Signal<Out, DirectAccess>,
+    /// That byte, in the clock after.
     pub probed: Signal<In, Bits<8>>,
 
     hsnak: DFF<Bit>,
@@ -57,21 +85,20 @@ pub struct ControlEndpoint {
     sudptrh: DFF<Bits<8>>,
     sdpauto: DFF<Bit>,
 
-    /// A SETUP has been accepted, and no later token has ended its transfer.
-    open: DFF<Bit>,
+    phase: DFF<ControlPhase>,
     /// `plan`, a clock later.
     decoded: DFF<Plan>,
-    decoding: DFF<Bit>,
     by_hardware: DFF<Bit>,
     has_data: DFF<Bit>,
-    armed: DFF<Bit>,
-    /// Firmware has armed EP0BUF, which is good for one packet.
-    single_packet: DFF<Bit>,
     toggle: DFF<Bit>,
-    done: DFF<Bit>,
+    /// The host repeats a status stage whose ACK it has missed, but EP0ACK must come once.
+    has_finished: DFF<Bit>,
     happened: DFF<ControlEvents>,
 
     stage: DataStage,
+    is_decoding: Signal<Local, Bit>,
+    is_armed: Signal<Local, Bit>,
+    is_open: Signal<Local, Bit>,
     to_host: Signal<Local, Bit>,
     is_ours: Signal<Local, Bit>,
     is_setup: Signal<Local, Bit>,
@@ -89,18 +116,22 @@ pub struct ControlEndpoint {
 impl Logic for ControlEndpoint {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, hsnak, stall, ep0bch, ep0bcl, sudptrh, sdpauto, open, decoded);
-        dff_setup!(self, clock, decoding, by_hardware, has_data, armed, single_packet, toggle);
-        dff_setup!(self, clock, done, happened);
+        dff_setup!(self, clock, hsnak, stall, ep0bch, ep0bcl, sudptrh, sdpauto, phase, decoded);
+        dff_setup!(self, clock, by_hardware, has_data, toggle, has_finished, happened);
         clock!(self, clock, stage);
         self.events.next = self.happened.q.val();
-        self.busy.next = self.armed.q.val() && !self.by_hardware.q.val();
+        self.is_decoding.next = self.phase.q.val() == ControlPhase::Decoding;
+        self.is_armed.next = self.phase.q.val() == ControlPhase::BufferArmed
+            || self.phase.q.val() == ControlPhase::PointerArmed;
+        self.is_open.next = self.is_armed.val() || self.phase.q.val() == ControlPhase::Unarmed;
+        self.busy.next = self.is_armed.val() && !self.by_hardware.q.val();
         self.to_host.next = self.setup.val().request_type.get_bit(7);
         self.is_ours.next = !self.transfer.val().endpoint.any();
         self.is_setup.next = self.transfer.val().kind == TokenKind::Setup;
         self.is_data.next = !self.is_setup.val()
             && self.has_data.q.val()
             && (self.transfer.val().kind == TokenKind::In) == self.to_host.val();
+        // With no data stage, the status stage is an IN.
         self.is_status.next = !self.is_setup.val()
             && !self.is_data.val()
             && (self.has_data.q.val() || self.transfer.val().kind == TokenKind::In);
@@ -123,35 +154,36 @@ impl Logic for ControlEndpoint {
             self.offer.next.toggle = false;
             self.offer.next.length = 8.into();
         } else if self.is_data.val() {
-            self.offer.next.ready = self.armed.q.val() && self.stage.ready.val();
-            self.offer.next.last = self.single_packet.q.val();
+            self.offer.next.ready = self.is_armed.val() && self.stage.ready.val();
+            self.offer.next.last = self.phase.q.val() == ControlPhase::BufferArmed;
             self.offer.next.toggle = self.toggle.q.val();
             self.offer.next.space = self.stage.space.val();
             self.offer.next.length = bits_of::<11>(self.stage.size.val());
             // Room for a repeat of the last packet, too.
-            if !self.to_host.val() && (self.single_packet.q.val() || !self.armed.q.val()) {
+            if !self.to_host.val() && self.phase.q.val() != ControlPhase::PointerArmed {
                 self.offer.next.length = 64.into();
             }
         } else if self.is_status.val() {
             self.offer.next.ready =
-                self.open.q.val() && (self.by_hardware.q.val() || !self.hsnak.q.val());
+                self.is_open.val() && (self.by_hardware.q.val() || !self.hsnak.q.val());
         }
 
         self.firmware_may_arm.next =
-            self.bus.val().write && self.open.q.val() && !self.by_hardware.q.val();
+            self.bus.val().write && self.is_open.val() && !self.by_hardware.q.val();
+        // With SDPAUTO clear, EP0BCL of a read only gives the pointer its length.
         self.arms_buffer.next = self.firmware_may_arm.val()
             && self.bus.val().address.index() == reg::EP0BCL
             && (self.sdpauto.q.val() || !self.to_host.val());
         self.arms_pointer.next = self.firmware_may_arm.val()
             && self.bus.val().address.index() == reg::SUDPTRL
             && self.to_host.val();
-        self.arms_hardware.next = self.decoding.q.val() && self.decoded.q.val().by_hardware;
+        self.arms_hardware.next = self.is_decoding.val() && self.decoded.q.val().by_hardware;
         self.data_done.next =
             self.transfer.val().complete && self.is_ours.val() && self.is_data.val();
         self.status_done.next =
             self.transfer.val().complete && self.is_ours.val() && self.is_status.val();
 
-        self.stage.open.next = self.decoding.q.val();
+        self.stage.open.next = self.is_decoding.val();
         self.stage.requested.next = (bits_to_shift::<16>(self.setup.val().length_high) << 8)
             | bits_of::<16>(self.setup.val().length_low);
         self.arms.next =
@@ -164,7 +196,7 @@ impl Logic for ControlEndpoint {
         self.stage.source.next.extent = self.decoded.q.val().extent;
         self.stage.source.next.length =
             (bits_to_shift::<16>(self.ep0bch.q.val()) << 8) | bits_of::<16>(self.ep0bcl.q.val());
-        if self.decoding.q.val() {
+        if self.is_decoding.val() {
             self.stage.source.next.space = self.decoded.q.val().space;
             self.stage.source.next.address = self.decoded.q.val().address;
             self.stage.source.next.counted = false;
@@ -187,42 +219,43 @@ impl Logic for ControlEndpoint {
             self.transfer.val().begin && self.is_ours.val() && self.is_setup.val();
         self.happened.d.next.received = self.transfer.val().complete && self.is_setup.val();
         self.happened.d.next.for_firmware =
-            self.decoding.q.val() && !self.decoded.q.val().by_hardware;
+            self.is_decoding.val() && !self.decoded.q.val().by_hardware;
         self.happened.d.next.sent = self.data_done.val() && self.busy.val() && self.to_host.val();
         self.happened.d.next.stored =
             self.data_done.val() && self.busy.val() && !self.to_host.val();
-        self.happened.d.next.finished = self.status_done.val() && !self.done.q.val();
+        self.happened.d.next.finished = self.status_done.val() && !self.has_finished.q.val();
 
-        self.decoding.d.next = self.happened.q.val().received;
         if self.happened.q.val().received {
             self.decoded.d.next = self.plan.val();
+            self.phase.d.next = ControlPhase::Decoding;
         }
-        if self.decoding.q.val() {
-            self.open.d.next = true;
+        if self.is_decoding.val() {
+            self.phase.d.next = ControlPhase::Unarmed;
             self.by_hardware.d.next = self.decoded.q.val().by_hardware;
             self.has_data.d.next =
                 self.setup.val().length_high.any() || self.setup.val().length_low.any();
             self.toggle.d.next = true;
-            self.done.d.next = false;
+            self.has_finished.d.next = false;
         }
         if self.data_done.val() {
             self.toggle.d.next = !self.toggle.q.val();
-            if self.single_packet.q.val() || self.stage.is_last.val() {
-                self.armed.d.next = false;
+            if self.phase.q.val() == ControlPhase::BufferArmed || self.stage.is_last.val() {
+                self.phase.d.next = ControlPhase::Unarmed;
             }
             if self.busy.val() && !self.to_host.val() {
                 self.ep0bcl.d.next = bits_of::<8>(self.transfer.val().count);
             }
         }
         if self.status_done.val() {
-            self.done.d.next = true;
+            self.has_finished.d.next = true;
             if self.to_host.val() {
-                self.armed.d.next = false;
+                self.phase.d.next = ControlPhase::Unarmed;
             }
         }
-        if self.arms.val() {
-            self.armed.d.next = true;
-            self.single_packet.d.next = self.arms_buffer.val();
+        if self.arms_buffer.val() {
+            self.phase.d.next = ControlPhase::BufferArmed;
+        } else if self.arms.val() {
+            self.phase.d.next = ControlPhase::PointerArmed;
         }
 
         if self.bus.val().write {
@@ -254,16 +287,16 @@ impl Logic for ControlEndpoint {
             _ => self.answer.next = 0.into(),
         }
 
+        // A new SETUP ends whatever came before it, even a stall (USB 2.0, 8.5.3.4).
         if self.happened.q.val().setup_token
             || self.status.val().reset
             || self.status.val().disconnect
         {
             self.hsnak.d.next = true;
             self.stall.d.next = false;
-            self.open.d.next = false;
+            self.phase.d.next = ControlPhase::Idle;
             self.by_hardware.d.next = false;
             self.has_data.d.next = false;
-            self.armed.d.next = false;
         }
         if self.cpu_reset.val() {
             self.sdpauto.d.next = true;

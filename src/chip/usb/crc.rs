@@ -44,12 +44,16 @@ constants! {
     }
 }
 
-/// Accumulates the CRC16 of a data packet, a byte a clock.
+/// Accumulates the CRC16 of a data packet, a byte a clock (USB 2.0, 8.3.5.2).
 #[derive(LogicBlock, Default)]
 pub struct DataCrc {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// Go back to the seed.
     pub restart: Signal<In, Bit>,
+    /// `data` counts at this edge.
     pub valid: Signal<In, Bit>,
+    /// The packet's next byte.
     pub data: Signal<In, Bits<8>>,
     /// Covers every byte up to the previous clock's.
     pub value: Signal<Out, Bits<16>>,

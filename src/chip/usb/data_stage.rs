@@ -24,33 +24,41 @@ enum Probe {
     TotalHigh,
 }
 
-/// The setup data pointer, which also serves EP0BUF and the hardware's own requests.
+/// The setup data pointer, which also serves EP0BUF and the hardware's own requests (TRM 8.7).
 ///
 /// Every packet but the last has 64 bytes, so both lengths count down in their upper bits alone,
 /// and a packet's size needs no wide comparison.
 #[derive(LogicBlock, Default)]
 pub struct DataStage {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
     /// A transfer begins, of `requested` bytes at most.
     pub open: Signal<In, Bit>,
+    /// wLength.
     pub requested: Signal<In, Bits<16>>,
     /// Serve packets from `source`.
     pub start: Signal<In, Bit>,
+    /// Taken with `start`.
     pub source: Signal<In, Source>,
     /// The packet has been delivered.
     pub advance: Signal<In, Bit>,
+    /// The transaction in progress.
     pub transfer: Signal<In, Transfer>,
 
     /// The next three are valid. Low from the clock after `start` or `advance`.
     pub ready: Signal<Out, Bit>,
+    /// Where the next packet's bytes are.
     pub space: Signal<Out, Space>,
+    /// Its first byte.
     pub address: Signal<Out, Bits<16>>,
+    /// Its length, up to 64.
     pub size: Signal<Out, Bits<7>>,
     /// This packet is short, or is the last that the host asked for.
     pub is_last: Signal<Out, Bit>,
 
     /// Reads a descriptor's length, in a clock that the transaction leaves free.
     pub probe: Signal<Out, DirectAccess>,
+    /// That byte, in the clock after.
     pub probed: Signal<In, Bits<8>>,
 
     place: DFF<Space>,
@@ -129,6 +137,7 @@ impl Logic for DataStage {
         }
 
         if self.advance.val() {
+            // Nothing moves until now, so a packet that is sent again has the same bytes.
             self.pointer.d.next = self.transfer.val().address;
             if self.transfer.val().count.get_bit(6) && self.wanted_now.val().get_bit(6) {
                 self.wanted.d.next = self.wanted.q.val() - 64;

@@ -2,27 +2,38 @@
 
 use super::bus_state::BusStatus;
 use crate::cells::kernel::*;
-use crate::chip::boot::BootResult;
+use crate::chip::boot_result::BootResult;
 use crate::chip::registers::{RegisterBus, reg};
 
-/// Holds USBCS, CT1, GPCR2 and the error counter, and shows FNADDR.
+/// Holds USBCS, CT1, GPCR2 and the error counter, and shows FNADDR (TRM 15.10.1, 15.7.8).
 #[derive(LogicBlock, Default)]
 pub struct DeviceControl {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// What the boot loader has found.
     pub boot: Signal<In, BootResult>,
+    /// The state of the bus.
     pub status: Signal<In, BusStatus>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// FNADDR.
     pub address: Signal<In, Bits<7>>,
     /// Count an error.
     pub error: Signal<In, Bit>,
 
     /// Low until the boot loader has finished, so that the host never sees the wrong IDs.
     pub connect: Signal<Out, Bit>,
+    /// USBCS.RENUM.
     pub renum: Signal<Out, Bit>,
+    /// USBCS.NOSYNSOF.
     pub no_synthesis: Signal<Out, Bit>,
+    /// USBCS.SIGRSUME.
     pub signal_resume: Signal<Out, Bit>,
+    /// The EEPROM or firmware wants full speed only.
     pub no_chirp: Signal<Out, Bit>,
     /// One clock as the count reaches its limit.
     pub error_limit: Signal<Out, Bit>,

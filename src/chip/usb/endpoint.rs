@@ -78,12 +78,15 @@ pub struct Transfer {
     pub refused: Bit,
 }
 
-/// Names one of the endpoints other than EP0 as a set, which is empty if there is no such endpoint.
+/// Names one of the endpoints other than EP0 as a set, which is empty if there is no such endpoint
+/// (TRM 8.2).
 #[derive(LogicBlock, Default)]
 pub struct EndpointSelect {
+    /// 0 to 15.
     pub number: Signal<In, Bits<4>>,
     /// Matters only for EP1.
     pub is_in: Signal<In, Bit>,
+    /// In the order of `member`, combinationally.
     pub selected: Signal<Out, Bits<6>>,
 }
 

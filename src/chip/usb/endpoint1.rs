@@ -5,15 +5,22 @@ use super::receiver::TokenKind;
 use crate::cells::kernel::*;
 use crate::chip::registers::{RegisterBus, reg};
 
-/// Two single buffers of 64 bytes, which firmware arms by writing a byte count.
+/// Two single buffers of 64 bytes, which firmware arms by writing a byte count (TRM 8.6.1).
 #[derive(LogicBlock, Default)]
 pub struct Endpoint1 {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// EP1INCS.BUSY.
     pub in_busy: Signal<Out, Bit>,
+    /// EP1OUTCS.BUSY.
     pub out_busy: Signal<Out, Bit>,
+    /// The transaction in progress.
     pub transfer: Signal<In, Transfer>,
     /// Without the toggle and the stall, which are kept elsewhere.
     pub offer: Signal<Out, Offer>,

@@ -5,8 +5,8 @@ use std::time::Duration;
 use super::bus_state::BusStatus;
 use super::receiver::Packet;
 use crate::cells::kernel::*;
-use crate::chip::clocks;
 use crate::chip::registers::{RegisterBus, reg};
+use crate::chip::timers::clocks;
 
 constants! {
     /// When an SOF is overdue, in clocks since the last.
@@ -18,16 +18,22 @@ constants! {
     }
 }
 
-/// Holds USBFRAMEH, USBFRAMEL and MICROFRAME.
+/// Holds USBFRAMEH, USBFRAMEL and MICROFRAME (TRM 15.10.5 to 15.10.7).
 #[derive(LogicBlock, Default)]
 pub struct Frames {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The state of the bus.
     pub status: Signal<In, BusStatus>,
+    /// From the receiver.
     pub packet: Signal<In, Packet>,
     /// USBCS.NOSYNSOF.
     pub no_synthesis: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
     /// One clock for each SOF, real or synthesized, once the numbers have moved.
     pub sof: Signal<Out, Bit>,
@@ -56,10 +62,12 @@ impl Logic for Frames {
             self.began.d.next = true;
             self.frame.d.next = self.packet.val().frame;
             self.microframe.d.next = 0.into();
+            // An SOF has no microframe number: the eight of a frame repeat its number.
             if self.status.val().high_speed && self.packet.val().frame == self.frame.q.val() {
                 self.microframe.d.next = self.microframe.q.val() + 1;
             }
         } else if self.missed.val() {
+            // The SOF was due a margin ago, and the next is counted from then.
             self.timer.d.next = overdue::MARGIN.to_bits();
             if !self.no_synthesis.val() {
                 self.began.d.next = true;

@@ -15,14 +15,18 @@ constants! {
     }
 }
 
-/// Measures how long the bus has been idle.
+/// Measures how long the bus has been idle (USB 2.0, 7.1.18).
 #[derive(LogicBlock, Default)]
 pub struct GapTimer {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The bus's speed.
     pub high_speed: Signal<In, Bit>,
+    /// From the link, one clock behind the pins.
     pub received: Signal<In, Received>,
     /// The link has just handed the PHY the end of a packet.
     pub sent: Signal<In, Bit>,
+    /// Our answer may begin.
     pub clear_to_send: Signal<Out, Bit>,
     /// The host has not answered in time. Low from the clock after any packet.
     pub timed_out: Signal<Out, Bit>,

@@ -14,24 +14,31 @@ pub struct UsbRequests {
     pub ibnirq: Bits<8>,
 }
 
-/// Merges the requests into one pulse for EXIF.4 and a vector.
+/// Merges the requests into one pulse for EXIF.4 and a vector (TRM 4.5).
 ///
 /// The pulse comes when a pending bit rises, and when firmware clears a request while another is
 /// pending. A level would not do: handlers clear EXIF.4 while their own request is still set.
 #[derive(LogicBlock, Default)]
 pub struct UsbInterrupts {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
     /// Clears the enables, which the next firmware may never touch.
     pub cpu_reset: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// The CPU's accesses to SFRs.
     pub sfr_bus: Signal<In, SfrBus>,
+    /// One clock for each event.
     pub requests: Signal<In, UsbRequests>,
     /// The CPU is fetching the autovector.
     pub vector_fetched: Signal<In, Bit>,
     /// INT2IVEC.
     pub vector: Signal<Out, Bits<8>>,
+    /// One clock, to set EXIF.4.
     pub interrupt: Signal<Out, Bit>,
 
     /// The most urgent source: its register in bits 4:3, and its bit in 2:0.

@@ -8,9 +8,13 @@ use crate::chip::registers::{RegisterBus, reg};
 /// EPxISOINPKTS.
 #[derive(LogicBlock, Default)]
 pub struct IsochronousSequence {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The bus's speed.
     pub high_speed: Signal<In, Bit>,
     /// A real or a synthesized SOF.
     pub sof: Signal<In, Bit>,
@@ -18,8 +22,11 @@ pub struct IsochronousSequence {
     pub committed: Signal<In, Bits<2>>,
     /// 0, 1 or 2: the DATAx to send.
     pub number: Signal<Out, Bits<2>>,
+    /// One clock, as an IN packet is begun.
     pub sent: Signal<In, Bit>,
+    /// One clock, as an OUT packet has arrived intact.
     pub received: Signal<In, Bit>,
+    /// Its PID.
     pub received_pid: Signal<In, Bits<4>>,
     /// An OUT packet is missing or out of sequence.
     pub broken: Signal<Out, Bit>,
@@ -59,6 +66,7 @@ impl Logic for IsochronousSequence {
         } else {
             self.due.next = self.inppf.q.val();
         }
+        // The PID tells how many packets are still to come in this microframe.
         self.number.next = 0.into();
         if self.due.val().any() && self.high_speed.val() && self.high_bandwidth.val() {
             self.number.next = self.due.val() - 1;

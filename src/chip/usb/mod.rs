@@ -6,7 +6,6 @@ mod bus_state;
 mod control;
 mod crc;
 mod data_stage;
-pub(super) mod descriptors;
 mod device_control;
 mod endpoint;
 mod endpoint1;
@@ -44,9 +43,9 @@ use toggles::Toggles;
 use ulpi::UlpiPins;
 pub use vbus::VBUS_WIRED;
 
-use super::UsbTimers;
-use super::boot::BootResult;
+use super::boot_result::BootResult;
 use super::memory::DirectAccess;
+use super::options::{ChipOptions, OptionalPart};
 use super::registers::{RegisterBus, SfrBus, reg, sfr};
 use crate::cells::kernel::*;
 
@@ -55,8 +54,6 @@ pub const CONSTANTS: &[&[NamedConstant]] = &[
     bus_state::debounce::ALL,
     crc::data_crc::ALL,
     crc::token_crc::ALL,
-    descriptors::descriptor::ALL,
-    descriptors::test_pattern::ALL,
     frames::overdue::ALL,
     gap_timer::gap::ALL,
     member::ALL,
@@ -70,31 +67,48 @@ pub const CONSTANTS: &[&[NamedConstant]] = &[
     utmi::line::ALL,
 ];
 
-/// The USB side of the chip. It runs whether or not the CPU does.
+/// The USB side of the chip. It runs whether or not the CPU does (TRM 1.10).
 #[derive(LogicBlock, Default)]
 pub struct Usb {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU is held in reset.
     pub cpu_reset: Signal<In, Bit>,
+    /// What the boot loader has found.
     pub boot: Signal<In, BootResult>,
+    /// To the PHY.
     pub ulpi: UlpiPins,
+    /// From flip-flops.
     pub status: Signal<Out, BusStatus>,
+    /// The host has given the device an address.
     pub addressed: Signal<Out, Bit>,
 
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// The CPU's accesses to SFRs.
     pub sfr_bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub sfr_answer: Signal<Out, Bits<8>>,
+    /// The CPU is fetching INT2's autovector.
     pub vector_fetched: Signal<In, Bit>,
     /// INT2IVEC.
     pub vector: Signal<Out, Bits<8>>,
     /// Sets EXIF.4.
     pub interrupt: Signal<Out, Bit>,
 
+    /// To the RAMs' second ports.
     pub direct: Signal<Out, DirectAccess>,
+    /// What that has read, in the clock after.
     pub direct_byte: Signal<In, Bits<8>>,
+    /// CPUCS, which the host can read.
     pub cpucs: Signal<In, Bits<8>>,
+    /// One clock: the host has written 1 to CPUCS.
     pub halt_cpu: Signal<Out, Bit>,
+    /// One clock: it has written 0, and that transfer is over.
     pub run_cpu: Signal<Out, Bit>,
 
     /// To EP2, EP4, EP6 and EP8.
@@ -103,6 +117,7 @@ pub struct Usb {
     pub fifo_offer: Signal<In, Offer>,
     /// The packets that the addressed one has ready, up to 3.
     pub fifo_committed: Signal<In, Bits<2>>,
+    /// Their byte, in the clock after `transfer.read`.
     pub fifo_data: Signal<In, Bits<8>>,
     /// FIFORESET.NAKALL.
     pub nak_all: Signal<In, Bit>,
@@ -116,7 +131,7 @@ pub struct Usb {
     control: Part<ControlEndpoint>,
     endpoint1: Part<Endpoint1>,
     toggles: Part<Toggles>,
-    sequences: [IsochronousSequence; 4],
+    sequences: [Part<IsochronousSequence>; 4],
     frames: Part<Frames>,
     device: Part<DeviceControl>,
     interrupts: Part<UsbInterrupts>,
@@ -139,6 +154,7 @@ parts!(
     ControlEndpoint,
     Endpoint1,
     Toggles,
+    IsochronousSequence,
     Frames,
     DeviceControl,
     UsbInterrupts,
@@ -146,10 +162,13 @@ parts!(
 );
 
 impl Usb {
-    pub fn new(timers: &UsbTimers) -> Self {
+    pub fn new(options: &ChipOptions) -> Self {
+        let has = |index| index % 2 == 0 || options.has(OptionalPart::Ep4Ep8);
+        let sequence = |index| Part::only_if(has(index), IsochronousSequence::new(index));
         Self {
-            sie: Sie::new(timers).into(),
-            sequences: std::array::from_fn(IsochronousSequence::new),
+            sie: Sie::new(&options.timers).into(),
+            toggles: Toggles::new(options).into(),
+            sequences: std::array::from_fn(sequence),
             interrupts: UsbInterrupts::new().into(),
             ..Self::default()
         }

@@ -41,15 +41,19 @@ enum SetupStep {
     ChangeMode,
 }
 
-/// Sets the PHY up, then keeps its Function Control in step with the bus state.
+/// Sets the PHY up, then keeps its Function Control in step with the bus state (ULPI 1.1, 4.2).
 #[derive(LogicBlock, Default)]
 pub struct PhySetup {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
     /// After this falls, a last change of mode is still written, so that RESET# detaches. The PHY
     /// may have been reset too, so it is then set up afresh, however long it takes to answer.
     pub enable: Signal<In, Bit>,
+    /// A constant: a further register to write, or 0.
     pub board_address: Signal<In, Bits<6>>,
+    /// Its value.
     pub board_value: Signal<In, Bits<8>>,
+    /// What the bus state wants.
     pub mode: Signal<In, PhyMode>,
     /// The registers that never change have been written.
     pub is_set_up: Signal<Out, Bit>,
@@ -60,8 +64,11 @@ pub struct PhySetup {
 
     /// Write `value` to `address`. Both are stable until `written`.
     pub request: Signal<Out, Bit>,
+    /// A register of the PHY.
     pub address: Signal<Out, Bits<6>>,
+    /// Its new content.
     pub value: Signal<Out, Bits<8>>,
+    /// One clock, as the write has ended.
     pub written: Signal<In, Bit>,
 
     step: DFF<SetupStep>,

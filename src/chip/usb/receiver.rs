@@ -56,18 +56,24 @@ pub struct Packet {
     pub endpoint: Bits<4>,
 }
 
-/// Checks each packet as it arrives, and gives its verdict in the clock after it ends.
+/// Checks each packet as it arrives, and gives its verdict in the clock after it ends (USB 2.0,
+/// 8.3, 8.4).
 ///
 /// The latest two bytes are held back. When the packet ends they turn out to be its CRC16, or the
 /// whole of a token.
 #[derive(LogicBlock, Default)]
 pub struct Receiver {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// From the link, one clock behind the pins.
     pub received: Signal<In, Received>,
     /// Give no verdicts while this is low.
     pub enable: Signal<In, Bit>,
+    /// FNADDR.
     pub address: Signal<In, Bits<7>>,
+    /// Every token is for us, as in TEST_SE0_NAK.
     pub any_address: Signal<In, Bit>,
+    /// From flip-flops.
     pub packet: Signal<Out, Packet>,
 
     found: DFF<Packet>,
@@ -103,6 +109,7 @@ impl Logic for Receiver {
         self.crc.restart.next = !self.length.q.val().any();
         self.crc.valid.next = self.received.val().valid;
         self.crc.data.next = self.received.val().data;
+        // A byte is payload once two more have come, since the last two are the CRC.
         self.found.d.next.payload =
             self.received.val().valid && self.length.q.val() >= 3 && self.is_data.val();
         if self.received.val().valid {

@@ -1,12 +1,11 @@
 //! The requests that hardware serves: the default device, SET_ADDRESS, 0xA0 and the test modes.
 
 use super::bus_state::{BusStatus, TestMode};
-use super::descriptors::descriptor;
 use super::endpoint::{EndpointSelect, Space, Transfer};
 use super::setup::Setup;
 use crate::cells::kernel::*;
-use crate::chip::memory::table;
 use crate::chip::registers::reg;
+use crate::chip::tables::{descriptor, table};
 
 constants! {
     /// Request codes (USB 2.0, table 9-4), and Cypress's own.
@@ -63,17 +62,22 @@ pub struct EndpointOrders {
     pub clear_toggle: Bits<6>,
 }
 
-/// Decodes each request, and carries out those that are not firmware's.
+/// Decodes each request, and carries out those that are not firmware's (TRM 3.7, 3.8).
 #[derive(LogicBlock, Default)]
 pub struct HardwareRequests {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The state of the bus.
     pub bus: Signal<In, BusStatus>,
     /// USBCS.RENUM.
     pub renum: Signal<In, Bit>,
     /// The boot loader has found IDs.
     pub eeprom_ids: Signal<In, Bit>,
+    /// The latest SETUP packet.
     pub setup: Signal<In, Setup>,
+    /// The transaction in progress.
     pub transfer: Signal<In, Transfer>,
     /// Follows `setup` combinationally.
     pub plan: Signal<Out, Plan>,
@@ -89,11 +93,17 @@ pub struct HardwareRequests {
 
     /// FNADDR.
     pub address: Signal<Out, Bits<7>>,
+    /// The test mode, which only RESET# ends.
     pub test: Signal<Out, TestMode>,
+    /// The endpoints that are stalled.
     pub stalls: Signal<In, Bits<6>>,
+    /// From flip-flops.
     pub orders: Signal<Out, EndpointOrders>,
+    /// CPUCS, which the host can read.
     pub cpucs: Signal<In, Bits<8>>,
+    /// One clock: the host has written 1 to CPUCS.
     pub halt_cpu: Signal<Out, Bit>,
+    /// One clock: it has written 0, and that transfer is over.
     pub run_cpu: Signal<Out, Bit>,
 
     function_address: DFF<Bits<7>>,
@@ -249,6 +259,7 @@ impl Logic for HardwareRequests {
             self.fetched.d.next = self.first_byte.q.val();
         }
 
+        // The status stage still uses the old address (USB 2.0, 9.4.6).
         if self.finished.val() && self.is_set_address.val() {
             self.function_address.d.next = bits_of::<7>(self.setup.val().value_low);
         }
@@ -276,6 +287,7 @@ impl Logic for HardwareRequests {
             self.writes_cpucs.d.next = true;
             self.cpucs_bit.d.next = self.transfer.val().data.get_bit(reg::CPUCS::RES8051);
         }
+        // A damaged packet must not stop the CPU, so the write counts only once it is complete.
         self.halt_cpu.next =
             self.transfer.val().complete && self.writes_cpucs.q.val() && self.cpucs_bit.q.val();
         self.run_cpu.next = self.start_pending.q.val()

@@ -19,16 +19,21 @@ pub struct Setup {
     pub length_high: Bits<8>,
 }
 
-/// Collects each SETUP packet.
+/// Collects each SETUP packet (TRM 15.11.21).
 ///
 /// SETUPDAT has two banks, which swap when a packet has proved intact, so firmware never sees a
 /// damaged one.
 #[derive(LogicBlock, Default)]
 pub struct SetupRegister {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The transaction in progress.
     pub transfer: Signal<In, Transfer>,
+    /// The latest, whether or not it has proved intact.
     pub setup: Signal<Out, Setup>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
 
     bytes: DFF<Setup>,

@@ -8,27 +8,39 @@ use super::transaction::Transaction;
 use super::transmitter::Transmitter;
 use super::ulpi::{UlpiLink, UlpiPins};
 use crate::cells::kernel::*;
-use crate::chip::UsbTimers;
+use crate::chip::timers::UsbTimers;
 
-/// Everything about USB that does not depend on which endpoint is addressed.
+/// Everything about USB that does not depend on which endpoint is addressed (TRM 1.10).
 ///
 /// From the clock in which the PHY ends the host's packet, there is one clock each for the input
 /// register, the receiver's verdict, the endpoint's offer, the answer and the request to the link.
 #[derive(LogicBlock, Default)]
 pub struct Sie {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// To the PHY.
     pub ulpi: UlpiPins,
 
+    /// Turn the pull-up on.
     pub connect: Signal<In, Bit>,
+    /// Stay at full speed.
     pub no_chirp: Signal<In, Bit>,
+    /// USBCS.SIGRSUME.
     pub signal_resume: Signal<In, Bit>,
+    /// The test mode that the host has selected.
     pub test: Signal<In, TestMode>,
+    /// FNADDR.
     pub address: Signal<In, Bits<7>>,
+    /// From flip-flops.
     pub status: Signal<Out, BusStatus>,
+    /// What has been received.
     pub packet: Signal<Out, Packet>,
 
+    /// Taken with `transfer.begin`.
     pub offer: Signal<In, Offer>,
+    /// The transaction in progress, for the endpoints.
     pub transfer: Signal<Out, Transfer>,
     /// Taken in the clock after `transfer.read`.
     pub byte: Signal<In, Bits<8>>,

@@ -4,23 +4,34 @@ use super::bus_state::BusStatus;
 use super::endpoint::{EndpointSelect, member};
 use super::requests::EndpointOrders;
 use crate::cells::kernel::*;
+use crate::chip::options::{ChipOptions, OptionalPart};
 use crate::chip::registers::{RegisterBus, reg};
 
-/// Holds the toggles and stalls, which the host, the default device and firmware all change.
+/// Holds the toggles and stalls, which the host, the default device and firmware all change (TRM
+/// 15.10.4; USB 2.0, 8.6).
 #[derive(LogicBlock, Default)]
 pub struct Toggles {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The state of the bus.
     pub status: Signal<In, BusStatus>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
     /// TOGCTL, and bit 0 of each EPxCS.
     pub answer: Signal<Out, Bits<8>>,
     /// The endpoints that have delivered a packet with a toggle.
     pub flip: Signal<In, Bits<6>>,
+    /// From the default device.
     pub orders: Signal<In, EndpointOrders>,
+    /// The endpoints at which DATA1 is due.
     pub toggles: Signal<Out, Bits<6>>,
+    /// Those that are stalled.
     pub stalls: Signal<Out, Bits<6>>,
 
+    /// The endpoints that this chip has.
+    present: Parameter<Bits<6>>,
     data1: DFF<Bits<6>>,
     stalled: DFF<Bits<6>>,
     togctl: DFF<Bits<5>>,
@@ -35,12 +46,21 @@ pub struct Toggles {
     ordered: Signal<Local, Bits<6>>,
 }
 
+impl Toggles {
+    pub fn new(options: &ChipOptions) -> Self {
+        let has_all = options.has(OptionalPart::Ep4Ep8);
+        let present =
+            Bits::mask().replace_bit(member::EP4, has_all).replace_bit(member::EP8, has_all);
+        Self { present: Parameter::new(present), ..Self::default() }
+    }
+}
+
 impl Logic for Toggles {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, data1, stalled, togctl, set, clear);
-        self.toggles.next = self.data1.q.val();
-        self.stalls.next = self.stalled.q.val();
+        self.toggles.next = self.data1.q.val() & self.present.val();
+        self.stalls.next = self.stalled.q.val() & self.present.val();
         self.chosen.number.next = self.togctl.q.val().get_bits::<4>(reg::TOGCTL::EP);
         self.chosen.is_in.next = self.togctl.q.val().get_bit(reg::TOGCTL::IO);
         self.addressed.next = bits::<6>(0)
@@ -56,7 +76,7 @@ impl Logic for Toggles {
         if self.bus.val().address.index() == reg::TOGCTL {
             self.answer.next = bits_of::<8>(self.togctl.q.val()).replace_bit(
                 reg::TOGCTL::Q,
-                (self.data1.q.val() & self.chosen.selected.val()).any(),
+                (self.toggles.val() & self.chosen.selected.val()).any(),
             );
             if self.bus.val().write {
                 self.togctl.d.next = bits_of::<5>(self.bus.val().data);
@@ -64,7 +84,7 @@ impl Logic for Toggles {
                 self.clear.d.next = self.bus.val().data.get_bit(reg::TOGCTL::R);
             }
         } else {
-            self.answer.next = bits_of::<8>((self.stalled.q.val() & self.addressed.val()).any());
+            self.answer.next = bits_of::<8>((self.stalls.val() & self.addressed.val()).any());
         }
 
         self.flipped.next =
@@ -88,6 +108,7 @@ impl Logic for Toggles {
         if self.status.val().reset || self.status.val().disconnect {
             self.data1.d.next = 0.into();
         }
+        // A bus reset keeps the stalls, which are firmware's to clear.
         if self.status.val().disconnect {
             self.stalled.d.next = 0.into();
         }

@@ -1,11 +1,10 @@
 //! Token, data, handshake: the protocol that all endpoints share.
 
 use super::bus_state::{BusStatus, TestMode};
-use super::descriptors::test_pattern;
 use super::endpoint::{Offer, Space, Transfer};
 use super::receiver::{Packet, TokenKind, pid};
 use crate::cells::kernel::*;
-use crate::chip::memory::table;
+use crate::chip::tables::{table, test_pattern};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 enum TransactionPhase {
@@ -19,18 +18,25 @@ enum TransactionPhase {
     AwaitAck,
 }
 
-/// Runs one transaction at a time, on what the endpoint offered at its token.
+/// Runs one transaction at a time, on what the endpoint offered at its token (USB 2.0, 8.5).
 ///
 /// Holding that offer is what makes it safe for firmware to arm an endpoint in mid-packet.
 #[derive(LogicBlock, Default)]
 pub struct Transaction {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The state of the bus.
     pub bus: Signal<In, BusStatus>,
+    /// The test mode that the host has selected.
     pub test: Signal<In, TestMode>,
+    /// From the receiver.
     pub packet: Signal<In, Packet>,
+    /// The host has not answered in time.
     pub timed_out: Signal<In, Bit>,
 
+    /// Taken with `transfer.begin`.
     pub offer: Signal<In, Offer>,
+    /// The transaction in progress, for the endpoints.
     pub transfer: Signal<Out, Transfer>,
     /// The PID for an isochronous IN, in the clock after its token.
     pub isochronous_pid: Signal<In, Bits<4>>,
@@ -41,10 +47,15 @@ pub struct Transaction {
     /// The host has not acknowledged our packet.
     pub unacknowledged: Signal<Out, Bit>,
 
+    /// One clock, to start the transmitter.
     pub send: Signal<Out, Bit>,
+    /// Valid with `send`.
     pub send_pid: Signal<Out, Bits<4>>,
+    /// The transmitter is busy.
     pub sending: Signal<In, Bit>,
+    /// The packet has bytes that have not been fetched yet.
     pub available: Signal<Out, Bit>,
+    /// The transmitter takes the next.
     pub fetch: Signal<In, Bit>,
 
     phase: DFF<TransactionPhase>,
@@ -71,6 +82,7 @@ impl Logic for Transaction {
     fn update(&mut self) {
         dff_setup!(self, clock, phase, held, count, at_end, overflow, fresh, complete, refused);
         self.testing.next = self.test.val() != TestMode::Off;
+        // The wrong toggle marks a repeat, which is acknowledged and dropped (USB 2.0, 8.6.4).
         self.fresh.d.next = self.packet.val().pid.get_bit(3) == self.held.q.val().toggle;
         self.accepts.next = self.held.q.val().ready
             && (self.held.q.val().isochronous
@@ -111,6 +123,7 @@ impl Logic for Transaction {
                     self.isochronous.next = !self.testing.val();
                     self.phase.d.next = TransactionPhase::Sending;
                     if !self.held.q.val().ready {
+                        // An isochronous endpoint cannot NAK, so it sends an empty packet.
                         self.held.d.next.length = 0.into();
                         self.at_end.d.next = true;
                     }
@@ -152,6 +165,7 @@ impl Logic for Transaction {
                     self.send_pid.next = pid::NAK.to_bits();
                 } else if self.fresh.q.val() && self.held.q.val().last && self.bus.val().high_speed
                 {
+                    // The packet is taken, but the host must PING before the next (USB 2.0, 8.5.1).
                     self.send_pid.next = pid::NYET.to_bits();
                 }
             }
@@ -174,6 +188,7 @@ impl Logic for Transaction {
             _ => {}
         }
 
+        // A token ends any transaction: the host has given that one up.
         if self.packet.val().token {
             self.held.d.next = self.offer.val();
             self.count.d.next = 0.into();

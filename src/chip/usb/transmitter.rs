@@ -14,13 +14,15 @@ enum TransmitPhase {
     Draining,
 }
 
-/// Sends a handshake, or a payload with its CRC.
+/// Sends a handshake, or a payload with its CRC (USB 2.0, 8.4.4, 8.4.5).
 ///
 /// The PHY cannot be made to wait, and RAM answers a clock late, so the bytes pass through a short
 /// queue. The first is there three clocks after `start`, the earliest that the PHY can ask for it.
 #[derive(LogicBlock, Default)]
 pub struct Transmitter {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// One clock, while it is not busy.
     pub start: Signal<In, Bit>,
     /// Valid with `start`.
     pub pid: Signal<In, Bits<4>>,
@@ -28,16 +30,21 @@ pub struct Transmitter {
     pub clear_to_send: Signal<In, Bit>,
     /// Give up: the host has begun another packet.
     pub cancel: Signal<In, Bit>,
+    /// From the clock after `start` until the link is done.
     pub busy: Signal<Out, Bit>,
 
     /// The source has bytes that have not been fetched yet.
     pub available: Signal<In, Bit>,
+    /// Takes the next.
     pub fetch: Signal<Out, Bit>,
     /// Taken in the clock after `fetch`.
     pub byte: Signal<In, Bits<8>>,
 
+    /// To the link.
     pub transmit: Signal<Out, Transmit>,
+    /// The link takes `transmit.data` at this edge.
     pub taken: Signal<In, Bit>,
+    /// It has finished.
     pub done: Signal<In, Bit>,
 
     phase: DFF<TransmitPhase>,
@@ -113,6 +120,7 @@ impl Logic for Transmitter {
             self.tail.d.next = 0.into();
         }
 
+        // Our own packet makes the bus busy, which must not take the permission back.
         self.released.d.next =
             self.clear_to_send.val() || (self.released.q.val() && self.busy.val());
         self.transmit.next.request = self.busy.val() && self.released.q.val();

@@ -23,14 +23,21 @@ constants! {
 /// The link's side of the ULPI pins.
 #[derive(LogicInterface, Default)]
 pub struct UlpiPins {
+    /// From the PHY.
     pub data_in: Signal<In, Bits<8>>,
+    /// To it, from flip-flops.
     pub data_out: Signal<Out, Bits<8>>,
+    /// Falls combinationally when `dir` rises.
     pub data_oe: Signal<Out, Bit>,
+    /// The PHY owns the data lines.
     pub dir: Signal<In, Bit>,
+    /// It takes or gives a byte.
     pub nxt: Signal<In, Bit>,
+    /// Ends a transmission. From a flip-flop.
     pub stp: Signal<Out, Bit>,
     /// A board's extra PHY register, or 0 for none.
     pub setup_address: Signal<In, Bits<6>>,
+    /// The value for that register.
     pub setup_value: Signal<In, Bits<8>>,
 }
 
@@ -45,14 +52,17 @@ enum LinkState {
     WriteStop,
 }
 
-/// Turns the ULPI pins into the UTMI-like interface.
+/// Turns the ULPI pins into the UTMI-like interface (ULPI 1.1, 3.8).
 #[derive(LogicBlock, Default)]
 pub struct UlpiLink {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// To the PHY.
     pub pins: UlpiPins,
 
     /// The PHY has had time to start. Each rise sets it up afresh.
     pub enable: Signal<In, Bit>,
+    /// What the PHY must be set to.
     pub mode: Signal<In, PhyMode>,
     /// The PHY is set up, and in `mode`.
     pub settled: Signal<Out, Bit>,
@@ -61,6 +71,7 @@ pub struct UlpiLink {
 
     /// One clock behind the pins.
     pub received: Signal<Out, Received>,
+    /// What it is to send.
     pub transmit: Signal<In, Transmit>,
     /// `transmit.data` is taken at this edge. Comes straight from `nxt`.
     pub taken: Signal<Out, Bit>,
@@ -94,6 +105,7 @@ impl Logic for UlpiLink {
         dff_setup!(self, clock, line, state, outgoing, stop);
         clock!(self, clock, setup, vbus);
         self.pins.data_out.next = self.outgoing.q.val();
+        // Nobody drives the bus in the clock after `dir` has changed (ULPI 1.1, 3.8.1).
         self.pins.data_oe.next = !self.pins.dir.val() && !self.sampled_dir.q.val();
         self.pins.stp.next = self.stop.q.val();
 
@@ -109,6 +121,7 @@ impl Logic for UlpiLink {
         } else if self.from_phy.val() {
             self.received.next.active = self.receiving.q.val();
         } else {
+            // `nxt` in the turnaround announces a packet before any RX CMD can.
             self.received.next.active = self.sampled_dir.q.val() && self.sampled_nxt.q.val();
         }
         self.received.next.valid =

@@ -6,12 +6,13 @@ use crate::cells::kernel::*;
 /// The Verilog macro which says that the board wires VBUS to its PHY.
 pub const VBUS_WIRED: &str = "SOFTFX2_VBUS_WIRED";
 
-/// Follows VBUS in the PHY's RX CMDs.
+/// Follows VBUS in the PHY's RX CMDs (USB 2.0, 7.1.5).
 ///
 /// Many boards leave the PHY's VBUS pin open, and must attach all the same. So unless the board is
 /// known to wire it, VBUS is missed only once it has been seen.
 #[derive(LogicBlock)]
 pub struct VbusSense {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
     /// The PHY is not starting up, when it would send junk for RX CMDs.
     pub is_set_up: Signal<In, Bit>,

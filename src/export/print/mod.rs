@@ -9,10 +9,10 @@ use std::fmt::Write;
 use anyhow::{Result, bail, ensure};
 use rust_hdl::prelude::AtomKind;
 
-use super::expression::literal_value;
 use super::hierarchy::{Member, Scope};
 use super::names;
 use super::nets::{NetId, Nets, Role, instance_name, leaves, take_low_bits};
+use super::number::literal_value;
 use super::statement::{Statement, filter};
 use super::value::{Form, Value};
 use crate::cells::kernel::range;
@@ -102,9 +102,11 @@ impl Printer<'_> {
         if let [Statement::Assign(_, value)] = &self.drivers[net][..] { Some(value) } else { None }
     }
 
-    /// A child's input that is written in its port list, and needs no net.
+    /// A child's input that is written in its port list, and needs no net and no comment.
     fn is_inline(&self, net: NetId) -> bool {
-        self.nets[net].role == Role::ChildInput && self.sole_value(net).is_some()
+        self.nets[net].role == Role::ChildInput
+            && self.sole_value(net).is_some()
+            && self.nets[net].notes.is_empty()
     }
 
     fn declaration(&self, id: NetId) -> String {
@@ -162,11 +164,12 @@ impl Printer<'_> {
             {
                 continue;
             }
+            let notes = comment(&net.notes, INDENT);
             if let Some(value) = self.sole_value(id).cloned() {
-                sections[0] +=
-                    &line(&format!("assign {} = {};", net.name, self.writer.value(&value)), 1);
+                let assignment = format!("assign {} = {};", net.name, self.writer.value(&value));
+                sections[0] += &(notes + &line(&assignment, 1));
             } else {
-                sections.push(self.writer.process("always @*", &self.drivers[id]));
+                sections.push(notes + &self.writer.process("always @*", &self.drivers[id]));
             }
         }
         sections
@@ -221,9 +224,11 @@ impl Printer<'_> {
             let Some(nets) = self.nets.signal(&format!("{}${}", child.name, member.path)) else {
                 continue;
             };
-            let values = nets.iter().map(|&net| match self.sole_value(net) {
-                Some(value) => value.clone(),
-                None => Value::net(net, self.nets[net].width),
+            let values = nets.iter().map(|&net| {
+                match self.sole_value(net).filter(|_| self.is_inline(net)) {
+                    Some(value) => value.clone(),
+                    None => Value::net(net, self.nets[net].width),
+                }
             });
             let values: Vec<Value> = values.collect();
             let connections = if child.is_translated() {

@@ -1,10 +1,10 @@
 //! Values and statements as text.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::layout::{line, number};
-use crate::export::nets::{Nets, Role};
-use crate::export::statement::Statement;
+use super::layout::{INDENT, comment, line, number};
+use crate::export::nets::{NetId, Nets, Role};
+use crate::export::statement::{Statement, walk};
 use crate::export::value::{Form, Value};
 
 /// Writes the code of one module, and notes the constants that it names.
@@ -12,11 +12,13 @@ pub struct Writer<'a> {
     nets: &'a Nets,
     /// Each constant's value and width. A bit number has no width.
     constants: BTreeMap<String, (u128, Option<usize>)>,
+    /// The registers whose comments have been written.
+    noted: BTreeSet<NetId>,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(nets: &'a Nets) -> Self {
-        Self { nets, constants: BTreeMap::new() }
+        Self { nets, constants: BTreeMap::new(), noted: BTreeSet::new() }
     }
 
     /// The declarations of the constants named so far.
@@ -106,7 +108,24 @@ impl<'a> Writer<'a> {
     }
 
     pub fn process(&mut self, head: &str, block: &[Statement]) -> String {
-        line(&format!("{head} begin"), 1) + &self.block(block, 2) + &line("end", 1)
+        let noted = |statement| self.notes(statement) + &self.statement(statement, "", 2);
+        line(&format!("{head} begin"), 1)
+            + &block.iter().map(noted).collect::<String>()
+            + &line("end", 1)
+    }
+
+    /// The comments on the registers that `statement` is the first to assign.
+    fn notes(&mut self, statement: &Statement) -> String {
+        let mut text = String::new();
+        walk(std::slice::from_ref(statement), &mut |inner| {
+            if let Statement::Assign(net, _) = *inner
+                && matches!(self.nets[net].role, Role::Next { .. })
+                && self.noted.insert(net)
+            {
+                text += &self.nets[net].notes;
+            }
+        });
+        comment(&text, &INDENT.repeat(2))
     }
 
     fn block(&mut self, block: &[Statement], level: usize) -> String {

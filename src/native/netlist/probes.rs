@@ -19,6 +19,8 @@ pub struct Probes {
     /// These become further outputs.
     pub signals: Vec<String>,
     pub logs: Vec<Log>,
+    /// The paths of blocks that have been left out. A log reads their inner signals as 0.
+    pub absent: Vec<&'static str>,
 }
 
 /// Records that the generated code makes by itself, so that it need not stop for each.
@@ -90,7 +92,7 @@ impl Flattening {
         }
         let mut edge_counters = BTreeMap::new();
         for log in &probes.logs {
-            let ring = self.add_log(&places, log, &mut edge_counters)?;
+            let ring = self.add_log(&places, log, &probes.absent, &mut edge_counters)?;
             self.netlist.rings.push(ring);
         }
         Ok(())
@@ -104,20 +106,27 @@ impl Flattening {
         &mut self,
         places: &Places,
         log: &Log,
+        absent: &[&str],
         edge_counters: &mut BTreeMap<Trigger, Node>,
     ) -> Result<Ring> {
         let clock = self.signal(places, log.clock)?.node();
         let trigger = Trigger::Edge(self.netlist.graph.high(clock));
+        let logged = |this: &mut Self, name: &str, width| {
+            if !places.contains_key(name) && absent.iter().any(|path| name.starts_with(path)) {
+                return Ok(Vector(vec![this.netlist.graph.constant(0, width)]));
+            }
+            this.signal(places, name)
+        };
         let always = self.netlist.graph.constant(1, 1);
         let mut enable = always;
         for &(name, value) in log.when {
-            let signal = self.signal(places, name)?.node();
+            let signal = logged(self, name, 64)?.node();
             let holds = self.netlist.graph.equals(signal, value);
             enable = self.netlist.graph.and(enable, holds);
         }
         let mut fields = Vec::new();
         for &(name, width) in log.fields {
-            let signal = self.signal(places, name)?;
+            let signal = logged(self, name, 1)?;
             let graph = &mut self.netlist.graph;
             ensure!(signal.width(graph) <= width, "`{name}` has more than {width} bits");
             fields.push(signal.resized(graph, width));

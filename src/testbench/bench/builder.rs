@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::traces::Traces;
 use super::{Bench, Observer};
-use crate::chip::{ChipOptions, RamContent};
+use crate::chip::{ChipOptions, OptionalPart, RamContent};
 use crate::firmware::{Firmware, Symbols};
 use crate::testbench::circuit::Circuit;
 use crate::testbench::debug::{self, Debugger, Lint};
@@ -66,6 +66,12 @@ impl Builder {
     /// Builds another vendor and product ID into the default device.
     pub fn usb_id(mut self, id: (u16, u16)) -> Self {
         self.chip.usb_id = id;
+        self
+    }
+
+    /// Leaves parts out of the chip. On the native engine, the first write to each is a warning.
+    pub fn without(mut self, parts: impl IntoIterator<Item = OptionalPart>) -> Self {
+        self.chip.without.extend(parts);
         self
     }
 
@@ -163,20 +169,19 @@ impl Builder {
             "a trace, coverage and lint need the native engine, which alone shows inner signals"
         );
         let signals = traces.wave_options.select(sees_inside)?;
-        let mut probes = debug::probes(traces.instructions.is_some(), self.has_lint);
+        let chip = ChipOptions { timers: self.timers.of_chip(), ..self.chip };
+        let mut probes = debug::probes(&chip, traces.instructions.is_some(), self.has_lint);
         probes.signals = signals.inner_names();
         let engine = match self.custom_engine {
             Some(engine) => engine,
-            None => {
-                kind.start(&ChipOptions { timers: self.timers.of_chip(), ..self.chip }, &probes)?
-            }
+            None => kind.start(&chip, &probes)?,
         };
         let (open, lint) =
             (traces.open(signals, &self.symbols)?, self.has_lint.then(Lint::default));
         let mut models = self.models;
         models.extend(lint.iter().map(|lint| Box::new(lint.pin_model()) as Box<dyn PinModel>));
         let debugger = (engine.inside().is_some_and(|chip| chip.has_logs()))
-            .then(|| Debugger::new(self.symbols, open.trace, open.coverage, lint));
+            .then(|| Debugger::new(&chip, self.symbols, open.trace, open.coverage, lint));
         let timing = self.timers.of_host();
         let mut bench = Bench {
             circuit: Circuit::new(engine, self.inputs, open.wave)?,

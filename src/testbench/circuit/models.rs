@@ -88,8 +88,8 @@ impl Circuit {
 
     /// Shows them new levels, and returns whether any has changed what it drives.
     #[inline]
-    pub(super) fn show(&mut self, levels: Levels) -> Result<bool> {
-        let (before, driven_by_chip) = (self.shown.levels, self.chip.enable);
+    pub(super) fn show(&mut self, levels: Levels, driven_by_chip: u128) -> Result<bool> {
+        let before = self.shown.levels;
         let changes = (levels.0 ^ before.0) | (driven_by_chip ^ self.shown.driven_by_chip);
         let mut has_driven = false;
         if levels.get(Pin::IFCLK) != before.get(Pin::IFCLK) && !self.attached.is_empty() {

@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use super::{Circuit, NEVER};
 use crate::testbench::engine::Clock;
 use crate::testbench::model::View;
-use crate::testbench::pins::{Drive, Levels, Pin};
+use crate::testbench::pins::{Bus, Drive, Levels, Pin};
 use crate::testbench::wave::Sample;
 
 /// The inputs that clock the asynchronous slave FIFO.
@@ -45,6 +45,13 @@ impl Circuit {
         }
     }
 
+    /// The bits of FD whose change must wait for that of CTL, as it does on the pins of an FPGA.
+    #[inline]
+    fn data_to_hold(&self, levels: Levels) -> u128 {
+        let has_strobed = (levels.0 ^ self.shown.levels.0) & Bus::CTL.mask() != 0;
+        if has_strobed { self.shown.driven_by_chip & Bus::FD.mask() } else { 0 }
+    }
+
     /// Passes changes back and forth between the chip and the models until there are none.
     ///
     /// The chip gets an edge of IFCLK before what changes with it, then all data, then each
@@ -56,7 +63,9 @@ impl Circuit {
             let is_driven_anew = if unseen & Pin::IFCLK.mask() != 0 {
                 self.apply_ifclk_edge()?
             } else if levels != self.shown.levels || self.chip.enable != self.shown.driven_by_chip {
-                self.show(levels)?
+                let held = self.data_to_hold(levels);
+                let driven = self.chip.enable | held;
+                self.show(levels.with(held, self.shown.levels.0), driven)?
             } else if unseen != 0 {
                 let next =
                     if unseen & !STROBES != 0 { !STROBES } else { 1 << unseen.trailing_zeros() };

@@ -23,9 +23,10 @@ pub fn describe(chip: &Simulation, cpu: &Cpu, symbols: &Symbols) -> String {
     let ([usbirq, epirq], [usbie, epie]) = (usb("requests"), usb("enables"));
 
     let pending = (fields(reg::at(reg::USBIRQ), usbirq).chain(fields(reg::at(reg::EPIRQ), epirq)))
-        .chain(
-            FLAGS.into_iter().flat_map(|(at, name, mask)| fields(sfr::at(at), read(name) & mask)),
-        )
+        .chain(FLAGS.into_iter().flat_map(|(at, name, mask)| {
+            // The chip may be without its timers or its USARTs.
+            fields(sfr::at(at), chip.register_named(name).unwrap_or(0) & mask)
+        }))
         .chain(flags(&EXTENDED_FLAGS, extended_flags));
     let enabled = (fields(reg::at(reg::USBIE), usbie).chain(fields(reg::at(reg::EPIE), epie)))
         .chain(fields(sfr::at(sfr::IE), ie))

@@ -3,6 +3,7 @@
 //! The native engine [logs](log) each instruction cycle while it runs. Every few thousand clocks
 //! the records become instructions, which go to the crash checks and to whatever else is asked for.
 
+mod absent;
 mod coverage;
 mod cpu;
 mod crash;
@@ -15,18 +16,23 @@ mod trace;
 use anyhow::Result;
 
 use super::warning::Warnings;
+use crate::chip::{ChipOptions, OptionalPart};
 use crate::firmware::Symbols;
 use crate::native::{Log, Probes, Simulation};
+use absent::AbsentParts;
 pub use coverage::Coverage;
 use cpu::{Cpu, Cycle};
 pub use lint::Lint;
 pub use trace::Trace;
 
 /// The probes for a [`Debugger`]. Those that every bench has are the cheapest.
-pub fn probes(has_trace: bool, has_lint: bool) -> Probes {
+pub fn probes(chip: &ChipOptions, has_trace: bool, has_lint: bool) -> Probes {
     let mut logs = vec![Log { is_stamped: has_trace || has_lint, ..Cycle::LOG }];
+    logs.extend(absent::LOGS.into_iter().filter(|_| !chip.without.is_empty()));
     logs.extend(lint::logs().filter(|_| has_lint));
-    Probes { logs, signals: Vec::new() }
+    let logged = [(OptionalPart::I2c, "i2c."), (OptionalPart::Ecc, "endpoints.ecc.")];
+    let absent = logged.into_iter().filter(|(part, _)| !chip.has(*part)).map(|(_, path)| path);
+    Probes { logs, signals: Vec::new(), absent: absent.collect() }
 }
 
 #[derive(Default)]
@@ -35,6 +41,7 @@ pub struct Debugger {
     trace: Option<Trace>,
     coverage: Option<Coverage>,
     lint: Option<Lint>,
+    absent: Option<AbsentParts>,
     cpu: Cpu,
     cycles_read: u64,
 }
@@ -48,12 +55,13 @@ struct Scene<'a> {
 
 impl Debugger {
     pub fn new(
+        chip: &ChipOptions,
         symbols: Symbols,
         trace: Option<Trace>,
         coverage: Option<Coverage>,
         lint: Option<Lint>,
     ) -> Self {
-        Self { symbols, trace, coverage, lint, ..Self::default() }
+        Self { symbols, trace, coverage, lint, absent: AbsentParts::of(chip), ..Self::default() }
     }
 
     /// Takes in what has been logged since the last call, which must be under 4,096 clocks ago.
@@ -64,8 +72,13 @@ impl Debugger {
         nowhere: usize,
         warnings: &mut Warnings,
     ) -> Result<()> {
-        let Self { symbols, trace, coverage, lint, cpu, cycles_read } = self;
-        lint.iter_mut().for_each(|lint| lint.fetch(chip, 1));
+        let Self { symbols, trace, coverage, lint, absent, cpu, cycles_read } = self;
+        let mut next_log = 1;
+        if let Some(absent) = absent {
+            absent.check(chip, next_log, &mut Scene { cpu, symbols, warnings });
+            next_log += absent::LOGS.len();
+        }
+        lint.iter_mut().for_each(|lint| lint.fetch(chip, next_log));
         for cycle in chip.log(0, cycles_read).map(Cycle::from) {
             if let Some(lint) = lint {
                 lint.check_until(cycle.stamp, &mut Scene { cpu, symbols, warnings });

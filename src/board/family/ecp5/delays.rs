@@ -84,7 +84,9 @@ impl Ecp5 {
             .map(|[fast, slow]| Delay::new(fast, slow));
         let (clock, output) = (pin(name, "CLK"), pin(name, "IOLDO"));
         graph.connect(&pin(name, "PADDI"), &pin(name, "INDD"), Delay::ZERO);
-        if cell["parameters"]["MODE"] == "IDDRX1_ODDRX1" {
+        if cell["parameters"]["DELAY.OUTDEL"] == "ENABLED" {
+            graph.connect(&pin(name, "TXDATA0"), &output, Delay::ZERO);
+        } else if cell["parameters"]["MODE"] == "IDDRX1_ODDRX1" {
             // It forwards its clock.
             graph.connect(&clock, &output, ddr);
         } else {

@@ -1,9 +1,12 @@
 //! Lattice's ECP5.
 
+mod anchors;
 mod delays;
+mod ifclk;
 mod io_registers;
 mod lpf;
 mod part;
+mod synthesis;
 mod tools;
 
 use super::{Family, Primitives, Toolflow};
@@ -35,12 +38,8 @@ const PRIMITIVES: Primitives = Primitives {
     }),
     differential_input: None,
     clock_output: Some("ODDRX1F oddr (.SCLK(clock), .RST(1'b0), .D0(1'b1), .D1(1'b0), .Q(q));\n"),
-    input_delay: Some(|ns| {
-        let steps = delays::DELAY_LINE.steps_for(ns);
-        format!(
-            "DELAYG #(.DEL_MODE(\"USER_DEFINED\"), .DEL_VALUE({steps})) line (.A(raw), .Z(delayed));\n"
-        )
-    }),
+    input_delay: Some(delayg),
+    output_delay: Some(delayg),
     clock_aligner: None,
 };
 
@@ -72,6 +71,13 @@ impl Family for Ecp5 {
     fn toolflow(&self) -> Toolflow<'_> {
         Toolflow::Open(self)
     }
+}
+
+fn delayg(ns: f64) -> String {
+    let steps = delays::DELAY_LINE.steps_for(ns);
+    format!(
+        "DELAYG #(.DEL_MODE(\"USER_DEFINED\"), .DEL_VALUE({steps})) line (.A(raw), .Z(delayed));\n"
+    )
 }
 
 fn ehxplll(

@@ -6,10 +6,11 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
-use super::io_registers;
 use super::part::Ecp5;
+use super::{anchors, io_registers, synthesis};
 use crate::board::Board;
 use crate::board::flow::{Cost, Netlist, OpenTools, Programs, Resources};
+use crate::board::fx2_pins::IFCLK;
 use crate::board::timing::DeviceModel;
 use crate::output::write_file;
 
@@ -36,8 +37,8 @@ impl OpenTools for Ecp5 {
         }
     }
 
-    fn synthesis(&self) -> &'static str {
-        "synth_ecp5"
+    fn synthesis(&self, top: &str) -> String {
+        synthesis::script(top)
     }
 
     fn cost(&self, kind: &str) -> Cost {
@@ -56,7 +57,7 @@ impl OpenTools for Ecp5 {
     /// The configuration names tiles and no cells. So each delay line gets its number as its value,
     /// by which [`set_delays`](Self::set_delays) finds it there.
     fn prepare(&self, board: &Board, netlist: &mut Netlist, _: &Path) -> Result<()> {
-        for (number, input) in (1_u32..).zip(board.delayed_inputs()) {
+        for (number, input) in (1_u32..).zip(board.delay_lines()) {
             let cell = netlist.cell_mut(&format!("u_{}.line", input.instance()))?;
             cell["parameters"]["DEL_VALUE"] = json!(format!("{number:032b}"));
         }
@@ -64,15 +65,25 @@ impl OpenTools for Ecp5 {
         io_registers::add(netlist, &["ulpi_data", "ulpi_stp"])
     }
 
-    fn routing_arguments(&self, board: &Board) -> Vec<String> {
-        let arguments: [&[&str]; 4] = [
-            &[&self.device, "--package", self.package, "--speed", &self.speed.to_string()],
-            &["--lpf", &board.constraints_file()],
-            // The interface's long paths cross the chip, and vary by a tenth with the placement.
-            &["--placer-heap-timingweight", "30", "--tmg-ripup"],
-            &["--textcfg", CONFIGURATION_FILE],
-        ];
-        arguments.concat().into_iter().map(String::from).collect()
+    fn guide(
+        &self,
+        board: &Board,
+        netlist: &mut Netlist,
+        pack: &dyn Fn() -> Result<Netlist>,
+    ) -> Result<()> {
+        if board.has(IFCLK) { anchors::add(self, board, netlist, &pack()?) } else { Ok(()) }
+    }
+
+    fn part_arguments(&self, board: &Board) -> Vec<String> {
+        let (speed, lpf) = (self.speed.to_string(), board.constraints_file());
+        [&self.device, "--package", self.package, "--speed", &speed, "--lpf", &lpf]
+            .map(String::from)
+            .into()
+    }
+
+    fn routing_arguments(&self) -> &'static [&'static str] {
+        // The interface's long paths cross the chip, and vary by a tenth with the placement.
+        &["--placer-heap-timingweight", "30", "--tmg-ripup", "--textcfg", CONFIGURATION_FILE]
     }
 
     fn device(&self) -> &dyn DeviceModel {

@@ -47,6 +47,7 @@ const PRIMITIVES: Primitives = Primitives {
             tools::DELAY_LINE.steps_for(ns)
         )
     }),
+    output_delay: None,
     clock_aligner: None,
 };
 

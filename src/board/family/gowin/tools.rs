@@ -39,8 +39,8 @@ impl OpenTools for Gowin {
         }
     }
 
-    fn synthesis(&self) -> &'static str {
-        "synth_gowin -family gw2a -nowidelut"
+    fn synthesis(&self, top: &str) -> String {
+        format!("synth_gowin -family gw2a -nowidelut -top {top}\n")
     }
 
     fn cost(&self, kind: &str) -> Cost {
@@ -64,13 +64,17 @@ impl OpenTools for Gowin {
         write_file(&folder.join(CLOCKS_FILE), clock)
     }
 
-    fn routing_arguments(&self, board: &Board) -> Vec<String> {
+    fn part_arguments(&self, board: &Board) -> Vec<String> {
         let (family, cst) = (format!("family={DIE}"), format!("cst={}", board.constraints_file()));
         let options = ["--vopt", &family, "--vopt", &cst, "--vopt", "sspi_as_gpio"];
         let words = ["--device", &self.number, "--sdc", CLOCKS_FILE].into_iter().chain(options);
+        words.map(String::from).collect()
+    }
+
+    fn routing_arguments(&self) -> &'static [&'static str] {
         // nextpnr finds hold faults on the unused port of a wide ROM, which it counts four times.
         // The flow checks every clock's rate and hold times itself.
-        words.chain(["--timing-allow-fail"]).map(String::from).collect()
+        &["--timing-allow-fail"]
     }
 
     fn device(&self) -> &dyn DeviceModel {
@@ -80,7 +84,7 @@ impl OpenTools for Gowin {
     fn set_delays(&self, board: &Board, steps: &[u32], folder: &Path) -> Result<()> {
         let path = folder.join(ROUTED_FILE);
         let mut routed = Netlist::read(&path, "top")?;
-        for (input, steps) in board.delayed_inputs().iter().zip(steps) {
+        for (input, steps) in board.delay_lines().iter().zip(steps) {
             let cell = routed.cell_mut(&format!("u_{}.line_aux$", input.instance()))?;
             cell["parameters"]["C_STATIC_DLY"] = json!(format!("{steps:032b}"));
         }

@@ -40,6 +40,7 @@ const PRIMITIVES: Primitives = Primitives {
         "ODDR oddr (.C(clock), .CE(1'b1), .D1(1'b1), .D2(1'b0), .R(1'b0), .S(1'b0), .Q(q));\n",
     ),
     input_delay: None,
+    output_delay: None,
     clock_aligner: Some(
         "\
 wire feedback, late_feedback, unbuffered;

@@ -5,7 +5,6 @@ use std::time::Duration;
 use rustix::io::{Errno, Result};
 
 use super::abi::{BulkTransfer, ControlTransfer};
-use super::urbs::SubmittedUrb;
 use super::{Answer, Usbfs};
 use crate::bridge::exec::call::Call;
 use crate::bridge::port::IN;
@@ -18,6 +17,16 @@ const CONTROL_LIMIT: u16 = 4096;
 pub const OVERHEAD: usize = 256;
 /// What Linux allows the requests that it makes itself.
 const SETTING_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// Where a URB is in the client.
+pub struct SubmittedUrb {
+    pub address: usize,
+    pub buffer: usize,
+    pub length: usize,
+    /// Of an isochronous URB.
+    pub packet_lengths: Vec<usize>,
+    pub must_fill: bool,
+}
 
 pub enum Purpose {
     Urb(SubmittedUrb),

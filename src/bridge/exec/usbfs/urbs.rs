@@ -5,7 +5,9 @@ use std::mem::offset_of;
 use rustix::io::{Errno, Result};
 
 use super::abi::{IsoPacket, Urb, urb_flag, urb_type};
-use super::transfers::{OVERHEAD, Pending, Purpose, control_request, data_request, error_of};
+use super::transfers::{
+    OVERHEAD, Pending, Purpose, SubmittedUrb, control_request, data_request, error_of,
+};
 use super::{Answer, Usbfs};
 use crate::bridge::exec::call::Call;
 use crate::bridge::port::IN;
@@ -13,16 +15,6 @@ use crate::testbench::{Completion, Endpoint, Request, Setup, TransferType};
 
 const SETUP_BYTES: usize = 8;
 const MOST_PACKETS: usize = 128;
-
-/// Where a URB is in the client.
-pub struct SubmittedUrb {
-    address: usize,
-    buffer: usize,
-    length: usize,
-    /// Of an isochronous URB.
-    packet_lengths: Vec<usize>,
-    must_fill: bool,
-}
 
 impl SubmittedUrb {
     pub fn end(self, completion: Completion, cause: Errno) -> EndedUrb {

@@ -1,4 +1,4 @@
-//! Messages from the core to the interface, one at a time and in order.
+//! Messages from the core to the interface domain, one at a time and in order.
 //!
 //! A message stands still in the core's flip-flops while a toggle crosses over and comes back, so
 //! only the toggle needs a synchroniser.
@@ -6,117 +6,92 @@
 use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
 
-constants! {
-    /// When IFCLK counts as stopped.
-    pub mod silence {
-        /// The counter's bit for 32 core clocks: over two periods of the slowest IFCLK, and time
-        /// for the journal to empty.
-        LONG_ENOUGH = 5,
-    }
-}
-
+/// The three that follow `Nothing` also bring the FIFO its threshold.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 pub enum MessageKind {
     Nothing,
-    /// Take the buffer `slot`, which for OUT holds `length` bytes.
-    Lend,
-    /// `length` of the IN buffers that you filled still wait for their commit.
-    Waiting,
+    /// Only the threshold has changed.
+    Threshold,
+    /// The buffer in `slot` is the FIFO's.
+    Grant,
+    /// After a lockout: an IN buffer that the FIFO filled before it is still held.
+    Held,
     /// INPKTEND.
     EndPacket,
     /// EPxBCL: as INPKTEND, even if the buffer is empty.
     ForcePacket,
     /// INPKTEND with its skip bit.
     DiscardPacket,
-    /// Copy GPIFTCB3:0.
+    /// For the GPIF: copy GPIFTCB0.
     LoadCount,
     /// Copy GPIFADRH:L.
     LoadAddress,
-    /// Begin the GPIF transaction that the core describes.
+    /// Begin the transaction that the core describes.
     Trigger,
 }
 
+/// What the core tells a FIFO, or the GPIF.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Message {
     pub kind: MessageKind,
     pub endpoint: Bits<2>,
     pub slot: Bits<2>,
-    pub length: Bits<11>,
+    /// The OUT packet in that slot has one byte or two.
+    pub is_short: Bit,
+    /// Its length is odd.
+    pub is_odd: Bit,
+    /// The OUT bytes granted so far, less the level from which the threshold counts as reached.
+    pub bias: Bits<15>,
 }
 
-/// Carries messages, and tells the core when IFCLK has stopped.
+/// Carries one message at a time, with no SYNCDELAY (TRM 15.14).
 #[derive(LogicBlock, Default)]
 pub struct Mailbox {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
-    /// Sent at this edge, if `is_free` and it is not `Nothing`.
+    /// Sent at this edge, unless it is `Nothing`. The sender must have seen `waiting` empty.
     pub message: Signal<In, Message>,
-    pub is_free: Signal<Out, Bit>,
     /// The kind that has not been taken yet, or `Nothing`.
     pub waiting: Signal<Out, MessageKind>,
-    /// Turns that message into `Nothing`. Only while `is_silent`.
-    pub withdraw: Signal<In, Bit>,
-    pub is_silent: Signal<Out, Bit>,
 
+    /// IFCLK.
     pub interface_clock: Signal<In, Clock>,
-    /// Its kind is `Nothing` except for one clock.
+    /// Its kind is `Nothing`, but for the clock in which it arrives.
     pub delivered: Signal<Out, Message>,
+    /// Deliver it again in the next clock.
+    pub postpone: Signal<In, Bit>,
 
     letter: DFF<Message>,
     sent: DFF<Bit>,
-    last_beat: DFF<Bit>,
-    quiet_for: DFF<Bits<6>>,
-    /// A clock later than need be, so that a flush that ended before the message has ended here too.
-    arrived: DFF<MessageKind>,
-    noticed: DFF<Bit>,
     taken: DFF<Bit>,
-    beat: DFF<Bit>,
-
     sent_sync: Synchronizer<Bit>,
     taken_sync: Synchronizer<Bit>,
-    beat_sync: Synchronizer<Bit>,
 }
 
 impl Logic for Mailbox {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, letter, sent, last_beat, quiet_for);
-        clock!(self, clock, taken_sync, beat_sync);
+        dff_setup!(self, clock, letter, sent);
+        clock!(self, clock, taken_sync);
         self.taken_sync.raw.next = self.taken.q.val();
-        self.is_free.next = self.sent.q.val() == self.taken_sync.synced.val();
-        self.waiting.next = self.letter.q.val().kind;
-        if self.is_free.val() {
-            self.waiting.next = MessageKind::Nothing;
+        self.waiting.next = MessageKind::Nothing;
+        if self.sent.q.val() != self.taken_sync.synced.val() {
+            self.waiting.next = self.letter.q.val().kind;
+        }
+        if self.message.val().kind != MessageKind::Nothing {
             self.letter.d.next = self.message.val();
-            self.sent.d.next =
-                self.sent.q.val() ^ (self.message.val().kind != MessageKind::Nothing);
-        } else if self.withdraw.val() {
-            self.letter.d.next.kind = MessageKind::Nothing;
+            self.sent.d.next = !self.sent.q.val();
         }
 
-        self.beat_sync.raw.next = self.beat.q.val();
-        self.last_beat.d.next = self.beat_sync.synced.val();
-        self.is_silent.next = self.quiet_for.q.val().get_bit(silence::LONG_ENOUGH);
-        if self.last_beat.q.val() != self.beat_sync.synced.val() {
-            self.quiet_for.d.next = 0.into();
-        } else if !self.is_silent.val() {
-            self.quiet_for.d.next = self.quiet_for.q.val() + 1;
-        }
-
-        dff_setup!(self, interface_clock, arrived, noticed, taken, beat);
+        dff_setup!(self, interface_clock, taken);
         clock!(self, interface_clock, sent_sync);
         self.sent_sync.raw.next = self.sent.q.val();
-        self.beat.d.next = !self.beat.q.val();
-        self.noticed.d.next = self.sent_sync.synced.val();
-        self.taken.d.next = self.noticed.q.val();
-        self.arrived.d.next = MessageKind::Nothing;
-        if self.sent_sync.synced.val() != self.noticed.q.val() {
-            self.arrived.d.next = self.letter.q.val().kind;
-        }
         self.delivered.next = self.letter.q.val();
-        self.delivered.next.kind = self.arrived.q.val();
-        // IFCLK may have stopped with the message half way in.
-        if self.letter.q.val().kind == MessageKind::Nothing {
+        if self.sent_sync.synced.val() == self.taken.q.val() {
             self.delivered.next.kind = MessageKind::Nothing;
+        }
+        if !self.postpone.val() {
+            self.taken.d.next = self.sent_sync.synced.val();
         }
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
-use crate::chip::clocks;
+use crate::chip::timers::clocks;
 
 constants! {
     /// A quarter of an SCL period, less one clock. The silicon is this far below its nominal rates,
@@ -56,17 +56,27 @@ enum Symbol {
     StopHold,
 }
 
-/// The only master on its bus, though it notices another. It waits for a slave that holds SCL.
+/// The only master on its bus, though it notices another. It waits for a slave that holds SCL (TRM
+/// 13.4).
 #[derive(LogicBlock, Default)]
 pub struct I2cMaster {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// Lets go of the bus at once.
     pub reset: Signal<In, Bit>,
+    /// 400 kHz, and not 100.
     pub fast: Signal<In, Bit>,
+    /// From firmware or the boot loader.
     pub orders: Signal<In, I2cOrders>,
+    /// From flip-flops.
     pub status: Signal<Out, I2cStatus>,
+    /// The pin, unsynchronised.
     pub scl_in: Signal<In, Bit>,
+    /// Likewise.
     pub sda_in: Signal<In, Bit>,
+    /// Pull SCL low. From a flip-flop.
     pub scl_low: Signal<Out, Bit>,
+    /// Pull SDA low. Likewise.
     pub sda_low: Signal<Out, Bit>,
 
     flags: DFF<I2cStatus>,
@@ -101,6 +111,7 @@ impl Logic for I2cMaster {
         self.scl_low.next = self.holds_scl.q.val();
         self.sda_low.next = self.holds_sda.q.val();
 
+        // We have let SCL go, so a low level is a slave that needs time.
         self.stretched.next =
             self.is_open.q.val() && self.phase.q.val() == 2 && !self.scl.synced.val();
         self.quarter_ends.next = !self.timer.q.val().any();

@@ -6,25 +6,36 @@ use master::I2cMaster;
 pub use master::{I2cOrders, I2cStatus, quarter};
 
 use crate::cells::kernel::*;
-use crate::chip::boot::BootResult;
+use crate::chip::boot_result::BootResult;
 use crate::chip::registers::{RegisterBus, reg};
 
-/// Lends the master to the boot loader, then gives it to firmware as I2CS, I2DAT and I2CTL.
+/// Lends the master to the boot loader, then gives it to firmware as I2CS, I2DAT and I2CTL (TRM
+/// 13.4.2).
 #[derive(LogicBlock, Default)]
 pub struct I2c {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The addressed register if it is live and is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// What the boot loader has found.
     pub boot: Signal<In, BootResult>,
     /// The boot loader asks for this before and after its work.
     pub reset: Signal<In, Bit>,
+    /// Obeyed until `boot.finished`.
     pub boot_orders: Signal<In, I2cOrders>,
+    /// For the boot loader.
     pub status: Signal<Out, I2cStatus>,
     /// Sets EXIF.I2CINT.
     pub interrupt: Signal<Out, Bit>,
+    /// The pin, unsynchronised.
     pub scl_in: Signal<In, Bit>,
+    /// Likewise.
     pub sda_in: Signal<In, Bit>,
+    /// Pull SCL low. From a flip-flop.
     pub scl_low: Signal<Out, Bit>,
+    /// Pull SDA low. Likewise.
     pub sda_low: Signal<Out, Bit>,
 
     i2ctl: DFF<Bits<2>>,

@@ -12,19 +12,28 @@ constants! {
     }
 }
 
-/// TLx and THx in each of the four modes. A write wins over a count.
+/// TLx and THx in each of the four modes. A write wins over a count (TRM 14.2.2).
 #[derive(LogicBlock, Default)]
 pub struct TimerCounter {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU is held in reset.
     pub reset: Signal<In, Bit>,
+    /// M1:0 of TMOD.
     pub mode: Signal<In, Bits<2>>,
+    /// One clock for each count.
     pub count: Signal<In, Bit>,
     /// Counts THx in the split mode.
     pub count_high: Signal<In, Bit>,
+    /// TLx takes `data`.
     pub write_low: Signal<In, Bit>,
+    /// THx does.
     pub write_high: Signal<In, Bit>,
+    /// The SFR bus's data.
     pub data: Signal<In, Bits<8>>,
+    /// TLx.
     pub low: Signal<Out, Bits<8>>,
+    /// THx.
     pub high: Signal<Out, Bits<8>>,
     /// With `count`.
     pub overflow: Signal<Out, Bit>,

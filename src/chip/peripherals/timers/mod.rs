@@ -9,30 +9,41 @@ use timer2::Timer2;
 
 use super::event_pins::event_pin;
 use crate::cells::kernel::*;
+use crate::chip::options::{ChipOptions, OptionalPart};
 use crate::chip::registers::{SfrBus, sfr};
 use crate::chip::tick::Tick;
 
-/// Counts, and raises the flags of TCON and T2CON. They rise only with the `cycle` tick.
+/// Counts, and raises the flags of TCON and T2CON. They rise only with the `cycle` tick (TRM 14.2).
 #[derive(LogicBlock, Default)]
 pub struct Timers {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU is held in reset.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// The CPU's accesses to SFRs.
     pub bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// CKCON, for the timers' rates.
     pub ckcon: Signal<In, Bits<8>>,
+    /// In the order of `event_pin`.
     pub pin_levels: Signal<In, Bits<9>>,
+    /// Likewise, with the `cycle` tick.
     pub pin_falls: Signal<In, Bits<9>>,
     /// Vectoring clears IE0, TF0, IE1 or TF1.
     pub served: Signal<In, Bits<4>>,
     /// IE0, TF0, IE1 and TF1.
     pub flags: Signal<Out, Bits<4>>,
+    /// T2CON.
     pub t2con: Signal<Out, Bits<8>>,
     /// One clock, after each timer's overflow.
     pub overflows: Signal<Out, Bits<3>>,
     /// T0OUT to T2OUT: one step, after each overflow.
     pub outputs: Signal<Out, Bits<3>>,
 
+    has_timers: Parameter<Bit>,
     tcon: DFF<Bits<8>>,
     tmod: DFF<Bits<8>>,
     /// Divides cycles by three.
@@ -40,9 +51,9 @@ pub struct Timers {
     overflowed: DFF<Bits<3>>,
     pulses: DFF<Bits<3>>,
 
-    timer0: TimerCounter,
-    timer1: TimerCounter,
-    timer2: Timer2,
+    timer0: Part<TimerCounter>,
+    timer1: Part<TimerCounter>,
+    timer2: Part<Timer2>,
     /// A count for each timer that runs on the clock.
     prescaled: Signal<Local, Bits<3>>,
     is_split: Signal<Local, Bit>,
@@ -51,6 +62,21 @@ pub struct Timers {
     sets_tf1: Signal<Local, Bit>,
     overflowing: Signal<Local, Bits<3>>,
     control: Signal<Local, Bits<8>>,
+}
+
+parts!(TimerCounter, Timer2);
+
+impl Timers {
+    pub fn new(options: &ChipOptions) -> Self {
+        let has_timers = options.has(OptionalPart::Timers);
+        Self {
+            has_timers: Parameter::new(has_timers),
+            timer0: Part::only_if(has_timers, TimerCounter::default()),
+            timer1: Part::only_if(has_timers, TimerCounter::default()),
+            timer2: Part::only_if(has_timers, Timer2::default()),
+            ..Self::default()
+        }
+    }
 }
 
 impl Logic for Timers {
@@ -116,6 +142,7 @@ impl Logic for Timers {
                 .replace_bit(sfr::TCON::TF0, self.timer0.overflow.val())
                 .replace_bit(sfr::TCON::IE1, self.pin_falls.val().get_bit(event_pin::INT1))
                 .replace_bit(sfr::TCON::TF1, self.sets_tf1.val());
+        // A level-triggered flag follows its pin, whatever firmware writes.
         if self.tick.val().cycle && !self.control.val().get_bit(sfr::TCON::IT0) {
             self.control.next = self
                 .control
@@ -129,6 +156,10 @@ impl Logic for Timers {
                 .replace_bit(sfr::TCON::IE1, !self.pin_levels.val().get_bit(event_pin::INT1));
         }
         self.tcon.d.next = self.control.val();
+        if !self.has_timers.val() {
+            // The lower half is that of INT0# and INT1#.
+            self.tcon.d.next = self.control.val() & 0x0F;
+        }
         self.flags.next = bits_of::<4>(self.tcon.q.val().get_bit(sfr::TCON::IE0))
             .replace_bit(1, self.tcon.q.val().get_bit(sfr::TCON::TF0))
             .replace_bit(2, self.tcon.q.val().get_bit(sfr::TCON::IE1))
@@ -145,7 +176,10 @@ impl Logic for Timers {
         self.overflows.next = self.overflowed.q.val();
         self.outputs.next = self.pulses.q.val();
 
-        if self.bus.val().write && self.bus.val().address.index() == sfr::TMOD {
+        if self.bus.val().write
+            && self.bus.val().address.index() == sfr::TMOD
+            && self.has_timers.val()
+        {
             self.tmod.d.next = self.bus.val().data;
         }
         self.timer0.write_low.next =

@@ -4,19 +4,28 @@ use crate::cells::kernel::*;
 use crate::chip::registers::{SfrBus, sfr};
 use crate::chip::tick::Tick;
 
-/// A 16-bit counter that reloads, captures or makes the rate of USART 0.
+/// A 16-bit counter that reloads, captures or makes the rate of USART 0 (TRM 14.2.4 to 14.2.7).
 #[derive(LogicBlock, Default)]
 pub struct Timer2 {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU is held in reset.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// The CPU's accesses to SFRs.
     pub bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
     /// The rate that CKCON.T2M selects. Like the two below, it comes with the `cycle` tick.
     pub prescaled: Signal<In, Bit>,
+    /// A count from the pin.
     pub t2_falls: Signal<In, Bit>,
+    /// A capture or a reload from the pin.
     pub t2ex_falls: Signal<In, Bit>,
+    /// T2CON.
     pub control: Signal<Out, Bits<8>>,
+    /// With the count that wraps.
     pub overflow: Signal<Out, Bit>,
 
     t2con: DFF<Bits<8>>,

@@ -3,13 +3,19 @@
 use crate::cells::kernel::*;
 use crate::chip::registers::{RegisterBus, reg};
 
-/// Stands in for timer 1's overflows at 48 MHz / 13, which is four pulses in 65 core clocks.
+/// Stands in for timer 1's overflows at 48 MHz / 13, which is four pulses in 65 core clocks (TRM
+/// 14.3.2).
 #[derive(LogicBlock, Default)]
 pub struct FastBaud {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// RESET#.
     pub reset: Signal<In, Bit>,
+    /// The CPU's MOVX accesses to registers.
     pub bus: Signal<In, RegisterBus>,
+    /// The silicon's oscillator would be stopped.
     pub asleep: Signal<In, Bit>,
+    /// One clock for each.
     pub timer1_overflow: Signal<In, Bit>,
     /// For each USART, the pulses that UART230 selects.
     pub pulses: Signal<Out, Bits<2>>,

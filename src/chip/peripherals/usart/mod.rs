@@ -15,15 +15,22 @@ use crate::cells::kernel::*;
 use crate::chip::registers::{SfrBus, sfr};
 use crate::chip::tick::Tick;
 
-/// Holds SCONx and SBUFx. Both USARTs have the bits of SCON0.
+/// Holds SCONx and SBUFx. Both USARTs have the bits of SCON0 (TRM 14.3).
 #[derive(LogicBlock, Default)]
 pub struct Usart {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU is held in reset.
     pub reset: Signal<In, Bit>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// The CPU's accesses to SFRs.
     pub bus: Signal<In, SfrBus>,
+    /// The addressed SFR if it is one of these, or else zero.
     pub answer: Signal<Out, Bits<8>>,
+    /// The rates of modes 1 and 3.
     pub sources: Signal<In, RateSources>,
+    /// The pin, unsynchronised.
     pub rxd: Signal<In, Bit>,
     /// The data, or mode 0's shift clock.
     pub txd: Signal<Out, Bit>,
@@ -54,7 +61,13 @@ pub struct Usart {
 impl Usart {
     /// The USART whose SCONx is at `address`. SBUFx follows it.
     pub fn new(address: usize) -> Self {
-        Self { address: Parameter::new(address.to_bits()), ..Self::default() }
+        Self {
+            address: Parameter::new(address.to_bits()),
+            // A USART that is left out keeps its lines idle.
+            txd: Signal::new_with_default(true),
+            rxd_out: Signal::new_with_default(true),
+            ..Self::default()
+        }
     }
 }
 

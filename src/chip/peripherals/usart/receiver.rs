@@ -3,19 +3,26 @@
 use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
 
-/// Finds frames and takes each bit by a vote of three, or clocks a byte in.
+/// Finds frames and takes each bit by a vote of three, or clocks a byte in (TRM 14.3.3, 14.3.5).
 #[derive(LogicBlock, Default)]
 pub struct SerialReceiver {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU is held in reset.
     pub reset: Signal<In, Bit>,
+    /// Mode 0.
     pub synchronous: Signal<In, Bit>,
     /// A frame may begin.
     pub enable: Signal<In, Bit>,
+    /// Sixteen times in a bit, or in mode 0 once.
     pub sample: Signal<In, Bit>,
+    /// A bit ends and the next begins.
     pub next_bit: Signal<In, Bit>,
     /// The pin, unsynchronised.
     pub rxd: Signal<In, Bit>,
+    /// A frame is under way.
     pub receiving: Signal<Out, Bit>,
+    /// One clock, at its end.
     pub finished: Signal<Out, Bit>,
     /// Valid with `finished`.
     pub data: Signal<Out, Bits<8>>,

@@ -24,14 +24,18 @@ pub struct RateSources {
     pub timer2_transmits: Bit,
 }
 
-/// Makes the strobes on which the transmitter and the receiver move.
+/// Makes the strobes on which the transmitter and the receiver move (TRM 14.3.3 to 14.3.7).
 #[derive(LogicBlock, Default)]
 pub struct BitTiming {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The steps of the instruction cycle.
     pub tick: Signal<In, Tick>,
+    /// SM0:SM1.
     pub mode: Signal<In, Bits<2>>,
     /// SM2: in mode 0, a bit in each cycle and not in every third.
     pub fast: Signal<In, Bit>,
+    /// The rates of modes 1 and 3.
     pub sources: Signal<In, RateSources>,
     /// In mode 0: a byte is being shifted.
     pub shifting: Signal<In, Bit>,

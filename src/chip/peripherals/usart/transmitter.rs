@@ -3,14 +3,21 @@
 use super::timing::serial_mode;
 use crate::cells::kernel::*;
 
-/// Shifts a frame out. A byte loaded during the stop bit follows it without a gap.
+/// Shifts a frame out. A byte loaded during the stop bit follows it without a gap (TRM 14.3.3,
+/// 14.3.4).
 #[derive(LogicBlock, Default)]
 pub struct SerialTransmitter {
+    /// The core clock.
     pub clock: Signal<In, Clock>,
+    /// The CPU is held in reset.
     pub reset: Signal<In, Bit>,
+    /// SM0:SM1.
     pub mode: Signal<In, Bits<2>>,
+    /// A bit ends and the next begins.
     pub next_bit: Signal<In, Bit>,
+    /// One clock, as SBUFx is written.
     pub load: Signal<In, Bit>,
+    /// Taken with `load`.
     pub data: Signal<In, Bits<8>>,
     /// TB8.
     pub ninth: Signal<In, Bit>,

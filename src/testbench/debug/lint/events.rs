@@ -65,13 +65,13 @@ log! {
 
 log! {
     /// The master on the pins is done with a buffer.
-    Closing at "endpoints.fifos.clock" when ["endpoints.fifos.entry.closed" == 1] {
+    Closing at "endpoints.fifos.clock" when ["endpoints.fifos.report.closed" == 1] {
         /// 0 for EP2 to 3 for EP8.
-        fifo: u8 = "endpoints.fifos.entry.endpoint",
-        by_pktend: bool = "endpoints.fifos.entry.committed",
-        /// A word moves at this edge, and is the buffer's first.
-        moves: bool = "endpoints.fifos.moves",
-        is_first: bool = "endpoints.fifos.target.is_fresh",
+        fifo: u8 = "endpoints.fifos.report.endpoint",
+        by_pktend: bool = "endpoints.fifos.report.committed",
+        /// A word moves at this edge, and others have done so before it.
+        moves: bool = "endpoints.fifos.mover.moves",
+        has_begun: bool = "endpoints.fifos.mover.has_begun",
     }
 }
 

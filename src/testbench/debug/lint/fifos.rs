@@ -134,7 +134,7 @@ impl Rules {
         let follows_commit = self.latest_closing.replace(closing).is_some_and(|earlier| {
             earlier.stamp + 1 == closing.stamp && earlier.fifo == closing.fifo && !earlier.by_pktend
         });
-        let is_one_word = closing.by_pktend && closing.moves && closing.is_first;
+        let is_one_word = closing.by_pktend && closing.moves && !closing.has_begun;
         if follows_commit && is_one_word && is_automatic(fifo, registers) {
             scene.lint_at(
                 registers.writer(EP2FIFOCFG + fifo),
