@@ -19,7 +19,7 @@ const REGISTERS: [(OptionalPart, &[&str]); 8] = [
     (Ep4Ep8, &["EP4CFG", "EP8FIFOCFG", "EP8AUTOINLENL", "EP4CS", "EP8FIFOIE"]),
     (ProgrammableFlags, &["EP2FIFOPFH", "EP6FIFOPFL"]),
     (Timers, &["TMOD", "TL0", "TH1", "RCAP2L", "TH2"]),
-    (Usarts, &["SCON0", "SCON1", "UART230"]),
+    (Usarts, &["UART230", "SCON0", "SCON1"]),
     (I2c, &["I2CTL"]),
     (Ecc, &["ECCCFG"]),
 ];

@@ -5,6 +5,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 use std::process::Command;
 
+use softfx2::OptionalPart;
 use softfx2::internals::{ChipOptions, RamContent, chip_verilog};
 use tempfile::TempDir;
 
@@ -70,6 +71,22 @@ fn firmware_and_ids_are_built_into_the_chip() {
 }
 
 #[test]
+fn parts_are_left_out_by_name() {
+    let folder = TempDir::new().unwrap();
+    let all: Vec<_> = OptionalPart::all_optional().collect();
+    for (names, parts) in
+        [("gpif,ep4-ep8", &[OptionalPart::Gpif, OptionalPart::Ep4Ep8][..]), ("all-optional", &all)]
+    {
+        run(generate(&folder).args(["--without", names]));
+        let options =
+            ChipOptions { without: parts.iter().copied().collect(), ..ChipOptions::default() };
+        let written = fs::read_to_string(folder.path().join("rtl-out/softfx2.v")).unwrap();
+        assert!(written == chip_verilog(&options).unwrap());
+        assert!(!written.contains("softfx2_waveform_sequencer"));
+    }
+}
+
+#[test]
 fn a_users_own_board_file_needs_no_rust() {
     let folder = TempDir::new().unwrap();
     let text = fs::read_to_string(project_path("boards/ecpix5.toml")).unwrap();
@@ -91,6 +108,7 @@ fn bad_input_is_named_and_nothing_is_written() {
         (["--board", "bad.toml"], "error: bad.toml: line 2: unknown key `colour`"),
         (["--board", "cinthion"], "neither a file nor a built-in board (cynthion, butterstick"),
         (["--board", "."], "error: .: Is a directory"),
+        (["--without", "gpif,uart"], "programmable-flags, timers, usarts"),
         (["--usb-id", "04b4"], "as in 04b4:8613"),
         (["--usb-id", "+4b4:8613"], "as in 04b4:8613"),
         (["--usb-id", "104b4:8613"], "as in 04b4:8613"),

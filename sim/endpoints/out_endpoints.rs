@@ -6,6 +6,7 @@ use super::fifo::AUTOOUT;
 use super::model::{DYN_OUT, ENH_PKT};
 use super::pattern;
 use super::rig::Rig;
+use crate::slave_fifo::master::Cycle;
 
 /// EP2 in manual mode and 8 bits wide, with both buffers armed.
 fn armed(revctl: u8) -> Rig {
@@ -165,4 +166,15 @@ fn a_packet_longer_than_its_buffer_spares_the_other_buffers() {
     rig.set(2, "BCL", 0x80);
     rig.chip.out_once(2, &pattern(2, 600)).unwrap();
     assert_eq!(rig.cpu_reads(2, 0, 512), pattern(1, 512));
+}
+
+#[test]
+fn a_length_beyond_any_buffer_counts_as_1024() {
+    let mut rig = Rig::start();
+    rig.configure([0xAA, 0, 0, 0]);
+    rig.chip.poke_all(&[("REVCTL", 1), ("EP2BCH", 7), ("EP2BCL", 0xFF)]);
+    assert_eq!(["EP2FIFOBCH", "EP2FIFOBCL"].map(|name| rig.chip.peek(name)), [4, 0]);
+    rig.pause();
+    let samples = rig.play(&[Cycle::read(2); 513]);
+    assert_eq!(samples.iter().filter(|it| it.flags[2]).count(), 512, "words before EF");
 }

@@ -16,6 +16,8 @@ pub struct BusInput {
     pub read: Bit,
     /// Put FD into an IN endpoint.
     pub write: Bit,
+    /// Do so also if the SLWR pin is low, for bit 0, or high, for bit 1. The pin settles last.
+    pub write_at_level: Bits<2>,
     pub packet_end: Bit,
     /// The flags must keep their values.
     pub freezes_flags: Bit,

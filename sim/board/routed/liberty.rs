@@ -126,6 +126,9 @@ impl Translator<'_> {
         let bit = &self.build.pads[name.trim_end_matches("$IOL")];
         let steps = self.steps.get(bit).copied().unwrap_or(0);
         cell.buffer("PADDI", "INDD", steps * DELAY_STEP_PS[self.corner]);
+        if self.build.cell(name)["parameters"]["DELAY.OUTDEL"] == "ENABLED" {
+            return cell.buffer("TXDATA0", "IOLDO", steps * DELAY_STEP_PS[self.corner]);
+        }
         if self.build.cell(name)["parameters"]["MODE"] == "IDDRX1_ODDRX1" {
             return cell.buffer("CLK", "IOLDO", self.trellis_path("IOLOGIC:MODE=ODDRX1F", "CLK"));
         }
@@ -208,6 +211,7 @@ impl Translator<'_> {
                     "CLK",
                     "TXDATA0",
                     "TXDATA1",
+                    "TSDATA0",
                     "LSR",
                     "CE",
                     "MOVE",

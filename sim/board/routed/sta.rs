@@ -142,7 +142,9 @@ fn query(index: usize, row: &Row, is_forwarded: bool) -> Option<Query> {
         })
     };
     let (commands, figure): (_, fn(f64) -> f64) = match *words {
-        [name, "output", "hold"] => (leaving("min", name), |slack| slack),
+        [name, "output", "hold"] | [name, "hold", "after", "CTL"] => {
+            (leaving("min", name), |slack| slack)
+        }
         [name, "clock", "to", "output"] | ["SLRD", "to", name] => {
             (leaving("max", name), |slack| PERIOD_PS - slack)
         }
@@ -252,7 +254,12 @@ pub fn check(build: &Build) {
         let mut differences = Vec::new();
         for (index, (row, query)) in rows.iter().zip(&queries).enumerate() {
             let Some(query) = query else { continue };
-            let theirs = slacks.get(&index).map(|&slack| (query.figure)(slack));
+            let mut theirs = slacks.get(&index).map(|&slack| (query.figure)(slack));
+            if row.name.ends_with("after CTL") {
+                let is_ctl = |it: &&Row| it.group == row.group && it.name.starts_with("GPIF CTL");
+                let latest = rows.iter().filter(is_ctl).map(|it| it.ps[corner]).reduce(f64::max);
+                theirs = theirs.zip(latest).map(|(earliest, latest)| earliest - latest);
+            }
             if theirs.is_none_or(|theirs| (theirs - row.ps[corner]).abs() > 1.0) {
                 differences.push(format!(
                     "{} {}: {} ps, OpenSTA {theirs:?}",

@@ -49,6 +49,8 @@ pub struct Primitives {
     pub input_delay: Option<fn(f64) -> String>,
     /// Likewise before a pad. With none, IFCLK leaves as soon as it can.
     pub output_delay: Option<fn(f64) -> String>,
+    /// Inputs that get a line of no length, since the router times only those that have one.
+    pub timed_inputs: &'static [&'static str],
     /// With none, a PHY's clock goes straight into the clock tree.
     pub clock_aligner: Option<&'static str>,
 }

@@ -95,6 +95,20 @@ impl Netlist {
         Ok(format!("{cell}/{port}"))
     }
 
+    /// The cell that is a register of one bit.
+    pub fn flip_flop(&self, register: &str) -> Result<String> {
+        Ok(self.source(register, 0)?.trim_end_matches("/Q").into())
+    }
+
+    /// Sets an attribute on every name of the net in `bits`.
+    pub fn mark(&mut self, bits: &Value, attribute: &str) {
+        let names =
+            self.module_mut()["netnames"].as_object_mut().into_iter().flat_map(Map::values_mut);
+        names
+            .filter(|net| net["bits"] == *bits)
+            .for_each(|net| net["attributes"][attribute] = json!(format!("{:032b}", 1)));
+    }
+
     /// Returns its number.
     pub fn add_net(&mut self, name: &str) -> u64 {
         let nets = self.entries("netnames").flat_map(|(_, net)| net["bits"].as_array());

@@ -5,7 +5,7 @@
 //! the inputs, which have more than they need, to the outputs.
 
 use crate::board::Board;
-use crate::board::fx2_pins::{IFCLK, IFCLK_PORT};
+use crate::board::fx2_pins::{Fx2Pin, IFCLK, IFCLK_PORT};
 use crate::board::ports::ulpi_inputs;
 use crate::board::timing::short_holds;
 
@@ -40,6 +40,10 @@ impl Board {
         }
         let ulpi = ulpi_inputs().map(|bit| (bit, ULPI_NS));
         let interface = short_holds(self).into_iter().map(|(port, _)| (port, INTERFACE_NS));
+        let is_timed =
+            |pin: &Fx2Pin| self.part.primitives().timed_inputs.iter().any(|it| pin.is_called(it));
+        let timed = self.wired().filter(|pin| self.has(IFCLK) && is_timed(pin));
+        let interface = interface.chain(timed.map(|pin| (pin.port_name(), 0.0)));
         let has_output = self.has(IFCLK) && self.part.primitives().output_delay.is_some();
         let ifclk = has_output.then(|| (IFCLK_PORT.into(), IFCLK_NS));
         let all = ulpi.filter(|_| self.phy.clock_from.is_phy()).chain(interface).chain(ifclk);

@@ -242,7 +242,7 @@ impl Logic for Endpoints {
         self.usb_port.length.next = self.lengths.usb_length.val();
         self.usb_port.packet_is_taken.next = self.dispatcher.takes_packet.val();
         self.offer.next = self.usb_port.offer.val();
-        self.committed.next = self.usb_port.committed.val();
+        self.committed.next = self.usb_port.buffers.val();
         self.nak_all.next = self.usb_port.nak_all.val();
 
         self.window.is_large.next = self.registers.setups.val().is_large;

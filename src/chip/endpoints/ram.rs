@@ -109,7 +109,7 @@ impl Logic for RamLane {
     }
 }
 
-/// Both lanes. A buffer's owner is alone in using it, so the ports never meet on a byte (TRM 1.18).
+/// Both lanes. The ports meet on a byte only if firmware uses a buffer that is not the CPU's (TRM 1.18).
 #[derive(LogicBlock, Default)]
 pub struct EndpointRam {
     /// The core clock.

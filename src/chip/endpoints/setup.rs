@@ -43,7 +43,7 @@ pub struct Setups {
     /// AUTOIN is set, with an AUTOINLEN that ends a packet before its buffer is full.
     pub has_auto_length: Bits<4>,
     /// AUTOIN commits after each transfer.
-    pub has_short_packets: Bits<4>,
+    pub has_tiny_packets: Bits<4>,
 }
 
 /// One endpoint's bits of [`Setups`].
@@ -62,7 +62,7 @@ pub struct EndpointSetup {
     pub zero_length: Bit,
     pub flags_early: Bit,
     pub has_auto_length: Bit,
-    pub has_short_packets: Bit,
+    pub has_tiny_packets: Bit,
 }
 
 /// What the register bus's data would change, for each endpoint, if it were written there.
@@ -184,7 +184,7 @@ impl Logic for SetupRegisters {
             & !self.autoinlenh.columns[2].val()
             & (self.setups.val().is_large | !self.autoinlenh.columns[1].val());
         // AUTOINLEN is 1, or is 2 on a 16-bit bus.
-        self.setups.next.has_short_packets = self.fifocfg.columns[reg::EP2FIFOCFG::AUTOIN].val()
+        self.setups.next.has_tiny_packets = self.fifocfg.columns[reg::EP2FIFOCFG::AUTOIN].val()
             & !self.is_long.val()
             & (self.autoinlenl.columns[0].val() ^ self.autoinlenl.columns[1].val())
             & (self.autoinlenl.columns[0].val() | self.setups.val().wide);
@@ -260,8 +260,8 @@ impl Logic for SetupOf {
             self.setups.val().flags_early.get_bit(self.endpoint.val().index());
         self.setup.next.has_auto_length =
             self.setups.val().has_auto_length.get_bit(self.endpoint.val().index());
-        self.setup.next.has_short_packets =
-            self.setups.val().has_short_packets.get_bit(self.endpoint.val().index());
+        self.setup.next.has_tiny_packets =
+            self.setups.val().has_tiny_packets.get_bit(self.endpoint.val().index());
         self.setup.next.slots = bits::<4>(0b11)
             .replace_bit(2, self.setups.val().has_three.get_bit(self.endpoint.val().index()))
             .replace_bit(3, self.setups.val().has_four.get_bit(self.endpoint.val().index()));

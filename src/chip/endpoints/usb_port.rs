@@ -34,8 +34,8 @@ pub struct UsbPort {
     pub transfer: Signal<In, Transfer>,
     /// For the transaction's token, combinationally. The toggle and the stall are not kept here.
     pub offer: Signal<Out, Offer>,
-    /// The packets that the addressed endpoint has ready, up to 3.
-    pub committed: Signal<Out, Bits<2>>,
+    /// How many of the addressed endpoint's buffers USB owns, up to 3.
+    pub buffers: Signal<Out, Bits<2>>,
     /// The transaction's access to the endpoint RAM.
     pub access: Signal<Out, ByteAccess>,
     /// The addressed endpoint and its slot.
@@ -49,7 +49,8 @@ pub struct UsbPort {
 
     refuses_all: DFF<Bit>,
     endpoint: DFF<Bits<2>>,
-    owns_buffer: DFF<Bit>,
+    /// The endpoint has not been reset since the token.
+    is_undisturbed: DFF<Bit>,
     delivered: DFF<Bit>,
     views: LutRam<UsbView, 2>,
     of_token: SetupOf,
@@ -60,7 +61,7 @@ pub struct UsbPort {
 impl Logic for UsbPort {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, refuses_all, endpoint, owns_buffer, delivered);
+        dff_setup!(self, clock, refuses_all, endpoint, is_undisturbed, delivered);
         clock!(self, clock, views);
         self.nak_all.next = self.refuses_all.q.val();
         self.answer.next = 0.into();
@@ -84,7 +85,7 @@ impl Logic for UsbPort {
         self.of_token.endpoint.next = self.addressed.val();
         self.buffer.next = (bits_to_shift::<4>(self.addressed.val()) << 2)
             | bits_of::<4>(self.views.read_data.val().slot);
-        self.committed.next = self.views.read_data.val().buffers;
+        self.buffers.next = self.views.read_data.val().buffers;
 
         self.offer.next.exists = self.of_token.setup.val().valid
             && self.of_token.setup.val().is_in == (self.transfer.val().kind == TokenKind::In);
@@ -92,7 +93,7 @@ impl Logic for UsbPort {
         self.offer.next.stalled = false;
         self.offer.next.toggle = false;
         self.offer.next.ready = self.views.read_data.val().is_ready;
-        self.offer.next.last = self.committed.val() == 1 && self.of_token.setup.val().is_bulk;
+        self.offer.next.last = self.buffers.val() == 1 && self.of_token.setup.val().is_bulk;
         self.offer.next.space = Space::Fifo;
         self.offer.next.address = bits_to_shift::<16>(self.views.read_data.val().block) << 9;
         // A token in the wrong direction finds no endpoint, so its own direction will do.
@@ -108,7 +109,7 @@ impl Logic for UsbPort {
             self.transfer.val().read && self.transfer.val().space == Space::Fifo;
         self.access.next.write = self.transfer.val().write
             && self.transfer.val().space == Space::Fifo
-            && self.owns_buffer.q.val();
+            && self.is_undisturbed.q.val();
         self.access.next.address = bits_of::<12>(self.transfer.val().address);
         self.access.next.data = self.transfer.val().data;
 
@@ -119,18 +120,18 @@ impl Logic for UsbPort {
         }
         if self.transfer.val().complete
             && self.transfer.val().space == Space::Fifo
-            && self.owns_buffer.q.val()
+            && self.is_undisturbed.q.val()
         {
             self.delivered.d.next = true;
         }
         if self.update.val().is_reset && self.update.val().endpoint == self.endpoint.q.val() {
-            self.owns_buffer.d.next = false;
+            self.is_undisturbed.d.next = false;
             self.delivered.d.next = false;
         }
         if self.transfer.val().begin {
             self.endpoint.d.next = self.addressed.val();
             // A token in the reset's own clock has still seen the old view.
-            self.owns_buffer.d.next =
+            self.is_undisturbed.d.next =
                 !self.update.val().is_reset || self.update.val().endpoint != self.addressed.val();
         }
     }

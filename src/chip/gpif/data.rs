@@ -57,6 +57,7 @@ impl Logic for DataInput {
         // A FIFO read by the GPIF is a write to the FIFO.
         self.to_fifos.next.write = self.moves.val() && self.transaction.val().is_read;
         self.to_fifos.next.read = self.moves.val() && !self.transaction.val().is_read;
+        self.to_fifos.next.write_at_level = 0.into();
         self.to_fifos.next.packet_end = false;
         self.to_fifos.next.freezes_flags = false;
         self.to_fifos.next.shown = self.transaction.val().endpoint;

@@ -195,7 +195,12 @@ impl Logic for ParallelInterface {
         self.access.next.shown = self.master_input.val().shown;
         self.access.next.endpoint = self.master_input.val().endpoint;
         self.access.next.read = self.master_input.val().read;
-        self.access.next.write = self.master_input.val().write;
+        self.access.next.write = self.master_input.val().write
+            || self
+                .master_input
+                .val()
+                .write_at_level
+                .get_bit(self.rdy.val().get_bits::<1>(1).index());
         self.access.next.packet_end = self.master_input.val().packet_end;
         self.access.next.freezes_flags = self.master_input.val().freezes_flags;
         self.access.next.data = self.data_in.val();

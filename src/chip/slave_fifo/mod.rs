@@ -155,7 +155,11 @@ impl Logic for SlaveFifo {
         if !self.asynchronous.val() {
             self.to_fifos.next.endpoint = self.controls.val().address;
             self.to_fifos.next.read = self.controls.val().read;
-            self.to_fifos.next.write = self.controls.val().write;
+            self.to_fifos.next.write = false;
+            if self.is_selected.val() {
+                self.to_fifos.next.write_at_level = bits::<2>(1)
+                    << bits_of::<1>(self.polarity.q.val().get_bit(reg::FIFOPINPOLAR::SLWR));
+            }
             self.to_fifos.next.packet_end = self.controls.val().packet_end;
             self.to_fifos.next.freezes_flags = false;
             self.to_fifos.next.uses_earlier = false;

@@ -40,6 +40,9 @@ pub struct AsynchronousStrobes {
     had_word: DFF<Bit>,
     written_word: DFF<Bits<16>>,
     before: DFF<SlaveControls>,
+    /// FIFOADR one edge late, and as it was during the strobe. It stands still whenever it is used.
+    address: DFF<Bits<2>>,
+    endpoint: DFF<Bits<2>>,
     sampled: Synchronizer<SlaveControls>,
 }
 
@@ -55,13 +58,14 @@ impl Logic for AsynchronousStrobes {
         self.written_word.d.next = self.data_in.val();
         self.data_out.next = self.read_word.q.val();
 
-        dff_setup!(self, clock, before);
+        dff_setup!(self, clock, before, address, endpoint);
         clock!(self, clock, sampled);
         self.sampled.raw.next = self.controls.val();
         self.before.d.next = self.sampled.synced.val();
         self.to_fifos.next.read =
             self.sampled.synced.val().read && !self.before.q.val().read && self.had_word.q.val();
         self.to_fifos.next.write = self.before.q.val().write && !self.sampled.synced.val().write;
+        self.to_fifos.next.write_at_level = 0.into();
         self.to_fifos.next.packet_end =
             self.before.q.val().packet_end && !self.sampled.synced.val().packet_end;
         // On the silicon a read takes its word as the strobe ends, and the flags wait for that.
@@ -69,9 +73,12 @@ impl Logic for AsynchronousStrobes {
         self.to_fifos.next.uses_earlier = true;
         self.to_fifos.next.earlier = self.written_word.q.val();
         self.to_fifos.next.shown = self.controls.val().address;
-        self.to_fifos.next.endpoint = self.sampled.synced.val().address;
-        if self.before.q.val().write || self.before.q.val().packet_end {
-            self.to_fifos.next.endpoint = self.before.q.val().address;
+        self.to_fifos.next.endpoint = self.endpoint.q.val();
+        self.address.d.next = self.controls.val().address;
+        self.endpoint.d.next = self.address.q.val();
+        // These two act as they end, and FIFOADR may change 10 ns later.
+        if self.sampled.synced.val().write || self.sampled.synced.val().packet_end {
+            self.endpoint.d.next = self.sampled.synced.val().address;
         }
     }
 }

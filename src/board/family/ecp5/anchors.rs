@@ -10,29 +10,28 @@ use std::collections::HashMap;
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
-use super::ifclk;
 use super::part::Ecp5;
+use super::placement;
 use crate::board::Board;
 use crate::board::flow::Netlist;
-use crate::board::fx2_pins::IFCLK_PORT;
 
 /// The starts of the names of the shell's ports, and the clock net for those.
-const GROUPS: [(&[&str], &str); 5] = [
+const GROUPS: [(&[&str], &str); 7] = [
     (&["pb", "pd"], "fd_anchor"),
     (&["ctl", "pa7"], "flag_anchor"),
     (&["pc", "pe7"], "address_anchor"),
     (&["rdy"], "strobe_anchor"),
     (&["pa6"], "pktend_anchor"),
+    (&["pa2"], "sloe_anchor"),
+    (&["pa4", "pa5"], "fifoadr_anchor"),
 ];
 
 /// `packed` is the same design after nextpnr's packer, which has found each pad's place.
 pub fn add(part: &Ecp5, board: &Board, netlist: &mut Netlist, packed: &Netlist) -> Result<()> {
-    let mut clocks = HashMap::new();
+    let (mut clocks, mut places) = (HashMap::new(), HashMap::new());
     for (port, pad_name, pad) in packed.pads() {
         let (column, row, letter) = place(pad).with_context(|| format!("{port} has no place"))?;
-        if port == IFCLK_PORT {
-            ifclk::place(part, netlist, (column, row))?;
-        }
+        places.insert(port.clone(), (column, row));
         let is_member = |starts: &[&str]| starts.iter().any(|start| port.starts_with(start));
         let Some((_, clock)) = GROUPS.iter().find(|(starts, _)| is_member(starts)) else {
             continue;
@@ -51,12 +50,16 @@ pub fn add(part: &Ecp5, board: &Board, netlist: &mut Netlist, packed: &Netlist) 
         if let Some(line) = board.delay_lines().iter().find(|line| line.bit == port) {
             let line = netlist.remove_cell(&format!("u_{}.line", line.instance()))?;
             anchor["parameters"] = packed.cell(&format!("{pad_name}$IOL"))?["parameters"].clone();
+            // As nextpnr ties them for a DELAYG. A low LOADN keeps the line at its setting.
+            for control in ["LOADN", "MOVE", "DIRECTION"] {
+                connect(&mut anchor, control, "input", &json!(["0"]));
+            }
             connect(&mut anchor, "PADDI", "input", &line["connections"]["A"]);
             connect(&mut anchor, "INDD", "output", &line["connections"]["Z"]);
         }
         netlist.module_mut()["cells"][format!("{pad_name}$IOL")] = anchor;
     }
-    Ok(())
+    placement::fix(part.die, netlist, &places)
 }
 
 /// The column, the row and the letter of a place such as `X38/Y0/PIOB`.

@@ -40,6 +40,28 @@ pub fn draw_enable_near(netlist: &mut Netlist, port: &str) -> Result<()> {
     Ok(())
 }
 
+/// Gives the logic before the pad of `port` its own twin of the flip-flop `original`, and returns that.
+pub fn twin_for_pad(netlist: &mut Netlist, original: &str, port: &str) -> Result<String> {
+    let (name, mut twin) = (format!("{original}_{port}_twin"), netlist.cell(original)?.clone());
+    let old = twin["connections"]["Q"].clone();
+    let new = json!([netlist.add_net(&format!("{name}_output"))]);
+    twin["connections"]["Q"] = new.clone();
+    let pad = &netlist.cell(&format!("u_{port}_pad.pad0"))?["connections"];
+    let mut ahead = vec![pad["I"][0].clone(), pad["T"][0].clone()];
+    while let Some(net) = ahead.pop() {
+        let Some(((gate, cell), _)) = netlist.driver(&net) else { continue };
+        if cell["type"] == "PFUMX" {
+            ahead.extend(["ALUT", "BLUT"].map(|half| cell["connections"][half][0].clone()));
+        }
+        let inputs = netlist.cell_mut(&gate.clone())?["connections"].as_object_mut();
+        let inputs =
+            inputs.into_iter().flatten().filter(|(port, nets)| *port != "Q" && **nets == old);
+        inputs.for_each(|(_, nets)| *nets = new.clone());
+    }
+    netlist.module_mut()["cells"][&name] = twin;
+    Ok(name)
+}
+
 fn pad_of<'a>(netlist: &'a Netlist, pin: &Value) -> Option<(&'a String, &'a Value)> {
     netlist
         .cells()

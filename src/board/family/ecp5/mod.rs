@@ -2,10 +2,11 @@
 
 mod anchors;
 mod delays;
-mod ifclk;
+mod hold;
 mod io_registers;
 mod lpf;
 mod part;
+mod placement;
 mod synthesis;
 mod tools;
 
@@ -40,6 +41,7 @@ const PRIMITIVES: Primitives = Primitives {
     clock_output: Some("ODDRX1F oddr (.SCLK(clock), .RST(1'b0), .D0(1'b1), .D1(1'b0), .Q(q));\n"),
     input_delay: Some(delayg),
     output_delay: Some(delayg),
+    timed_inputs: &["SLOE", "FIFOADR0", "FIFOADR1"],
     clock_aligner: None,
 };
 

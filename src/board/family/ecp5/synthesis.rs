@@ -1,11 +1,13 @@
 //! The Yosys script for an ECP5.
 //!
-//! `synth_ecp5` alone makes the longest path short, and lets every other grow to that length. A
-//! pin's path has less than half a clock. So the logic between the interface's pins and its
-//! registers is mapped first, each cone for its own depth, and the rest is then mapped for area.
+//! `synth_ecp5` alone makes the longest path short, and lets every other grow to that length. The
+//! core's clock is faster than the interface's, and a pin's path has less than half a clock. So the
+//! logic is mapped to LUTs in parts, each for its own least depth and then for area.
 
 /// What a path passes, as a rule for Yosys's selections.
 const GATES: &str = "+$_NOT_,$_AND_,$_OR_,$_XOR_,$_XNOR_,$_MUX_";
+/// From a clock to its flip-flops.
+const CLOCKED: &str = "%co1:+TRELLIS_FF[CLK] t:TRELLIS_FF %i";
 const READS: &str = "+TRELLIS_DPR16X4[RAD,DO]";
 
 /// The shell's ports.
@@ -20,9 +22,12 @@ const UP_TO_4: &str = "1,1,1,1";
 const UP_TO_5: &str = "1,1,1,1,2";
 const UP_TO_6: &str = "1,1,1,1,2,4";
 
-const FOR_DEPTH: &str = "+strash;dc2;dch;if,-C,32;mfs2;strash;dch;if,-C,32;mfs2";
-const FOR_AREA: &str = "+&scorr;&sweep;&dc2;&dch,-f,-r;&if,-W,300;&mfs;\
-    &st;&dch;&if,-W,300,-C,32,-F,3,-A,4;&mfs;&st;&dch;&if,-W,300,-C,32,-F,3,-A,4;&mfs";
+/// ABC's steps that make the logic smaller.
+const SIMPLIFY: &str = "strash;resub,-K,6;rewrite;resub,-K,6,-N,2;refactor;resub,-K,8;balance;\
+    resub,-K,8,-N,2;rewrite;resub,-K,10;rewrite,-z;resub,-K,10,-N,2;balance;resub,-K,12;\
+    refactor,-z;resub,-K,12,-N,2;rewrite,-z;balance";
+/// Those that map it. Each round starts from the one before, and gains a little.
+const MAP: &str = "dch;if,-C,32,-F,3,-A,4;mfs2";
 
 /// All that follows the reading of the sources.
 pub fn script(top: &str) -> String {
@@ -36,18 +41,52 @@ pub fn script(top: &str) -> String {
             UP_TO_5,
             format!("w:*.u_ctl.at_* w:*.u_ctl.has_pins %u {fed} {FLAGS} {feeding} %i"),
         ),
-        ("flags", UP_TO_6, format!("{FLAGS} {feeding} @registers {fed} %i")),
+        ("flag_end", UP_TO_6, format!("{FLAGS} {feeding} w:*.u_slave.u_pins_?.endpoint* {fed} %i")),
+        ("flags", UP_TO_5, format!("{FLAGS} {feeding} @registers {fed} %i")),
         ("flag_choice", UP_TO_4, format!("{FLAGS} {feeding} @moving %i")),
         ("fd_out", UP_TO_5, format!("{FD} {feeding} t:TRELLIS_DPR16X4 %co1:+[DO] {fed} %i")),
-        ("fd_choice", UP_TO_6, format!("{FD} {feeding}:{READS} @moving %i")),
+        ("sloe", UP_TO_5, format!("w:pa2 {fed}")),
+        (
+            "fd_address",
+            UP_TO_6,
+            format!("w:*.u_read_ahead.start_address* {feeding} @registers {fed} %i"),
+        ),
+        ("fd_place", UP_TO_6, format!("{FD} {feeding}:{READS} @registers {fed} %i")),
+        ("fd_choice", UP_TO_4, format!("{FD} {feeding}:{READS} @moving %i")),
         ("slwr", UP_TO_4, format!("{SLWR} {fed}")),
         ("fd_in", UP_TO_4, format!("{FD} {fed}")),
+        ("ulpi", UP_TO_4, format!("w:ulpi_nxt w:ulpi_dir %u {fed}")),
         // Yosys does not know that a block RAM takes a third of the core's clock to answer.
         ("decoder", UP_TO_4, format!("c:*.u_decoder.* t:DP16KD %i %co1 {fed}")),
+        (
+            "crc",
+            UP_TO_4,
+            format!(
+                "t:DP16KD %co1:+DP16KD {fed} w:*.u_transmitter.u_crc.remainder* %ci2:+TRELLIS_FF[Q,DI] %ci*:{GATES} %i"
+            ),
+        ),
+        (
+            "core",
+            UP_TO_4,
+            format!(
+                "w:u_chip.clk %co1:+[CLK,WCK] c:* %i %ci1:+[DI,CE,LSR,WAD,WRE] %ci*:{GATES}:+CCU2C:{READS}"
+            ),
+        ),
+        // ABC sees neither how long a carry chain takes, nor that its two ends are one path.
+        ("limit", UP_TO_4, format!("w:*.u_mover.limit* %ci*:{GATES}:{READS}")),
+        ("to_chains", UP_TO_4, format!("t:CCU2C %ci*:{GATES}:{READS}:+CCU2C")),
+        ("from_chains", UP_TO_4, format!("t:CCU2C %co*:{GATES}:+CCU2C")),
+        ("rest", UP_TO_4, "*".into()),
     ];
+    let steps = |costs| {
+        let round = if costs == UP_TO_4 { format!("{MAP};lutpack,-S,1;mfs2") } else { MAP.into() };
+        format!(
+            "+{SIMPLIFY};{round};strash;{round};strash;dc2;{round};strash;{round};strash;{round}"
+        )
+    };
     let select = cones.iter().map(|(name, _, cone)| format!("select -set {name} {cone}\n"));
     let map = (cones.iter())
-        .map(|(name, costs, _)| format!("abc -luts {costs} -script {FOR_DEPTH} @{name}\n"));
+        .map(|(name, costs, _)| format!("abc -luts {costs} -script {} @{name}\n", steps(*costs)));
     format!(
         "\
 synth_ecp5 -top {top} -run :map_gates
@@ -58,11 +97,9 @@ splitnets w:* a:keep %d
 opt_clean
 
 # The pins' cones leave out what depends only on firmware's settings.
-select -set registers w:*.interface_clock %co1:+TRELLIS_FF[CLK] t:TRELLIS_FF %i %co1:+[Q]
+select -set registers w:*.interface_clock {CLOCKED} %co1:+[Q]
 select -set moving @registers {SELECTS} %u {fed}:{READS}
 {select}{map}synth_ecp5 -top {top} -run map_cells:check
-
-scratchpad -set abc9.script \"{FOR_AREA}\"
 synth_ecp5 -top {top} -nowidelut -run map_luts:
 ",
         select = select.collect::<String>(),

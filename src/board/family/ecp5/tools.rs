@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
 use super::part::Ecp5;
-use super::{anchors, io_registers, synthesis};
+use super::{anchors, hold, io_registers, synthesis};
 use crate::board::Board;
 use crate::board::flow::{Cost, Netlist, OpenTools, Programs, Resources};
 use crate::board::fx2_pins::IFCLK;
@@ -15,6 +15,8 @@ use crate::board::timing::DeviceModel;
 use crate::output::write_file;
 
 const CONFIGURATION_FILE: &str = "routed.config";
+
+const READ_WORD: &str = "u_chip.u_parallel.u_slave.u_strobes.read_word[0]";
 
 const PROGRAMS: Programs = Programs {
     router: "nextpnr-ecp5",
@@ -58,8 +60,14 @@ impl OpenTools for Ecp5 {
     /// by which [`set_delays`](Self::set_delays) finds it there.
     fn prepare(&self, board: &Board, netlist: &mut Netlist, _: &Path) -> Result<()> {
         for (number, input) in (1_u32..).zip(board.delay_lines()) {
-            let cell = netlist.cell_mut(&format!("u_{}.line", input.instance()))?;
-            cell["parameters"]["DEL_VALUE"] = json!(format!("{number:032b}"));
+            let line = format!("u_{}.line", input.instance());
+            netlist.cell_mut(&line)?["parameters"]["DEL_VALUE"] = json!(format!("{number:032b}"));
+            hold::lengthen(netlist, &input.bit, &line)?;
+        }
+        hold::lengthen_held_word(netlist)?;
+        // The way through a clock tree would take half the time that SLRD has to reach FD.
+        if let Ok(register) = netlist.flip_flop(READ_WORD) {
+            netlist.mark(&netlist.cell(&register)?["connections"]["CLK"].clone(), "noglobal");
         }
         io_registers::draw_enable_near(netlist, "ulpi_data")?;
         io_registers::add(netlist, &["ulpi_data", "ulpi_stp"])

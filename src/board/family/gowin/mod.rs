@@ -48,6 +48,7 @@ const PRIMITIVES: Primitives = Primitives {
         )
     }),
     output_delay: None,
+    timed_inputs: &[],
     clock_aligner: None,
 };
 

@@ -41,6 +41,7 @@ const PRIMITIVES: Primitives = Primitives {
     ),
     input_delay: None,
     output_delay: None,
+    timed_inputs: &[],
     clock_aligner: Some(
         "\
 wire feedback, late_feedback, unbuffered;

@@ -13,7 +13,7 @@ constants! {
 
 /// Watches a bit that flips at each edge of IFCLK, which may be 5 to 48 MHz (TRM 10.2.9).
 ///
-/// Nothing depends on the verdict being right: the clock may return in the very next moment.
+/// The verdict is up to three core clocks old, so whoever acts on it must allow for the clock being back.
 #[derive(LogicBlock, Default)]
 pub struct Heartbeat {
     /// The core clock.

@@ -18,7 +18,7 @@ constants! {
 /// The lockouts in force.
 #[derive(Clone, Copy, Debug, Default, PartialEq, LogicStruct)]
 pub struct Locks {
-    /// These FIFOs give up their buffers, and refuse the master.
+    /// These FIFOs forget their grants, and refuse the master.
     pub locked: Bits<4>,
     /// Of those, these also forget their place in the open buffer. Their reports no longer count.
     pub cleared: Bits<4>,

@@ -37,7 +37,7 @@ pub struct Message {
     pub endpoint: Bits<2>,
     pub slot: Bits<2>,
     /// The OUT packet in that slot has one byte or two.
-    pub is_short: Bit,
+    pub is_tiny: Bit,
     /// Its length is odd.
     pub is_odd: Bit,
     /// The OUT bytes granted so far, less the level from which the threshold counts as reached.

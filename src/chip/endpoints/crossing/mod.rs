@@ -4,7 +4,7 @@
 //! each other, as in the usual two-clock FIFO, would not do: the core must be able to reset a FIFO,
 //! and to commit its bytes, with no help from the other side. So the core decides who owns each
 //! buffer. It grants buffers through the `mailbox`, and learns what became of them from `reports`.
-//! To take them back it uses a `lockout`, which needs no IFCLK.
+//! To make a FIFO forget its grants it uses a `lockout`, which needs no IFCLK.
 
 mod heartbeat;
 mod lockout;

@@ -62,7 +62,7 @@ pub struct Fifo {
     /// Once the open buffer has had a transfer: the next one is its last.
     is_at_last: DFF<Bit>,
     /// The length of the latest OUT packet. An early flag depends on no other's.
-    latest_is_short: DFF<Bit>,
+    latest_is_tiny: DFF<Bit>,
     latest_is_odd: DFF<Bit>,
     /// The flag that stops the master: FF of an IN endpoint, EF of an OUT one.
     is_blocked: DFF<Bit>,
@@ -122,7 +122,7 @@ impl Logic for Fifo {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, granted, is_open, slot, block, low_offset, is_past_start);
-        dff_setup!(self, clock, is_at_last, latest_is_short, latest_is_odd);
+        dff_setup!(self, clock, is_at_last, latest_is_tiny, latest_is_odd);
         dff_setup!(self, clock, is_blocked, has_all, warned);
         clock!(self, clock, held, level);
         self.own.setups.next = self.setups.val();
@@ -192,7 +192,7 @@ impl Logic for Fifo {
         self.granted.d.next = self.waiting.val();
         if self.is_granted.val() {
             self.granted.d.next = self.waiting.val() | (bits::<4>(1) << self.message.val().slot);
-            self.latest_is_short.d.next = self.message.val().is_short;
+            self.latest_is_tiny.d.next = self.message.val().is_tiny;
             self.latest_is_odd.d.next = self.message.val().is_odd;
         }
         // Grants come in the ring's order, and an idle FIFO opens one before the next can arrive.
@@ -214,9 +214,9 @@ impl Logic for Fifo {
         }
 
         if self.setup.val().is_in {
-            self.first_is_last.next = self.setup.val().has_short_packets;
+            self.first_is_last.next = self.setup.val().has_tiny_packets;
         } else {
-            self.first_is_last.next = self.latest_is_short.q.val()
+            self.first_is_last.next = self.latest_is_tiny.q.val()
                 && (self.latest_is_odd.q.val() || self.setup.val().wide);
         }
         self.is_last.next = self.first_is_last.val();

@@ -82,7 +82,7 @@ impl Logic for FirmwareDecoder {
             && self.changes.val().sets_autoout.get_bit(self.command.val().endpoint.index())
             && !self.revctl.q.val().get_bit(reg::REVCTL::DYN_OUT)
         {
-            self.job.next.task = Task::Arm;
+            self.job.next.task = Task::SkipAll;
         } else {
             // Any other setting may move a flag, or let a buffer go on by itself.
             self.job.next.task = Task::Visit;
@@ -96,6 +96,10 @@ impl Logic for FirmwareDecoder {
                 self.is_count.val() && (self.to_in.val() || self.is_enhanced.val());
             self.latest.d.next.length = (bits_to_shift::<11>(self.bch.selected.val()) << 8)
                 | bits_of::<11>(self.bus.val().data);
+            // No buffer is longer, and a FIFO would never get to the end of one that was.
+            if self.bch.selected.val().get_bit(2) {
+                self.latest.d.next.length = 1024.into();
+            }
             if !self.is_count.val() {
                 self.latest.d.next.skips = self.skip_bit.val() && self.is_enhanced.val();
             } else if self.to_in.val() {

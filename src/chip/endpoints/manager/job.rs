@@ -8,14 +8,15 @@ pub enum Task {
     Idle,
     /// Answer firmware's read of a status register. Nothing changes.
     Read,
-    /// Send the FIFO its next buffer, or else only its threshold. No buffer changes owner.
+    /// Send the FIFO its next buffer, or a held one, or else only its threshold. No buffer changes owner.
     Grant,
-    /// Commit a buffer for AUTOIN or AUTOOUT, and bring the flags up to date.
+    /// Do what needs no event: pass a buffer with no packet on, commit one for AUTOIN or AUTOOUT,
+    /// and bring the flags up to date.
     Visit,
-    /// FIFORESET: every buffer goes to its first owner.
+    /// FIFORESET: every IN buffer goes to the FIFO, and every OUT buffer to the CPU.
     Reset,
     /// AUTOOUT has been set with DYN_OUT clear: all of the CPU's buffers count as skipped.
-    Arm,
+    SkipAll,
     /// Firmware commits or skips an OUT buffer.
     Commit,
     /// USB has received or sent a packet.

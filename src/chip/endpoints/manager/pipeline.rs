@@ -156,7 +156,7 @@ impl Logic for JobPipeline {
         self.third_message.d.next.endpoint = self.second_job.q.val().endpoint;
         self.third_message.d.next.slot = self.second_counting.q.val().slot;
         if self.second_message.q.val() != MessageKind::Nothing {
-            self.third_message.d.next.is_short = !self.length.val().get_bits::<9>(2).any()
+            self.third_message.d.next.is_tiny = !self.length.val().get_bits::<9>(2).any()
                 && !self.length.val().get_bits::<2>(0).all();
             self.third_message.d.next.is_odd = self.length.val().get_bit(0);
         }

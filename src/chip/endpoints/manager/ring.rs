@@ -29,9 +29,10 @@ pub struct RingState {
     pub filled: Bits<4>,
     /// The FIFO has yet to be told of these.
     pub to_grant: Bits<4>,
-    /// The endpoint's level is not known to be zero. On an IN endpoint, it is not zero.
+    /// IN: the open buffer has bytes. OUT: a buffer has been committed since the reset. Without
+    /// this the level is zero, whatever `ByteCounts` has stored.
     pub has_level: Bit,
-    /// Likewise for its total of granted bytes.
+    /// Without this its total of granted bytes is zero, likewise.
     pub has_granted: Bit,
 }
 

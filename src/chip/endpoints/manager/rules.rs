@@ -144,7 +144,7 @@ impl Logic for JobRules {
             || (!self.is_in.val() && self.follows_master.val() && self.report.val().closed)
             || (self.receives.val() && !self.packet_length.val().any())
             || (self.commits_out.val() && self.sets_length.val() && !self.order.val().length.any());
-        self.moves.next.empties_cpu = self.job.val().task == Task::Arm;
+        self.moves.next.empties_cpu = self.job.val().task == Task::SkipAll;
         self.moves.next.grants = self.job.val().task == Task::Grant;
         self.moves.next.is_locked =
             self.locks.val().locked.get_bit(self.job.val().endpoint.index());

@@ -1,0 +1,89 @@
+//! Places the few cells whose distance from a pad counts, and which nextpnr would not draw there.
+
+use std::collections::{HashMap, HashSet};
+
+use anyhow::{Context, Result, ensure};
+use serde_json::json;
+
+use super::part::Die;
+use super::{hold, io_registers};
+use crate::board::flow::Netlist;
+use crate::board::fx2_pins::IFCLK_PORT;
+
+/// A column and a row.
+pub type Tile = (u32, u32);
+
+const CLOCK_BUFFER: &str = "u_chip.u_parallel.u_clock_select.u_tree.buffer.buffer";
+const CTL: &str = "u_chip.u_parallel.u_gpif.u_ctl";
+
+/// `pads` has the place of each port.
+pub fn fix(die: Die, netlist: &mut Netlist, pads: &HashMap<String, Tile>) -> Result<()> {
+    let mut placer = Placer { die, netlist, taken: HashSet::new() };
+    pads.get(IFCLK_PORT).map_or(Ok(()), |&pad| placer.clock(pad))?;
+    placer.ctl(pads)
+}
+
+struct Placer<'a> {
+    die: Die,
+    netlist: &'a mut Netlist,
+    taken: HashSet<Tile>,
+}
+
+impl Placer<'_> {
+    /// nextpnr does not time a clock's way to its buffer, and picks that before it has placed
+    /// anything. Each ns lost here delays every output, and must be added to every input.
+    fn clock(&mut self, pad @ (column, row): Tile) -> Result<()> {
+        let Die { last_column, middle_row, .. } = self.die;
+        let (side, edge) = if column < last_column / 2 { ('L', 3) } else { ('R', last_column - 3) };
+        // A buffer's number decides the quarter of the die from which the fabric can feed it.
+        let number = if row < middle_row { 2 } else { u32::from(side == 'R') };
+        let buffer = self.netlist.cell_mut(CLOCK_BUFFER)?;
+        buffer["attributes"]["BEL"] = json!(format!("X{edge}/Y{middle_row}/{side}DCC{number}"));
+
+        let input = buffer["connections"]["CLKI"][0].clone();
+        let ((name, cell), _) = self.netlist.driver(&input).context("nothing drives IFCLK")?;
+        ensure!(cell["type"] == "LUT4", "IFCLK's selector is no LUT");
+        self.put(&[(name.clone(), "K0")], pad)
+    }
+
+    /// CTL must change before FD does. Beside the flags on the same pins, its paths look short
+    /// enough to nextpnr. A chip without the GPIF has none of these flip-flops.
+    fn ctl(&mut self, pads: &HashMap<String, Tile>) -> Result<()> {
+        let Ok(shared) = self.netlist.flip_flop(&format!("{CTL}.has_pins")) else { return Ok(()) };
+        for (pin, &pad) in (0..6).filter_map(|pin| Some((pin, pads.get(&format!("ctl{pin}"))?))) {
+            let twin = io_registers::twin_for_pad(self.netlist, &shared, &format!("ctl{pin}"))?;
+            self.put_flip_flop(twin, pad)?;
+            for bit in [pin, pin + 6] {
+                self.put_flip_flop(self.netlist.flip_flop(&format!("{CTL}.at_rise[{bit}]"))?, pad)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// nextpnr keeps a flip-flop with the LUT that feeds it, so it gets a LUT that nothing else reads.
+    fn put_flip_flop(&mut self, name: String, pad: Tile) -> Result<()> {
+        let (input, lut) =
+            (self.netlist.cell(&name)?["connections"]["DI"].clone(), format!("{name}_input"));
+        let own = hold::buffer(self.netlist, &lut, &input);
+        self.netlist.cell_mut(&name)?["connections"]["DI"] = own;
+        self.put(&[(lut, "K0"), (name, "FF0")], pad)
+    }
+
+    /// Each call has a tile to itself, since a tile's flip-flops must share their reset.
+    fn put(&mut self, cells: &[(String, &str)], (column, row): Tile) -> Result<()> {
+        let Die { last_column, last_row, .. } = self.die;
+        // Every third row from the tenth on may hold RAM or multipliers, and no logic.
+        let rows = (2..=last_row - 2).filter(|row| *row < 10 || row % 3 != 1);
+        let tiles = rows.flat_map(|y| (2..=last_column - 2).map(move |x| (x, y)));
+        let free = tiles.filter(|tile| !self.taken.contains(tile));
+        let (x, y) = free
+            .min_by_key(|(x, y)| x.abs_diff(column) + y.abs_diff(row))
+            .context("no tile is free")?;
+        self.taken.insert((x, y));
+        for (cell, part) in cells {
+            self.netlist.cell_mut(cell)?["attributes"]["BEL"] =
+                json!(format!("X{x}/Y{y}/SLICEA.{part}"));
+        }
+        Ok(())
+    }
+}
