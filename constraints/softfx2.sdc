@@ -42,7 +42,7 @@ set_output_delay -clock core 0 [get_ports {addr[*] data_out[*] data_oe psen_n rd
 
 # The rest is constant, synchronised, slow, or a clock. It is untimed on purpose.
 set untimed_inputs [get_ports {reset_n phy_setup_* pc_in[*] pe_in[*] scl_in sda_in rxd? t? int4 int5_n wakeup ea}]
-set untimed_outputs [get_ports {clk48_needed ifclk_o* clkout* scl_oe sda_oe txd? bkpt status_*}]
+set untimed_outputs [get_ports {clk48_needed interface_clock ifclk_o* clkout* scl_oe sda_oe txd? bkpt status_*}]
 set_input_delay -clock core 0 $untimed_inputs
 set_output_delay -clock core 0 $untimed_outputs
 set_false_path -from $untimed_inputs

@@ -8,7 +8,7 @@
 `timescale 1ns / 1ps
 `default_nettype none
 
-// The Cypress EZ-USB FX2LP behind a ULPI PHY.
+// The Cypress EZ-USB FX2LP behind a ULPI PHY (TRM 1.12).
 //
 // A bidirectional pin is three ports: `_in` is the level on the pin, which the chip drives with
 // `_out` where `_oe` is high. Tie unused inputs high, except `ea`, `int4` and `phy_setup_*`.
@@ -41,36 +41,47 @@ module softfx2 (
     input  wire [7:0] pa_in,
     // Port A: also FLAGD.
     output wire [7:0] pa_out,
+    // Port A's pins that are driven.
     output wire [7:0] pa_oe,
     // Port B: also FD7:0.
     input  wire [7:0] pb_in,
+    // Port B: also FD7:0.
     output wire [7:0] pb_out,
+    // Port B's pins that are driven.
     output wire [7:0] pb_oe,
     // Port C: also GPIFADR7:0.
     input  wire [7:0] pc_in,
+    // Port C: also GPIFADR7:0.
     output wire [7:0] pc_out,
+    // Port C's pins that are driven.
     output wire [7:0] pc_oe,
     // Port D: also FD15:8.
     input  wire [7:0] pd_in,
+    // Port D: also FD15:8.
     output wire [7:0] pd_out,
+    // Port D's pins that are driven.
     output wire [7:0] pd_oe,
     // Port E: also INT6 and T2EX.
     input  wire [7:0] pe_in,
     // Port E: also T0OUT to T2OUT or GSTATE, RXD0OUT, RXD1OUT and GPIFADR8.
     output wire [7:0] pe_out,
+    // Port E's pins that are driven.
     output wire [7:0] pe_oe,
     // IFCLK from the pin, 5 to 48 MHz. It may stop.
     input  wire ifclk_in,
     // The internal IFCLK, for the pin.
     output wire ifclk_out,
+    // IFCLK is driven.
     output wire ifclk_oe,
     // RDY5:0. RDY0 is also SLRD, and RDY1 is SLWR.
     input  wire [5:0] rdy,
     // CTL5:0. CTL0 to CTL2 are also FLAGA to FLAGC.
     output wire [5:0] ctl_out,
+    // The CTL pins that are driven.
     output wire [5:0] ctl_oe,
     // CLKOUT: 12, 24 or 48 MHz.
     output wire clkout,
+    // CLKOUT is driven.
     output wire clkout_oe,
     // I2C clock.
     input  wire scl_in,
@@ -108,7 +119,9 @@ module softfx2 (
     output wire [15:0] addr,
     // D7:0 of the external bus.
     input  wire [7:0] data_in,
+    // D7:0 of an external write.
     output reg  [7:0] data_out,
+    // D7:0 are driven.
     output wire data_oe,
     // PSEN#: an external code read.
     output wire psen_n,
@@ -125,7 +138,10 @@ module softfx2 (
     // For an LED: the bus runs at high speed.
     output wire status_high_speed,
     // For an LED: the CPU is out of reset.
-    output wire status_running
+    output wire status_running,
+    // The slave FIFO's and the GPIF's own clock, for logic in the same FPGA. An internal IFCLK is
+    // here whatever IFCLKOE and IFCLKPOL are.
+    output wire interface_clock
 );
     localparam REG_CPUCS_CLKINV = 2;
     localparam REG_CPUCS_CLKOE = 1;
@@ -270,11 +286,6 @@ module softfx2 (
     wire usb_transfer_refused;
     wire [7:0] endpoints_answer;
     wire [7:0] endpoints_late_answer;
-    wire [4:0] endpoints_command_register;
-    wire [1:0] endpoints_command_endpoint;
-    wire [7:0] endpoints_command_data;
-    wire endpoints_command_write;
-    wire endpoints_command_read;
     wire [7:0] endpoints_sfr_answer;
     wire [7:0] endpoints_window_data;
     wire endpoints_hold;
@@ -301,23 +312,15 @@ module softfx2 (
     wire endpoints_gpif_events_stepped;
     wire endpoints_gpif_events_interrupted;
     wire endpoints_gpif_events_finished;
-    wire [15:0] endpoints_next_word;
-    wire [3:0] endpoints_ready;
-    wire endpoints_flags_0_full;
-    wire endpoints_flags_0_empty;
-    wire endpoints_flags_0_programmable;
-    wire endpoints_flags_1_full;
-    wire endpoints_flags_1_empty;
-    wire endpoints_flags_1_programmable;
-    wire endpoints_flags_2_full;
-    wire endpoints_flags_2_empty;
-    wire endpoints_flags_2_programmable;
-    wire endpoints_flags_3_full;
-    wire endpoints_flags_3_empty;
-    wire endpoints_flags_3_programmable;
-    wire endpoints_moves;
-    wire [3:0] endpoints_engine_message;
-    wire endpoints_engine_reset;
+    wire [15:0] endpoints_fifo_answer_next_word;
+    wire [3:0] endpoints_fifo_answer_has_room;
+    wire [3:0] endpoints_fifo_answer_has_data;
+    wire [15:0] endpoints_fifo_answer_moved_word;
+    wire [3:0] endpoints_flags_full;
+    wire [3:0] endpoints_flags_empty;
+    wire [3:0] endpoints_flags_programmable;
+    wire [3:0] endpoints_engine_orders_message;
+    wire endpoints_engine_orders_is_locked;
     wire parallel_needs_clk48;
     wire [7:0] parallel_answer;
     wire [7:0] parallel_sfr_answer;
@@ -345,6 +348,7 @@ module softfx2 (
     wire parallel_access_write;
     wire parallel_access_packet_end;
     wire [15:0] parallel_access_data;
+    wire parallel_access_freezes_flags;
     wire parallel_engine_events_counted;
     wire parallel_engine_events_stepped;
     wire parallel_engine_events_interrupted;
@@ -418,6 +422,7 @@ module softfx2 (
     assign txd0 = standard_txd[0];
     assign txd1 = standard_txd[1];
     assign bkpt = breakpoint_bkpt;
+    // The external bus. The silicon drives its data lines low while it sleeps.
     assign addr = memory_address;
     assign data_oe = memory_strobes_drive || (power_asleep && !memory_strobes_oe);
     assign psen_n = !memory_strobes_psen;
@@ -428,6 +433,7 @@ module softfx2 (
     assign status_addressed = usb_addressed;
     assign status_high_speed = usb_status_high_speed;
     assign status_running = !cpu_reset;
+    assign interface_clock = parallel_interface_clock;
     assign reset = !has_started;
     assign cpu_reset = cpu_control_cpu_reset;
     assign tick_step0 = cycle_timer_tick_step0;
@@ -764,11 +770,6 @@ module softfx2 (
         .bus_read(bus_read),
         .answer(endpoints_answer),
         .late_answer(endpoints_late_answer),
-        .command_register(endpoints_command_register),
-        .command_endpoint(endpoints_command_endpoint),
-        .command_data(endpoints_command_data),
-        .command_write(endpoints_command_write),
-        .command_read(endpoints_command_read),
         .sfr_bus_address(sfr_bus_address),
         .sfr_bus_data(sfr_bus_data),
         .sfr_bus_write(sfr_bus_write),
@@ -827,30 +828,26 @@ module softfx2 (
         .access_write(parallel_access_write),
         .access_packet_end(parallel_access_packet_end),
         .access_data(parallel_access_data),
-        .next_word(endpoints_next_word),
-        .ready(endpoints_ready),
-        .flags_0_full(endpoints_flags_0_full),
-        .flags_0_empty(endpoints_flags_0_empty),
-        .flags_0_programmable(endpoints_flags_0_programmable),
-        .flags_1_full(endpoints_flags_1_full),
-        .flags_1_empty(endpoints_flags_1_empty),
-        .flags_1_programmable(endpoints_flags_1_programmable),
-        .flags_2_full(endpoints_flags_2_full),
-        .flags_2_empty(endpoints_flags_2_empty),
-        .flags_2_programmable(endpoints_flags_2_programmable),
-        .flags_3_full(endpoints_flags_3_full),
-        .flags_3_empty(endpoints_flags_3_empty),
-        .flags_3_programmable(endpoints_flags_3_programmable),
-        .moves(endpoints_moves),
-        .engine_message(endpoints_engine_message),
-        .engine_reset(endpoints_engine_reset),
+        .access_freezes_flags(parallel_access_freezes_flags),
+        .fifo_answer_next_word(endpoints_fifo_answer_next_word),
+        .fifo_answer_has_room(endpoints_fifo_answer_has_room),
+        .fifo_answer_has_data(endpoints_fifo_answer_has_data),
+        .fifo_answer_moved_word(endpoints_fifo_answer_moved_word),
+        .flags_full(endpoints_flags_full),
+        .flags_empty(endpoints_flags_empty),
+        .flags_programmable(endpoints_flags_programmable),
+        .engine_orders_message(endpoints_engine_orders_message),
+        .engine_orders_is_locked(endpoints_engine_orders_is_locked),
         .engine_events_counted(parallel_engine_events_counted),
         .engine_events_stepped(parallel_engine_events_stepped),
         .engine_events_interrupted(parallel_engine_events_interrupted),
         .engine_events_finished(parallel_engine_events_finished)
     );
 
-    softfx2_parallel_interface u_parallel (
+    softfx2_parallel_interface #(
+        .HAS_SLAVE(1'b1),
+        .HAS_GPIF(1'b1)
+    ) u_parallel (
         .clock(clk),
         .clk48(clk48),
         .needs_clk48(parallel_needs_clk48),
@@ -860,11 +857,6 @@ module softfx2 (
         .bus_write(bus_write),
         .bus_read(bus_read),
         .answer(parallel_answer),
-        .command_register(endpoints_command_register),
-        .command_endpoint(endpoints_command_endpoint),
-        .command_data(endpoints_command_data),
-        .command_write(endpoints_command_write),
-        .command_read(endpoints_command_read),
         .sfr_bus_address(sfr_bus_address),
         .sfr_bus_data(sfr_bus_data),
         .sfr_bus_write(sfr_bus_write),
@@ -908,23 +900,16 @@ module softfx2 (
         .access_write(parallel_access_write),
         .access_packet_end(parallel_access_packet_end),
         .access_data(parallel_access_data),
-        .next_word(endpoints_next_word),
-        .ready(endpoints_ready),
-        .flags_0_full(endpoints_flags_0_full),
-        .flags_0_empty(endpoints_flags_0_empty),
-        .flags_0_programmable(endpoints_flags_0_programmable),
-        .flags_1_full(endpoints_flags_1_full),
-        .flags_1_empty(endpoints_flags_1_empty),
-        .flags_1_programmable(endpoints_flags_1_programmable),
-        .flags_2_full(endpoints_flags_2_full),
-        .flags_2_empty(endpoints_flags_2_empty),
-        .flags_2_programmable(endpoints_flags_2_programmable),
-        .flags_3_full(endpoints_flags_3_full),
-        .flags_3_empty(endpoints_flags_3_empty),
-        .flags_3_programmable(endpoints_flags_3_programmable),
-        .moves(endpoints_moves),
-        .engine_message(endpoints_engine_message),
-        .engine_reset(endpoints_engine_reset),
+        .access_freezes_flags(parallel_access_freezes_flags),
+        .fifo_next_word(endpoints_fifo_answer_next_word),
+        .fifo_has_room(endpoints_fifo_answer_has_room),
+        .fifo_has_data(endpoints_fifo_answer_has_data),
+        .fifo_moved_word(endpoints_fifo_answer_moved_word),
+        .flags_full(endpoints_flags_full),
+        .flags_empty(endpoints_flags_empty),
+        .flags_programmable(endpoints_flags_programmable),
+        .engine_orders_message(endpoints_engine_orders_message),
+        .engine_orders_is_locked(endpoints_engine_orders_is_locked),
         .engine_events_counted(parallel_engine_events_counted),
         .engine_events_stepped(parallel_engine_events_stepped),
         .engine_events_interrupted(parallel_engine_events_interrupted),
@@ -1124,13 +1109,15 @@ module softfx2 (
     );
 endmodule
 
-// Divides 48 MHz by 4, 2 or 1, and changes between them without a short pulse.
+// Divides 48 MHz by 4, 2 or 1, and changes between them without a short pulse (TRM 15.5.1).
 module softfx2_clock_output (
+    // 48 MHz.
     input  wire clock,
     // CPUCS.CLKSPD, from the core domain.
     input  wire [1:0] speed,
     // CPUCS.CLKINV, from the core domain.
     input  wire invert,
+    // For the pin.
     output wire clkout
 );
     reg  [1:0] phase = 2'd0;
@@ -1140,11 +1127,14 @@ module softfx2_clock_output (
 
     reg  [1:0] following;
 
+    wire undivided_enable;
     wire undivided_open;
     wire undivided_gated;
     wire [1:0] wanted_synced;
 
     assign clkout = (divided || undivided_gated) ^ invert;
+    // The gate takes two falling edges, so it is told a clock ahead of `current`.
+    assign undivided_enable = following[1];
 
     always @* begin
         following = current;
@@ -1163,7 +1153,7 @@ module softfx2_clock_output (
 
     softfx2_clock_gate u_undivided (
         .clock(clock),
-        .enable(following[1]),
+        .enable(undivided_enable),
         .force_shut(1'b0),
         .open(undivided_open),
         .gated(undivided_gated)
@@ -1176,23 +1166,30 @@ module softfx2_clock_output (
     );
 endmodule
 
-// Holds BREAKPT and BPADDRH:L. It watches the CPU and never stops it.
+// Holds BREAKPT and BPADDRH:L. It watches the CPU and never stops it (TRM 15.5.5).
 module softfx2_breakpoint (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU is held in reset.
     input  wire cpu_reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
     // The CPU's address bus.
     input  wire [15:0] address,
+    // For the pin, from a flip-flop.
     output wire bkpt
 );
     localparam [15:0] REG_BPADDRH = 16'hE606;
@@ -1248,24 +1245,32 @@ module softfx2_breakpoint (
     end
 endmodule
 
-// Holds PCON, WAKEUPCS and SUSPEND.
+// Holds PCON, WAKEUPCS and SUSPEND (TRM 6).
 //
 // Where the silicon stops its oscillator, the clock here runs on and the CPU and its timers stand still.
 module softfx2_power (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU is held in reset.
     input  wire cpu_reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output reg  [7:0] sfr_answer,
+    // The state of the bus.
     input  wire usb_online,
     input  wire usb_high_speed,
     input  wire usb_suspended,
@@ -1280,6 +1285,7 @@ module softfx2_power (
     input  wire wu2,
     // The port drives PA3, which is then not WU2.
     input  wire pa3_is_output,
+    // One clock, which ends an idle.
     input  wire interrupt_entered,
     // PCON.IDLE, from the clock of the write that sets it.
     output wire idle,
@@ -1287,6 +1293,7 @@ module softfx2_power (
     output wire asleep,
     // Sets EICON.RESI.
     output wire resume,
+    // PCON.SMOD0, for USART 0.
     output wire smod0
 );
     localparam [15:0] REG_SUSPEND = 16'hE681;
@@ -1342,6 +1349,7 @@ module softfx2_power (
     end
 
     always @(posedge clock) begin
+        // IDLE stops the oscillator only if the bus is suspended, or firmware has asked for that.
         stopped <= pcon[SFR_PCON_IDLE] && !wakes && (stopped || usb_suspended || forced);
         if (resume || interrupt_entered) pcon <= {pcon[7:1], 1'b0};
         if (writes_pcon) pcon <= sfr_bus_data & 8'hCF;
@@ -1353,14 +1361,19 @@ module softfx2_power (
     end
 endmodule
 
-// Lends the master to the boot loader, then gives it to firmware as I2CS, I2DAT and I2CTL.
+// Lends the master to the boot loader, then gives it to firmware as I2CS, I2DAT and I2CTL (TRM
+// 13.4.2).
 module softfx2_i2c (
+    // The core clock.
     input  wire clock,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
+    // What the boot loader has found.
     input  wire boot_finished,
     input  wire boot_ids,
     input  wire boot_firmware,
@@ -1370,6 +1383,7 @@ module softfx2_i2c (
     input  wire [1:0] boot_address_bytes,
     // The boot loader asks for this before and after its work.
     input  wire reset,
+    // Obeyed until `boot.finished`.
     input  wire boot_orders_control,
     input  wire boot_orders_start,
     input  wire boot_orders_stop,
@@ -1378,6 +1392,7 @@ module softfx2_i2c (
     input  wire boot_orders_read,
     input  wire [7:0] boot_orders_data,
     input  wire boot_orders_pulse,
+    // For the boot loader.
     output wire status_start,
     output wire status_stop,
     output wire status_last,
@@ -1387,9 +1402,13 @@ module softfx2_i2c (
     output wire [7:0] status_data,
     // Sets EXIF.I2CINT.
     output wire interrupt,
+    // The pin, unsynchronised.
     input  wire scl_in,
+    // Likewise.
     input  wire sda_in,
+    // Pull SCL low. From a flip-flop.
     output wire scl_low,
+    // Pull SDA low. Likewise.
     output wire sda_low
 );
     localparam [15:0] REG_I2CS = 16'hE678;
@@ -1522,11 +1541,16 @@ module softfx2_i2c (
     );
 endmodule
 
-// The only master on its bus, though it notices another. It waits for a slave that holds SCL.
+// The only master on its bus, though it notices another. It waits for a slave that holds SCL (TRM
+// 13.4).
 module softfx2_i2c_master (
+    // The core clock.
     input  wire clock,
+    // Lets go of the bus at once.
     input  wire reset,
+    // 400 kHz, and not 100.
     input  wire fast,
+    // From firmware or the boot loader.
     input  wire orders_control,
     input  wire orders_start,
     input  wire orders_stop,
@@ -1535,6 +1559,7 @@ module softfx2_i2c_master (
     input  wire orders_read,
     input  wire [7:0] orders_data,
     input  wire orders_pulse,
+    // From flip-flops.
     output wire status_start,
     output wire status_stop,
     output wire status_last,
@@ -1542,9 +1567,13 @@ module softfx2_i2c_master (
     output wire status_acknowledged,
     output wire status_done,
     output wire [7:0] status_data,
+    // The pin, unsynchronised.
     input  wire scl_in,
+    // Likewise.
     input  wire sda_in,
+    // Pull SCL low. From a flip-flop.
     output wire scl_low,
+    // Pull SDA low. Likewise.
     output wire sda_low
 );
     localparam [7:0] QUARTER_FAST = 8'h31;
@@ -1592,6 +1621,7 @@ module softfx2_i2c_master (
     assign status_data = flags_data;
     assign scl_low = holds_scl;
     assign sda_low = holds_sda;
+    // We have let SCL go, so a low level is a slave that needs time.
     assign stretched = is_open && (phase == 2'd2) && !scl_synced;
     assign quarter_ends = !(|timer);
     assign symbol_ends = quarter_ends && (&phase);
@@ -1617,6 +1647,7 @@ module softfx2_i2c_master (
         end
         if (quarter_ends) phase <= phase + 2'd1;
         holds_scl <= is_open && !phase[1];
+        // With no transaction to end, STOP waits for the next byte, as on the silicon.
         case (symbol)
             SYMBOL_IDLE: begin
                 phase <= 2'd0;
@@ -1725,44 +1756,62 @@ module softfx2_i2c_master (
     );
 endmodule
 
-// The timers, the USARTs and the interrupt pins. They stand still while the chip sleeps.
+// The timers, the USARTs and the interrupt pins. They stand still while the chip sleeps (TRM 14).
 module softfx2_standard_peripherals (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU is held in reset.
     input  wire cpu_reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // The silicon's oscillator would be stopped.
     input  wire asleep,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output wire [7:0] sfr_answer,
+    // CKCON, for the timers' rates.
     input  wire [7:0] ckcon,
     // SMOD0 and SMOD1.
     input  wire [1:0] smod,
     // The first five of `event_pin`, unsynchronised.
     input  wire [4:0] event_pins,
+    // Its pins, synchronised, for INT0# and INT1#.
     input  wire [7:0] port_a,
+    // Likewise, for INT6 and T2EX.
     input  wire [7:0] port_e,
+    // RXD0 and RXD1, unsynchronised.
     input  wire [1:0] rxd,
     // Low during RESET#, as on the FX2LP.
     output reg  [1:0] txd,
+    // RXD0OUT and RXD1OUT: the data in mode 0.
     output wire [1:0] rxd_out,
+    // T0OUT to T2OUT.
     output wire [2:0] timer_outputs,
     // In the order of IE.
     output wire [6:0] interrupt_flags,
+    // Vectoring clears IE0, TF0, IE1 or TF1.
     input  wire [3:0] interrupt_served,
+    // With the `cycle` tick, like the next two.
     output wire int4_rises,
+    // INT5# has fallen.
     output wire int5_falls,
+    // INT6 has risen.
     output wire int6_rises
 );
     localparam EVENT_PIN_INT4 = 3;
@@ -1830,7 +1879,9 @@ module softfx2_standard_peripherals (
         .rises(pins_rises)
     );
 
-    softfx2_timers u_timers (
+    softfx2_timers #(
+        .HAS_TIMERS(1'b1)
+    ) u_timers (
         .clock(clock),
         .reset(cpu_reset),
         .tick_step0(awake_step0),
@@ -1921,28 +1972,35 @@ module softfx2_standard_peripherals (
     );
 endmodule
 
-// Holds SCONx and SBUFx. Both USARTs have the bits of SCON0.
+// Holds SCONx and SBUFx. Both USARTs have the bits of SCON0 (TRM 14.3).
 module softfx2_usart #(
     parameter [7:0] ADDRESS = 8'd0
 ) (
+    // The core clock.
     input  wire clock,
+    // The CPU is held in reset.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
     input  wire bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output reg  [7:0] answer,
+    // The rates of modes 1 and 3.
     input  wire sources_timer1,
     input  wire sources_doubled,
     input  wire sources_timer2,
     input  wire sources_timer2_receives,
     input  wire sources_timer2_transmits,
+    // The pin, unsynchronised.
     input  wire rxd,
     // The data, or mode 0's shift clock.
     output reg  txd,
@@ -2078,18 +2136,25 @@ module softfx2_usart #(
     );
 endmodule
 
-// Finds frames and takes each bit by a vote of three, or clocks a byte in.
+// Finds frames and takes each bit by a vote of three, or clocks a byte in (TRM 14.3.3, 14.3.5).
 module softfx2_serial_receiver (
+    // The core clock.
     input  wire clock,
+    // The CPU is held in reset.
     input  wire reset,
+    // Mode 0.
     input  wire synchronous,
     // A frame may begin.
     input  wire enable,
+    // Sixteen times in a bit, or in mode 0 once.
     input  wire sample,
+    // A bit ends and the next begins.
     input  wire next_bit,
     // The pin, unsynchronised.
     input  wire rxd,
+    // A frame is under way.
     output wire receiving,
+    // One clock, at its end.
     output reg  finished,
     // Valid with `finished`.
     output wire [7:0] data,
@@ -2137,6 +2202,7 @@ module softfx2_serial_receiver (
             history <= {history[0], pin_synced};
             sixteenth <= sixteenth + 4'd1;
         end
+        // A start bit that votes high was noise.
         if (!active) begin
             active <= begins && enable;
             sixteenth <= 4'd0;
@@ -2159,13 +2225,20 @@ module softfx2_serial_receiver (
     );
 endmodule
 
-// Shifts a frame out. A byte loaded during the stop bit follows it without a gap.
+// Shifts a frame out. A byte loaded during the stop bit follows it without a gap (TRM 14.3.3,
+// 14.3.4).
 module softfx2_serial_transmitter (
+    // The core clock.
     input  wire clock,
+    // The CPU is held in reset.
     input  wire reset,
+    // SM0:SM1.
     input  wire [1:0] mode,
+    // A bit ends and the next begins.
     input  wire next_bit,
+    // One clock, as SBUFx is written.
     input  wire load,
+    // Taken with `load`.
     input  wire [7:0] data,
     // TB8.
     input  wire ninth,
@@ -2213,17 +2286,21 @@ module softfx2_serial_transmitter (
     end
 endmodule
 
-// Makes the strobes on which the transmitter and the receiver move.
+// Makes the strobes on which the transmitter and the receiver move (TRM 14.3.3 to 14.3.7).
 module softfx2_bit_timing (
+    // The core clock.
     input  wire clock,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // SM0:SM1.
     input  wire [1:0] mode,
     // SM2: in mode 0, a bit in each cycle and not in every third.
     input  wire fast,
+    // The rates of modes 1 and 3.
     input  wire sources_timer1,
     input  wire sources_doubled,
     input  wire sources_timer2,
@@ -2258,6 +2335,7 @@ module softfx2_bit_timing (
     assign clock_low = low;
     assign is_fixed = mode == SERIAL_MODE_FIXED_RATE;
     assign scaled = source && (halved || sources_doubled);
+    // The shift clock is low for the middle half of a bit, to the nearest step.
     assign cycle_is_last = fast || cycle[1] || !shifting;
 
     always @* begin
@@ -2304,15 +2382,21 @@ module softfx2_bit_timing (
     end
 endmodule
 
-// Stands in for timer 1's overflows at 48 MHz / 13, which is four pulses in 65 core clocks.
+// Stands in for timer 1's overflows at 48 MHz / 13, which is four pulses in 65 core clocks (TRM
+// 14.3.2).
 module softfx2_fast_baud (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The silicon's oscillator would be stopped.
     input  wire asleep,
+    // One clock for each.
     input  wire timer1_overflow,
     // For each USART, the pulses that UART230 selects.
     output reg  [1:0] pulses
@@ -2337,28 +2421,39 @@ module softfx2_fast_baud (
     end
 endmodule
 
-// Counts, and raises the flags of TCON and T2CON. They rise only with the `cycle` tick.
-module softfx2_timers (
+// Counts, and raises the flags of TCON and T2CON. They rise only with the `cycle` tick (TRM 14.2).
+module softfx2_timers #(
+    parameter [0:0] HAS_TIMERS = 1'b0
+) (
+    // The core clock.
     input  wire clock,
+    // The CPU is held in reset.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
     input  wire bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output reg  [7:0] answer,
+    // CKCON, for the timers' rates.
     input  wire [7:0] ckcon,
+    // In the order of `event_pin`.
     input  wire [8:0] pin_levels,
+    // Likewise, with the `cycle` tick.
     input  wire [8:0] pin_falls,
     // Vectoring clears IE0, TF0, IE1 or TF1.
     input  wire [3:0] served,
     // IE0, TF0, IE1 and TF1.
     output wire [3:0] flags,
+    // T2CON.
     output wire [7:0] t2con,
     // One clock, after each timer's overflow.
     output wire [2:0] overflows,
@@ -2424,6 +2519,7 @@ module softfx2_timers (
     assign t2con = timer2_control;
     assign overflows = overflowed;
     assign outputs = pulses;
+    // While timer 0 is split, its upper half has timer 1's run bit and flag.
     assign is_split = tmod[SFR_TMOD_M0_0 +: 2] == TIMER_MODE_SPLIT;
     assign overflowing = {timer2_overflow, timer1_overflow, timer0_overflow};
 
@@ -2463,6 +2559,7 @@ module softfx2_timers (
         if (is_split) sets_tf1 = prescaled[0] && tcon[SFR_TCON_TR1] && (&timer0_high);
     end
 
+    // A level-triggered flag follows its pin, whatever firmware writes.
     always @* begin
         control = tcon;
         if (bus_write && (bus_address == SFR_TCON)) control = bus_data;
@@ -2480,11 +2577,13 @@ module softfx2_timers (
             third <= third + 2'd1;
             if (third[1]) third <= 2'd0;
         end
+        // The lower half is that of INT0# and INT1#.
         tcon <= control;
+        if (!HAS_TIMERS) tcon <= control & 8'hF;
         overflowed <= overflowing;
         pulses <= pulses | overflowing;
         if (tick_step0 || tick_step2) pulses <= 3'd0;
-        if (bus_write && (bus_address == SFR_TMOD)) tmod <= bus_data;
+        if (bus_write && (bus_address == SFR_TMOD) && HAS_TIMERS) tmod <= bus_data;
         if (reset) begin
             tcon <= 8'd0;
             tmod <= 8'd0;
@@ -2542,26 +2641,35 @@ module softfx2_timers (
     );
 endmodule
 
-// A 16-bit counter that reloads, captures or makes the rate of USART 0.
+// A 16-bit counter that reloads, captures or makes the rate of USART 0 (TRM 14.2.4 to 14.2.7).
 module softfx2_timer2 (
+    // The core clock.
     input  wire clock,
+    // The CPU is held in reset.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
     input  wire bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output reg  [7:0] answer,
     // The rate that CKCON.T2M selects. Like the two below, it comes with the `cycle` tick.
     input  wire prescaled,
+    // A count from the pin.
     input  wire t2_falls,
+    // A capture or a reload from the pin.
     input  wire t2ex_falls,
+    // T2CON.
     output wire [7:0] control,
+    // With the count that wraps.
     output wire overflow
 );
     localparam [7:0] SFR_RCAP2H = 8'hCB;
@@ -2656,18 +2764,27 @@ module softfx2_timer2 (
     end
 endmodule
 
-// TLx and THx in each of the four modes. A write wins over a count.
+// TLx and THx in each of the four modes. A write wins over a count (TRM 14.2.2).
 module softfx2_timer_counter (
+    // The core clock.
     input  wire clock,
+    // The CPU is held in reset.
     input  wire reset,
+    // M1:0 of TMOD.
     input  wire [1:0] mode,
+    // One clock for each count.
     input  wire count,
     // Counts THx in the split mode.
     input  wire count_high,
+    // TLx takes `data`.
     input  wire write_low,
+    // THx does.
     input  wire write_high,
+    // The SFR bus's data.
     input  wire [7:0] data,
+    // TLx.
     output wire [7:0] low,
+    // THx.
     output wire [7:0] high,
     // With `count`.
     output wire overflow
@@ -2711,9 +2828,11 @@ module softfx2_timer_counter (
     end
 endmodule
 
-// Finds the edges on the timer and interrupt pins.
+// Finds the edges on the timer and interrupt pins (TRM 4.3, 14.2).
 module softfx2_event_pins (
+    // The core clock.
     input  wire clock,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
@@ -2721,8 +2840,11 @@ module softfx2_event_pins (
     input  wire tick_cycle,
     // The five that have pins of their own, unsynchronised.
     input  wire [4:0] dedicated,
+    // Its pins, synchronised, for INT0# and INT1#.
     input  wire [7:0] port_a,
+    // Likewise, for INT6 and T2EX.
     input  wire [7:0] port_e,
+    // In the order of `event_pin`, like the next two.
     output wire [8:0] levels,
     // Only with the `cycle` tick.
     output reg  [8:0] falls,
@@ -2762,16 +2884,19 @@ module softfx2_event_pins (
     );
 endmodule
 
-// Pulses WR# after a write to IOC, and RD# after a read, to ask for the next byte.
+// Pulses WR# after a write to IOC, and RD# after a read, to ask for the next byte (TRM 15.5.1).
 //
 // The silicon waits 2 and 3 CLKOUT periods and pulses for 2. Here that is 3, 4 and 3 steps.
 module softfx2_port_strobes (
+    // The core clock.
     input  wire clock,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
@@ -2812,19 +2937,24 @@ module softfx2_port_strobes (
     end
 endmodule
 
-// Decides which function has each port pin. Holds PORTCCFG and PORTECFG.
+// Decides which function has each port pin. Holds PORTCCFG and PORTECFG (TRM 13.3).
 module softfx2_ports (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output wire [7:0] sfr_answer,
     input  wire [7:0] pins_a_in,
     output wire [7:0] pins_a_out,
@@ -2841,6 +2971,7 @@ module softfx2_ports (
     input  wire [7:0] pins_e_in,
     output wire [7:0] pins_e_out,
     output wire [7:0] pins_e_oe,
+    // What the slave FIFO or the GPIF wants of them.
     input  wire [7:0] parallel_takes_a,
     input  wire parallel_flagd,
     input  wire parallel_drives_flagd,
@@ -3062,24 +3193,32 @@ module softfx2_ports (
     );
 endmodule
 
-// Eight pins with their latch IOx and their enables OEx.
+// Eight pins with their latch IOx and their enables OEx (TRM 13.2).
 module softfx2_port #(
     parameter [7:0] LATCH_ADDRESS = 8'd0,
     parameter [7:0] ENABLES_ADDRESS = 8'd0
 ) (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
     input  wire bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output reg  [7:0] answer,
+    // What other functions want of the pins.
     input  wire [7:0] alternate_taken,
     input  wire [7:0] alternate_level,
     input  wire [7:0] alternate_drive,
+    // The pins, unsynchronised.
     input  wire [7:0] pin_in,
+    // Their levels, where they are driven.
     output wire [7:0] pin_out,
+    // Which of them are.
     output wire [7:0] pin_oe,
     // The pins, synchronised. One that the port drives reads its latch, even if the board lacks it.
     output wire [7:0] levels
@@ -3129,6 +3268,7 @@ endmodule
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 module softfx2_synchronizer_6 (
+    // The clock of the domain that receives the signal.
     input  wire clock,
     // From a pin, or straight from a flip-flop of another domain.
     input  wire [7:0] raw,
@@ -3158,98 +3298,118 @@ module softfx2_synchronizer_6 (
     end
 endmodule
 
-// Holds IFCONFIG, and joins the slave FIFO logic or the GPIF to the endpoints.
-module softfx2_parallel_interface (
+// Holds IFCONFIG, and joins the slave FIFO logic or the GPIF to the endpoints (TRM 15.5.2).
+module softfx2_parallel_interface #(
+    parameter [0:0] HAS_SLAVE = 1'b0,
+    parameter [0:0] HAS_GPIF = 1'b0
+) (
+    // The core clock.
     input  wire clock,
+    // 48 MHz at any phase.
     input  wire clk48,
+    // IFCLK is made from that.
     output wire needs_clk48,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers and waveforms.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is the GPIF's, or else zero.
     output wire [7:0] answer,
-    input  wire [4:0] command_register,
-    input  wire [1:0] command_endpoint,
-    input  wire [7:0] command_data,
-    input  wire command_write,
-    input  wire command_read,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // The addressed SFR if it is the GPIF's, or else zero.
     output wire [7:0] sfr_answer,
+    // Some endpoint has WORDWIDE set, so port D is FD15:8.
     input  wire any_wide,
+    // From the GPIF's registers to the crossing.
     // A message to send, or `Nothing`.
     output wire [3:0] gpif_requests_message,
-    // Reset the engine.
+    // Lock the engine out, which stops it.
     output wire gpif_requests_abort,
+    // DONE, for its interrupt.
     output wire gpif_requests_done,
+    // From the crossing to them.
     input  wire gpif_progress_sent,
     input  wire [3:0] gpif_progress_waiting,
     input  wire gpif_progress_aborting,
     input  wire gpif_progress_is_silent,
+    // `engine_events`, once they have crossed.
     input  wire gpif_events_counted,
     input  wire gpif_events_stepped,
     input  wire gpif_events_interrupted,
     input  wire gpif_events_finished,
+    // The IFCLK pin.
     input  wire ifclk_in,
+    // The internal IFCLK, for that pin.
     output wire ifclk_out,
+    // The pin is driven.
     output wire ifclk_oe,
+    // The pins of port A, unsynchronised.
     input  wire [7:0] port_a,
+    // FD15:0.
     input  wire [15:0] data_in,
+    // RDY5:0, of which two are also SLRD and SLWR.
     input  wire [5:0] rdy,
-    output reg  [5:0] ctl_out,
-    output reg  [5:0] ctl_oe,
+    // CTL5:0, of which three are also FLAGA to FLAGC.
+    output wire [5:0] ctl_out,
+    // Which of them are driven.
+    output wire [5:0] ctl_oe,
+    // For the ports.
     output wire [7:0] pins_takes_a,
     output wire pins_flagd,
     output wire pins_drives_flagd,
     output wire pins_takes_b,
     output wire pins_takes_d,
     // FD15:0.
-    output reg  [15:0] pins_data,
-    output reg  pins_drives_data,
+    output wire [15:0] pins_data,
+    output wire pins_drives_data,
     // GPIFADR8:0.
     output wire [8:0] pins_address,
     // GSTATE.
     output wire [2:0] pins_state,
     output wire pins_shows_state,
-    // The ports from here on are in its domain.
+    // IFCLK. The ports from here on are in its domain.
     output wire interface_clock,
+    // What the master does at the coming edge.
     // The endpoint whose next word to show.
-    output reg  [1:0] access_shown,
-    // The endpoint of the strobes.
-    output reg  [1:0] access_endpoint,
+    output wire [1:0] access_shown,
+    // The endpoint of the strobes. It differs from `shown` only with asynchronous strobes.
+    output wire [1:0] access_endpoint,
     // Take a word from an OUT endpoint.
-    output reg  access_read,
+    output wire access_read,
     // Put `data` into an IN endpoint.
-    output reg  access_write,
-    output reg  access_packet_end,
+    output wire access_write,
+    output wire access_packet_end,
     output reg  [15:0] access_data,
-    input  wire [15:0] next_word,
-    input  wire [3:0] ready,
-    input  wire flags_0_full,
-    input  wire flags_0_empty,
-    input  wire flags_0_programmable,
-    input  wire flags_1_full,
-    input  wire flags_1_empty,
-    input  wire flags_1_programmable,
-    input  wire flags_2_full,
-    input  wire flags_2_empty,
-    input  wire flags_2_programmable,
-    input  wire flags_3_full,
-    input  wire flags_3_empty,
-    input  wire flags_3_programmable,
-    input  wire moves,
-    input  wire [3:0] engine_message,
-    input  wire engine_reset,
+    // The flags must keep their values.
+    output wire access_freezes_flags,
+    // What it finds.
+    input  wire [15:0] fifo_next_word,
+    input  wire [3:0] fifo_has_room,
+    input  wire [3:0] fifo_has_data,
+    input  wire [15:0] fifo_moved_word,
+    // The FIFOs' flags.
+    input  wire [3:0] flags_full,
+    input  wire [3:0] flags_empty,
+    input  wire [3:0] flags_programmable,
+    // From the crossing to the GPIF's engine.
+    input  wire [3:0] engine_orders_message,
+    input  wire engine_orders_is_locked,
+    // What that does at the coming edge.
     // The transaction count went down.
     output wire engine_events_counted,
     // INCAD.
     output wire engine_events_stepped,
     // GINT.
     output wire engine_events_interrupted,
+    // The transaction is over.
     output wire engine_events_finished
 );
     localparam [1:0] MODE_GPIF = 2'd2;
@@ -3259,11 +3419,26 @@ module softfx2_parallel_interface (
     localparam REG_IFCONFIG_GSTATE = 2;
     localparam REG_IFCONFIG_IFCFG = 0;
     localparam [7:0] REG_IFCONFIG_RESET = 8'h80;
+    localparam [7:0] SFR_GPIFTRIG = 8'hBB;
 
     reg  [7:0] ifconfig = 8'd0;
 
     wire is_slave;
     wire is_gpif;
+    // The levels of CTL5:0, and their enables above.
+    reg  [11:0] ctl;
+    reg  [1:0] master_input_shown;
+    reg  [1:0] master_input_endpoint;
+    reg  master_input_read;
+    reg  master_input_write;
+    reg  [1:0] master_input_write_at_level;
+    reg  master_input_packet_end;
+    reg  master_input_freezes_flags;
+    reg  master_input_uses_earlier;
+    reg  [15:0] master_input_earlier;
+    reg  master_output_drives;
+    reg  master_output_shows_fifo;
+    reg  [15:0] master_output_other;
 
     wire clock_select_pin_out;
     wire clock_select_pin_oe;
@@ -3271,109 +3446,161 @@ module softfx2_parallel_interface (
     wire clock_select_interface_clock;
     wire [7:0] slave_takes_a;
     wire slave_drives_flagd;
-    wire [15:0] slave_data_out;
-    wire slave_drives_data;
     wire [3:0] slave_flag_levels;
-    wire [1:0] slave_access_shown;
-    wire [1:0] slave_access_endpoint;
-    wire slave_access_read;
-    wire slave_access_write;
-    wire slave_access_packet_end;
-    wire [15:0] slave_access_data;
+    wire [1:0] slave_to_fifos_shown;
+    wire [1:0] slave_to_fifos_endpoint;
+    wire slave_to_fifos_read;
+    wire slave_to_fifos_write;
+    wire [1:0] slave_to_fifos_write_at_level;
+    wire slave_to_fifos_packet_end;
+    wire slave_to_fifos_freezes_flags;
+    wire slave_to_fifos_uses_earlier;
+    wire [15:0] slave_to_fifos_earlier;
+    wire slave_to_fd_drives;
+    wire slave_to_fd_shows_fifo;
+    wire [15:0] slave_to_fd_other;
     wire [7:0] gpif_answer;
     wire [7:0] gpif_sfr_answer;
     wire [3:0] gpif_requests_message_2;
     wire gpif_requests_abort_2;
     wire gpif_requests_done_2;
-    wire [5:0] gpif_ctl_out;
-    wire [5:0] gpif_ctl_oe;
-    wire [15:0] gpif_data_out;
-    wire gpif_drives_data;
+    wire gpif_ctl_pins_is_running;
+    wire [11:0] gpif_ctl_pins_running;
+    wire [11:0] gpif_ctl_pins_idle;
     wire [8:0] gpif_address;
     wire [2:0] gpif_state;
     wire gpif_engine_events_counted;
     wire gpif_engine_events_stepped;
     wire gpif_engine_events_interrupted;
     wire gpif_engine_events_finished;
-    wire [1:0] gpif_access_shown;
-    wire [1:0] gpif_access_endpoint;
-    wire gpif_access_read;
-    wire gpif_access_write;
-    wire gpif_access_packet_end;
-    wire [15:0] gpif_access_data;
+    wire [1:0] gpif_to_fifos_shown;
+    wire [1:0] gpif_to_fifos_endpoint;
+    wire gpif_to_fifos_read;
+    wire gpif_to_fifos_write;
+    wire [1:0] gpif_to_fifos_write_at_level;
+    wire gpif_to_fifos_packet_end;
+    wire gpif_to_fifos_freezes_flags;
+    wire gpif_to_fifos_uses_earlier;
+    wire [15:0] gpif_to_fifos_earlier;
+    wire gpif_to_fd_drives;
+    wire gpif_to_fd_shows_fifo;
+    wire [15:0] gpif_to_fd_other;
+    reg  [15:0] data_lag_early;
+    wire [15:0] data_lag_late;
+    wire enable_lag_late;
 
     assign needs_clk48 = clock_select_needs_clk48;
     assign answer = gpif_answer;
-    assign sfr_answer = gpif_sfr_answer;
+    // DONE is answered here, so that it reads 1 in a chip that has no GPIF.
+    assign sfr_answer = gpif_sfr_answer | {(sfr_bus_address == SFR_GPIFTRIG) && gpif_requests_done_2, 7'd0};
     assign gpif_requests_message = gpif_requests_message_2;
     assign gpif_requests_abort = gpif_requests_abort_2;
     assign gpif_requests_done = gpif_requests_done_2;
     assign ifclk_out = clock_select_pin_out;
     assign ifclk_oe = clock_select_pin_oe;
+    assign ctl_out = ctl[5:0];
+    assign ctl_oe = ctl[11:6];
     assign pins_takes_a = slave_takes_a;
     assign pins_flagd = slave_flag_levels[3];
     assign pins_drives_flagd = slave_drives_flagd;
     assign pins_takes_b = is_slave || is_gpif;
     assign pins_takes_d = pins_takes_b && any_wide;
+    assign pins_data = data_lag_late;
+    assign pins_drives_data = enable_lag_late;
     assign pins_address = gpif_address;
     assign pins_state = gpif_state;
     assign pins_shows_state = ifconfig[REG_IFCONFIG_GSTATE];
     assign interface_clock = clock_select_interface_clock;
+    assign access_shown = master_input_shown;
+    assign access_endpoint = master_input_endpoint;
+    assign access_read = master_input_read;
+    assign access_write = master_input_write || master_input_write_at_level[rdy[1]];
+    assign access_packet_end = master_input_packet_end;
+    assign access_freezes_flags = master_input_freezes_flags;
     assign engine_events_counted = gpif_engine_events_counted;
     assign engine_events_stepped = gpif_engine_events_stepped;
     assign engine_events_interrupted = gpif_engine_events_interrupted;
     assign engine_events_finished = gpif_engine_events_finished;
-    assign is_slave = ifconfig[REG_IFCONFIG_IFCFG +: 2] == MODE_SLAVE_FIFO;
-    assign is_gpif = ifconfig[REG_IFCONFIG_IFCFG +: 2] == MODE_GPIF;
+    // A mode whose master has been left out leaves the pins to the ports.
+    assign is_slave = HAS_SLAVE && (ifconfig[REG_IFCONFIG_IFCFG +: 2] == MODE_SLAVE_FIFO);
+    assign is_gpif = HAS_GPIF && (ifconfig[REG_IFCONFIG_IFCFG +: 2] == MODE_GPIF);
 
     always @* begin
-        if (is_slave) ctl_out = (gpif_ctl_out & 6'h38) | {2'd0, slave_flag_levels & 4'd7};
-        else ctl_out = gpif_ctl_out;
+        access_data = data_in;
+        if (master_input_uses_earlier) access_data = master_input_earlier;
+    end
+
+    // The GPIF's CTL pins are due soonest after the edge, so they are the last choice.
+    always @* begin
+        ctl = gpif_ctl_pins_idle;
+        if (is_slave) ctl = (gpif_ctl_pins_idle & 12'hE38) | 12'h1C0 | {9'd0, slave_flag_levels[2:0]};
+        if (gpif_ctl_pins_is_running) ctl = gpif_ctl_pins_running;
+    end
+
+    // Neither master strobes unless it is enabled, so one that is alone needs no multiplexer.
+    always @* begin
+        if (is_slave || !HAS_GPIF) master_input_shown = slave_to_fifos_shown;
+        else master_input_shown = gpif_to_fifos_shown;
     end
 
     always @* begin
-        if (is_slave) ctl_oe = gpif_ctl_oe | 6'd7;
-        else ctl_oe = gpif_ctl_oe;
+        if (is_slave || !HAS_GPIF) master_input_endpoint = slave_to_fifos_endpoint;
+        else master_input_endpoint = gpif_to_fifos_endpoint;
     end
 
     always @* begin
-        if (is_slave) pins_data = slave_data_out;
-        else pins_data = gpif_data_out;
+        if (is_slave || !HAS_GPIF) master_input_read = slave_to_fifos_read;
+        else master_input_read = gpif_to_fifos_read;
     end
 
     always @* begin
-        if (is_slave) pins_drives_data = slave_drives_data;
-        else pins_drives_data = gpif_drives_data;
+        if (is_slave || !HAS_GPIF) master_input_write = slave_to_fifos_write;
+        else master_input_write = gpif_to_fifos_write;
     end
 
     always @* begin
-        if (is_slave) access_shown = slave_access_shown;
-        else access_shown = gpif_access_shown;
+        if (is_slave || !HAS_GPIF) master_input_write_at_level = slave_to_fifos_write_at_level;
+        else master_input_write_at_level = gpif_to_fifos_write_at_level;
     end
 
     always @* begin
-        if (is_slave) access_endpoint = slave_access_endpoint;
-        else access_endpoint = gpif_access_endpoint;
+        if (is_slave || !HAS_GPIF) master_input_packet_end = slave_to_fifos_packet_end;
+        else master_input_packet_end = gpif_to_fifos_packet_end;
     end
 
     always @* begin
-        if (is_slave) access_read = slave_access_read;
-        else access_read = gpif_access_read;
+        if (is_slave || !HAS_GPIF) master_input_freezes_flags = slave_to_fifos_freezes_flags;
+        else master_input_freezes_flags = gpif_to_fifos_freezes_flags;
     end
 
     always @* begin
-        if (is_slave) access_write = slave_access_write;
-        else access_write = gpif_access_write;
+        if (is_slave || !HAS_GPIF) master_input_uses_earlier = slave_to_fifos_uses_earlier;
+        else master_input_uses_earlier = gpif_to_fifos_uses_earlier;
     end
 
     always @* begin
-        if (is_slave) access_packet_end = slave_access_packet_end;
-        else access_packet_end = gpif_access_packet_end;
+        if (is_slave || !HAS_GPIF) master_input_earlier = slave_to_fifos_earlier;
+        else master_input_earlier = gpif_to_fifos_earlier;
     end
 
     always @* begin
-        if (is_slave) access_data = slave_access_data;
-        else access_data = gpif_access_data;
+        if (is_slave || !HAS_GPIF) master_output_drives = slave_to_fd_drives;
+        else master_output_drives = gpif_to_fd_drives;
+    end
+
+    always @* begin
+        if (is_slave || !HAS_GPIF) master_output_shows_fifo = slave_to_fd_shows_fifo;
+        else master_output_shows_fifo = gpif_to_fd_shows_fifo;
+    end
+
+    always @* begin
+        if (is_slave || !HAS_GPIF) master_output_other = slave_to_fd_other;
+        else master_output_other = gpif_to_fd_other;
+    end
+
+    always @* begin
+        data_lag_early = master_output_other;
+        if (master_output_shows_fifo) data_lag_early = fifo_next_word;
     end
 
     always @(posedge clock) begin
@@ -3407,30 +3634,27 @@ module softfx2_parallel_interface (
         .slrd(rdy[0]),
         .slwr(rdy[1]),
         .data_in(data_in),
-        .data_out(slave_data_out),
-        .drives_data(slave_drives_data),
         .flag_levels(slave_flag_levels),
         .interface_clock(interface_clock),
-        .access_shown(slave_access_shown),
-        .access_endpoint(slave_access_endpoint),
-        .access_read(slave_access_read),
-        .access_write(slave_access_write),
-        .access_packet_end(slave_access_packet_end),
-        .access_data(slave_access_data),
-        .next_word(next_word),
-        .ready(ready),
-        .flags_0_full(flags_0_full),
-        .flags_0_empty(flags_0_empty),
-        .flags_0_programmable(flags_0_programmable),
-        .flags_1_full(flags_1_full),
-        .flags_1_empty(flags_1_empty),
-        .flags_1_programmable(flags_1_programmable),
-        .flags_2_full(flags_2_full),
-        .flags_2_empty(flags_2_empty),
-        .flags_2_programmable(flags_2_programmable),
-        .flags_3_full(flags_3_full),
-        .flags_3_empty(flags_3_empty),
-        .flags_3_programmable(flags_3_programmable)
+        .to_fifos_shown(slave_to_fifos_shown),
+        .to_fifos_endpoint(slave_to_fifos_endpoint),
+        .to_fifos_read(slave_to_fifos_read),
+        .to_fifos_write(slave_to_fifos_write),
+        .to_fifos_write_at_level(slave_to_fifos_write_at_level),
+        .to_fifos_packet_end(slave_to_fifos_packet_end),
+        .to_fifos_freezes_flags(slave_to_fifos_freezes_flags),
+        .to_fifos_uses_earlier(slave_to_fifos_uses_earlier),
+        .to_fifos_earlier(slave_to_fifos_earlier),
+        .fifo_next_word(fifo_next_word),
+        .fifo_has_room(fifo_has_room),
+        .fifo_has_data(fifo_has_data),
+        .fifo_moved_word(fifo_moved_word),
+        .flags_full(flags_full),
+        .flags_empty(flags_empty),
+        .flags_programmable(flags_programmable),
+        .to_fd_drives(slave_to_fd_drives),
+        .to_fd_shows_fifo(slave_to_fd_shows_fifo),
+        .to_fd_other(slave_to_fd_other)
     );
 
     softfx2_gpif u_gpif (
@@ -3442,11 +3666,6 @@ module softfx2_parallel_interface (
         .bus_write(bus_write),
         .bus_read(bus_read),
         .answer(gpif_answer),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
         .sfr_bus_address(sfr_bus_address),
         .sfr_bus_data(sfr_bus_data),
         .sfr_bus_write(sfr_bus_write),
@@ -3465,146 +3684,200 @@ module softfx2_parallel_interface (
         .events_interrupted(gpif_events_interrupted),
         .events_finished(gpif_events_finished),
         .rdy(rdy),
-        .ctl_out(gpif_ctl_out),
-        .ctl_oe(gpif_ctl_oe),
+        .ctl_pins_is_running(gpif_ctl_pins_is_running),
+        .ctl_pins_running(gpif_ctl_pins_running),
+        .ctl_pins_idle(gpif_ctl_pins_idle),
         .data_in(data_in),
-        .data_out(gpif_data_out),
-        .drives_data(gpif_drives_data),
         .address(gpif_address),
         .state(gpif_state),
         .interface_clock(interface_clock),
-        .engine_reset(engine_reset),
-        .message(engine_message),
+        .orders_message(engine_orders_message),
+        .orders_is_locked(engine_orders_is_locked),
         .engine_events_counted(gpif_engine_events_counted),
         .engine_events_stepped(gpif_engine_events_stepped),
         .engine_events_interrupted(gpif_engine_events_interrupted),
         .engine_events_finished(gpif_engine_events_finished),
-        .access_shown(gpif_access_shown),
-        .access_endpoint(gpif_access_endpoint),
-        .access_read(gpif_access_read),
-        .access_write(gpif_access_write),
-        .access_packet_end(gpif_access_packet_end),
-        .access_data(gpif_access_data),
-        .next_word(next_word),
-        .ready(ready),
-        .flags_0_full(flags_0_full),
-        .flags_0_empty(flags_0_empty),
-        .flags_0_programmable(flags_0_programmable),
-        .flags_1_full(flags_1_full),
-        .flags_1_empty(flags_1_empty),
-        .flags_1_programmable(flags_1_programmable),
-        .flags_2_full(flags_2_full),
-        .flags_2_empty(flags_2_empty),
-        .flags_2_programmable(flags_2_programmable),
-        .flags_3_full(flags_3_full),
-        .flags_3_empty(flags_3_empty),
-        .flags_3_programmable(flags_3_programmable),
-        .moves(moves)
+        .to_fifos_shown(gpif_to_fifos_shown),
+        .to_fifos_endpoint(gpif_to_fifos_endpoint),
+        .to_fifos_read(gpif_to_fifos_read),
+        .to_fifos_write(gpif_to_fifos_write),
+        .to_fifos_write_at_level(gpif_to_fifos_write_at_level),
+        .to_fifos_packet_end(gpif_to_fifos_packet_end),
+        .to_fifos_freezes_flags(gpif_to_fifos_freezes_flags),
+        .to_fifos_uses_earlier(gpif_to_fifos_uses_earlier),
+        .to_fifos_earlier(gpif_to_fifos_earlier),
+        .fifo_next_word(fifo_next_word),
+        .fifo_has_room(fifo_has_room),
+        .fifo_has_data(fifo_has_data),
+        .fifo_moved_word(fifo_moved_word),
+        .flags_full(flags_full),
+        .flags_empty(flags_empty),
+        .flags_programmable(flags_programmable),
+        .to_fd_drives(gpif_to_fd_drives),
+        .to_fd_shows_fifo(gpif_to_fd_shows_fifo),
+        .to_fd_other(gpif_to_fd_other)
+    );
+
+    softfx2_pin_lag u_data_lag (
+        .early(data_lag_early),
+        .late(data_lag_late)
+    );
+
+    softfx2_pin_lag_2 u_enable_lag (
+        .early(master_output_drives),
+        .late(enable_lag_late)
     );
 endmodule
 
-// The GPIF's registers in the core domain, and its engine in the interface domain.
+// A wire, which the macro `SOFTFX2_FD_DELAY` gives so many ns of delay.
+//
+// With no delays at all, logic that takes FD at an edge of CTL would race with FD's own change.
+module softfx2_pin_lag_2 (
+    // From the logic.
+    input  wire early,
+    // For the pins.
+    output wire late
+);
+    `ifdef SOFTFX2_FD_DELAY
+    assign #(`SOFTFX2_FD_DELAY) late = early;
+    `else
+    assign late = early;
+    `endif
+endmodule
+
+// A wire, which the macro `SOFTFX2_FD_DELAY` gives so many ns of delay.
+//
+// With no delays at all, logic that takes FD at an edge of CTL would race with FD's own change.
+module softfx2_pin_lag (
+    // From the logic.
+    input  wire [15:0] early,
+    // For the pins.
+    output wire [15:0] late
+);
+    `ifdef SOFTFX2_FD_DELAY
+    assign #(`SOFTFX2_FD_DELAY) late = early;
+    `else
+    assign late = early;
+    `endif
+endmodule
+
+// The GPIF's registers in the core domain, and its engine in the interface domain (TRM 10).
 module softfx2_gpif (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // IFCONFIG selects the GPIF.
     input  wire enabled,
+    // The CPU's MOVX accesses to registers and waveforms.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
-    input  wire [4:0] command_register,
-    input  wire [1:0] command_endpoint,
-    input  wire [7:0] command_data,
-    input  wire command_write,
-    input  wire command_read,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // The addressed SFR if it is one of these, or else zero. GPIFTRIG lacks its DONE bit.
     output wire [7:0] sfr_answer,
+    // To the crossing.
     // A message to send, or `Nothing`.
     output reg  [3:0] requests_message,
-    // Reset the engine.
+    // Lock the engine out, which stops it.
     output wire requests_abort,
+    // DONE, for its interrupt.
     output wire requests_done,
+    // From the crossing.
     input  wire progress_sent,
     input  wire [3:0] progress_waiting,
     input  wire progress_aborting,
     input  wire progress_is_silent,
+    // `engine_events`, once they have crossed.
     input  wire events_counted,
     input  wire events_stepped,
     input  wire events_interrupted,
     input  wire events_finished,
+    // RDY5:0.
     input  wire [5:0] rdy,
-    output wire [5:0] ctl_out,
-    output wire [5:0] ctl_oe,
+    // For CTL5:0.
+    // A transaction is running.
+    output wire ctl_pins_is_running,
+    output wire [11:0] ctl_pins_running,
+    // Otherwise they follow GPIFIDLECTL, even with no IFCLK.
+    output wire [11:0] ctl_pins_idle,
+    // FD15:0.
     input  wire [15:0] data_in,
-    output wire [15:0] data_out,
-    output wire drives_data,
+    // GPIFADR8:0.
     output wire [8:0] address,
     // GSTATE.
     output wire [2:0] state,
-    // The ports from here on are in its domain.
+    // IFCLK. The ports from here on are in its domain.
     input  wire interface_clock,
-    input  wire engine_reset,
-    input  wire [3:0] message,
+    // From the crossing.
+    input  wire [3:0] orders_message,
+    input  wire orders_is_locked,
+    // What the engine does at the coming edge, for the core.
     // The transaction count went down.
     output wire engine_events_counted,
     // INCAD.
     output wire engine_events_stepped,
     // GINT.
     output wire engine_events_interrupted,
+    // The transaction is over.
     output wire engine_events_finished,
+    // What it does to the FIFOs.
     // The endpoint whose next word to show.
-    output wire [1:0] access_shown,
+    output wire [1:0] to_fifos_shown,
     // The endpoint of the strobes.
-    output wire [1:0] access_endpoint,
+    output wire [1:0] to_fifos_endpoint,
     // Take a word from an OUT endpoint.
-    output wire access_read,
-    // Put `data` into an IN endpoint.
-    output wire access_write,
-    output wire access_packet_end,
-    output wire [15:0] access_data,
-    input  wire [15:0] next_word,
-    input  wire [3:0] ready,
-    input  wire flags_0_full,
-    input  wire flags_0_empty,
-    input  wire flags_0_programmable,
-    input  wire flags_1_full,
-    input  wire flags_1_empty,
-    input  wire flags_1_programmable,
-    input  wire flags_2_full,
-    input  wire flags_2_empty,
-    input  wire flags_2_programmable,
-    input  wire flags_3_full,
-    input  wire flags_3_empty,
-    input  wire flags_3_programmable,
-    // The access moves a word.
-    input  wire moves
+    output wire to_fifos_read,
+    // Put FD into an IN endpoint.
+    output wire to_fifos_write,
+    // Do so also if the SLWR pin is low, for bit 0, or high, for bit 1. The pin settles last.
+    output wire [1:0] to_fifos_write_at_level,
+    output wire to_fifos_packet_end,
+    // The flags must keep their values.
+    output wire to_fifos_freezes_flags,
+    // Write `earlier`, which FD had at the strobe, and not what it has now.
+    output wire to_fifos_uses_earlier,
+    output wire [15:0] to_fifos_earlier,
+    // What it finds there.
+    input  wire [15:0] fifo_next_word,
+    input  wire [3:0] fifo_has_room,
+    input  wire [3:0] fifo_has_data,
+    input  wire [15:0] fifo_moved_word,
+    // The FIFOs' flags.
+    input  wire [3:0] flags_full,
+    input  wire [3:0] flags_empty,
+    input  wire [3:0] flags_programmable,
+    // What it wants on FD.
+    output wire to_fd_drives,
+    // The FIFO's next word, and not `other`.
+    output wire to_fd_shows_fifo,
+    output wire [15:0] to_fd_other
 );
-    localparam [2:0] BRANCH_IDLE = 3'd7;
+    localparam [3:0] MESSAGE_KIND_LOAD_ADDRESS = 4'd8;
+    localparam [3:0] MESSAGE_KIND_LOAD_COUNT = 4'd7;
     localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
-    localparam [3:0] MESSAGE_KIND_TRIGGER = 4'd8;
-    localparam REG_FLOWSTATE_FS = 0;
-    localparam REG_FLOWSTATE_FSE = 7;
-    localparam REG_FLOWSTB_MSTB = 0;
+    localparam [3:0] MESSAGE_KIND_TRIGGER = 4'd9;
+    localparam OPCODE_GINT = 4;
+    localparam OPCODE_INCAD = 3;
     localparam REG_GPIFREADYCFG_TCXRDY5 = 5;
     localparam [15:0] REG_GPIFREADYSTAT = 16'hE6F4;
     localparam REG_GPIFWFSELECT_FIFORD = 0;
     localparam REG_GPIFWFSELECT_FIFOWR = 2;
     localparam REG_GPIFWFSELECT_SINGLERD = 4;
     localparam REG_GPIFWFSELECT_SINGLEWR = 6;
-    localparam REG_UDMACRCQUALIFIER_QENABLE = 7;
-    localparam REG_UDMACRCQUALIFIER_QSIGNAL = 0;
-    localparam REG_UDMACRCQUALIFIER_QSTATE = 3;
-    localparam TERM_FLAG = 6;
 
-    // The current state's OUTPUT byte.
-    reg  [7:0] ctl = 8'd0;
     // The transaction's waveform, in place before the engine has its trigger.
     reg  [1:0] waveform = 2'd0;
+    // The engine is locked out and has no clock, so its pins must go idle without one.
+    reg  is_stopped = 1'b0;
 
     wire [7:0] settings_wfselect;
     wire settings_idledrv;
@@ -3612,24 +3885,20 @@ module softfx2_gpif (
     wire [7:0] settings_ctlcfg;
     wire [7:0] settings_readycfg;
     wire [1:0] settings_holdtime;
-    wire [7:0] settings_crcqualifier;
-    wire [7:0] flow_settings_state;
-    wire [7:0] flow_settings_function;
-    wire [7:0] flow_settings_eq0ctl;
-    wire [7:0] flow_settings_eq1ctl;
-    wire [7:0] flow_settings_stb;
-    wire [1:0] flow_settings_stbedge;
-    wire [7:0] flow_settings_stbperiod;
     wire transaction_is_single;
     wire transaction_is_read;
     wire [1:0] transaction_endpoint;
     wire [1:0] transaction_flag;
     wire transaction_stops_on_flag;
     wire [15:0] transaction_data;
-    wire is_idle;
-    reg  [7:0] plain_levels;
-    reg  [7:0] levels;
-    wire is_qualified;
+    wire step_was_idle;
+    wire step_is_idle;
+    wire step_advances;
+    wire step_acts;
+    wire step_flows;
+    wire [5:0] opcode;
+    wire moves;
+    wire [3:0] sequencer_fifo_is_ready_whole;
 
     wire [7:0] registers_settings_wfselect;
     wire registers_settings_idledrv;
@@ -3637,11 +3906,11 @@ module softfx2_gpif (
     wire [7:0] registers_settings_ctlcfg;
     wire [7:0] registers_settings_readycfg;
     wire [1:0] registers_settings_holdtime;
-    wire [7:0] registers_settings_crcqualifier;
     wire [7:0] registers_flow_settings_state;
     wire [7:0] registers_flow_settings_function;
     wire [7:0] registers_flow_settings_eq0ctl;
     wire [7:0] registers_flow_settings_eq1ctl;
+    wire [7:0] registers_flow_settings_holdoff;
     wire [7:0] registers_flow_settings_stb;
     wire [1:0] registers_flow_settings_stbedge;
     wire [7:0] registers_flow_settings_stbperiod;
@@ -3655,152 +3924,138 @@ module softfx2_gpif (
     wire [15:0] trigger_transaction_data;
     wire trigger_done;
     wire trigger_is_pending;
-    reg  trigger_sent;
     wire trigger_abort;
-    wire [7:0] counters_answer;
-    wire [3:0] counters_request;
-    wire [8:0] counters_address;
-    wire counters_expired;
+    reg  trigger_progress_sent;
+    wire [7:0] count_answer;
+    wire count_is_new;
+    reg  count_progress_sent;
+    wire count_counts;
+    wire count_expired;
+    wire [7:0] gpifadr_answer;
+    wire gpifadr_is_new;
+    wire gpifadr_progress_sent;
+    wire [8:0] gpifadr_address;
     wire [5:0] readystat_synced;
-    wire [5:0] waveforms_opcode_if_0;
-    wire [5:0] waveforms_opcode_if_1;
-    wire [7:0] waveforms_length;
-    wire [7:0] waveforms_levels;
-    wire [7:0] waveforms_function;
+    wire [7:0] waveforms_chosen_length;
+    wire [5:0] waveforms_chosen_opcode;
+    wire [7:0] waveforms_chosen_levels;
+    wire [7:0] waveforms_chosen_function;
     wire [7:0] terms_terms;
     wire [5:0] terms_sampled_rdy;
     wire [5:0] terms_synced_rdy;
-    reg  [2:0] sequencer_flow_state;
-    wire [2:0] sequencer_state_if_0;
-    wire [2:0] sequencer_state_if_1;
+    wire sequencer_decision;
+    wire sequencer_fetch;
+    wire [2:0] sequencer_successors_0;
+    wire [2:0] sequencer_successors_1;
     wire [2:0] sequencer_state;
-    wire [2:0] sequencer_step_state;
-    wire [5:0] sequencer_step_opcode;
+    wire sequencer_step_was_idle;
+    wire sequencer_step_is_idle;
+    wire sequencer_step_advances;
     wire sequencer_step_acts;
     wire sequencer_step_flows;
-    wire [2:0] sequencer_steps_0_state;
-    wire [5:0] sequencer_steps_0_opcode;
-    wire sequencer_steps_0_acts;
-    wire sequencer_steps_0_flows;
-    wire [2:0] sequencer_steps_1_state;
-    wire [5:0] sequencer_steps_1_opcode;
-    wire sequencer_steps_1_acts;
-    wire sequencer_steps_1_flows;
     wire sequencer_is_running;
     wire sequencer_finished;
-    wire [1:0] actions_access_shown;
-    wire [1:0] actions_access_endpoint;
-    wire actions_access_read;
-    wire actions_access_write;
-    wire actions_access_packet_end;
-    wire [15:0] actions_access_data;
-    wire actions_steps_address;
-    wire actions_interrupts;
-    wire [15:0] actions_sampled;
-    wire actions_drives;
-    wire [15:0] actions_data_out;
-    wire [7:0] flow_levels;
-    wire flow_prospect_if_0;
-    wire flow_prospect_if_1;
-    wire flow_prospect_outside;
-    wire [1:0] flow_outcomes;
-    wire flow_overrides;
-    wire flow_strobe;
+    wire [7:0] flow_wanted_levels;
+    wire [7:0] flow_wanted_pin;
+    wire flow_wanted_overrides;
+    wire flow_wanted_level;
+    wire flow_wanted_changes_late;
+    wire flow_moves;
     wire flow_is_strobe_late;
+    wire [7:0] ctl_levels;
+    wire ctl_pins_is_running_2;
+    wire [11:0] ctl_pins_running_2;
+    wire [11:0] ctl_pins_idle_2;
+    wire [1:0] data_input_to_fifos_shown;
+    wire [1:0] data_input_to_fifos_endpoint;
+    wire data_input_to_fifos_read;
+    wire data_input_to_fifos_write;
+    wire [1:0] data_input_to_fifos_write_at_level;
+    wire data_input_to_fifos_packet_end;
+    wire data_input_to_fifos_freezes_flags;
+    wire data_input_to_fifos_uses_earlier;
+    wire [15:0] data_input_to_fifos_earlier;
+    wire [15:0] data_input_sampled;
+    wire data_output_to_fd_drives;
+    wire data_output_to_fd_shows_fifo;
+    wire [15:0] data_output_to_fd_other;
     wire [7:0] crc_answer;
-    reg  [15:0] crc_word;
     wire [15:0] crc_value;
-    wire [5:0] outputs_ctl_out;
-    wire [5:0] outputs_ctl_oe;
-    wire [15:0] outputs_data_out;
-    wire outputs_drives_data;
 
     assign sfr_answer = trigger_sfr_answer;
     assign requests_abort = trigger_abort;
     assign requests_done = trigger_done;
-    assign ctl_out = outputs_ctl_out;
-    assign ctl_oe = outputs_ctl_oe;
-    assign data_out = outputs_data_out;
-    assign drives_data = outputs_drives_data;
-    assign address = counters_address;
+    assign ctl_pins_is_running = ctl_pins_is_running_2;
+    assign ctl_pins_running = ctl_pins_running_2;
+    assign ctl_pins_idle = ctl_pins_idle_2;
+    assign address = gpifadr_address;
     assign state = sequencer_state;
-    assign engine_events_counted = moves && sequencer_is_running;
-    assign engine_events_stepped = actions_steps_address;
-    assign engine_events_interrupted = actions_interrupts;
+    assign engine_events_counted = count_counts;
+    assign engine_events_stepped = step_acts && opcode[OPCODE_INCAD];
+    assign engine_events_interrupted = step_acts && opcode[OPCODE_GINT];
     assign engine_events_finished = sequencer_finished;
-    assign access_shown = actions_access_shown;
-    assign access_endpoint = actions_access_endpoint;
-    assign access_read = actions_access_read;
-    assign access_write = actions_access_write;
-    assign access_packet_end = actions_access_packet_end;
-    assign access_data = actions_access_data;
+    assign to_fifos_shown = data_input_to_fifos_shown;
+    assign to_fifos_endpoint = data_input_to_fifos_endpoint;
+    assign to_fifos_read = data_input_to_fifos_read;
+    assign to_fifos_write = data_input_to_fifos_write;
+    assign to_fifos_write_at_level = data_input_to_fifos_write_at_level;
+    assign to_fifos_packet_end = data_input_to_fifos_packet_end;
+    assign to_fifos_freezes_flags = data_input_to_fifos_freezes_flags;
+    assign to_fifos_uses_earlier = data_input_to_fifos_uses_earlier;
+    assign to_fifos_earlier = data_input_to_fifos_earlier;
+    assign to_fd_drives = data_output_to_fd_drives;
+    assign to_fd_shows_fifo = data_output_to_fd_shows_fifo;
+    assign to_fd_other = data_output_to_fd_other;
     assign settings_wfselect = registers_settings_wfselect;
     assign settings_idledrv = registers_settings_idledrv;
     assign settings_idlectl = registers_settings_idlectl;
     assign settings_ctlcfg = registers_settings_ctlcfg;
     assign settings_readycfg = registers_settings_readycfg;
     assign settings_holdtime = registers_settings_holdtime;
-    assign settings_crcqualifier = registers_settings_crcqualifier;
-    assign flow_settings_state = registers_flow_settings_state;
-    assign flow_settings_function = registers_flow_settings_function;
-    assign flow_settings_eq0ctl = registers_flow_settings_eq0ctl;
-    assign flow_settings_eq1ctl = registers_flow_settings_eq1ctl;
-    assign flow_settings_stb = registers_flow_settings_stb;
-    assign flow_settings_stbedge = registers_flow_settings_stbedge;
-    assign flow_settings_stbperiod = registers_flow_settings_stbperiod;
     assign transaction_is_single = trigger_transaction_is_single;
     assign transaction_is_read = trigger_transaction_is_read;
     assign transaction_endpoint = trigger_transaction_endpoint;
     assign transaction_flag = trigger_transaction_flag;
     assign transaction_stops_on_flag = trigger_transaction_stops_on_flag;
     assign transaction_data = trigger_transaction_data;
-    assign is_idle = state == BRANCH_IDLE;
-    assign is_qualified = !settings_crcqualifier[REG_UDMACRCQUALIFIER_QENABLE]
-            || (plain_levels[settings_crcqualifier[REG_UDMACRCQUALIFIER_QSIGNAL +: 3]] == settings_crcqualifier[REG_UDMACRCQUALIFIER_QSTATE]);
+    assign step_was_idle = sequencer_step_was_idle;
+    assign step_is_idle = sequencer_step_is_idle;
+    assign step_advances = sequencer_step_advances;
+    assign step_acts = sequencer_step_acts;
+    assign step_flows = sequencer_step_flows;
+    assign opcode = waveforms_chosen_opcode;
+    // The FIFOs know this too, but their answer also depends on SLWR, which settles later.
+    assign moves = (data_input_to_fifos_write && fifo_has_room[transaction_endpoint])
+            || (data_input_to_fifos_read && fifo_has_data[transaction_endpoint]);
+    // The engine gets its counters before its trigger.
+    assign gpifadr_progress_sent = progress_sent;
+    assign sequencer_fifo_is_ready_whole = (fifo_has_room | fifo_has_data) >> transaction_endpoint;
 
     always @* begin
-        answer = trigger_answer | counters_answer | crc_answer;
+        answer = trigger_answer | count_answer | gpifadr_answer | crc_answer;
         if (bus_address == REG_GPIFREADYSTAT) answer = answer | {2'd0, readystat_synced};
     end
 
     always @* begin
-        requests_message = counters_request;
-        if ((counters_request == MESSAGE_KIND_NOTHING)
-                && trigger_is_pending) requests_message = MESSAGE_KIND_TRIGGER;
+        if (gpifadr_is_new) requests_message = MESSAGE_KIND_LOAD_ADDRESS;
+        else if (count_is_new) requests_message = MESSAGE_KIND_LOAD_COUNT;
+        else if (trigger_is_pending) requests_message = MESSAGE_KIND_TRIGGER;
+        else requests_message = MESSAGE_KIND_NOTHING;
     end
 
     always @* begin
-        plain_levels = ctl;
-        if (is_idle) plain_levels = settings_idlectl;
+        trigger_progress_sent = progress_sent;
+        if (gpifadr_is_new) trigger_progress_sent = 1'b0;
+        else if (count_is_new) trigger_progress_sent = 1'b0;
     end
 
     always @* begin
-        levels = plain_levels;
-        if (flow_overrides) levels = (plain_levels & ~(8'd1 << flow_settings_stb[REG_FLOWSTB_MSTB +: 3]))
-                | ({7'd0, flow_strobe} << flow_settings_stb[REG_FLOWSTB_MSTB +: 3]);
-    end
-
-    always @* begin
-        trigger_sent = 1'b0;
-        if ((counters_request == MESSAGE_KIND_NOTHING) && trigger_is_pending) trigger_sent = progress_sent;
-    end
-
-    always @* begin
-        sequencer_flow_state = BRANCH_IDLE;
-        if (flow_settings_state[REG_FLOWSTATE_FSE]) sequencer_flow_state = flow_settings_state[REG_FLOWSTATE_FS +: 3];
-    end
-
-    always @* begin
-        crc_word = next_word;
-        if (transaction_is_read) crc_word = access_data;
-    end
-
-    always @(posedge interface_clock) begin
-        ctl <= waveforms_levels;
-        if (sequencer_step_flows) ctl <= flow_levels;
+        count_progress_sent = progress_sent;
+        if (gpifadr_is_new) count_progress_sent = 1'b0;
     end
 
     always @(posedge clock) begin
+        is_stopped <= progress_aborting && progress_is_silent;
         if (transaction_is_single
                 && transaction_is_read) waveform <= settings_wfselect[REG_GPIFWFSELECT_SINGLERD +: 2];
         else if (transaction_is_single) waveform <= settings_wfselect[REG_GPIFWFSELECT_SINGLEWR +: 2];
@@ -3821,11 +4076,11 @@ module softfx2_gpif (
         .settings_ctlcfg(registers_settings_ctlcfg),
         .settings_readycfg(registers_settings_readycfg),
         .settings_holdtime(registers_settings_holdtime),
-        .settings_crcqualifier(registers_settings_crcqualifier),
         .flow_settings_state(registers_flow_settings_state),
         .flow_settings_function(registers_flow_settings_function),
         .flow_settings_eq0ctl(registers_flow_settings_eq0ctl),
         .flow_settings_eq1ctl(registers_flow_settings_eq1ctl),
+        .flow_settings_holdoff(registers_flow_settings_holdoff),
         .flow_settings_stb(registers_flow_settings_stb),
         .flow_settings_stbedge(registers_flow_settings_stbedge),
         .flow_settings_stbperiod(registers_flow_settings_stbperiod)
@@ -3846,13 +4101,8 @@ module softfx2_gpif (
         .sfr_bus_read(sfr_bus_read),
         .sfr_bus_modify(sfr_bus_modify),
         .sfr_answer(trigger_sfr_answer),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
         .idledrv(settings_idledrv),
-        .sampled(actions_sampled),
+        .sampled(data_input_sampled),
         .transaction_is_single(trigger_transaction_is_single),
         .transaction_is_read(trigger_transaction_is_read),
         .transaction_endpoint(trigger_transaction_endpoint),
@@ -3861,43 +4111,53 @@ module softfx2_gpif (
         .transaction_data(trigger_transaction_data),
         .done(trigger_done),
         .is_pending(trigger_is_pending),
-        .sent(trigger_sent),
         .abort(trigger_abort),
-        .progress_sent(progress_sent),
+        .progress_sent(trigger_progress_sent),
         .progress_waiting(progress_waiting),
         .progress_aborting(progress_aborting),
         .progress_is_silent(progress_is_silent),
-        .events_counted(events_counted),
-        .events_stepped(events_stepped),
-        .events_interrupted(events_interrupted),
-        .events_finished(events_finished)
+        .has_finished(events_finished)
     );
 
-    softfx2_gpif_counters u_counters (
+    softfx2_transaction_count u_count (
         .clock(clock),
         .reset(reset),
         .bus_address(bus_address),
         .bus_data(bus_data),
         .bus_write(bus_write),
         .bus_read(bus_read),
-        .answer(counters_answer),
-        .request(counters_request),
-        .progress_sent(progress_sent),
+        .answer(count_answer),
+        .is_new(count_is_new),
+        .progress_sent(count_progress_sent),
         .progress_waiting(progress_waiting),
         .progress_aborting(progress_aborting),
         .progress_is_silent(progress_is_silent),
-        .events_counted(events_counted),
-        .events_stepped(events_stepped),
-        .events_interrupted(events_interrupted),
-        .events_finished(events_finished),
-        .address(counters_address),
+        .has_counted(events_counted),
         .interface_clock(interface_clock),
-        .message(message),
-        .engine_events_counted(engine_events_counted),
-        .engine_events_stepped(engine_events_stepped),
-        .engine_events_interrupted(engine_events_interrupted),
-        .engine_events_finished(engine_events_finished),
-        .expired(counters_expired)
+        .message(orders_message),
+        .moves(moves),
+        .counts(count_counts),
+        .expired(count_expired)
+    );
+
+    softfx2_gpif_address u_gpifadr (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(gpifadr_answer),
+        .is_new(gpifadr_is_new),
+        .progress_sent(gpifadr_progress_sent),
+        .progress_waiting(progress_waiting),
+        .progress_aborting(progress_aborting),
+        .progress_is_silent(progress_is_silent),
+        .has_stepped(events_stepped),
+        .address(gpifadr_address),
+        .interface_clock(interface_clock),
+        .message(orders_message),
+        .steps(engine_events_stepped)
     );
 
     softfx2_synchronizer_5 u_readystat (
@@ -3913,14 +4173,15 @@ module softfx2_gpif (
         .bus_write(bus_write),
         .bus_read(bus_read),
         .waveform(waveform),
-        .state_if_0(sequencer_state_if_0),
-        .state_if_1(sequencer_state_if_1),
-        .opcode_if_0(waveforms_opcode_if_0),
-        .opcode_if_1(waveforms_opcode_if_1),
-        .state(sequencer_step_state),
-        .length(waveforms_length),
-        .levels(waveforms_levels),
-        .function_(waveforms_function)
+        .interface_clock(interface_clock),
+        .fetch(sequencer_fetch),
+        .successors_0(sequencer_successors_0),
+        .successors_1(sequencer_successors_1),
+        .decision(sequencer_decision),
+        .chosen_length(waveforms_chosen_length),
+        .chosen_opcode(waveforms_chosen_opcode),
+        .chosen_levels(waveforms_chosen_levels),
+        .chosen_function(waveforms_chosen_function)
     );
 
     softfx2_terms u_terms (
@@ -3933,19 +4194,10 @@ module softfx2_gpif (
         .transaction_stops_on_flag(transaction_stops_on_flag),
         .transaction_data(transaction_data),
         .rdy(rdy),
-        .expired(counters_expired),
-        .flags_0_full(flags_0_full),
-        .flags_0_empty(flags_0_empty),
-        .flags_0_programmable(flags_0_programmable),
-        .flags_1_full(flags_1_full),
-        .flags_1_empty(flags_1_empty),
-        .flags_1_programmable(flags_1_programmable),
-        .flags_2_full(flags_2_full),
-        .flags_2_empty(flags_2_empty),
-        .flags_2_programmable(flags_2_programmable),
-        .flags_3_full(flags_3_full),
-        .flags_3_empty(flags_3_empty),
-        .flags_3_programmable(flags_3_programmable),
+        .expired(count_expired),
+        .flags_full(flags_full),
+        .flags_empty(flags_empty),
+        .flags_programmable(flags_programmable),
         .terms(terms_terms),
         .sampled_rdy(terms_sampled_rdy),
         .synced_rdy(terms_synced_rdy)
@@ -3953,43 +4205,95 @@ module softfx2_gpif (
 
     softfx2_waveform_sequencer u_sequencer (
         .clock(interface_clock),
-        .reset(engine_reset),
-        .clock_has_stopped(progress_is_silent),
-        .trigger(message == MESSAGE_KIND_TRIGGER),
+        .orders_message(orders_message),
+        .orders_is_locked(orders_is_locked),
+        .is_stopped(is_stopped),
         .transaction_is_single(transaction_is_single),
         .transaction_is_read(transaction_is_read),
         .transaction_endpoint(transaction_endpoint),
         .transaction_flag(transaction_flag),
         .transaction_stops_on_flag(transaction_stops_on_flag),
         .transaction_data(transaction_data),
-        .flow_state(sequencer_flow_state),
+        .flowstate(registers_flow_settings_state),
         .terms(terms_terms),
-        .expired(counters_expired),
-        .fifo_is_ready(ready[transaction_endpoint]),
-        .state_if_0(sequencer_state_if_0),
-        .state_if_1(sequencer_state_if_1),
-        .opcode_if_0(waveforms_opcode_if_0),
-        .opcode_if_1(waveforms_opcode_if_1),
-        .length(waveforms_length),
-        .function_(waveforms_function),
+        .expired(count_expired),
+        .fifo_is_ready(sequencer_fifo_is_ready_whole[0]),
+        .decision(sequencer_decision),
+        .chosen_length(waveforms_chosen_length),
+        .chosen_opcode(waveforms_chosen_opcode),
+        .chosen_levels(waveforms_chosen_levels),
+        .chosen_function(waveforms_chosen_function),
+        .fetch(sequencer_fetch),
+        .successors_0(sequencer_successors_0),
+        .successors_1(sequencer_successors_1),
         .state(sequencer_state),
-        .step_state(sequencer_step_state),
-        .step_opcode(sequencer_step_opcode),
+        .step_was_idle(sequencer_step_was_idle),
+        .step_is_idle(sequencer_step_is_idle),
+        .step_advances(sequencer_step_advances),
         .step_acts(sequencer_step_acts),
         .step_flows(sequencer_step_flows),
-        .steps_0_state(sequencer_steps_0_state),
-        .steps_0_opcode(sequencer_steps_0_opcode),
-        .steps_0_acts(sequencer_steps_0_acts),
-        .steps_0_flows(sequencer_steps_0_flows),
-        .steps_1_state(sequencer_steps_1_state),
-        .steps_1_opcode(sequencer_steps_1_opcode),
-        .steps_1_acts(sequencer_steps_1_acts),
-        .steps_1_flows(sequencer_steps_1_flows),
         .is_running(sequencer_is_running),
         .finished(sequencer_finished)
     );
 
-    softfx2_actions u_actions (
+    softfx2_flow_state u_flow (
+        .clock(interface_clock),
+        .settings_state(registers_flow_settings_state),
+        .settings_function(registers_flow_settings_function),
+        .settings_eq0ctl(registers_flow_settings_eq0ctl),
+        .settings_eq1ctl(registers_flow_settings_eq1ctl),
+        .settings_holdoff(registers_flow_settings_holdoff),
+        .settings_stb(registers_flow_settings_stb),
+        .settings_stbedge(registers_flow_settings_stbedge),
+        .settings_stbperiod(registers_flow_settings_stbperiod),
+        .terms(terms_terms),
+        .sampled_rdy(terms_sampled_rdy),
+        .synced_rdy(terms_synced_rdy),
+        .is_read(transaction_is_read),
+        .is_exhausted(count_expired && settings_readycfg[REG_GPIFREADYCFG_TCXRDY5]),
+        .step_was_idle(step_was_idle),
+        .step_is_idle(step_is_idle),
+        .step_advances(step_advances),
+        .step_acts(step_acts),
+        .step_flows(step_flows),
+        .ctl(ctl_levels),
+        .wanted_levels(flow_wanted_levels),
+        .wanted_pin(flow_wanted_pin),
+        .wanted_overrides(flow_wanted_overrides),
+        .wanted_level(flow_wanted_level),
+        .wanted_changes_late(flow_wanted_changes_late),
+        .moves(flow_moves),
+        .is_strobe_late(flow_is_strobe_late)
+    );
+
+    softfx2_ctl_outputs u_ctl (
+        .clock(interface_clock),
+        .settings_wfselect(settings_wfselect),
+        .settings_idledrv(settings_idledrv),
+        .settings_idlectl(settings_idlectl),
+        .settings_ctlcfg(settings_ctlcfg),
+        .settings_readycfg(settings_readycfg),
+        .settings_holdtime(settings_holdtime),
+        .is_running(sequencer_is_running),
+        .is_stopped(is_stopped),
+        .step_was_idle(step_was_idle),
+        .step_is_idle(step_is_idle),
+        .step_advances(step_advances),
+        .step_acts(step_acts),
+        .step_flows(step_flows),
+        .chosen_levels(waveforms_chosen_levels),
+        .flow_levels(flow_wanted_levels),
+        .flow_pin(flow_wanted_pin),
+        .flow_overrides(flow_wanted_overrides),
+        .flow_level(flow_wanted_level),
+        .flow_changes_late(flow_wanted_changes_late),
+        .levels(ctl_levels),
+        .pins_is_running(ctl_pins_is_running_2),
+        .pins_running(ctl_pins_running_2),
+        .pins_idle(ctl_pins_idle_2)
+    );
+
+    softfx2_data_input u_data_input (
         .clock(interface_clock),
         .transaction_is_single(transaction_is_single),
         .transaction_is_read(transaction_is_read),
@@ -3997,66 +4301,54 @@ module softfx2_gpif (
         .transaction_flag(transaction_flag),
         .transaction_stops_on_flag(transaction_stops_on_flag),
         .transaction_data(transaction_data),
-        .step_state(sequencer_step_state),
-        .step_opcode(sequencer_step_opcode),
-        .step_acts(sequencer_step_acts),
-        .step_flows(sequencer_step_flows),
-        .is_idle(is_idle),
-        .flag(terms_terms[TERM_FLAG]),
-        .steps_0_state(sequencer_steps_0_state),
-        .steps_0_opcode(sequencer_steps_0_opcode),
-        .steps_0_acts(sequencer_steps_0_acts),
-        .steps_0_flows(sequencer_steps_0_flows),
-        .steps_1_state(sequencer_steps_1_state),
-        .steps_1_opcode(sequencer_steps_1_opcode),
-        .steps_1_acts(sequencer_steps_1_acts),
-        .steps_1_flows(sequencer_steps_1_flows),
-        .flow_outcomes(flow_outcomes),
-        .flow_if_0(flow_prospect_if_0),
-        .flow_if_1(flow_prospect_if_1),
-        .flow_outside(flow_prospect_outside),
-        .flow_strobe(flow_settings_stb),
+        .step_was_idle(step_was_idle),
+        .step_is_idle(step_is_idle),
+        .step_advances(step_advances),
+        .step_acts(step_acts),
+        .step_flows(step_flows),
+        .opcode(opcode),
+        .flow_moves(flow_moves),
+        .flowstb(registers_flow_settings_stb),
         .data_in(data_in),
-        .next_word(next_word),
-        .crc(crc_value),
-        .access_shown(actions_access_shown),
-        .access_endpoint(actions_access_endpoint),
-        .access_read(actions_access_read),
-        .access_write(actions_access_write),
-        .access_packet_end(actions_access_packet_end),
-        .access_data(actions_access_data),
-        .steps_address(actions_steps_address),
-        .interrupts(actions_interrupts),
-        .sampled(actions_sampled),
-        .drives(actions_drives),
-        .data_out(actions_data_out)
+        .to_fifos_shown(data_input_to_fifos_shown),
+        .to_fifos_endpoint(data_input_to_fifos_endpoint),
+        .to_fifos_read(data_input_to_fifos_read),
+        .to_fifos_write(data_input_to_fifos_write),
+        .to_fifos_write_at_level(data_input_to_fifos_write_at_level),
+        .to_fifos_packet_end(data_input_to_fifos_packet_end),
+        .to_fifos_freezes_flags(data_input_to_fifos_freezes_flags),
+        .to_fifos_uses_earlier(data_input_to_fifos_uses_earlier),
+        .to_fifos_earlier(data_input_to_fifos_earlier),
+        .sampled(data_input_sampled)
     );
 
-    softfx2_flow_state u_flow (
+    softfx2_data_output u_data_output (
         .clock(interface_clock),
-        .settings_state(flow_settings_state),
-        .settings_function(flow_settings_function),
-        .settings_eq0ctl(flow_settings_eq0ctl),
-        .settings_eq1ctl(flow_settings_eq1ctl),
-        .settings_stb(flow_settings_stb),
-        .settings_stbedge(flow_settings_stbedge),
-        .settings_stbperiod(flow_settings_stbperiod),
-        .terms(terms_terms),
-        .sampled_rdy(terms_sampled_rdy),
-        .synced_rdy(terms_synced_rdy),
-        .is_read(transaction_is_read),
-        .is_exhausted(counters_expired && settings_readycfg[REG_GPIFREADYCFG_TCXRDY5]),
-        .is_idle(is_idle),
-        .flows(sequencer_step_flows),
-        .ctl(plain_levels),
-        .levels(flow_levels),
-        .prospect_if_0(flow_prospect_if_0),
-        .prospect_if_1(flow_prospect_if_1),
-        .prospect_outside(flow_prospect_outside),
-        .outcomes(flow_outcomes),
-        .overrides(flow_overrides),
-        .strobe(flow_strobe),
-        .is_strobe_late(flow_is_strobe_late)
+        .settings_wfselect(settings_wfselect),
+        .settings_idledrv(settings_idledrv),
+        .settings_idlectl(settings_idlectl),
+        .settings_ctlcfg(settings_ctlcfg),
+        .settings_readycfg(settings_readycfg),
+        .settings_holdtime(settings_holdtime),
+        .transaction_is_single(transaction_is_single),
+        .transaction_is_read(transaction_is_read),
+        .transaction_endpoint(transaction_endpoint),
+        .transaction_flag(transaction_flag),
+        .transaction_stops_on_flag(transaction_stops_on_flag),
+        .transaction_data(transaction_data),
+        .step_was_idle(step_was_idle),
+        .step_is_idle(step_is_idle),
+        .step_advances(step_advances),
+        .step_acts(step_acts),
+        .step_flows(step_flows),
+        .opcode(opcode),
+        .is_stopped(is_stopped),
+        .is_strobe_late(flow_is_strobe_late),
+        .next_word(fifo_next_word),
+        .crc(crc_value),
+        .to_fd_drives(data_output_to_fd_drives),
+        .to_fd_shows_fifo(data_output_to_fd_shows_fifo),
+        .to_fd_other(data_output_to_fd_other)
     );
 
     softfx2_udma_crc u_crc (
@@ -4068,60 +4360,183 @@ module softfx2_gpif (
         .bus_read(bus_read),
         .answer(crc_answer),
         .done(trigger_done),
+        .is_stopped(is_stopped),
         .interface_clock(interface_clock),
-        .is_idle(is_idle),
-        .valid(engine_events_counted && is_qualified),
-        .word(crc_word),
+        .restarts(step_is_idle),
+        .moves(moves),
+        .word(fifo_moved_word),
+        .ctl(ctl_levels),
         .value(crc_value)
-    );
-
-    softfx2_gpif_outputs u_outputs (
-        .clock(interface_clock),
-        .settings_wfselect(settings_wfselect),
-        .settings_idledrv(settings_idledrv),
-        .settings_idlectl(settings_idlectl),
-        .settings_ctlcfg(settings_ctlcfg),
-        .settings_readycfg(settings_readycfg),
-        .settings_holdtime(settings_holdtime),
-        .settings_crcqualifier(settings_crcqualifier),
-        .is_idle(is_idle),
-        .levels(levels),
-        .drives(actions_drives),
-        .data(actions_data_out),
-        .is_strobe_late(flow_is_strobe_late),
-        .ctl_out(outputs_ctl_out),
-        .ctl_oe(outputs_ctl_oe),
-        .data_out(outputs_data_out),
-        .drives_data(outputs_drives_data)
     );
 endmodule
 
-// Applies GPIFCTLCFG to an OUTPUT byte, and GPIFHOLDAMOUNT and IDLEDRV to the data.
-module softfx2_gpif_outputs (
+// UDMACRCH:L and its qualifier (TRM 10.5, 15.9).
+//
+// Firmware sets the seed, and a transaction's end restores the usual one.
+module softfx2_udma_crc (
+    // The core clock.
     input  wire clock,
+    // RESET#.
+    input  wire reset,
+    // The CPU's MOVX accesses to registers.
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    // UDMACRCH or UDMACRCL while that is addressed, or else zero.
+    output reg  [7:0] answer,
+    // The DONE bit.
+    input  wire done,
+    // The engine has been aborted, and has no clock with which to reach IDLE.
+    input  wire is_stopped,
+    // IFCLK. The ports from here on are in its domain.
+    input  wire interface_clock,
+    // The engine is in IDLE after this edge, and so the CRC begins again.
+    input  wire restarts,
+    // `word` moves at this edge.
+    input  wire moves,
+    // The word, in either direction.
+    input  wire [15:0] word,
+    // The OUTPUT byte in force, for the qualifier.
+    input  wire [7:0] ctl,
+    // Has a word from the clock after it.
+    output reg  [15:0] value
+);
+    localparam [15:0] REG_UDMACRCH = 16'hE67D;
+    localparam [7:0] REG_UDMACRCH_RESET = 8'h4A;
+    localparam [15:0] REG_UDMACRCL = 16'hE67E;
+    localparam [7:0] REG_UDMACRCL_RESET = 8'hBA;
+    localparam [15:0] REG_UDMACRCQUALIFIER = 16'hE67F;
+    localparam REG_UDMACRCQUALIFIER_QENABLE = 7;
+    localparam REG_UDMACRCQUALIFIER_QSIGNAL = 0;
+    localparam REG_UDMACRCQUALIFIER_QSTATE = 3;
+
+    reg  [7:0] seed_high = 8'd0;
+    reg  [7:0] seed_low = 8'd0;
+    reg  [7:0] qualifier = 8'd0;
+    reg  was_done = 1'b0;
+    // A word has counted since IDLE. Until then the seed stands for the remainder.
+    reg  has_word = 1'b0;
+    reg  [15:0] remainder = 16'd0;
+
+    wire counts;
+    reg  [15:0] dividend;
+    wire [15:0] quotient;
+
+    assign counts = moves
+            && (!qualifier[REG_UDMACRCQUALIFIER_QENABLE]
+            || (ctl[qualifier[REG_UDMACRCQUALIFIER_QSIGNAL +: 3]] == qualifier[REG_UDMACRCQUALIFIER_QSTATE]));
+    // Sixteen steps of x^16 + x^12 + x^5 + 1 at once: the quotient, and then what it leaves.
+    assign quotient = dividend ^ {4'd0, dividend[15:4]} ^ {8'd0, dividend[15:8]} ^ {11'd0, dividend[15:11]}
+            ^ {12'd0, dividend[15:12]};
+
+    always @* begin
+        case (bus_address)
+            REG_UDMACRCH: answer = value[15:8];
+            REG_UDMACRCL: answer = value[7:0];
+            default: answer = 8'd0;
+        endcase
+    end
+
+    always @* begin
+        value = {seed_high, seed_low};
+        if (has_word && !is_stopped) value = remainder;
+    end
+
+    // The word is as wide as the remainder, so all of it can be added before the division.
+    // FD0 comes first.
+    always @* begin
+        dividend = 16'd0;
+        dividend = {dividend[15:1], value[0] != word[15]};
+        dividend = {dividend[15:2], value[1] != word[14], dividend[0]};
+        dividend = {dividend[15:3], value[2] != word[13], dividend[1:0]};
+        dividend = {dividend[15:4], value[3] != word[12], dividend[2:0]};
+        dividend = {dividend[15:5], value[4] != word[11], dividend[3:0]};
+        dividend = {dividend[15:6], value[5] != word[10], dividend[4:0]};
+        dividend = {dividend[15:7], value[6] != word[9], dividend[5:0]};
+        dividend = {dividend[15:8], value[7] != word[8], dividend[6:0]};
+        dividend = {dividend[15:9], value[8] != word[7], dividend[7:0]};
+        dividend = {dividend[15:10], value[9] != word[6], dividend[8:0]};
+        dividend = {dividend[15:11], value[10] != word[5], dividend[9:0]};
+        dividend = {dividend[15:12], value[11] != word[4], dividend[10:0]};
+        dividend = {dividend[15:13], value[12] != word[3], dividend[11:0]};
+        dividend = {dividend[15:14], value[13] != word[2], dividend[12:0]};
+        dividend = {dividend[15], value[14] != word[1], dividend[13:0]};
+        dividend = {value[15] != word[0], dividend[14:0]};
+    end
+
+    always @(posedge interface_clock) begin
+        if (counts) remainder <= quotient ^ {quotient[10:0], 5'd0} ^ {quotient[3:0], 12'd0};
+        has_word <= (has_word || counts) && !restarts;
+    end
+
+    always @(posedge clock) begin
+        if (bus_write) begin
+            case (bus_address)
+                REG_UDMACRCH: seed_high <= bus_data;
+                REG_UDMACRCL: seed_low <= bus_data;
+                REG_UDMACRCQUALIFIER: qualifier <= bus_data;
+                default: ;
+            endcase
+        end
+        was_done <= done;
+        if (reset || (done && !was_done)) begin
+            seed_high <= REG_UDMACRCH_RESET;
+            seed_low <= REG_UDMACRCL_RESET;
+        end
+        if (reset) qualifier <= 8'd0;
+    end
+endmodule
+
+// Chooses the word to drive, and applies GPIFHOLDAMOUNT and IDLEDRV (TRM 10.3.4, 15.5.10).
+module softfx2_data_output (
+    // IFCLK.
+    input  wire clock,
+    // From the core domain.
     input  wire [7:0] settings_wfselect,
     input  wire settings_idledrv,
     input  wire [7:0] settings_idlectl,
     input  wire [7:0] settings_ctlcfg,
     input  wire [7:0] settings_readycfg,
     input  wire [1:0] settings_holdtime,
-    input  wire [7:0] settings_crcqualifier,
-    input  wire is_idle,
-    // An OUTPUT byte, with the flow state's strobe in it.
-    input  wire [7:0] levels,
-    // The state drives `data`.
-    input  wire drives,
-    input  wire [15:0] data,
+    // What the engine is doing.
+    input  wire transaction_is_single,
+    input  wire transaction_is_read,
+    input  wire [1:0] transaction_endpoint,
+    input  wire [1:0] transaction_flag,
+    input  wire transaction_stops_on_flag,
+    input  wire [15:0] transaction_data,
+    // What the coming edge does.
+    input  wire step_was_idle,
+    input  wire step_is_idle,
+    input  wire step_advances,
+    input  wire step_acts,
+    input  wire step_flows,
+    // The opcode of the state that it leads to.
+    input  wire [5:0] opcode,
+    // From the core domain: the engine has been aborted, and has no clock.
+    input  wire is_stopped,
     // Adds half a clock to a hold of less than one.
     input  wire is_strobe_late,
-    output wire [5:0] ctl_out,
-    output reg  [5:0] ctl_oe,
-    output reg  [15:0] data_out,
-    output wire drives_data
+    // The word that the FIFO shows.
+    input  wire [15:0] next_word,
+    // UDMACRCH:L.
+    input  wire [15:0] crc,
+    // For FD.
+    output wire to_fd_drives,
+    // The FIFO's next word, and not `other`.
+    output wire to_fd_shows_fifo,
+    output reg  [15:0] to_fd_other
 );
-    localparam REG_GPIFCTLCFG_TRICTL = 7;
+    localparam OPCODE_DATA = 1;
+    localparam OPCODE_NEXT = 2;
+    localparam OPCODE_SGL = 5;
 
-    // The word driven last.
+    // The current state drives a word, and where that comes from.
+    reg  drives = 1'b0;
+    reg  from_fifo = 1'b0;
+    reg  from_crc = 1'b0;
+    // The word driven last, and whether that was in the previous clock.
     reg  [15:0] previous = 16'd0;
     reg  drove = 1'b0;
     // These change at the rising and the falling edge, and so differ in the first half of a clock
@@ -4129,33 +4544,48 @@ module softfx2_gpif_outputs (
     reg  toggle = 1'b0;
     reg  late_toggle = 1'b0;
 
-    wire is_first_half;
+    wire is_single_word;
+    wire is_crc;
+    reg  [15:0] own_word;
     reg  holds;
+    wire shows_new;
 
-    assign ctl_out = levels[5:0];
-    assign drives_data = drives || holds || (is_idle && settings_idledrv);
-    assign is_first_half = toggle != late_toggle;
+    assign to_fd_drives = ((drives || holds) && !is_stopped) || (step_was_idle && settings_idledrv);
+    assign to_fd_shows_fifo = shows_new && from_fifo;
+    assign is_single_word = transaction_is_single || opcode[OPCODE_SGL];
+    assign is_crc = !transaction_is_single && opcode[OPCODE_SGL] && opcode[OPCODE_NEXT];
+    assign shows_new = drives && !holds;
 
     always @* begin
-        if (settings_ctlcfg[REG_GPIFCTLCFG_TRICTL]) ctl_oe = {2'd0, levels[7:4]};
-        else ctl_oe = ~(settings_ctlcfg[5:0] & levels[5:0]);
+        to_fd_other = previous;
+        if (shows_new) to_fd_other = own_word;
     end
 
     always @* begin
-        data_out = data;
-        if (holds || !drives) data_out = previous;
+        own_word = transaction_data;
+        if (from_crc) own_word = crc;
     end
 
+    // A hold delays each change of a word that is being driven, but not the first word.
     always @* begin
-        if (is_first_half) holds = (|settings_holdtime) || is_strobe_late;
+        if (!drove) holds = 1'b0;
+        else if (toggle != late_toggle) holds = (|settings_holdtime) || is_strobe_late;
         else holds = settings_holdtime[1] || (settings_holdtime[0] && is_strobe_late);
-        holds = holds && drove;
     end
 
     always @(posedge clock) begin
-        toggle <= toggle ^ drives;
-        drove <= drives;
-        if (drives) previous <= data;
+        // The CRC is driven even in a read waveform, which is how a UDMA burst ends.
+        if (step_advances) begin
+            drives <= !step_is_idle && opcode[OPCODE_DATA] && (is_crc || !transaction_is_read);
+            from_fifo <= !is_single_word;
+            from_crc <= is_crc;
+        end
+        if (drives) begin
+            previous <= own_word;
+            if (from_fifo) previous <= next_word;
+        end
+        drove <= drives && !is_stopped;
+        toggle <= toggle != drives;
     end
 
     always @(negedge clock) begin
@@ -4163,156 +4593,290 @@ module softfx2_gpif_outputs (
     end
 endmodule
 
-// UDMACRCH:L. Firmware sets the seed, and a transaction's end restores the usual one.
-module softfx2_udma_crc (
+// Turns opcodes into FIFO accesses, and samples FD for single reads (TRM 10.3.4, 10.4.1).
+module softfx2_data_input (
+    // IFCLK.
     input  wire clock,
-    input  wire reset,
-    input  wire [15:0] bus_address,
-    input  wire [7:0] bus_data,
-    input  wire bus_write,
-    input  wire bus_read,
-    output reg  [7:0] answer,
-    input  wire done,
-    input  wire interface_clock,
-    input  wire is_idle,
-    // `word` counts at this edge.
-    input  wire valid,
-    input  wire [15:0] word,
-    // Has a word from the clock after it.
-    output wire [15:0] value
+    // What the engine is doing.
+    input  wire transaction_is_single,
+    input  wire transaction_is_read,
+    input  wire [1:0] transaction_endpoint,
+    input  wire [1:0] transaction_flag,
+    input  wire transaction_stops_on_flag,
+    input  wire [15:0] transaction_data,
+    // What the coming edge does.
+    input  wire step_was_idle,
+    input  wire step_is_idle,
+    input  wire step_advances,
+    input  wire step_acts,
+    input  wire step_flows,
+    // The opcode of the state that it leads to.
+    input  wire [5:0] opcode,
+    // The flow state's strobe moves a word at that edge.
+    input  wire flow_moves,
+    // FLOWSTB.
+    input  wire [7:0] flowstb,
+    // FD15:0.
+    input  wire [15:0] data_in,
+    // For the FIFOs.
+    // The endpoint whose next word to show.
+    output wire [1:0] to_fifos_shown,
+    // The endpoint of the strobes.
+    output wire [1:0] to_fifos_endpoint,
+    // Take a word from an OUT endpoint.
+    output wire to_fifos_read,
+    // Put FD into an IN endpoint.
+    output wire to_fifos_write,
+    // Do so also if the SLWR pin is low, for bit 0, or high, for bit 1. The pin settles last.
+    output wire [1:0] to_fifos_write_at_level,
+    output wire to_fifos_packet_end,
+    // The flags must keep their values.
+    output wire to_fifos_freezes_flags,
+    // Write `earlier`, which FD had at the strobe, and not what it has now.
+    output wire to_fifos_uses_earlier,
+    output reg  [15:0] to_fifos_earlier,
+    // What a single read, or a state with SGL, last sampled.
+    output wire [15:0] sampled
 );
-    localparam [15:0] REG_UDMACRCH = 16'hE67D;
-    localparam [7:0] REG_UDMACRCH_RESET = 8'h4A;
-    localparam [15:0] REG_UDMACRCL = 16'hE67E;
-    localparam [7:0] REG_UDMACRCL_RESET = 8'hBA;
-    localparam [15:0] UDMA_CRC_POLYNOMIAL = 16'h1021;
+    localparam OPCODE_DATA = 1;
+    localparam OPCODE_NEXT = 2;
+    localparam OPCODE_SGL = 5;
+    localparam REG_FLOWSTB_RDYASYNC = 6;
+    localparam REG_FLOWSTB_SLAVE = 7;
 
-    reg  [7:0] seed_high = 8'd0;
-    reg  [7:0] seed_low = 8'd0;
-    reg  was_done = 1'b0;
-    reg  [15:0] remainder = 16'd0;
+    reg  [15:0] single = 16'd0;
+    // FD one and two edges ago, to match an outside master's strobe.
+    reg  [15:0] late = 16'd0;
+    reg  [15:0] later = 16'd0;
 
-    wire [15:0] seed;
-    reg  [15:0] start;
-    reg  [15:0] stepped;
-    reg  [15:0] shown;
+    wire is_slave;
+    reg  by_opcode;
+    wire moves;
 
-    assign value = remainder;
-    assign seed = {seed_high, seed_low};
+    assign to_fifos_shown = transaction_endpoint;
+    assign to_fifos_endpoint = transaction_endpoint;
+    assign to_fifos_read = moves && !transaction_is_read;
+    // A FIFO read by the GPIF is a write to the FIFO.
+    assign to_fifos_write = moves && transaction_is_read;
+    assign to_fifos_write_at_level = 2'd0;
+    assign to_fifos_packet_end = 1'b0;
+    assign to_fifos_freezes_flags = 1'b0;
+    assign to_fifos_uses_earlier = step_flows && is_slave;
+    assign sampled = single;
+    assign is_slave = flowstb[REG_FLOWSTB_SLAVE];
+    assign moves = !transaction_is_single
+            && (flow_moves || (step_acts && !step_flows && by_opcode && !opcode[OPCODE_SGL]));
 
     always @* begin
-        answer = 8'd0;
-        if (bus_address == REG_UDMACRCH) answer = shown[15:8];
-        if (bus_address == REG_UDMACRCL) answer = shown[7:0];
+        to_fifos_earlier = late;
+        if (flowstb[REG_FLOWSTB_RDYASYNC]) to_fifos_earlier = later;
     end
 
     always @* begin
-        start = remainder;
-        if (is_idle) start = seed;
-    end
-
-    always @* begin
-        stepped = start;
-        if (valid) begin
-            if (stepped[15] ^ word[0]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[1]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[2]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[3]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[4]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[5]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[6]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[7]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[8]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[9]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[10]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[11]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[12]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[13]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[14]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-            if (stepped[15] ^ word[15]) stepped = {stepped[14:0], 1'b0} ^ UDMA_CRC_POLYNOMIAL;
-            else stepped = {stepped[14:0], 1'b0};
-        end
-    end
-
-    always @* begin
-        shown = remainder;
-        if (done) shown = seed;
-    end
-
-    always @(posedge interface_clock) begin
-        remainder <= stepped;
+        by_opcode = opcode[OPCODE_NEXT];
+        if (transaction_is_read) by_opcode = opcode[OPCODE_DATA];
     end
 
     always @(posedge clock) begin
-        was_done <= done;
-        if (bus_address == REG_UDMACRCH) begin
-            if (bus_write) seed_high <= bus_data;
+        if (is_slave) begin
+            late <= data_in;
+            later <= late;
         end
-        if (bus_address == REG_UDMACRCL) begin
-            if (bus_write) seed_low <= bus_data;
-        end
-        if (reset || (done && !was_done)) begin
-            seed_high <= REG_UDMACRCH_RESET;
-            seed_low <= REG_UDMACRCL_RESET;
-        end
+        if (transaction_is_read && step_acts && opcode[OPCODE_DATA]
+                && (transaction_is_single || (opcode[OPCODE_SGL] && !opcode[OPCODE_NEXT]))) single <= data_in;
     end
 endmodule
 
-// Makes the strobe on a CTL pin, or follows one on a RDY pin.
+// Keeps the OUTPUT byte in force, with the flow state's strobe in it (TRM 10.2.3, 15.12.3).
+module softfx2_ctl_outputs (
+    // IFCLK.
+    input  wire clock,
+    // From the core domain.
+    input  wire [7:0] settings_wfselect,
+    input  wire settings_idledrv,
+    input  wire [7:0] settings_idlectl,
+    input  wire [7:0] settings_ctlcfg,
+    input  wire [7:0] settings_readycfg,
+    input  wire [1:0] settings_holdtime,
+    // From the trigger to the end of the transaction.
+    input  wire is_running,
+    // From the core domain: the engine has been aborted, and has no clock.
+    input  wire is_stopped,
+    // What the coming edge does.
+    input  wire step_was_idle,
+    input  wire step_is_idle,
+    input  wire step_advances,
+    input  wire step_acts,
+    input  wire step_flows,
+    // The OUTPUT byte of the state that it leads to, if it advances.
+    input  wire [7:0] chosen_levels,
+    // What the flow state wants.
+    input  wire [7:0] flow_levels,
+    input  wire [7:0] flow_pin,
+    input  wire flow_overrides,
+    input  wire flow_level,
+    input  wire flow_changes_late,
+    // The OUTPUT byte that is in force by the end of this clock.
+    output wire [7:0] levels,
+    // For the pins.
+    // A transaction is running.
+    output wire pins_is_running,
+    output wire [11:0] pins_running,
+    // Otherwise they follow GPIFIDLECTL, even with no IFCLK.
+    output wire [11:0] pins_idle
+);
+    reg  [7:0] current = 8'd0;
+    // `is_running` a clock later, which is when the first state begins. Only the pins read it, so
+    // it can be placed beside them.
+    reg  has_pins = 1'b0;
+    // A pin shows the XOR of these two, so that either edge can change it.
+    reg  [11:0] at_rise = 12'd0;
+    reg  [11:0] at_fall = 12'd0;
+    // After the coming falling edge, `at_fall` has the strobe's bits set.
+    reg  is_flipped = 1'b0;
+
+    reg  [7:0] following;
+    // What changes on the pins when the strobe does.
+    wire [11:0] strobe_bits;
+    wire will_be_flipped;
+
+    wire [11:0] modes_0_pins;
+    wire [11:0] modes_1_pins;
+    wire [11:0] modes_2_pins;
+    wire [11:0] modes_3_pins;
+
+    assign levels = current;
+    assign pins_is_running = has_pins && !is_stopped;
+    assign pins_running = at_rise ^ at_fall;
+    assign pins_idle = modes_1_pins;
+    assign strobe_bits = modes_2_pins ^ modes_3_pins;
+    // A late edge flips the strobe's bits in `at_rise` too, which keeps the old level until
+    // `at_fall` follows.
+    assign will_be_flipped = is_flipped != flow_changes_late;
+
+    always @* begin
+        if (step_is_idle) following = settings_idlectl;
+        else if (step_flows) following = flow_levels;
+        else if (step_advances) following = chosen_levels;
+        else following = current;
+        if (flow_overrides && flow_level) following = following | flow_pin;
+        else if (flow_overrides) following = following & ~flow_pin;
+    end
+
+    always @(posedge clock) begin
+        current <= following;
+        is_flipped <= will_be_flipped;
+        at_rise <= modes_0_pins;
+        if (will_be_flipped) at_rise <= modes_0_pins ^ strobe_bits;
+        has_pins <= is_running;
+    end
+
+    always @(negedge clock) begin
+        at_fall <= 12'd0;
+        if (is_flipped) at_fall <= strobe_bits;
+    end
+
+    // For the next byte, for GPIFIDLECTL, for the strobe's bit alone, and for no bit.
+    softfx2_ctl_modes u_modes_0 (
+        .ctlcfg(settings_ctlcfg),
+        .levels(following),
+        .pins(modes_0_pins)
+    );
+
+    softfx2_ctl_modes u_modes_1 (
+        .ctlcfg(settings_ctlcfg),
+        .levels(settings_idlectl),
+        .pins(modes_1_pins)
+    );
+
+    softfx2_ctl_modes u_modes_2 (
+        .ctlcfg(settings_ctlcfg),
+        .levels(flow_pin),
+        .pins(modes_2_pins)
+    );
+
+    softfx2_ctl_modes u_modes_3 (
+        .ctlcfg(settings_ctlcfg),
+        .levels(8'd0),
+        .pins(modes_3_pins)
+    );
+endmodule
+
+// Applies GPIFCTLCFG to an OUTPUT byte (TRM 10.2.3).
+module softfx2_ctl_modes (
+    // GPIFCTLCFG.
+    input  wire [7:0] ctlcfg,
+    // The byte.
+    input  wire [7:0] levels,
+    // The levels of CTL5:0, and their enables above.
+    output wire [11:0] pins
+);
+    localparam REG_GPIFCTLCFG_TRICTL = 7;
+
+    reg  [5:0] enables;
+
+    assign pins = {enables, levels[5:0]};
+
+    // An open drain lets go of a 1.
+    always @* begin
+        if (ctlcfg[REG_GPIFCTLCFG_TRICTL]) enables = {2'd0, levels[7:4]};
+        else enables = ~(ctlcfg[5:0] & levels[5:0]);
+    end
+endmodule
+
+// Makes the strobe on a CTL pin, or follows one on a RDY pin (TRM 15.12.6).
 //
 // A read samples at each selected edge. A master's write presents a word at one, and takes it from
 // the FIFO an interval later. An edge that falls between two clocks moves its word half a clock early:
 // a read samples then, and a write must hold the old word on the pins.
 module softfx2_flow_state (
+    // IFCLK.
     input  wire clock,
+    // The FLOW registers, from the core domain.
     input  wire [7:0] settings_state,
     input  wire [7:0] settings_function,
     input  wire [7:0] settings_eq0ctl,
     input  wire [7:0] settings_eq1ctl,
+    input  wire [7:0] settings_holdoff,
     input  wire [7:0] settings_stb,
     input  wire [1:0] settings_stbedge,
     input  wire [7:0] settings_stbperiod,
+    // What FLOWLOGIC can test.
     input  wire [7:0] terms,
+    // RDY5:0, one edge late.
     input  wire [5:0] sampled_rdy,
+    // RDY5:0, two edges late.
     input  wire [5:0] synced_rdy,
+    // Data comes in from the pins.
     input  wire is_read,
     // The count has run out, and is to be obeyed.
     input  wire is_exhausted,
-    input  wire is_idle,
-    // This edge enters the flow state, or stays in it.
-    input  wire flows,
-    // The levels that the OUTPUT byte gives the CTL pins now.
+    // What the coming edge does.
+    input  wire step_was_idle,
+    input  wire step_is_idle,
+    input  wire step_advances,
+    input  wire step_acts,
+    input  wire step_flows,
+    // The OUTPUT byte in force, with the strobe in it.
     input  wire [7:0] ctl,
-    // With `flows`: the OUTPUT byte to use.
-    output reg  [7:0] levels,
-    // In the flow state, with a logic function of 0.
-    output reg  prospect_if_0,
-    output reg  prospect_if_1,
-    // In any other state.
-    output wire prospect_outside,
-    // The logic function, if the FIFO flag is 0 and if it is 1.
-    output wire [1:0] outcomes,
-    // The strobe has its CTL pin.
-    output wire overrides,
-    output reg  strobe,
+    // For the CTL pins.
+    // The OUTPUT byte to use in the flow state.
+    output reg  [7:0] wanted_levels,
+    // The strobe's pin as a set, or else the pin that holds an outside master off.
+    output reg  [7:0] wanted_pin,
+    // That pin has `level`, whatever the OUTPUT byte says.
+    output reg  wanted_overrides,
+    output reg  wanted_level,
+    // It changes half way through the clock, and not at the edge.
+    output wire wanted_changes_late,
+    // The strobe moves a word at this edge, which may be the one that leaves the flow state.
+    output reg  moves,
     // The strobe's edge in this clock, if it makes one, comes half way through.
     output wire is_strobe_late
 );
+    localparam REG_FLOWHOLDOFF_HOCTL = 0;
+    localparam REG_FLOWHOLDOFF_HOPERIOD = 4;
+    localparam REG_FLOWHOLDOFF_HOSTATE = 3;
     localparam REG_FLOWSTBEDGE_FALLING = 1;
     localparam REG_FLOWSTBEDGE_RISING = 0;
     localparam REG_FLOWSTB_CTLTOGL = 5;
@@ -4321,379 +4885,201 @@ module softfx2_flow_state (
     localparam REG_FLOWSTB_SLAVE = 7;
     localparam REG_FLOWSTB_SUSTAIN = 4;
 
+    // The master's strobe has its CTL pin.
     reg  overriding = 1'b0;
-    reg  level = 1'b0;
     // Half clocks from this edge to the strobe's next.
     reg  [7:0] wait_ = 8'd0;
     reg  is_late = 1'b0;
-    reg  late_level = 1'b0;
+    // A write's word has had its edge, and is still in the FIFO.
     reg  presented = 1'b0;
     reg  earlier_rdy = 1'b0;
+    // The outside master's strobe made an edge in the previous clock.
+    reg  had_edge = 1'b0;
+    // Clocks for which that master is still held off.
+    reg  [3:0] holdoff = 4'd0;
 
     wire is_slave;
+    wire is_asynchronous;
     wire [2:0] pin;
     reg  rdy;
+    // The strobe's level before this edge.
     reg  before_;
     wire is_due;
-    reg  may_toggle;
-    // If the flow state lasts, the strobe makes an edge that moves data.
-    wire is_selected;
-    // The edge that the strobe would make is one that moves data.
-    wire edge_counts;
-    // Whether a word moves in the flow state, if the strobe may run and if it may not.
-    reg  if_running;
-    wire if_frozen;
-    reg  moves;
+    // FLOWLOGIC lets the master's strobe run.
+    wire runs;
+    // If the flow state lasts, the strobe makes an edge.
+    reg  toggles;
+    // An edge in that direction is one that moves data.
+    reg  edge_counts;
+    wire owes_word;
+    reg  [3:0] next_holdoff;
     wire [7:0] rdy_whole;
     wire [7:0] rdy_whole_2;
 
     wire function_result;
-    wire [1:0] function_outcomes;
 
-    assign prospect_outside = presented && !is_read && !is_slave && !is_idle && !is_exhausted;
-    assign outcomes = function_outcomes;
-    assign overrides = overriding && !is_idle;
+    assign wanted_changes_late = step_flows && !is_slave && (wait_ == 8'd1) && runs;
     assign is_strobe_late = is_late;
     assign is_slave = settings_stb[REG_FLOWSTB_SLAVE];
+    assign is_asynchronous = settings_stb[REG_FLOWSTB_RDYASYNC];
     assign pin = settings_stb[REG_FLOWSTB_MSTB +: 3];
     assign is_due = !(|wait_[7:1]);
-    assign is_selected = may_toggle && edge_counts;
-    assign edge_counts = (before_ && settings_stbedge[REG_FLOWSTBEDGE_FALLING])
-            || (!before_ && settings_stbedge[REG_FLOWSTBEDGE_RISING]);
-    assign if_frozen = (is_slave && if_running) || (is_due && prospect_outside);
+    assign runs = function_result == settings_stb[REG_FLOWSTB_CTLTOGL];
+    assign owes_word = presented && !is_read && !is_slave && !step_was_idle && !is_exhausted;
     assign rdy_whole = {2'd0, sampled_rdy} >> pin;
     assign rdy_whole_2 = {2'd0, synced_rdy} >> pin;
 
     always @* begin
-        levels = settings_eq0ctl;
-        if (function_result) levels = settings_eq1ctl;
+        wanted_levels = settings_eq0ctl;
+        if (function_result) wanted_levels = settings_eq1ctl;
     end
 
     always @* begin
-        if (settings_stb[REG_FLOWSTB_CTLTOGL]) prospect_if_0 = if_frozen;
-        else prospect_if_0 = if_running;
+        if (is_slave) wanted_pin = 8'd1 << settings_holdoff[REG_FLOWHOLDOFF_HOCTL +: 3];
+        else wanted_pin = 8'd1 << pin;
     end
 
     always @* begin
-        if (settings_stb[REG_FLOWSTB_CTLTOGL]) prospect_if_1 = if_running;
-        else prospect_if_1 = if_frozen;
+        if (is_slave) wanted_overrides = |next_holdoff;
+        else wanted_overrides = step_flows
+                || (overriding && settings_stb[REG_FLOWSTB_SUSTAIN] && !step_is_idle);
     end
 
     always @* begin
-        strobe = level;
-        if (is_late) strobe = late_level;
+        if (is_slave) wanted_level = settings_holdoff[REG_FLOWHOLDOFF_HOSTATE];
+        else wanted_level = before_ != (step_flows && toggles);
+    end
+
+    // The word goes as the next is presented, or when the strobe would have done that.
+    always @* begin
+        if (!step_flows) moves = owes_word;
+        else if (is_slave || is_read) moves = toggles && edge_counts && !is_exhausted;
+        else moves = owes_word && is_due && (edge_counts || !runs);
     end
 
     always @* begin
         rdy = rdy_whole[0];
-        if (settings_stb[REG_FLOWSTB_RDYASYNC]) rdy = rdy_whole_2[0];
+        if (is_asynchronous) rdy = rdy_whole_2[0];
     end
 
     always @* begin
         if (is_slave) before_ = earlier_rdy;
-        else begin
-            before_ = ctl[pin];
-            if (overriding) before_ = level;
-        end
+        else before_ = ctl[pin];
     end
 
     always @* begin
-        if (is_slave) may_toggle = rdy != earlier_rdy;
-        else may_toggle = is_due && (function_result == settings_stb[REG_FLOWSTB_CTLTOGL]);
+        if (is_slave) toggles = rdy != earlier_rdy;
+        else toggles = is_due && runs;
     end
 
     always @* begin
-        if (is_slave) if_running = (rdy != earlier_rdy) && edge_counts && !is_exhausted;
-        else if (is_read) if_running = is_due && edge_counts && !is_exhausted;
-        else if_running = is_due && edge_counts && prospect_outside;
+        edge_counts = settings_stbedge[REG_FLOWSTBEDGE_RISING];
+        if (before_) edge_counts = settings_stbedge[REG_FLOWSTBEDGE_FALLING];
     end
 
     always @* begin
-        moves = prospect_if_0;
-        if (function_result) moves = prospect_if_1;
+        if (!step_flows) next_holdoff = 4'd0;
+        else if (is_asynchronous && had_edge
+                && toggles) next_holdoff = settings_holdoff[REG_FLOWHOLDOFF_HOPERIOD +: 4];
+        else next_holdoff = holdoff - {3'd0, |holdoff};
     end
 
     always @(posedge clock) begin
         earlier_rdy <= rdy;
-        presented <= flows && (is_selected || (presented && !moves));
-        level <= before_ ^ (flows && may_toggle);
-        is_late <= flows && !is_slave && (wait_ == 8'd1);
-        if (!flows) wait_ <= 8'd0;
+        presented <= step_flows && ((toggles && edge_counts) || (presented && !moves));
+        is_late <= step_flows && !is_slave && (wait_ == 8'd1);
+        if (!step_flows) wait_ <= 8'd0;
         else if (!is_due) wait_ <= wait_ - 8'd2;
-        else if (may_toggle && (|settings_stbperiod[7:1])) wait_ <= (settings_stbperiod - 8'd2) + {7'd0,
+        else if (toggles && (|settings_stbperiod[7:1])) wait_ <= (settings_stbperiod - 8'd2) + {7'd0,
                 wait_[0]};
-        overriding <= !is_slave && (flows || (overrides && settings_stb[REG_FLOWSTB_SUSTAIN]));
-    end
-
-    always @(negedge clock) begin
-        late_level <= level;
+        // An edge in each of two clocks is as fast as the synchroniser can follow. Any faster, and
+        // a pair of edges would vanish between two samples.
+        had_edge <= toggles && is_slave;
+        holdoff <= next_holdoff;
+        overriding <= wanted_overrides;
     end
 
     softfx2_logic_function u_function (
         .function_(settings_function),
         .terms(terms),
-        .result(function_result),
-        .outcomes(function_outcomes)
+        .result(function_result)
     );
 endmodule
 
-// Turns opcodes into FIFO accesses, and keeps what the current state drives.
-module softfx2_actions (
-    input  wire clock,
-    input  wire transaction_is_single,
-    input  wire transaction_is_read,
-    input  wire [1:0] transaction_endpoint,
-    input  wire [1:0] transaction_flag,
-    input  wire transaction_stops_on_flag,
-    input  wire [15:0] transaction_data,
-    input  wire [2:0] step_state,
-    input  wire [5:0] step_opcode,
-    input  wire step_acts,
-    input  wire step_flows,
-    input  wire is_idle,
-    // The FIFO flag, and what the step and the flow state's function are if it is 0 and if it is 1.
-    input  wire flag,
-    input  wire [2:0] steps_0_state,
-    input  wire [5:0] steps_0_opcode,
-    input  wire steps_0_acts,
-    input  wire steps_0_flows,
-    input  wire [2:0] steps_1_state,
-    input  wire [5:0] steps_1_opcode,
-    input  wire steps_1_acts,
-    input  wire steps_1_flows,
-    input  wire [1:0] flow_outcomes,
-    input  wire flow_if_0,
-    input  wire flow_if_1,
-    input  wire flow_outside,
-    // FLOWSTB.
-    input  wire [7:0] flow_strobe,
-    input  wire [15:0] data_in,
-    input  wire [15:0] next_word,
-    input  wire [15:0] crc,
-    // The endpoint whose next word to show.
-    output wire [1:0] access_shown,
-    // The endpoint of the strobes.
-    output wire [1:0] access_endpoint,
-    // Take a word from an OUT endpoint.
-    output wire access_read,
-    // Put `data` into an IN endpoint.
-    output wire access_write,
-    output wire access_packet_end,
-    output reg  [15:0] access_data,
-    output wire steps_address,
-    output wire interrupts,
-    // What a single read, or a state with SGL, last sampled.
-    output wire [15:0] sampled,
-    output wire drives,
-    output reg  [15:0] data_out
-);
-    localparam OPCODE_DATA = 1;
-    localparam OPCODE_GINT = 4;
-    localparam OPCODE_INCAD = 3;
-    localparam OPCODE_NEXT = 2;
-    localparam OPCODE_SGL = 5;
-    localparam REG_FLOWSTB_RDYASYNC = 6;
-    localparam REG_FLOWSTB_SLAVE = 7;
-
-    reg  [5:0] current = 6'd0;
-    reg  [15:0] single = 16'd0;
-    // FD one and two edges ago, to match a slave's strobe.
-    reg  [15:0] late = 16'd0;
-    reg  [15:0] later = 16'd0;
-
-    reg  moves;
-    wire bypasses;
-    wire shows_crc;
-
-    wire strobes_0_moves;
-    wire strobes_1_moves;
-
-    assign access_shown = transaction_endpoint;
-    assign access_endpoint = transaction_endpoint;
-    assign access_read = moves && !transaction_is_read;
-    assign access_write = moves && transaction_is_read;
-    assign access_packet_end = 1'b0;
-    assign steps_address = step_acts && step_opcode[OPCODE_INCAD];
-    assign interrupts = step_acts && step_opcode[OPCODE_GINT];
-    assign sampled = single;
-    assign drives = !is_idle && current[OPCODE_DATA] && (shows_crc || !transaction_is_read);
-    assign bypasses = transaction_is_single || step_opcode[OPCODE_SGL];
-    assign shows_crc = !transaction_is_single && current[OPCODE_SGL] && current[OPCODE_NEXT];
-
-    always @* begin
-        access_data = data_in;
-        if (step_flows && flow_strobe[REG_FLOWSTB_SLAVE]) begin
-            access_data = late;
-            if (flow_strobe[REG_FLOWSTB_RDYASYNC]) access_data = later;
-        end
-    end
-
-    always @* begin
-        if (shows_crc) data_out = crc;
-        else if (transaction_is_single || current[OPCODE_SGL]) data_out = transaction_data;
-        else data_out = next_word;
-    end
-
-    always @* begin
-        moves = strobes_0_moves;
-        if (flag) moves = strobes_1_moves;
-    end
-
-    always @(posedge clock) begin
-        current <= step_opcode;
-        if (flow_strobe[REG_FLOWSTB_SLAVE]) begin
-            late <= data_in;
-            later <= late;
-        end
-        if (transaction_is_read && step_acts && step_opcode[OPCODE_DATA] && bypasses
-                && (transaction_is_single || !step_opcode[OPCODE_NEXT])) single <= data_in;
-    end
-
-    softfx2_fifo_strobe u_strobes_0 (
-        .transaction_is_single(transaction_is_single),
-        .transaction_is_read(transaction_is_read),
-        .transaction_endpoint(transaction_endpoint),
-        .transaction_flag(transaction_flag),
-        .transaction_stops_on_flag(transaction_stops_on_flag),
-        .transaction_data(transaction_data),
-        .step_state(steps_0_state),
-        .step_opcode(steps_0_opcode),
-        .step_acts(steps_0_acts),
-        .step_flows(steps_0_flows),
-        .flow_if_0(flow_if_0),
-        .flow_if_1(flow_if_1),
-        .flow_outside(flow_outside),
-        .flow_function(flow_outcomes[0]),
-        .moves(strobes_0_moves)
-    );
-
-    softfx2_fifo_strobe u_strobes_1 (
-        .transaction_is_single(transaction_is_single),
-        .transaction_is_read(transaction_is_read),
-        .transaction_endpoint(transaction_endpoint),
-        .transaction_flag(transaction_flag),
-        .transaction_stops_on_flag(transaction_stops_on_flag),
-        .transaction_data(transaction_data),
-        .step_state(steps_1_state),
-        .step_opcode(steps_1_opcode),
-        .step_acts(steps_1_acts),
-        .step_flows(steps_1_flows),
-        .flow_if_0(flow_if_0),
-        .flow_if_1(flow_if_1),
-        .flow_outside(flow_outside),
-        .flow_function(flow_outcomes[1]),
-        .moves(strobes_1_moves)
-    );
-endmodule
-
-// Decides whether a step accesses the FIFO.
+// The GPIF's state machine (TRM 10.3.2, 10.4.3).
 //
-// The FIFO's flag leads to the step, and the access back to the FIFO, all in one clock: the
-// interface's longest path. So this is worked out for both values of the flag, before it is known.
-module softfx2_fifo_strobe (
-    input  wire transaction_is_single,
-    input  wire transaction_is_read,
-    input  wire [1:0] transaction_endpoint,
-    input  wire [1:0] transaction_flag,
-    input  wire transaction_stops_on_flag,
-    input  wire [15:0] transaction_data,
-    input  wire [2:0] step_state,
-    input  wire [5:0] step_opcode,
-    input  wire step_acts,
-    input  wire step_flows,
-    input  wire flow_if_0,
-    input  wire flow_if_1,
-    input  wire flow_outside,
-    input  wire flow_function,
-    output reg  moves
-);
-    localparam OPCODE_DATA = 1;
-    localparam OPCODE_NEXT = 2;
-    localparam OPCODE_SGL = 5;
-
-    reg  by_opcode;
-
-    always @* begin
-        if (transaction_is_single) moves = 1'b0;
-        else if (!step_flows) moves = flow_outside || (step_acts && by_opcode && !step_opcode[OPCODE_SGL]);
-        else if (flow_function) moves = flow_if_1;
-        else moves = flow_if_0;
-    end
-
-    always @* begin
-        by_opcode = step_opcode[OPCODE_NEXT];
-        if (transaction_is_read) by_opcode = step_opcode[OPCODE_DATA];
-    end
-endmodule
-
-// The GPIF's state machine. A decision point lasts one clock, and any other state its LENGTH.
+// A decision point lasts one clock, and any other state its LENGTH. IDLE is not DONE: a FIFO
+// transaction passes through it after each run of the waveform, and may wait there for its FIFO.
 module softfx2_waveform_sequencer (
+    // IFCLK.
     input  wire clock,
-    // May rise at any time. The next edge notes it and the one after leads to IDLE, so that
-    // neither a FIFO access nor a pulse on a pin is cut short.
-    input  wire reset,
-    // There is no next edge to wait for. Falls only after the clock has come back.
-    input  wire clock_has_stopped,
-    input  wire trigger,
+    // A lockout may begin at any time. The next edge notes it and the one after leads to IDLE, so
+    // that neither a FIFO access nor a pulse on a pin is cut short.
+    input  wire [3:0] orders_message,
+    input  wire orders_is_locked,
+    // From the core domain: it is locked out, and there is no next edge to wait for.
+    input  wire is_stopped,
+    // What the trigger is for.
     input  wire transaction_is_single,
     input  wire transaction_is_read,
     input  wire [1:0] transaction_endpoint,
     input  wire [1:0] transaction_flag,
     input  wire transaction_stops_on_flag,
     input  wire [15:0] transaction_data,
-    input  wire [2:0] flow_state,
+    // FLOWSTATE.
+    input  wire [7:0] flowstate,
+    // What a decision point can test.
     input  wire [7:0] terms,
+    // The transaction count is zero.
     input  wire expired,
     // The FIFO can take or give a word.
     input  wire fifo_is_ready,
-    output reg  [2:0] state_if_0,
-    output reg  [2:0] state_if_1,
-    input  wire [5:0] opcode_if_0,
-    input  wire [5:0] opcode_if_1,
-    // The LENGTH/BRANCH and LOGIC bytes of `step.state`.
-    input  wire [7:0] length,
-    input  wire [7:0] function_,
+    // The current state's decision, or 0 if it makes none.
+    output wire decision,
+    // The state to which that leads.
+    input  wire [7:0] chosen_length,
+    input  wire [5:0] chosen_opcode,
+    input  wire [7:0] chosen_levels,
+    input  wire [7:0] chosen_function,
+    // The next two are to be fetched at this edge.
+    output wire fetch,
+    // The states that may follow the chosen one.
+    output reg  [2:0] successors_0,
+    output wire [2:0] successors_1,
+    // GSTATE.
     output reg  [2:0] state,
-    // The state after it.
-    output reg  [2:0] step_state,
-    // That state's opcode, or 0 for IDLE.
-    output reg  [5:0] step_opcode,
-    // The state is entered, or re-executed.
-    output reg  step_acts,
-    // It is the flow state.
+    // What the coming edge does.
+    // The engine is in IDLE before it.
+    output wire step_was_idle,
+    // It is in IDLE after it.
+    output reg  step_is_idle,
+    // It takes the chosen state's instruction. Otherwise it stays as it is.
+    output reg  step_advances,
+    // That state does what its opcode says: it is entered, or re-executed.
+    output wire step_acts,
+    // After the edge the engine is in the flow state.
     output reg  step_flows,
-    // What `step` is if the FIFO flag is 0, and if it is 1.
-    // The state after it.
-    output reg  [2:0] steps_0_state,
-    // That state's opcode, or 0 for IDLE.
-    output reg  [5:0] steps_0_opcode,
-    // The state is entered, or re-executed.
-    output reg  steps_0_acts,
-    // It is the flow state.
-    output reg  steps_0_flows,
-    // The state after it.
-    output reg  [2:0] steps_1_state,
-    // That state's opcode, or 0 for IDLE.
-    output reg  [5:0] steps_1_opcode,
-    // The state is entered, or re-executed.
-    output reg  steps_1_acts,
-    // It is the flow state.
-    output reg  steps_1_flows,
     // From the trigger to the end of the transaction.
     output wire is_running,
+    // That end is at this edge.
     output wire finished
 );
     localparam [2:0] BRANCH_IDLE = 3'd7;
     localparam BRANCH_IF_0 = 0;
     localparam BRANCH_IF_1 = 3;
     localparam BRANCH_REEXECUTE = 7;
+    localparam [3:0] MESSAGE_KIND_TRIGGER = 4'd9;
     localparam OPCODE_DP = 0;
+    localparam REG_FLOWSTATE_FS = 0;
+    localparam REG_FLOWSTATE_FSE = 7;
     localparam TERM_FLAG = 6;
 
     reg  running = 1'b0;
     reg  stopping = 1'b0;
     // The waveform has run at least once.
     reg  passed = 1'b0;
+    // The engine is in a waveform, and not in IDLE. The next four mean nothing otherwise.
+    reg  active = 1'b0;
     reg  [2:0] current = 3'd0;
     reg  is_decision = 1'b0;
     // A decision point's BRANCH byte, or else the clocks that are left.
@@ -4701,260 +5087,140 @@ module softfx2_waveform_sequencer (
     reg  [7:0] test = 8'd0;
 
     wire is_idle;
-    // The transaction is over, if the flag is 0 and if it is 1.
-    wire ends_if_0;
-    wire ends_if_1;
     wire can_pass;
+    reg  is_over;
+    // Where the engine goes if it advances.
+    reg  [2:0] target;
 
     wire decider_result;
-    wire [1:0] decider_outcomes;
-    reg  [2:0] if_0_following;
-    wire [2:0] if_0_step_state;
-    wire [5:0] if_0_step_opcode;
-    wire if_0_step_acts;
-    wire if_0_step_flows;
-    reg  [2:0] if_1_following;
-    wire [2:0] if_1_step_state;
-    wire [5:0] if_1_step_opcode;
-    wire if_1_step_acts;
-    wire if_1_step_flows;
 
-    assign is_running = running && !(reset && clock_has_stopped);
-    assign finished = running && !reset && is_idle && (ends_if_0 || (ends_if_1 && terms[TERM_FLAG]));
-    assign is_idle = state == BRANCH_IDLE;
-    assign ends_if_0 = passed && (transaction_is_single || (expired && !transaction_stops_on_flag));
-    assign ends_if_1 = ends_if_0 || (transaction_stops_on_flag && (passed || !can_pass));
-    assign can_pass = is_running && (transaction_is_single || fifo_is_ready);
+    assign decision = is_decision && decider_result;
+    // In IDLE state 0 is fetched at every edge, since firmware may be choosing the waveform.
+    assign fetch = step_advances;
+    assign successors_1 = chosen_length[BRANCH_IF_1 +: 3];
+    assign step_was_idle = is_idle;
+    assign step_acts = step_advances && !step_is_idle
+            && (!is_decision || (target != current) || remaining[BRANCH_REEXECUTE]);
+    assign is_running = running && !is_stopped;
+    assign finished = running && !orders_is_locked && is_idle && is_over;
+    assign is_idle = !active || is_stopped;
+    assign can_pass = transaction_is_single || fifo_is_ready;
 
     always @* begin
-        state_if_0 = current;
-        if (is_idle) state_if_0 = 3'd0;
-        else if (is_decision) state_if_0 = remaining[BRANCH_IF_0 +: 3];
-        else if (remaining == 8'd1) state_if_0 = current + 3'd1;
+        if (step_is_idle) successors_0 = 3'd0;
+        else if (chosen_opcode[OPCODE_DP]) successors_0 = chosen_length[BRANCH_IF_0 +: 3];
+        else successors_0 = target + 3'd1;
     end
 
     always @* begin
-        state_if_1 = current;
-        if (is_idle) state_if_1 = 3'd0;
-        else if (is_decision) state_if_1 = remaining[BRANCH_IF_1 +: 3];
-        else if (remaining == 8'd1) state_if_1 = current + 3'd1;
+        state = current;
+        if (is_idle) state = BRANCH_IDLE;
     end
 
     always @* begin
-        state = BRANCH_IDLE;
-        if (is_running) state = current;
+        if (stopping || !is_running) step_is_idle = 1'b1;
+        else if (is_idle) step_is_idle = is_over || !can_pass;
+        else if (is_decision || (remaining == 8'd1)) step_is_idle = target == BRANCH_IDLE;
+        else step_is_idle = 1'b0;
     end
 
     always @* begin
-        step_state = if_0_step_state;
-        if (decider_result) step_state = if_1_step_state;
+        if (stopping || !is_running) step_advances = 1'b1;
+        else if (is_idle) step_advances = 1'b1;
+        else if (is_decision || (remaining == 8'd1)) step_advances = 1'b1;
+        else step_advances = 1'b0;
     end
 
     always @* begin
-        step_opcode = if_0_step_opcode;
-        if (decider_result) step_opcode = if_1_step_opcode;
+        step_flows = current == flowstate[REG_FLOWSTATE_FS +: 3];
+        if (step_advances) step_flows = !step_is_idle && (target == flowstate[REG_FLOWSTATE_FS +: 3]);
+        step_flows = step_flows && flowstate[REG_FLOWSTATE_FSE];
     end
 
     always @* begin
-        step_acts = if_0_step_acts;
-        if (decider_result) step_acts = if_1_step_acts;
+        if (transaction_is_single) is_over = passed;
+        else if (transaction_stops_on_flag) is_over = terms[TERM_FLAG] && (passed || !can_pass);
+        else is_over = passed && expired;
     end
 
     always @* begin
-        step_flows = if_0_step_flows;
-        if (decider_result) step_flows = if_1_step_flows;
-    end
-
-    always @* begin
-        steps_0_state = if_0_step_state;
-        if (decider_outcomes[0]) steps_0_state = if_1_step_state;
-    end
-
-    always @* begin
-        steps_0_opcode = if_0_step_opcode;
-        if (decider_outcomes[0]) steps_0_opcode = if_1_step_opcode;
-    end
-
-    always @* begin
-        steps_0_acts = if_0_step_acts;
-        if (decider_outcomes[0]) steps_0_acts = if_1_step_acts;
-    end
-
-    always @* begin
-        steps_0_flows = if_0_step_flows;
-        if (decider_outcomes[0]) steps_0_flows = if_1_step_flows;
-    end
-
-    always @* begin
-        steps_1_state = if_0_step_state;
-        if (decider_outcomes[1]) steps_1_state = if_1_step_state;
-    end
-
-    always @* begin
-        steps_1_opcode = if_0_step_opcode;
-        if (decider_outcomes[1]) steps_1_opcode = if_1_step_opcode;
-    end
-
-    always @* begin
-        steps_1_acts = if_0_step_acts;
-        if (decider_outcomes[1]) steps_1_acts = if_1_step_acts;
-    end
-
-    always @* begin
-        steps_1_flows = if_0_step_flows;
-        if (decider_outcomes[1]) steps_1_flows = if_1_step_flows;
-    end
-
-    always @* begin
-        if_0_following = state_if_0;
-        if (stopping || (is_idle && (ends_if_0 || !can_pass))) if_0_following = BRANCH_IDLE;
-    end
-
-    always @* begin
-        if_1_following = state_if_1;
-        if (stopping || (is_idle && (ends_if_1 || !can_pass))) if_1_following = BRANCH_IDLE;
+        if (decision) target = remaining[BRANCH_IF_1 +: 3];
+        else if (is_decision) target = remaining[BRANCH_IF_0 +: 3];
+        else target = state + 3'd1;
     end
 
     always @(posedge clock) begin
-        stopping <= reset;
-        current <= step_state;
-        is_decision <= step_opcode[OPCODE_DP];
-        test <= function_;
-        if (step_state == BRANCH_IDLE) test <= 8'h36;
-        if (step_acts) remaining <= length;
-        else if (running && !is_decision) remaining <= remaining - 8'd1;
-        running <= (trigger && !reset) || (is_running && !finished && !stopping);
+        active <= !step_is_idle;
+        if (step_advances) begin
+            current <= target;
+            is_decision <= chosen_opcode[OPCODE_DP] && !step_is_idle;
+            remaining <= chosen_length;
+            test <= chosen_function;
+        end else remaining <= remaining - 8'd1;
+        stopping <= orders_is_locked;
+        running <= ((orders_message == MESSAGE_KIND_TRIGGER) && !orders_is_locked)
+                || (is_running && !finished && !stopping);
         passed <= is_running && (passed || !is_idle);
     end
 
     softfx2_logic_function u_decider (
         .function_(test),
         .terms(terms),
-        .result(decider_result),
-        .outcomes(decider_outcomes)
-    );
-
-    softfx2_outcome u_if_0 (
-        .current(state),
-        .reexecutes(is_decision && remaining[BRANCH_REEXECUTE]),
-        .flow_state(flow_state),
-        .following(if_0_following),
-        .opcode(opcode_if_0),
-        .step_state(if_0_step_state),
-        .step_opcode(if_0_step_opcode),
-        .step_acts(if_0_step_acts),
-        .step_flows(if_0_step_flows)
-    );
-
-    softfx2_outcome u_if_1 (
-        .current(state),
-        .reexecutes(is_decision && remaining[BRANCH_REEXECUTE]),
-        .flow_state(flow_state),
-        .following(if_1_following),
-        .opcode(opcode_if_1),
-        .step_state(if_1_step_state),
-        .step_opcode(if_1_step_opcode),
-        .step_acts(if_1_step_acts),
-        .step_flows(if_1_step_flows)
+        .result(decider_result)
     );
 endmodule
 
-// Works out the step for one outcome of a decision.
-module softfx2_outcome (
-    input  wire [2:0] current,
-    input  wire reexecutes,
-    // The flow state, or IDLE if there is none.
-    input  wire [2:0] flow_state,
-    input  wire [2:0] following,
-    input  wire [5:0] opcode,
-    // The state after it.
-    output wire [2:0] step_state,
-    // That state's opcode, or 0 for IDLE.
-    output reg  [5:0] step_opcode,
-    // The state is entered, or re-executed.
-    output wire step_acts,
-    // It is the flow state.
-    output wire step_flows
-);
-    localparam [2:0] BRANCH_IDLE = 3'd7;
-
-    wire is_active;
-
-    assign step_state = following;
-    assign step_acts = (following != current) || reexecutes;
-    assign step_flows = is_active && (following == flow_state);
-    assign is_active = following != BRANCH_IDLE;
-
-    always @* begin
-        step_opcode = 6'd0;
-        if (is_active) step_opcode = opcode;
-    end
-endmodule
-
-// Evaluates a LOGIC byte.
-//
-// The FIFO flag settles last, so the function is worked out for both of its values.
+// Evaluates a LOGIC byte (TRM 10.3.4).
 module softfx2_logic_function (
+    // The byte: an operation and two terms.
     input  wire [7:0] function_,
+    // The values of the eight terms.
     input  wire [7:0] terms,
-    output reg  result,
-    // Bit 0 of this and of the operands is for a flag of 0, and bit 1 for a flag of 1.
-    output reg  [1:0] outcomes
+    // Follows both combinationally.
+    output reg  result
 );
     localparam REG_FLOWLOGIC_LFUNC = 6;
     localparam REG_FLOWLOGIC_TERMA = 3;
     localparam REG_FLOWLOGIC_TERMB = 0;
-    localparam TERM_FLAG = 6;
 
-    wire [1:0] a;
-    wire [1:0] b;
-    wire [7:0] if_0;
-    wire [7:0] if_1;
+    wire a;
+    wire b;
 
-    assign a = {if_1[function_[REG_FLOWLOGIC_TERMA +: 3]], if_0[function_[REG_FLOWLOGIC_TERMA +: 3]]};
-    assign b = {if_1[function_[REG_FLOWLOGIC_TERMB +: 3]], if_0[function_[REG_FLOWLOGIC_TERMB +: 3]]};
-    assign if_0 = {terms[7], 1'b0, terms[5:0]};
-    assign if_1 = {terms[7], 1'b1, terms[5:0]};
-
-    always @* begin
-        result = outcomes[0];
-        if (terms[TERM_FLAG]) result = outcomes[1];
-    end
+    assign a = terms[function_[REG_FLOWLOGIC_TERMA +: 3]];
+    assign b = terms[function_[REG_FLOWLOGIC_TERMB +: 3]];
 
     always @* begin
         case (function_[REG_FLOWLOGIC_LFUNC +: 2])
-            2'd0: outcomes = a & b;
-            2'd1: outcomes = a | b;
-            2'd2: outcomes = a ^ b;
-            default: outcomes = ~a & b;
+            2'd0: result = a && b;
+            2'd1: result = a || b;
+            2'd2: result = a != b;
+            default: result = !a && b;
         endcase
     end
 endmodule
 
-// Gathers the eight terms.
+// Gathers the eight terms (TRM 10.2.4, 10.4.4).
 module softfx2_terms (
+    // IFCLK.
     input  wire clock,
+    // GPIFREADYCFG, from the core domain.
     input  wire [7:0] readycfg,
+    // Names the FIFO and its flag.
     input  wire transaction_is_single,
     input  wire transaction_is_read,
     input  wire [1:0] transaction_endpoint,
     input  wire [1:0] transaction_flag,
     input  wire transaction_stops_on_flag,
     input  wire [15:0] transaction_data,
+    // The pins.
     input  wire [5:0] rdy,
+    // The transaction count is zero.
     input  wire expired,
-    input  wire flags_0_full,
-    input  wire flags_0_empty,
-    input  wire flags_0_programmable,
-    input  wire flags_1_full,
-    input  wire flags_1_empty,
-    input  wire flags_1_programmable,
-    input  wire flags_2_full,
-    input  wire flags_2_empty,
-    input  wire flags_2_programmable,
-    input  wire flags_3_full,
-    input  wire flags_3_empty,
-    input  wire flags_3_programmable,
+    // The FIFOs' flags.
+    input  wire [3:0] flags_full,
+    input  wire [3:0] flags_empty,
+    input  wire [3:0] flags_programmable,
+    // By the numbers that a LOGIC byte gives them.
     output reg  [7:0] terms,
     // RDY5:0, one edge late.
     output wire [5:0] sampled_rdy,
@@ -4967,10 +5233,7 @@ module softfx2_terms (
 
     reg  [5:0] sampled = 6'd0;
 
-    reg  endpoint_full;
-    reg  endpoint_empty;
-    reg  endpoint_programmable;
-    reg  flag;
+    reg  [3:0] selected_flags;
 
     wire [5:0] synced_synced;
     wire intrdy_synced;
@@ -4982,35 +5245,14 @@ module softfx2_terms (
         terms = {2'd0, synced_rdy};
         if (readycfg[REG_GPIFREADYCFG_SAS]) terms = {2'd0, sampled_rdy};
         if (readycfg[REG_GPIFREADYCFG_TCXRDY5]) terms = {terms[7:6], expired, terms[4:0]};
-        terms = {intrdy_synced, flag, terms[5:0]};
-    end
-
-    always @* begin
-        endpoint_full = flags_0_full;
-        if (transaction_endpoint == 2'd1) endpoint_full = flags_1_full;
-        if (transaction_endpoint == 2'd2) endpoint_full = flags_2_full;
-        if (transaction_endpoint == 2'd3) endpoint_full = flags_3_full;
-    end
-
-    always @* begin
-        endpoint_empty = flags_0_empty;
-        if (transaction_endpoint == 2'd1) endpoint_empty = flags_1_empty;
-        if (transaction_endpoint == 2'd2) endpoint_empty = flags_2_empty;
-        if (transaction_endpoint == 2'd3) endpoint_empty = flags_3_empty;
-    end
-
-    always @* begin
-        endpoint_programmable = flags_0_programmable;
-        if (transaction_endpoint == 2'd1) endpoint_programmable = flags_1_programmable;
-        if (transaction_endpoint == 2'd2) endpoint_programmable = flags_2_programmable;
-        if (transaction_endpoint == 2'd3) endpoint_programmable = flags_3_programmable;
+        terms = {intrdy_synced, selected_flags[transaction_endpoint], terms[5:0]};
     end
 
     always @* begin
         case (transaction_flag)
-            2'd0: flag = endpoint_programmable;
-            2'd1: flag = endpoint_empty;
-            default: flag = endpoint_full;
+            2'd0: selected_flags = flags_programmable;
+            2'd1: selected_flags = flags_empty;
+            default: selected_flags = flags_full;
         endcase
     end
 
@@ -5031,145 +5273,124 @@ module softfx2_terms (
     );
 endmodule
 
-// A copy of 0xE400-0xE47F, which the CPU reads back from block RAM.
+// Two copies of 0xE400-0xE47F, which the CPU reads back from a third (TRM 10.3.4, 15.4.1).
 //
-// A state acts at the edge that enters it, so its opcode is needed in the clock of the decision.
-// Both outcomes' opcodes are therefore read beside the decision, not after it.
+// A state acts at the edge that enters it, which leaves no clock to fetch it in. So both states
+// that may follow the current one are fetched as that is entered, and the decision picks one.
 module softfx2_waveforms (
+    // The core clock.
     input  wire clock,
+    // The CPU's MOVX accesses to registers and waveforms.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The transaction's waveform, in place before the engine has its trigger.
     input  wire [1:0] waveform,
-    // The states that follow if the decision is 0 and 1.
-    input  wire [2:0] state_if_0,
-    input  wire [2:0] state_if_1,
-    output wire [5:0] opcode_if_0,
-    output wire [5:0] opcode_if_1,
-    // The state whose other three bytes to read.
-    input  wire [2:0] state,
-    output wire [7:0] length,
-    output wire [7:0] levels,
-    output wire [7:0] function_
+    // IFCLK. The ports from here on are in its domain.
+    input  wire interface_clock,
+    // Two states are fetched at this edge.
+    input  wire fetch,
+    // Those that follow if the next decision is 0, and if it is 1.
+    input  wire [2:0] successors_0,
+    input  wire [2:0] successors_1,
+    // Picks one of the two that were fetched last.
+    input  wire decision,
+    // That state, combinationally.
+    // LENGTH, or a decision point's BRANCH.
+    output wire [7:0] chosen_length,
+    output wire [5:0] chosen_opcode,
+    // OUTPUT.
+    output wire [7:0] chosen_levels,
+    // LOGIC.
+    output wire [7:0] chosen_function
 );
-    wire writes;
-    wire [1:0] row;
-    wire [4:0] written;
     wire [4:0] first;
+    reg  [31:0] bytes;
 
-    wire [7:0] lengths_read_data;
-    wire [5:0] opcodes_0_read_data;
-    wire [5:0] opcodes_1_read_data;
-    wire [7:0] outputs_read_data;
-    wire [7:0] functions_read_data;
+    wire [6:0] copies_0_write_address;
+    wire [31:0] copies_0_read_data;
+    wire [31:0] copies_1_read_data;
 
-    assign opcode_if_0 = opcodes_0_read_data;
-    assign opcode_if_1 = opcodes_1_read_data;
-    assign length = lengths_read_data;
-    assign levels = outputs_read_data;
-    assign function_ = functions_read_data;
-    assign writes = bus_write && !(|bus_address[9:8]);
-    assign row = bus_address[4:3];
-    assign written = {bus_address[6:5], bus_address[2:0]};
+    assign chosen_length = bytes[7:0];
+    assign chosen_opcode = bytes[13:8];
+    assign chosen_levels = bytes[23:16];
+    assign chosen_function = bytes[31:24];
     assign first = {waveform, 3'd0};
+    // Firmware has a state's four bytes eight apart. Here they make one word.
+    assign copies_0_write_address = {bus_address[6:5], bus_address[2:0], bus_address[4:3]};
 
-    softfx2_lut_ram_7 u_lengths (
-        .clock(clock),
-        .write(writes && (row == 2'd0)),
-        .write_address(written),
+    always @* begin
+        bytes = copies_0_read_data;
+        if (decision) bytes = copies_1_read_data;
+    end
+
+    softfx2_wide_ram u_copies_0 (
+        .write_clock(clock),
+        .write(bus_write && !(|bus_address[9:8])),
+        .write_address(copies_0_write_address),
         .write_data(bus_data),
-        .read_address(first | {2'd0, state}),
-        .read_data(lengths_read_data)
+        .read_clock(interface_clock),
+        .read(fetch),
+        .read_address(first | {2'd0, successors_0}),
+        .read_data(copies_0_read_data)
     );
 
-    softfx2_lut_ram_8 u_opcodes_0 (
-        .clock(clock),
-        .write(writes && (row == 2'd1)),
-        .write_address(written),
-        .write_data(bus_data[5:0]),
-        .read_address(first | {2'd0, state_if_0}),
-        .read_data(opcodes_0_read_data)
-    );
-
-    softfx2_lut_ram_8 u_opcodes_1 (
-        .clock(clock),
-        .write(writes && (row == 2'd1)),
-        .write_address(written),
-        .write_data(bus_data[5:0]),
-        .read_address(first | {2'd0, state_if_1}),
-        .read_data(opcodes_1_read_data)
-    );
-
-    softfx2_lut_ram_7 u_outputs (
-        .clock(clock),
-        .write(writes && (row == 2'd2)),
-        .write_address(written),
+    softfx2_wide_ram u_copies_1 (
+        .write_clock(clock),
+        .write(bus_write && !(|bus_address[9:8])),
+        .write_address({bus_address[6:5], bus_address[2:0], bus_address[4:3]}),
         .write_data(bus_data),
-        .read_address(first | {2'd0, state}),
-        .read_data(outputs_read_data)
-    );
-
-    softfx2_lut_ram_7 u_functions (
-        .clock(clock),
-        .write(writes && (row == 2'd3)),
-        .write_address(written),
-        .write_data(bus_data),
-        .read_address(first | {2'd0, state}),
-        .read_data(functions_read_data)
+        .read_clock(interface_clock),
+        .read(fetch),
+        .read_address(first | {2'd0, successors_1}),
+        .read_data(copies_1_read_data)
     );
 endmodule
 
-// A few words, written at a clock edge and read at any time.
+// 128 bytes, or 32 words, between two clocks.
 //
-// The read side has no clock, so it may belong to another clock domain, provided that it uses a
-// word only while that word is not being written.
-module softfx2_lut_ram_8 (
-    input  wire clock,
+// In hardware, reading a word while one of its bytes is written gives an undefined value.
+module softfx2_wide_ram (
+    // The clock of the next three.
+    input  wire write_clock,
+    // A byte is written at this edge.
     input  wire write,
-    input  wire [4:0] write_address,
-    input  wire [5:0] write_data,
-    input  wire [4:0] read_address,
-    // Follows `read_address` combinationally.
-    output wire [5:0] read_data
-);
-    (* ram_style = "distributed" *) reg [5:0] memory [0:31];
-
-    assign read_data = memory[read_address];
-    always @(posedge clock)
-        if (write) memory[write_address] <= write_data;
-
-    integer i;
-    initial for (i = 0; i < 32; i = i + 1) memory[i] = 6'd0;
-endmodule
-
-// A few words, written at a clock edge and read at any time.
-//
-// The read side has no clock, so it may belong to another clock domain, provided that it uses a
-// word only while that word is not being written.
-module softfx2_lut_ram_7 (
-    input  wire clock,
-    input  wire write,
-    input  wire [4:0] write_address,
+    // A word in bits 6:2, and its byte below.
+    input  wire [6:0] write_address,
+    // The byte.
     input  wire [7:0] write_data,
+    // The clock of the next three.
+    input  wire read_clock,
+    // A word is read at this edge.
+    input  wire read,
+    // The word.
     input  wire [4:0] read_address,
-    // Follows `read_address` combinationally.
-    output wire [7:0] read_data
+    // Valid from the clock after a read until the next. Byte 0 is the lowest.
+    output wire [31:0] read_data
 );
-    (* ram_style = "distributed" *) reg [7:0] memory [0:31];
+    (* no_rw_check, ram_style = "block" *) reg [7:0] memory [0:127];
+    reg [31:0] word = 32'd0;
 
-    assign read_data = memory[read_address];
-    always @(posedge clock)
+    assign read_data = word;
+
+    always @(posedge write_clock)
         if (write) memory[write_address] <= write_data;
 
+    always @(posedge read_clock)
+        if (read)
+            word <= {memory[{read_address, 2'd3}], memory[{read_address, 2'd2}],
+                     memory[{read_address, 2'd1}], memory[{read_address, 2'd0}]};
+
     integer i;
-    initial for (i = 0; i < 32; i = i + 1) memory[i] = 8'd0;
+    initial for (i = 0; i < 128; i = i + 1) memory[i] = 8'h00;
 endmodule
 
 // Brings a signal into a clock domain, two edges late.
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 module softfx2_synchronizer_5 (
+    // The clock of the domain that receives the signal.
     input  wire clock,
     // From a pin, or straight from a flip-flop of another domain.
     input  wire [5:0] raw,
@@ -5199,225 +5420,241 @@ module softfx2_synchronizer_5 (
     end
 endmodule
 
-// GPIFTCB3:0 and GPIFADRH:L. The count stops at zero.
-module softfx2_gpif_counters (
+// GPIFADRH:L (TRM 10.2.5, 15.12.4, 15.12.5).
+module softfx2_gpif_address (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // GPIFADRH or GPIFADRL while that is addressed, or else zero.
     output reg  [7:0] answer,
-    // The copy that the engine must take, or `Nothing`.
-    output reg  [3:0] request,
+    // The engine must be told to copy the address.
+    output wire is_new,
+    // `sent` is for this message, if it is due.
     input  wire progress_sent,
     input  wire [3:0] progress_waiting,
     input  wire progress_aborting,
     input  wire progress_is_silent,
-    input  wire events_counted,
-    input  wire events_stepped,
-    input  wire events_interrupted,
-    input  wire events_finished,
+    // One clock for each `steps`, in the core domain.
+    input  wire has_stepped,
     // For the pins, which follow a write at once.
     output reg  [8:0] address,
+    // IFCLK. The ports from here on are in its domain.
     input  wire interface_clock,
+    // From the core.
     input  wire [3:0] message,
-    input  wire engine_events_counted,
-    input  wire engine_events_stepped,
-    input  wire engine_events_interrupted,
-    input  wire engine_events_finished,
-    output wire expired
+    // INCAD acts at this edge.
+    input  wire steps
 );
-    localparam [3:0] MESSAGE_KIND_LOAD_ADDRESS = 4'd7;
-    localparam [3:0] MESSAGE_KIND_LOAD_COUNT = 4'd6;
-    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam [3:0] MESSAGE_KIND_LOAD_ADDRESS = 4'd8;
     localparam [15:0] REG_GPIFADRH = 16'hE6C4;
     localparam REG_GPIFADRH_GPIFA8 = 0;
     localparam [15:0] REG_GPIFADRL = 16'hE6C5;
-    localparam [15:0] REG_GPIFTCB0 = 16'hE6D1;
-    localparam [7:0] REG_GPIFTCB0_RESET = 8'd1;
-    localparam [15:0] REG_GPIFTCB1 = 16'hE6D0;
-    localparam [15:0] REG_GPIFTCB2 = 16'hE6CF;
-    localparam [15:0] REG_GPIFTCB3 = 16'hE6CE;
 
-    reg  [7:0] tcb3 = 8'd0;
-    reg  [7:0] tcb2 = 8'd0;
-    reg  [7:0] tcb1 = 8'd0;
-    reg  [7:0] tcb0 = 8'd0;
     reg  adrh = 1'b0;
     reg  [7:0] adrl = 8'd0;
-    // The bytes of the count that have been written, and those that the latest message is about.
-    reg  [3:0] new_bytes = 4'd0;
-    reg  [3:0] sent_bytes = 4'd0;
-    reg  address_is_new = 1'b0;
-    reg  shows_core_address = 1'b0;
-    reg  [7:0] engine_tcb3 = 8'd0;
-    reg  [7:0] engine_tcb2 = 8'd0;
-    reg  [7:0] engine_tcb1 = 8'd0;
-    reg  [7:0] engine_tcb0 = 8'd0;
-    // The engine's count is lowered a clock after the word, whose strobe settles late.
-    reg  owes_one = 1'b0;
+    reg  unsent = 1'b0;
+    reg  shows_own = 1'b0;
     reg  [8:0] engine_address = 9'd0;
 
-    wire [31:0] count;
-    wire [31:0] lowered;
-    reg  [3:0] unsent;
-    reg  [3:0] written;
-    reg  [3:0] frozen;
-    wire [31:0] engine_count;
-    wire [31:0] engine_lowered;
-    wire engine_counts;
-    wire [8:0] gpifadr;
-    wire [8:0] raised;
+    wire [8:0] own;
+    // The engine does not have the core's copy yet, so that must stand still.
+    wire is_ahead;
 
-    assign expired = !(|engine_count[31:1]) && (owes_one || !engine_count[0]);
-    assign count = {tcb3, tcb2, tcb1, tcb0};
-    assign lowered = count - 32'd1;
-    assign engine_count = {engine_tcb3, engine_tcb2, engine_tcb1, engine_tcb0};
-    assign engine_lowered = engine_count - 32'd1;
-    assign engine_counts = owes_one && (|engine_count);
-    assign gpifadr = {adrh, adrl};
-    assign raised = gpifadr + 9'd1;
+    assign is_new = unsent;
+    assign own = {adrh, adrl};
+    assign is_ahead = unsent || (progress_waiting == MESSAGE_KIND_LOAD_ADDRESS);
 
     always @* begin
-        case (bus_address)
-            REG_GPIFTCB3: answer = tcb3;
-            REG_GPIFTCB2: answer = tcb2;
-            REG_GPIFTCB1: answer = tcb1;
-            REG_GPIFTCB0: answer = tcb0;
-            REG_GPIFADRH: answer = {7'd0, adrh};
-            REG_GPIFADRL: answer = adrl;
-            default: answer = 8'd0;
-        endcase
-    end
-
-    always @* begin
-        request = MESSAGE_KIND_NOTHING;
-        if (address_is_new) request = MESSAGE_KIND_LOAD_ADDRESS;
-        else if (|new_bytes) request = MESSAGE_KIND_LOAD_COUNT;
+        answer = 8'd0;
+        if (bus_address == REG_GPIFADRH) answer = {7'd0, adrh};
+        if (bus_address == REG_GPIFADRL) answer = adrl;
     end
 
     always @* begin
         address = engine_address;
-        if (shows_core_address) address = gpifadr;
-    end
-
-    always @* begin
-        unsent = new_bytes;
-        if (!address_is_new) begin
-            if (|new_bytes) begin
-                if (progress_sent) unsent = 4'd0;
-            end
-        end
-    end
-
-    always @* begin
-        written = 4'd0;
-        if (bus_write) begin
-            case (bus_address)
-                REG_GPIFTCB3: written = 4'd8;
-                REG_GPIFTCB2: written = 4'd4;
-                REG_GPIFTCB1: written = 4'd2;
-                REG_GPIFTCB0: written = 4'd1;
-                default: ;
-            endcase
-        end
-    end
-
-    always @* begin
-        frozen = new_bytes;
-        if (progress_waiting == MESSAGE_KIND_LOAD_COUNT) frozen = new_bytes | sent_bytes;
+        if (shows_own) address = own;
     end
 
     always @(posedge interface_clock) begin
-        owes_one <= engine_events_counted;
-        if ((message == MESSAGE_KIND_LOAD_COUNT) && sent_bytes[3]) engine_tcb3 <= tcb3;
-        else if (engine_counts) engine_tcb3 <= engine_lowered[31:24];
-        if ((message == MESSAGE_KIND_LOAD_COUNT) && sent_bytes[2]) engine_tcb2 <= tcb2;
-        else if (engine_counts) engine_tcb2 <= engine_lowered[23:16];
-        if ((message == MESSAGE_KIND_LOAD_COUNT) && sent_bytes[1]) engine_tcb1 <= tcb1;
-        else if (engine_counts) engine_tcb1 <= engine_lowered[15:8];
-        if ((message == MESSAGE_KIND_LOAD_COUNT) && sent_bytes[0]) engine_tcb0 <= tcb0;
-        else if (engine_counts) engine_tcb0 <= engine_lowered[7:0];
-        if (message == MESSAGE_KIND_LOAD_ADDRESS) engine_address <= gpifadr;
-        else if (engine_events_stepped) engine_address <= engine_address + 9'd1;
+        if (message == MESSAGE_KIND_LOAD_ADDRESS) engine_address <= own;
+        else if (steps) engine_address <= engine_address + 9'd1;
     end
 
     always @(posedge clock) begin
-        if (address_is_new) address_is_new <= !progress_sent;
-        else if (|new_bytes) begin
-            if (progress_sent) sent_bytes <= new_bytes;
+        shows_own <= is_ahead;
+        if (has_stepped && !is_ahead) begin
+            adrl <= adrl + 8'd1;
+            adrh <= adrh != (&adrl);
         end
-        shows_core_address <= address_is_new || (progress_waiting == MESSAGE_KIND_LOAD_ADDRESS);
-        if (events_counted && (|count)) begin
-            if (!frozen[3]) tcb3 <= lowered[31:24];
-            if (!frozen[2]) tcb2 <= lowered[23:16];
-            if (!frozen[1]) tcb1 <= lowered[15:8];
-            if (!frozen[0]) tcb0 <= lowered[7:0];
+        if (progress_sent) unsent <= 1'b0;
+        if (bus_address == REG_GPIFADRH) begin
+            if (bus_write) begin
+                adrh <= bus_data[REG_GPIFADRH_GPIFA8];
+                unsent <= 1'b1;
+            end
         end
-        if (events_stepped && !address_is_new && (progress_waiting != MESSAGE_KIND_LOAD_ADDRESS)) begin
-            adrh <= raised[8];
-            adrl <= raised[7:0];
+        if (bus_address == REG_GPIFADRL) begin
+            if (bus_write) begin
+                adrl <= bus_data;
+                unsent <= 1'b1;
+            end
         end
-        if (bus_write) begin
-            case (bus_address)
-                REG_GPIFTCB3: tcb3 <= bus_data;
-                REG_GPIFTCB2: tcb2 <= bus_data;
-                REG_GPIFTCB1: tcb1 <= bus_data;
-                REG_GPIFTCB0: tcb0 <= bus_data;
-                REG_GPIFADRH: begin
-                    adrh <= bus_data[REG_GPIFADRH_GPIFA8];
-                    address_is_new <= 1'b1;
-                end
-                REG_GPIFADRL: begin
-                    adrl <= bus_data;
-                    address_is_new <= 1'b1;
-                end
-                default: ;
-            endcase
-        end
-        new_bytes <= unsent | written;
         if (reset) begin
-            tcb3 <= 8'd0;
-            tcb2 <= 8'd0;
-            tcb1 <= 8'd0;
-            tcb0 <= REG_GPIFTCB0_RESET;
             adrh <= 1'b0;
             adrl <= 8'd0;
-            new_bytes <= 4'hF;
-            address_is_new <= 1'b1;
+            unsent <= 1'b1;
         end
     end
 endmodule
 
-// Holds DONE, GPIFTRIG and the single-transaction data.
-//
-// DONE falls here with the trigger, and rises only when the engine's last entry has been replayed.
-// So firmware that polls it at once sees neither an old DONE nor old byte counts.
-module softfx2_gpif_trigger (
+// GPIFTCB3:0. The count stops at zero (TRM 10.4.3, 15.12.7).
+module softfx2_transaction_count (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
-    // IFCONFIG selects the GPIF. Leaving that mode aborts.
-    input  wire enabled,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed byte of the count, or else zero.
     output reg  [7:0] answer,
+    // The engine must be told to copy GPIFTCB0.
+    output wire is_new,
+    // `sent` must be for this message.
+    input  wire progress_sent,
+    input  wire [3:0] progress_waiting,
+    input  wire progress_aborting,
+    input  wire progress_is_silent,
+    // One clock for each `counts`, in the core domain.
+    input  wire has_counted,
+    // IFCLK. The ports from here on are in its domain.
+    input  wire interface_clock,
+    // From the core.
+    input  wire [3:0] message,
+    // The engine moves a word at this edge.
+    input  wire moves,
+    // That lowers the count.
+    output wire counts,
+    // The count is zero.
+    output wire expired
+);
+    localparam [3:0] MESSAGE_KIND_LOAD_COUNT = 4'd7;
+    localparam [7:0] REG_GPIFTCB0_RESET = 8'd1;
+
+    reg  [7:0] bytes_0 = 8'd0;
+    reg  [7:0] bytes_1 = 8'd0;
+    reg  [7:0] bytes_2 = 8'd0;
+    reg  [7:0] bytes_3 = 8'd0;
+    reg  unsent = 1'b0;
+    reg  rest_is_zero = 1'b0;
+    reg  [7:0] engine_byte = 8'd0;
+
+    // One bit for each byte: it goes down at this edge.
+    reg  [3:0] lowers;
+    reg  [3:0] writes;
+
+    wire rest_sync_synced;
+
+    assign is_new = unsent;
+    assign counts = moves && !expired;
+    assign expired = rest_sync_synced && !(|engine_byte);
+
+    always @* begin
+        answer = 8'd0;
+        if (bus_address == 16'hE6D1) answer = bytes_0;
+        if (bus_address == 16'hE6D0) answer = bytes_1;
+        if (bus_address == 16'hE6CF) answer = bytes_2;
+        if (bus_address == 16'hE6CE) answer = bytes_3;
+    end
+
+    // What the engine counts before it has taken a new byte belongs to the old one.
+    always @* begin
+        lowers = {3'd0, has_counted && !unsent && (progress_waiting != MESSAGE_KIND_LOAD_COUNT)};
+        lowers = {lowers[3:2], lowers[0] && !(|bytes_0), lowers[0]};
+        lowers = {lowers[3], lowers[1] && !(|bytes_1), lowers[1:0]};
+        lowers = {lowers[2] && !(|bytes_2), lowers[2:0]};
+    end
+
+    always @* begin
+        writes = 4'd0;
+        if (bus_address == 16'hE6D1) writes = {writes[3:1], bus_write};
+        if (bus_address == 16'hE6D0) writes = {writes[3:2], bus_write, writes[0]};
+        if (bus_address == 16'hE6CF) writes = {writes[3], bus_write, writes[1:0]};
+        if (bus_address == 16'hE6CE) writes = {bus_write, writes[2:0]};
+    end
+
+    always @(posedge interface_clock) begin
+        if (message == MESSAGE_KIND_LOAD_COUNT) engine_byte <= bytes_0;
+        else if (counts) engine_byte <= engine_byte - 8'd1;
+    end
+
+    always @(posedge clock) begin
+        if (reset) bytes_0 <= 8'd0;
+        else if (writes[0]) bytes_0 <= bus_data;
+        else if (lowers[0]) bytes_0 <= bytes_0 - 8'd1;
+        if (reset) bytes_1 <= 8'd0;
+        else if (writes[1]) bytes_1 <= bus_data;
+        else if (lowers[1]) bytes_1 <= bytes_1 - 8'd1;
+        if (reset) bytes_2 <= 8'd0;
+        else if (writes[2]) bytes_2 <= bus_data;
+        else if (lowers[2]) bytes_2 <= bytes_2 - 8'd1;
+        if (reset) bytes_3 <= 8'd0;
+        else if (writes[3]) bytes_3 <= bus_data;
+        else if (lowers[3]) bytes_3 <= bytes_3 - 8'd1;
+        rest_is_zero <= !(|bytes_1) && !(|bytes_2) && !(|bytes_3);
+        unsent <= (unsent && !progress_sent) || writes[0];
+        if (reset) begin
+            bytes_0 <= REG_GPIFTCB0_RESET;
+            unsent <= 1'b1;
+        end
+    end
+
+    softfx2_synchronizer u_rest_sync (
+        .clock(interface_clock),
+        .raw(rest_is_zero),
+        .synced(rest_sync_synced)
+    );
+endmodule
+
+// Holds DONE, GPIFTRIG and the single-transaction data (TRM 10.4.1 to 10.4.5, 15.12.16).
+//
+// DONE falls here with the trigger, and rises only with the engine's last report. So firmware that
+// polls it at once sees neither an old DONE nor old byte counts.
+module softfx2_gpif_trigger (
+    // The core clock.
+    input  wire clock,
+    // RESET#.
+    input  wire reset,
+    // IFCONFIG selects the GPIF. Leaving that mode aborts.
+    input  wire enabled,
+    // The CPU's MOVX accesses to registers.
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    // GPIFIDLECS or the single-transaction data while that is addressed, or else zero.
+    output reg  [7:0] answer,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // Likewise, and GPIFTRIG without its DONE bit.
     output reg  [7:0] sfr_answer,
-    input  wire [4:0] command_register,
-    input  wire [1:0] command_endpoint,
-    input  wire [7:0] command_data,
-    input  wire command_write,
-    input  wire command_read,
+    // GPIFIDLECS.IDLEDRV.
     input  wire idledrv,
     // What the engine last sampled. It stands still while DONE is set.
     input  wire [15:0] sampled,
+    // In place before the engine has its trigger.
     output wire transaction_is_single,
     // Data comes in from the pins.
     output wire transaction_is_read,
@@ -5428,23 +5665,20 @@ module softfx2_gpif_trigger (
     output wire transaction_stops_on_flag,
     // SGLDATH:L.
     output wire [15:0] transaction_data,
+    // The DONE bit.
     output wire done,
     // The engine has yet to be told.
     output wire is_pending,
-    input  wire sent,
+    // The engine must be locked out.
     output wire abort,
+    // `sent` must be for the trigger's message.
     input  wire progress_sent,
     input  wire [3:0] progress_waiting,
     input  wire progress_aborting,
     input  wire progress_is_silent,
-    input  wire events_counted,
-    input  wire events_stepped,
-    input  wire events_interrupted,
-    input  wire events_finished
+    // One clock, as the engine reports the end.
+    input  wire has_finished
 );
-    localparam [4:0] ENDPOINT_REGISTER_GPIF_FLAG_SELECT = 5'hF;
-    localparam [4:0] ENDPOINT_REGISTER_GPIF_FLAG_STOP = 5'h10;
-    localparam [4:0] ENDPOINT_REGISTER_GPIF_TRIGGER = 5'h11;
     localparam [15:0] REG_GPIFABORT = 16'hE6F5;
     localparam [15:0] REG_GPIFIDLECS = 16'hE6C1;
     localparam [15:0] REG_XGPIFSGLDATH = 16'hE6F0;
@@ -5469,7 +5703,7 @@ module softfx2_gpif_trigger (
     reg  [3:0] select_low = 4'd0;
     reg  [3:0] select_high = 4'd0;
     reg  [3:0] flag_stops = 4'd0;
-    // Those of the transaction's endpoint, in place before the engine has its trigger.
+    // Those of the transaction's endpoint, which keeps their multiplexers out of the engine's paths.
     reg  [1:0] flag = 2'd0;
     reg  stops_on_flag = 1'b0;
 
@@ -5478,7 +5712,7 @@ module softfx2_gpif_trigger (
     wire single_write;
     wire single_read;
     wire by_sfr;
-    wire by_register;
+    reg  by_register;
     wire may_start;
 
     assign transaction_is_single = is_single;
@@ -5495,8 +5729,6 @@ module softfx2_gpif_trigger (
     assign single_read = (bus_read && (bus_address == REG_XGPIFSGLDATLX))
             || (sfr_bus_read && (sfr_bus_address == SFR_GPIFSGLDATLX));
     assign by_sfr = sfr_bus_write && (sfr_bus_address == SFR_GPIFTRIG);
-    assign by_register = (command_write || command_read)
-            && (command_register == ENDPOINT_REGISTER_GPIF_TRIGGER);
     assign may_start = !busy && enabled;
 
     always @* begin
@@ -5511,7 +5743,7 @@ module softfx2_gpif_trigger (
 
     always @* begin
         case (sfr_bus_address)
-            SFR_GPIFTRIG: sfr_answer = {done, 4'd0, gpiftrig};
+            SFR_GPIFTRIG: sfr_answer = {5'd0, gpiftrig};
             SFR_GPIFSGLDATH: sfr_answer = sampled[15:8];
             SFR_GPIFSGLDATLX: sfr_answer = sampled[7:0];
             SFR_GPIFSGLDATLNOX: sfr_answer = sampled[7:0];
@@ -5524,31 +5756,53 @@ module softfx2_gpif_trigger (
         if (bus_write) data = bus_data;
     end
 
+    always @* begin
+        by_register = 1'b0;
+        if (bus_address == 16'hE6D4) by_register = bus_write || bus_read;
+        if (bus_address == 16'hE6DC) by_register = bus_write || bus_read;
+        if (bus_address == 16'hE6E4) by_register = bus_write || bus_read;
+        if (bus_address == 16'hE6EC) by_register = bus_write || bus_read;
+    end
+
     always @(posedge clock) begin
         flag <= {select_high[transaction_endpoint], select_low[transaction_endpoint]};
         stops_on_flag <= flag_stops[transaction_endpoint];
         if ((bus_write && (bus_address == REG_XGPIFSGLDATH))
                 || (sfr_bus_write && (sfr_bus_address == SFR_GPIFSGLDATH))) sgldath <= data;
         if (single_write) sgldatl <= data;
-        if (command_write && (command_register == ENDPOINT_REGISTER_GPIF_FLAG_SELECT)) begin
-            select_low <= (select_low & ~(4'd1 << command_endpoint))
-                    | ({3'd0, command_data[0]} << command_endpoint);
-            select_high <= (select_high & ~(4'd1 << command_endpoint))
-                    | ({3'd0, command_data[1]} << command_endpoint);
+        if (bus_write && (bus_address == 16'hE6D2)) begin
+            select_low <= {select_low[3:1], bus_data[0]};
+            select_high <= {select_high[3:1], bus_data[1]};
         end
-        if (command_write
-                && (command_register == ENDPOINT_REGISTER_GPIF_FLAG_STOP)) flag_stops <= (flag_stops
-                & ~(4'd1 << command_endpoint)) | ({3'd0, command_data[0]} << command_endpoint);
-        if (sent) pending <= 1'b0;
-        if (events_finished && !progress_aborting && !aborting) busy <= 1'b0;
+        if (bus_write && (bus_address == 16'hE6D3)) flag_stops <= {flag_stops[3:1], bus_data[0]};
+        if (bus_write && (bus_address == 16'hE6DA)) begin
+            select_low <= {select_low[3:2], bus_data[0], select_low[0]};
+            select_high <= {select_high[3:2], bus_data[1], select_high[0]};
+        end
+        if (bus_write && (bus_address == 16'hE6DB)) flag_stops <= {flag_stops[3:2], bus_data[0],
+                flag_stops[0]};
+        if (bus_write && (bus_address == 16'hE6E2)) begin
+            select_low <= {select_low[3], bus_data[0], select_low[1:0]};
+            select_high <= {select_high[3], bus_data[1], select_high[1:0]};
+        end
+        if (bus_write && (bus_address == 16'hE6E3)) flag_stops <= {flag_stops[3], bus_data[0],
+                flag_stops[1:0]};
+        if (bus_write && (bus_address == 16'hE6EA)) begin
+            select_low <= {bus_data[0], select_low[2:0]};
+            select_high <= {bus_data[1], select_high[2:0]};
+        end
+        if (bus_write && (bus_address == 16'hE6EB)) flag_stops <= {bus_data[0], flag_stops[2:0]};
+        // EPxGPIFTRIG is at 0xE6D4, 0xE6DC, 0xE6E4 or 0xE6EC.
         if (by_sfr && !busy) gpiftrig <= sfr_bus_data[2:0];
-        else if (by_register && may_start) gpiftrig <= {command_read, command_endpoint};
+        else if (by_register && may_start) gpiftrig <= {bus_read, bus_address[5], bus_address[3]};
+        if (progress_sent) pending <= 1'b0;
+        // An end that is reported during an abort is that of the aborted transaction.
+        if (has_finished && !progress_aborting && !aborting) busy <= 1'b0;
         if (may_start && (by_sfr || by_register || single_read || single_write)) begin
             busy <= 1'b1;
             pending <= 1'b1;
             is_single <= single_read || single_write;
-            is_read <= single_read || (by_register && command_read)
-                    || (by_sfr && sfr_bus_data[SFR_GPIFTRIG_RW]);
+            is_read <= single_read || (by_register && bus_read) || (by_sfr && sfr_bus_data[SFR_GPIFTRIG_RW]);
         end
         aborting <= reset || (busy && (!enabled || (bus_write && (bus_address == REG_GPIFABORT))));
         if (aborting) begin
@@ -5566,31 +5820,38 @@ module softfx2_gpif_trigger (
     end
 endmodule
 
-// Holds both sets.
+// Holds both sets (TRM 15.12).
 module softfx2_gpif_setting_registers (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // They show a write in the clock after it.
     output wire [7:0] settings_wfselect,
     output wire settings_idledrv,
     output wire [7:0] settings_idlectl,
     output wire [7:0] settings_ctlcfg,
     output wire [7:0] settings_readycfg,
     output wire [1:0] settings_holdtime,
-    output wire [7:0] settings_crcqualifier,
+    // Likewise.
     output wire [7:0] flow_settings_state,
     output wire [7:0] flow_settings_function,
     output wire [7:0] flow_settings_eq0ctl,
     output wire [7:0] flow_settings_eq1ctl,
+    output wire [7:0] flow_settings_holdoff,
     output wire [7:0] flow_settings_stb,
     output wire [1:0] flow_settings_stbedge,
     output wire [7:0] flow_settings_stbperiod
 );
     localparam [15:0] REG_FLOWEQ0CTL = 16'hE6C8;
     localparam [15:0] REG_FLOWEQ1CTL = 16'hE6C9;
+    localparam [15:0] REG_FLOWHOLDOFF = 16'hE6CA;
+    localparam [7:0] REG_FLOWHOLDOFF_RESET = 8'h12;
     localparam [15:0] REG_FLOWLOGIC = 16'hE6C7;
     localparam [15:0] REG_FLOWSTATE = 16'hE6C6;
     localparam [15:0] REG_FLOWSTB = 16'hE6CB;
@@ -5608,7 +5869,6 @@ module softfx2_gpif_setting_registers (
     localparam [15:0] REG_GPIFREADYCFG = 16'hE6F3;
     localparam [15:0] REG_GPIFWFSELECT = 16'hE6C0;
     localparam [7:0] REG_GPIFWFSELECT_RESET = 8'hE4;
-    localparam [15:0] REG_UDMACRCQUALIFIER = 16'hE67F;
 
     reg  [7:0] gpif_wfselect = 8'd0;
     reg  gpif_idledrv = 1'b0;
@@ -5616,11 +5876,11 @@ module softfx2_gpif_setting_registers (
     reg  [7:0] gpif_ctlcfg = 8'd0;
     reg  [7:0] gpif_readycfg = 8'd0;
     reg  [1:0] gpif_holdtime = 2'd0;
-    reg  [7:0] gpif_crcqualifier = 8'd0;
     reg  [7:0] flow_state = 8'd0;
     reg  [7:0] flow_function = 8'd0;
     reg  [7:0] flow_eq0ctl = 8'd0;
     reg  [7:0] flow_eq1ctl = 8'd0;
+    reg  [7:0] flow_holdoff = 8'd0;
     reg  [7:0] flow_stb = 8'd0;
     reg  [1:0] flow_stbedge = 2'd0;
     reg  [7:0] flow_stbperiod = 8'd0;
@@ -5633,11 +5893,11 @@ module softfx2_gpif_setting_registers (
     assign settings_ctlcfg = gpif_ctlcfg;
     assign settings_readycfg = gpif_readycfg;
     assign settings_holdtime = gpif_holdtime;
-    assign settings_crcqualifier = gpif_crcqualifier;
     assign flow_settings_state = flow_state;
     assign flow_settings_function = flow_function;
     assign flow_settings_eq0ctl = flow_eq0ctl;
     assign flow_settings_eq1ctl = flow_eq1ctl;
+    assign flow_settings_holdoff = flow_holdoff;
     assign flow_settings_stb = flow_stb;
     assign flow_settings_stbedge = flow_stbedge;
     assign flow_settings_stbperiod = flow_stbperiod;
@@ -5652,11 +5912,11 @@ module softfx2_gpif_setting_registers (
                 REG_GPIFCTLCFG: gpif_ctlcfg <= data;
                 REG_GPIFREADYCFG: gpif_readycfg <= data;
                 REG_GPIFHOLDAMOUNT: gpif_holdtime <= data[1:0];
-                REG_UDMACRCQUALIFIER: gpif_crcqualifier <= data;
                 REG_FLOWSTATE: flow_state <= data;
                 REG_FLOWLOGIC: flow_function <= data;
                 REG_FLOWEQ0CTL: flow_eq0ctl <= data;
                 REG_FLOWEQ1CTL: flow_eq1ctl <= data;
+                REG_FLOWHOLDOFF: flow_holdoff <= data;
                 REG_FLOWSTB: flow_stb <= data;
                 REG_FLOWSTBEDGE: flow_stbedge <= data[1:0];
                 REG_FLOWSTBPERIOD: flow_stbperiod <= data;
@@ -5670,11 +5930,11 @@ module softfx2_gpif_setting_registers (
             gpif_ctlcfg <= 8'd0;
             gpif_readycfg <= 8'd0;
             gpif_holdtime <= 2'd0;
-            gpif_crcqualifier <= 8'd0;
             flow_state <= 8'd0;
             flow_function <= 8'd0;
             flow_eq0ctl <= 8'd0;
             flow_eq1ctl <= 8'd0;
+            flow_holdoff <= REG_FLOWHOLDOFF_RESET;
             flow_stb <= REG_FLOWSTB_RESET;
             flow_stbedge <= REG_FLOWSTBEDGE_RESET;
             flow_stbperiod <= REG_FLOWSTBPERIOD_RESET;
@@ -5682,55 +5942,70 @@ module softfx2_gpif_setting_registers (
     end
 endmodule
 
-// Holds PINFLAGSAB, PINFLAGSCD, FIFOPINPOLAR and PORTACFG's choice for PA7.
+// Holds PINFLAGSAB, PINFLAGSCD, FIFOPINPOLAR and PORTACFG's choice for PA7 (TRM 9.2).
 //
 // In synchronous mode no register stands between the pins and the FIFOs, as on the silicon.
 module softfx2_slave_fifo (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // IFCONFIG selects the slave FIFO.
     input  wire enabled,
     // IFCONFIG.ASYNC.
     input  wire asynchronous,
     // The pins of port A that it needs.
     output reg  [7:0] takes_a,
+    // PA7 is FLAGD, and not SLCS#.
     output wire drives_flagd,
+    // The pins of port A, unsynchronised.
     input  wire [7:0] port_a,
+    // The pin, at its own polarity.
     input  wire slrd,
+    // Likewise.
     input  wire slwr,
+    // FD15:0.
     input  wire [15:0] data_in,
-    output reg  [15:0] data_out,
-    output wire drives_data,
     // FLAGA to FLAGD.
     output reg  [3:0] flag_levels,
+    // IFCLK. The ports from here on are in its domain.
     input  wire interface_clock,
+    // What the master does to the FIFOs at the coming edge.
     // The endpoint whose next word to show.
-    output reg  [1:0] access_shown,
+    output wire [1:0] to_fifos_shown,
     // The endpoint of the strobes.
-    output reg  [1:0] access_endpoint,
+    output reg  [1:0] to_fifos_endpoint,
     // Take a word from an OUT endpoint.
-    output reg  access_read,
-    // Put `data` into an IN endpoint.
-    output reg  access_write,
-    output reg  access_packet_end,
-    output reg  [15:0] access_data,
-    input  wire [15:0] next_word,
-    input  wire [3:0] ready,
-    input  wire flags_0_full,
-    input  wire flags_0_empty,
-    input  wire flags_0_programmable,
-    input  wire flags_1_full,
-    input  wire flags_1_empty,
-    input  wire flags_1_programmable,
-    input  wire flags_2_full,
-    input  wire flags_2_empty,
-    input  wire flags_2_programmable,
-    input  wire flags_3_full,
-    input  wire flags_3_empty,
-    input  wire flags_3_programmable
+    output reg  to_fifos_read,
+    // Put FD into an IN endpoint.
+    output reg  to_fifos_write,
+    // Do so also if the SLWR pin is low, for bit 0, or high, for bit 1. The pin settles last.
+    output reg  [1:0] to_fifos_write_at_level,
+    output reg  to_fifos_packet_end,
+    // The flags must keep their values.
+    output reg  to_fifos_freezes_flags,
+    // Write `earlier`, which FD had at the strobe, and not what it has now.
+    output reg  to_fifos_uses_earlier,
+    output wire [15:0] to_fifos_earlier,
+    // What it finds there.
+    input  wire [15:0] fifo_next_word,
+    input  wire [3:0] fifo_has_room,
+    input  wire [3:0] fifo_has_data,
+    input  wire [15:0] fifo_moved_word,
+    // The FIFOs' flags.
+    input  wire [3:0] flags_full,
+    input  wire [3:0] flags_empty,
+    input  wire [3:0] flags_programmable,
+    // What is wanted on FD.
+    output wire to_fd_drives,
+    // The FIFO's next word, and not `other`.
+    output wire to_fd_shows_fifo,
+    output wire [15:0] to_fd_other
 );
     localparam [15:0] REG_FIFOPINPOLAR = 16'hE609;
     localparam REG_FIFOPINPOLAR_EF = 1;
@@ -5758,37 +6033,44 @@ module softfx2_slave_fifo (
     reg  [5:0] polarity = 6'd0;
     reg  has_flagd = 1'b0;
     reg  has_slcs = 1'b0;
-    // The flags from before an asynchronous read.
-    reg  [3:0] frozen = 4'd0;
 
     wire is_selected;
     wire controls_read;
     wire controls_write;
     wire controls_packet_end;
     wire [1:0] controls_address;
-    reg  [3:0] live;
 
-    wire [1:0] strobes_access_shown;
-    wire [1:0] strobes_access_endpoint;
-    wire strobes_access_read;
-    wire strobes_access_write;
-    wire strobes_access_packet_end;
-    wire [15:0] strobes_access_data;
+    wire [1:0] strobes_to_fifos_shown;
+    wire [1:0] strobes_to_fifos_endpoint;
+    wire strobes_to_fifos_read;
+    wire strobes_to_fifos_write;
+    wire [1:0] strobes_to_fifos_write_at_level;
+    wire strobes_to_fifos_packet_end;
+    wire strobes_to_fifos_freezes_flags;
+    wire strobes_to_fifos_uses_earlier;
+    wire [15:0] strobes_to_fifos_earlier;
     wire [15:0] strobes_data_out;
-    wire strobes_is_reading;
+    wire [1:0] pins_0_index;
     wire pins_0_level;
     wire pins_1_level;
     wire pins_2_level;
+    reg  [1:0] pins_3_index;
     wire pins_3_level;
 
     assign drives_flagd = has_flagd;
-    assign drives_data = is_selected && (port_a[SLAVE_PIN_SLOE] == polarity[REG_FIFOPINPOLAR_SLOE]);
+    assign to_fifos_shown = strobes_to_fifos_shown;
+    assign to_fifos_earlier = strobes_to_fifos_earlier;
+    assign to_fd_drives = is_selected && (port_a[SLAVE_PIN_SLOE] == polarity[REG_FIFOPINPOLAR_SLOE]);
+    assign to_fd_shows_fifo = !asynchronous;
+    assign to_fd_other = strobes_data_out;
     assign is_selected = enabled && !(has_slcs && port_a[SLAVE_PIN_SLCS]);
     assign controls_read = is_selected && (slrd == polarity[REG_FIFOPINPOLAR_SLRD]);
     assign controls_write = is_selected && (slwr == polarity[REG_FIFOPINPOLAR_SLWR]);
     assign controls_packet_end = is_selected
             && (port_a[SLAVE_PIN_PKTEND] == polarity[REG_FIFOPINPOLAR_PKTEND]);
     assign controls_address = port_a[SLAVE_PIN_FIFOADR +: 2];
+    // FLAGD does not follow FIFOADR.
+    assign pins_0_index = controls_address;
 
     always @* begin
         takes_a = 8'd0;
@@ -5796,55 +6078,53 @@ module softfx2_slave_fifo (
     end
 
     always @* begin
-        if (asynchronous) data_out = strobes_data_out;
-        else data_out = next_word;
+        flag_levels = 4'd0;
+        flag_levels = {flag_levels[3:1], pins_0_level};
+        flag_levels = {flag_levels[3:2], pins_1_level, flag_levels[0]};
+        flag_levels = {flag_levels[3], pins_2_level, flag_levels[1:0]};
+        flag_levels = {pins_3_level, flag_levels[2:0]};
     end
 
     always @* begin
-        flag_levels = live;
-        if (asynchronous && strobes_is_reading) flag_levels = frozen;
+        to_fifos_endpoint = strobes_to_fifos_endpoint;
+        if (!asynchronous) to_fifos_endpoint = controls_address;
     end
 
     always @* begin
-        if (asynchronous) access_shown = strobes_access_shown;
-        else access_shown = controls_address;
+        to_fifos_read = strobes_to_fifos_read;
+        if (!asynchronous) to_fifos_read = controls_read;
     end
 
     always @* begin
-        if (asynchronous) access_endpoint = strobes_access_endpoint;
-        else access_endpoint = controls_address;
+        to_fifos_write = strobes_to_fifos_write;
+        if (!asynchronous) to_fifos_write = 1'b0;
     end
 
     always @* begin
-        if (asynchronous) access_read = strobes_access_read;
-        else access_read = controls_read;
+        to_fifos_write_at_level = strobes_to_fifos_write_at_level;
+        if (!asynchronous) begin
+            if (is_selected) to_fifos_write_at_level = 2'd1 << polarity[REG_FIFOPINPOLAR_SLWR];
+        end
     end
 
     always @* begin
-        if (asynchronous) access_write = strobes_access_write;
-        else access_write = controls_write;
+        to_fifos_packet_end = strobes_to_fifos_packet_end;
+        if (!asynchronous) to_fifos_packet_end = controls_packet_end;
     end
 
     always @* begin
-        if (asynchronous) access_packet_end = strobes_access_packet_end;
-        else access_packet_end = controls_packet_end;
+        to_fifos_freezes_flags = strobes_to_fifos_freezes_flags;
+        if (!asynchronous) to_fifos_freezes_flags = 1'b0;
     end
 
     always @* begin
-        if (asynchronous) access_data = strobes_access_data;
-        else access_data = data_in;
+        to_fifos_uses_earlier = strobes_to_fifos_uses_earlier;
+        if (!asynchronous) to_fifos_uses_earlier = 1'b0;
     end
 
     always @* begin
-        live = 4'd0;
-        live = {live[3:1], pins_0_level};
-        live = {live[3:2], pins_1_level, live[0]};
-        live = {live[3], pins_2_level, live[1:0]};
-        live = {pins_3_level, live[2:0]};
-    end
-
-    always @(posedge interface_clock) begin
-        frozen <= flag_levels;
+        pins_3_index = controls_address;
+        pins_3_index = 2'd0;
     end
 
     always @(posedge clock) begin
@@ -5876,193 +6156,168 @@ module softfx2_slave_fifo (
         .controls_packet_end(controls_packet_end),
         .controls_address(controls_address),
         .data_in(data_in),
-        .next_word(next_word),
-        .has_word(ready[controls_address]),
-        .access_shown(strobes_access_shown),
-        .access_endpoint(strobes_access_endpoint),
-        .access_read(strobes_access_read),
-        .access_write(strobes_access_write),
-        .access_packet_end(strobes_access_packet_end),
-        .access_data(strobes_access_data),
-        .data_out(strobes_data_out),
-        .is_reading(strobes_is_reading)
+        .fifo_next_word(fifo_next_word),
+        .fifo_has_room(fifo_has_room),
+        .fifo_has_data(fifo_has_data),
+        .fifo_moved_word(fifo_moved_word),
+        .to_fifos_shown(strobes_to_fifos_shown),
+        .to_fifos_endpoint(strobes_to_fifos_endpoint),
+        .to_fifos_read(strobes_to_fifos_read),
+        .to_fifos_write(strobes_to_fifos_write),
+        .to_fifos_write_at_level(strobes_to_fifos_write_at_level),
+        .to_fifos_packet_end(strobes_to_fifos_packet_end),
+        .to_fifos_freezes_flags(strobes_to_fifos_freezes_flags),
+        .to_fifos_uses_earlier(strobes_to_fifos_uses_earlier),
+        .to_fifos_earlier(strobes_to_fifos_earlier),
+        .data_out(strobes_data_out)
     );
 
-    softfx2_flag_pin u_pins_0 (
+    softfx2_flag_pin #(
+        .OWN_KIND(2'd1)
+    ) u_pins_0 (
         .code(pinflagsab[REG_PINFLAGSAB_FLAGA +: 4]),
-        .indexed(4'd4 | {2'd0, controls_address}),
-        .flags_0_full(flags_0_full),
-        .flags_0_empty(flags_0_empty),
-        .flags_0_programmable(flags_0_programmable),
-        .flags_1_full(flags_1_full),
-        .flags_1_empty(flags_1_empty),
-        .flags_1_programmable(flags_1_programmable),
-        .flags_2_full(flags_2_full),
-        .flags_2_empty(flags_2_empty),
-        .flags_2_programmable(flags_2_programmable),
-        .flags_3_full(flags_3_full),
-        .flags_3_empty(flags_3_empty),
-        .flags_3_programmable(flags_3_programmable),
+        .index(pins_0_index),
+        .flags_full(flags_full),
+        .flags_empty(flags_empty),
+        .flags_programmable(flags_programmable),
         .empty_is_high(polarity[REG_FIFOPINPOLAR_EF]),
         .full_is_high(polarity[REG_FIFOPINPOLAR_FF]),
         .level(pins_0_level)
     );
 
-    softfx2_flag_pin u_pins_1 (
+    softfx2_flag_pin #(
+        .OWN_KIND(2'd3)
+    ) u_pins_1 (
         .code(pinflagsab[REG_PINFLAGSAB_FLAGB +: 4]),
-        .indexed(4'hC | {2'd0, controls_address}),
-        .flags_0_full(flags_0_full),
-        .flags_0_empty(flags_0_empty),
-        .flags_0_programmable(flags_0_programmable),
-        .flags_1_full(flags_1_full),
-        .flags_1_empty(flags_1_empty),
-        .flags_1_programmable(flags_1_programmable),
-        .flags_2_full(flags_2_full),
-        .flags_2_empty(flags_2_empty),
-        .flags_2_programmable(flags_2_programmable),
-        .flags_3_full(flags_3_full),
-        .flags_3_empty(flags_3_empty),
-        .flags_3_programmable(flags_3_programmable),
+        .index(controls_address),
+        .flags_full(flags_full),
+        .flags_empty(flags_empty),
+        .flags_programmable(flags_programmable),
         .empty_is_high(polarity[REG_FIFOPINPOLAR_EF]),
         .full_is_high(polarity[REG_FIFOPINPOLAR_FF]),
         .level(pins_1_level)
     );
 
-    softfx2_flag_pin u_pins_2 (
+    softfx2_flag_pin #(
+        .OWN_KIND(2'd2)
+    ) u_pins_2 (
         .code(pinflagscd[REG_PINFLAGSCD_FLAGC +: 4]),
-        .indexed(4'd8 | {2'd0, controls_address}),
-        .flags_0_full(flags_0_full),
-        .flags_0_empty(flags_0_empty),
-        .flags_0_programmable(flags_0_programmable),
-        .flags_1_full(flags_1_full),
-        .flags_1_empty(flags_1_empty),
-        .flags_1_programmable(flags_1_programmable),
-        .flags_2_full(flags_2_full),
-        .flags_2_empty(flags_2_empty),
-        .flags_2_programmable(flags_2_programmable),
-        .flags_3_full(flags_3_full),
-        .flags_3_empty(flags_3_empty),
-        .flags_3_programmable(flags_3_programmable),
+        .index(controls_address),
+        .flags_full(flags_full),
+        .flags_empty(flags_empty),
+        .flags_programmable(flags_programmable),
         .empty_is_high(polarity[REG_FIFOPINPOLAR_EF]),
         .full_is_high(polarity[REG_FIFOPINPOLAR_FF]),
         .level(pins_2_level)
     );
 
-    softfx2_flag_pin u_pins_3 (
+    softfx2_flag_pin #(
+        .OWN_KIND(2'd1)
+    ) u_pins_3 (
         .code(pinflagscd[REG_PINFLAGSCD_FLAGD +: 4]),
-        .indexed(4'd4),
-        .flags_0_full(flags_0_full),
-        .flags_0_empty(flags_0_empty),
-        .flags_0_programmable(flags_0_programmable),
-        .flags_1_full(flags_1_full),
-        .flags_1_empty(flags_1_empty),
-        .flags_1_programmable(flags_1_programmable),
-        .flags_2_full(flags_2_full),
-        .flags_2_empty(flags_2_empty),
-        .flags_2_programmable(flags_2_programmable),
-        .flags_3_full(flags_3_full),
-        .flags_3_empty(flags_3_empty),
-        .flags_3_programmable(flags_3_programmable),
+        .index(pins_3_index),
+        .flags_full(flags_full),
+        .flags_empty(flags_empty),
+        .flags_programmable(flags_programmable),
         .empty_is_high(polarity[REG_FIFOPINPOLAR_EF]),
         .full_is_high(polarity[REG_FIFOPINPOLAR_FF]),
         .level(pins_3_level)
     );
 endmodule
 
-// Shows a fixed flag, or one of the endpoint that FIFOADR names.
-module softfx2_flag_pin (
+// Shows a fixed flag, or one of the endpoint that FIFOADR names (TRM 9.2.4, 15.5.3).
+module softfx2_flag_pin #(
+    // What `INDEXED` means on this pin.
+    parameter [1:0] OWN_KIND = 2'd0
+) (
     // The flag's kind, and below it the endpoint.
     input  wire [3:0] code,
-    // The code to use if that one is indexed.
-    input  wire [3:0] indexed,
-    input  wire flags_0_full,
-    input  wire flags_0_empty,
-    input  wire flags_0_programmable,
-    input  wire flags_1_full,
-    input  wire flags_1_empty,
-    input  wire flags_1_programmable,
-    input  wire flags_2_full,
-    input  wire flags_2_empty,
-    input  wire flags_2_programmable,
-    input  wire flags_3_full,
-    input  wire flags_3_empty,
-    input  wire flags_3_programmable,
-    // FIFOPINPOLAR.EF and FF. The programmable flag has no polarity.
+    // The endpoint to show if the kind is `INDEXED`.
+    input  wire [1:0] index,
+    // The FIFOs' flags.
+    input  wire [3:0] flags_full,
+    input  wire [3:0] flags_empty,
+    input  wire [3:0] flags_programmable,
+    // FIFOPINPOLAR.EF. The programmable flag has no polarity.
     input  wire empty_is_high,
+    // FIFOPINPOLAR.FF.
     input  wire full_is_high,
-    output reg  level
+    // Follows all of them combinationally.
+    output wire level
 );
     localparam [1:0] FLAG_KIND_EF = 2'd2;
     localparam [1:0] FLAG_KIND_FF = 2'd3;
     localparam [1:0] FLAG_KIND_INDEXED = 2'd0;
 
-    reg  [3:0] chosen;
-    reg  endpoint_full;
-    reg  endpoint_empty;
-    reg  endpoint_programmable;
+    reg  [1:0] kind;
+    reg  [1:0] endpoint;
+    // The flag of that kind of each endpoint.
+    reg  [3:0] candidates;
+    reg  is_active_high;
+
+    // FIFOADR comes from a pin, so it chooses last.
+    assign level = candidates[endpoint] == is_active_high;
 
     always @* begin
-        case (chosen[3:2])
-            FLAG_KIND_EF: level = endpoint_empty == empty_is_high;
-            FLAG_KIND_FF: level = endpoint_full == full_is_high;
-            default: level = endpoint_programmable;
-        endcase
+        kind = code[3:2];
+        if (code[3:2] == FLAG_KIND_INDEXED) kind = OWN_KIND;
     end
 
     always @* begin
-        chosen = code;
-        if (code[3:2] == FLAG_KIND_INDEXED) chosen = indexed;
+        endpoint = code[1:0];
+        if (code[3:2] == FLAG_KIND_INDEXED) endpoint = index;
     end
 
     always @* begin
-        endpoint_full = flags_0_full;
-        if (chosen[1:0] == 2'd1) endpoint_full = flags_1_full;
-        if (chosen[1:0] == 2'd2) endpoint_full = flags_2_full;
-        if (chosen[1:0] == 2'd3) endpoint_full = flags_3_full;
+        candidates = flags_programmable;
+        if (kind == FLAG_KIND_FF) candidates = flags_full;
+        else if (kind == FLAG_KIND_EF) candidates = flags_empty;
     end
 
     always @* begin
-        endpoint_empty = flags_0_empty;
-        if (chosen[1:0] == 2'd1) endpoint_empty = flags_1_empty;
-        if (chosen[1:0] == 2'd2) endpoint_empty = flags_2_empty;
-        if (chosen[1:0] == 2'd3) endpoint_empty = flags_3_empty;
-    end
-
-    always @* begin
-        endpoint_programmable = flags_0_programmable;
-        if (chosen[1:0] == 2'd1) endpoint_programmable = flags_1_programmable;
-        if (chosen[1:0] == 2'd2) endpoint_programmable = flags_2_programmable;
-        if (chosen[1:0] == 2'd3) endpoint_programmable = flags_3_programmable;
+        is_active_high = 1'b1;
+        if (kind == FLAG_KIND_FF) is_active_high = full_is_high;
+        else if (kind == FLAG_KIND_EF) is_active_high = empty_is_high;
     end
 endmodule
 
-// Turns each strobe into one access in the interface domain.
+// Turns each strobe into one access in the interface domain (TRM 9.2.9, 9.2.10).
 //
 // A word is taken from its FIFO soon after SLRD asserts, so that the next is ready in time.
 module softfx2_asynchronous_strobes (
+    // IFCLK.
     input  wire clock,
+    // From the pins, at any time.
     input  wire controls_read,
     input  wire controls_write,
     input  wire controls_packet_end,
     input  wire [1:0] controls_address,
+    // FD15:0.
     input  wire [15:0] data_in,
-    input  wire [15:0] next_word,
-    // The addressed FIFO has a word.
-    input  wire has_word,
+    // The addressed FIFO's next word, and which FIFOs have one.
+    input  wire [15:0] fifo_next_word,
+    input  wire [3:0] fifo_has_room,
+    input  wire [3:0] fifo_has_data,
+    input  wire [15:0] fifo_moved_word,
+    // Two or three edges after the strobe's.
     // The endpoint whose next word to show.
-    output wire [1:0] access_shown,
+    output wire [1:0] to_fifos_shown,
     // The endpoint of the strobes.
-    output reg  [1:0] access_endpoint,
+    output wire [1:0] to_fifos_endpoint,
     // Take a word from an OUT endpoint.
-    output wire access_read,
-    // Put `data` into an IN endpoint.
-    output wire access_write,
-    output wire access_packet_end,
-    output wire [15:0] access_data,
+    output wire to_fifos_read,
+    // Put FD into an IN endpoint.
+    output wire to_fifos_write,
+    // Do so also if the SLWR pin is low, for bit 0, or high, for bit 1. The pin settles last.
+    output wire [1:0] to_fifos_write_at_level,
+    output wire to_fifos_packet_end,
+    // The flags must keep their values.
+    output wire to_fifos_freezes_flags,
+    // Write `earlier`, which FD had at the strobe, and not what it has now.
+    output wire to_fifos_uses_earlier,
+    output wire [15:0] to_fifos_earlier,
     // The word that was read last.
-    output wire [15:0] data_out,
-    // A read has been noticed and has not ended, so the flags must not show it yet.
-    output wire is_reading
+    output wire [15:0] data_out
 );
     reg  [15:0] read_word = 16'd0;
     reg  had_word = 1'b0;
@@ -6071,28 +6326,30 @@ module softfx2_asynchronous_strobes (
     reg  before_write = 1'b0;
     reg  before_packet_end = 1'b0;
     reg  [1:0] before_address = 2'd0;
+    // FIFOADR one edge late, and as it was during the strobe. It stands still whenever it is used.
+    reg  [1:0] address = 2'd0;
+    reg  [1:0] endpoint = 2'd0;
 
     wire sampled_synced_read;
     wire sampled_synced_write;
     wire sampled_synced_packet_end;
     wire [1:0] sampled_synced_address;
 
-    assign access_shown = controls_address;
-    assign access_read = sampled_synced_read && !before_read && had_word;
-    assign access_write = before_write && !sampled_synced_write;
-    assign access_packet_end = before_packet_end && !sampled_synced_packet_end;
-    assign access_data = written_word;
+    assign to_fifos_shown = controls_address;
+    assign to_fifos_endpoint = endpoint;
+    assign to_fifos_read = sampled_synced_read && !before_read && had_word;
+    assign to_fifos_write = before_write && !sampled_synced_write;
+    assign to_fifos_write_at_level = 2'd0;
+    assign to_fifos_packet_end = before_packet_end && !sampled_synced_packet_end;
+    // On the silicon a read takes its word as the strobe ends, and the flags wait for that.
+    assign to_fifos_freezes_flags = sampled_synced_read;
+    assign to_fifos_uses_earlier = 1'b1;
+    assign to_fifos_earlier = written_word;
     assign data_out = read_word;
-    assign is_reading = before_read;
-
-    always @* begin
-        access_endpoint = sampled_synced_address;
-        if (before_write || before_packet_end) access_endpoint = before_address;
-    end
 
     always @(posedge controls_read) begin
-        read_word <= next_word;
-        had_word <= has_word;
+        read_word <= fifo_next_word;
+        had_word <= fifo_has_data[controls_address];
     end
 
     always @(posedge clock) begin
@@ -6100,6 +6357,10 @@ module softfx2_asynchronous_strobes (
         before_write <= sampled_synced_write;
         before_packet_end <= sampled_synced_packet_end;
         before_address <= sampled_synced_address;
+        address <= controls_address;
+        // These two act as they end, and FIFOADR may change 10 ns later.
+        endpoint <= address;
+        if (sampled_synced_write || sampled_synced_packet_end) endpoint <= sampled_synced_address;
     end
 
     always @(negedge controls_write) begin
@@ -6118,6 +6379,7 @@ endmodule
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 module softfx2_synchronizer_4 (
+    // The clock of the domain that receives the signal.
     input  wire clock,
     // From a pin, or straight from a flip-flop of another domain.
     input  wire [4:0] raw,
@@ -6147,15 +6409,24 @@ module softfx2_synchronizer_4 (
     end
 endmodule
 
-// Makes the interface domain's clock, which stands still in Ports mode unless the pin shows it.
+// Makes the interface domain's clock, which stands still in Ports mode unless the pin shows it
+// (TRM 10.2.9, 15.5.2).
 module softfx2_clock_select (
+    // The core clock.
     input  wire clock,
+    // 48 MHz at any phase.
     input  wire clk48,
+    // IFCONFIG. A change takes effect once the old clock has been shut off.
     input  wire [7:0] ifconfig,
+    // The IFCLK pin.
     input  wire pin_in,
+    // The selected clock with IFCLKPOL, for that pin.
     output wire pin_out,
+    // The pin is driven.
     output wire pin_oe,
+    // IFCLK is made from `clk48`.
     output wire needs_clk48,
+    // The selected clock.
     output wire interface_clock
 );
     localparam IFCLK_EXTERNAL = 2;
@@ -6195,11 +6466,12 @@ module softfx2_clock_select (
     wire gates_3_open;
     wire gates_3_gated;
     wire tree_buffered;
+    wire bypass_clock_out;
 
     assign pin_out = level ^ inverted;
     assign pin_oe = shown;
     assign needs_clk48 = chosen[IFCLK_INTERNAL_48];
-    assign interface_clock = tree_buffered;
+    assign interface_clock = bypass_clock_out;
     assign is_internal = ifconfig[REG_IFCONFIG_IFCLKSRC];
     assign shows_clock = is_internal && ifconfig[REG_IFCONFIG_IFCLKOE];
     assign polarity = ifconfig[REG_IFCONFIG_IFCLKPOL];
@@ -6221,7 +6493,9 @@ module softfx2_clock_select (
 
     always @(posedge clock) begin
         shown <= shown && shows_clock;
+        // A clock that has not shut its own gate by the end of the wait has stopped.
         forcing <= wait_ == 6'd1;
+        // The level at rest comes first, so that the pin is not driven to the old one.
         if (|wait_) wait_ <= wait_ - 6'd1;
         else if (!(|enabled)) begin
             inverted <= polarity;
@@ -6277,13 +6551,42 @@ module softfx2_clock_select (
         .raw(level),
         .buffered(tree_buffered)
     );
+
+    softfx2_clock_bypass u_bypass (
+        .selected(tree_buffered),
+        .direct(pin_in),
+        .clock_out(bypass_clock_out)
+    );
+endmodule
+
+// A wire from `selected`, or with the macro `SOFTFX2_DIRECT_IFCLK` from `direct`.
+//
+// The selector and a second clock tree would make the chip's registers some 5 ns later than those
+// of that logic, which then could not keep their hold times.
+module softfx2_clock_bypass (
+    // What firmware has chosen.
+    input  wire selected,
+    // The IFCLK pin.
+    input  wire direct,
+    // One of the two.
+    output wire clock_out
+);
+    `ifdef SOFTFX2_DIRECT_IFCLK
+    assign clock_out = direct;
+    wire unused = selected;
+    `else
+    assign clock_out = selected;
+    wire unused = direct;
+    `endif
 endmodule
 
 // Puts a clock on a clock tree.
 //
 // The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 module softfx2_clock_buffer (
+    // The clock, from logic.
     input  wire raw,
+    // The same, on the tree.
     output wire buffered
 );
     `ifdef SOFTFX2_CLOCK_BUFFER
@@ -6298,6 +6601,7 @@ endmodule
 // The gate moves only while the clock is low. A clock that has stopped can never close its own
 // gate, which is what `force_shut` is for.
 module softfx2_clock_gate_2 (
+    // The clock to gate.
     input  wire clock,
     // From any domain. The gate follows it two falling edges later.
     input  wire enable,
@@ -6336,6 +6640,7 @@ endmodule
 // The gate moves only while the clock is low. A clock that has stopped can never close its own
 // gate, which is what `force_shut` is for.
 module softfx2_clock_gate (
+    // The clock to gate.
     input  wire clock,
     // From any domain. The gate follows it two falling edges later.
     input  wire enable,
@@ -6371,46 +6676,49 @@ module softfx2_clock_gate (
         end
 endmodule
 
-// The four large endpoints, in both clock domains.
+// The four large endpoints, in both clock domains (TRM 8.2, 9.3).
 module softfx2_endpoints (
+    // The core clock.
     input  wire clock,
-    // At least eight clocks.
+    // RESET#, for at least eight clocks.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output wire [7:0] answer,
-    // For the registers that each endpoint has one of: valid from the fifth clock of the MOVX.
+    // Likewise for the status registers, from the fifth clock of the MOVX.
     output wire [7:0] late_answer,
-    output wire [4:0] command_register,
-    // 0 to 3 for EP2 to EP8.
-    output wire [1:0] command_endpoint,
-    output wire [7:0] command_data,
-    // One clock.
-    output wire command_write,
-    // One clock.
-    output wire command_read,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output wire [7:0] sfr_answer,
+    // The MOVX in progress.
     input  wire movx_begins,
     input  wire movx_write,
     input  wire [15:0] movx_address,
     input  wire [7:0] movx_data,
+    // With `movx.begins`: its address is in the window.
     input  wire in_window,
+    // What it has read there, from its fifth clock.
     output wire [7:0] window_data,
     // The CPU must wait for a commit.
     output wire hold,
     // INT4IVEC.
     output wire [7:0] vector,
+    // One clock, to set EXIF.6.
     output wire interrupt,
     // Some endpoint has WORDWIDE set.
-    output reg  any_wide,
+    output wire any_wide,
+    // The bus's speed.
     input  wire high_speed,
+    // The SIE's transaction.
     input  wire [1:0] transfer_kind,
     input  wire [3:0] transfer_endpoint,
     input  wire transfer_begin,
@@ -6422,6 +6730,7 @@ module softfx2_endpoints (
     input  wire [10:0] transfer_count,
     input  wire transfer_complete,
     input  wire transfer_refused,
+    // For its token, without the toggle, the stall and NAKALL.
     // Without this the token is ignored.
     output wire offer_exists,
     output wire offer_isochronous,
@@ -6436,16 +6745,22 @@ module softfx2_endpoints (
     output wire [15:0] offer_address,
     // The bytes to send, or the room in the buffer.
     output wire [10:0] offer_length,
+    // The packets that the addressed endpoint has ready, up to 3.
     output wire [1:0] committed,
+    // Valid in the clock after `transfer.read`.
     output wire [7:0] usb_byte,
+    // FIFORESET.NAKALL.
     output wire nak_all,
+    // From the GPIF's registers.
     input  wire [3:0] gpif_requests_message,
     input  wire gpif_requests_abort,
     input  wire gpif_requests_done,
+    // To them.
     // The message is sent at this edge.
     output wire gpif_progress_sent,
     // The message that the interface has not taken yet, or `Nothing`.
     output wire [3:0] gpif_progress_waiting,
+    // The engine is locked out.
     output wire gpif_progress_aborting,
     // IFCLK has stopped.
     output wire gpif_progress_is_silent,
@@ -6456,321 +6771,250 @@ module softfx2_endpoints (
     output wire gpif_events_stepped,
     // GINT.
     output wire gpif_events_interrupted,
+    // The transaction is over.
     output wire gpif_events_finished,
-    // The ports from here on are in its domain.
+    // IFCLK. The ports from here on are in its domain.
     input  wire interface_clock,
+    // What the master does at the coming edge.
     input  wire [1:0] access_shown,
     input  wire [1:0] access_endpoint,
     input  wire access_read,
     input  wire access_write,
     input  wire access_packet_end,
     input  wire [15:0] access_data,
-    output wire [15:0] next_word,
-    output wire [3:0] ready,
-    output wire flags_0_full,
-    output wire flags_0_empty,
-    output wire flags_0_programmable,
-    output wire flags_1_full,
-    output wire flags_1_empty,
-    output wire flags_1_programmable,
-    output wire flags_2_full,
-    output wire flags_2_empty,
-    output wire flags_2_programmable,
-    output wire flags_3_full,
-    output wire flags_3_empty,
-    output wire flags_3_programmable,
-    // The access moves a word.
-    output wire moves,
-    output wire [3:0] engine_message,
-    output wire engine_reset,
+    input  wire access_freezes_flags,
+    // What it finds.
+    // Follows `shown` combinationally. An 8-bit endpoint has its byte in the lower half.
+    output wire [15:0] fifo_answer_next_word,
+    // The IN endpoints that would take a word.
+    output wire [3:0] fifo_answer_has_room,
+    // The OUT endpoints that would give one.
+    output wire [3:0] fifo_answer_has_data,
+    // The word that the access moves if it can, in either direction.
+    output wire [15:0] fifo_answer_moved_word,
+    // They show an access right after its edge.
+    output wire [3:0] flags_full,
+    output wire [3:0] flags_empty,
+    output wire [3:0] flags_programmable,
+    // To the GPIF's engine.
+    // `Nothing`, but for one clock.
+    output wire [3:0] engine_orders_message,
+    // It may rise at any time.
+    output wire engine_orders_is_locked,
+    // What that does at the coming edge.
     input  wire engine_events_counted,
     input  wire engine_events_stepped,
     input  wire engine_events_interrupted,
     input  wire engine_events_finished
 );
-    wire [4:0] decoder_command_register;
+    wire [3:0] decoder_command_register;
     wire [1:0] decoder_command_endpoint;
-    wire [7:0] decoder_command_data;
     wire decoder_command_write;
     wire decoder_command_read;
-    wire [7:0] books_answer;
-    wire [7:0] books_late_answer;
-    wire [7:0] books_sfr_answer;
-    wire books_hold;
-    wire books_setups_0_valid;
-    wire books_setups_0_is_in;
-    wire [1:0] books_setups_0_transfer_type;
-    wire books_setups_0_is_large;
-    wire [1:0] books_setups_0_last_slot;
-    wire [2:0] books_setups_0_base;
-    wire books_setups_0_wide;
-    wire books_setups_0_automatic;
-    wire books_setups_0_zero_length;
-    wire books_setups_0_early;
-    wire [10:0] books_setups_0_packet_length;
-    wire [12:0] books_setups_0_threshold;
-    wire books_setups_0_at_least;
-    wire books_setups_0_counts_packets;
-    wire books_setups_1_valid;
-    wire books_setups_1_is_in;
-    wire [1:0] books_setups_1_transfer_type;
-    wire books_setups_1_is_large;
-    wire [1:0] books_setups_1_last_slot;
-    wire [2:0] books_setups_1_base;
-    wire books_setups_1_wide;
-    wire books_setups_1_automatic;
-    wire books_setups_1_zero_length;
-    wire books_setups_1_early;
-    wire [10:0] books_setups_1_packet_length;
-    wire [12:0] books_setups_1_threshold;
-    wire books_setups_1_at_least;
-    wire books_setups_1_counts_packets;
-    wire books_setups_2_valid;
-    wire books_setups_2_is_in;
-    wire [1:0] books_setups_2_transfer_type;
-    wire books_setups_2_is_large;
-    wire [1:0] books_setups_2_last_slot;
-    wire [2:0] books_setups_2_base;
-    wire books_setups_2_wide;
-    wire books_setups_2_automatic;
-    wire books_setups_2_zero_length;
-    wire books_setups_2_early;
-    wire [10:0] books_setups_2_packet_length;
-    wire [12:0] books_setups_2_threshold;
-    wire books_setups_2_at_least;
-    wire books_setups_2_counts_packets;
-    wire books_setups_3_valid;
-    wire books_setups_3_is_in;
-    wire [1:0] books_setups_3_transfer_type;
-    wire books_setups_3_is_large;
-    wire [1:0] books_setups_3_last_slot;
-    wire [2:0] books_setups_3_base;
-    wire books_setups_3_wide;
-    wire books_setups_3_automatic;
-    wire books_setups_3_zero_length;
-    wire books_setups_3_early;
-    wire [10:0] books_setups_3_packet_length;
-    wire [12:0] books_setups_3_threshold;
-    wire books_setups_3_at_least;
-    wire books_setups_3_counts_packets;
-    wire [2:0] books_states_0_usb_count;
-    wire [1:0] books_states_0_usb_slot;
-    wire [2:0] books_states_0_cpu_count;
-    wire [1:0] books_states_0_cpu_slot;
-    wire [2:0] books_states_0_interface_count;
-    wire [1:0] books_states_0_interface_slot;
-    wire books_states_0_has_lent;
-    wire books_states_0_can_lend;
-    wire [1:0] books_states_0_slot_to_lend;
-    wire [3:0] books_states_0_voids;
-    wire books_states_0_is_tidying;
-    wire [2:0] books_states_1_usb_count;
-    wire [1:0] books_states_1_usb_slot;
-    wire [2:0] books_states_1_cpu_count;
-    wire [1:0] books_states_1_cpu_slot;
-    wire [2:0] books_states_1_interface_count;
-    wire [1:0] books_states_1_interface_slot;
-    wire books_states_1_has_lent;
-    wire books_states_1_can_lend;
-    wire [1:0] books_states_1_slot_to_lend;
-    wire [3:0] books_states_1_voids;
-    wire books_states_1_is_tidying;
-    wire [2:0] books_states_2_usb_count;
-    wire [1:0] books_states_2_usb_slot;
-    wire [2:0] books_states_2_cpu_count;
-    wire [1:0] books_states_2_cpu_slot;
-    wire [2:0] books_states_2_interface_count;
-    wire [1:0] books_states_2_interface_slot;
-    wire books_states_2_has_lent;
-    wire books_states_2_can_lend;
-    wire [1:0] books_states_2_slot_to_lend;
-    wire [3:0] books_states_2_voids;
-    wire books_states_2_is_tidying;
-    wire [2:0] books_states_3_usb_count;
-    wire [1:0] books_states_3_usb_slot;
-    wire [2:0] books_states_3_cpu_count;
-    wire [1:0] books_states_3_cpu_slot;
-    wire [2:0] books_states_3_interface_count;
-    wire [1:0] books_states_3_interface_slot;
-    wire books_states_3_has_lent;
-    wire books_states_3_can_lend;
-    wire [1:0] books_states_3_slot_to_lend;
-    wire [3:0] books_states_3_voids;
-    wire books_states_3_is_tidying;
-    wire books_flags_0_full;
-    wire books_flags_0_empty;
-    wire books_flags_0_programmable;
-    wire books_flags_1_full;
-    wire books_flags_1_empty;
-    wire books_flags_1_programmable;
-    wire books_flags_2_full;
-    wire books_flags_2_empty;
-    wire books_flags_2_programmable;
-    wire books_flags_3_full;
-    wire books_flags_3_empty;
-    wire books_flags_3_programmable;
-    wire books_offer_exists;
-    wire books_offer_isochronous;
-    wire books_offer_stalled;
-    wire books_offer_ready;
-    wire books_offer_last;
-    wire books_offer_toggle;
-    wire [1:0] books_offer_space;
-    wire [15:0] books_offer_address;
-    wire [10:0] books_offer_length;
-    wire [1:0] books_committed;
-    wire books_nak_all;
-    wire books_usb_access_read;
-    wire books_usb_access_write;
-    wire [11:0] books_usb_access_address;
-    wire [7:0] books_usb_access_data;
-    wire [3:0] books_message_kind;
-    wire [1:0] books_message_endpoint;
-    wire [1:0] books_message_slot;
-    wire [10:0] books_message_length;
-    wire books_withdraw;
-    wire books_is_settled;
-    wire books_pop;
-    wire books_gpif_events_counted;
-    wire books_gpif_events_stepped;
-    wire books_gpif_events_interrupted;
-    wire books_gpif_events_finished;
-    wire [3:0] books_flush;
+    wire [3:0] registers_setups_valid;
+    wire [3:0] registers_setups_is_in;
+    wire [3:0] registers_setups_is_bulk;
+    wire [3:0] registers_setups_is_isochronous;
+    wire [3:0] registers_setups_is_large;
+    wire [3:0] registers_setups_has_three;
+    wire [3:0] registers_setups_has_four;
+    wire [3:0] registers_setups_borrows_block;
+    wire [3:0] registers_setups_wide;
+    wire [3:0] registers_setups_auto_commits;
+    wire [3:0] registers_setups_zero_length;
+    wire [3:0] registers_setups_flags_early;
+    wire [3:0] registers_setups_has_auto_length;
+    wire [3:0] registers_setups_has_tiny_packets;
+    wire [3:0] registers_changes_reshapes;
+    wire [3:0] registers_changes_sets_autoout;
+    wire [10:0] registers_auto_length;
+    wire dispatcher_hold;
+    wire dispatcher_takes_packet;
+    wire dispatcher_pop;
+    wire [3:0] dispatcher_lock_lock;
+    wire [3:0] dispatcher_lock_clear;
+    wire dispatcher_lock_abort_gpif;
+    wire dispatcher_lock_prolong;
+    wire [3:0] dispatcher_message_kind;
+    wire [1:0] dispatcher_message_endpoint;
+    wire [1:0] dispatcher_message_slot;
+    wire dispatcher_message_is_tiny;
+    wire dispatcher_message_is_odd;
+    wire [14:0] dispatcher_message_bias;
+    wire dispatcher_sends_for_gpif;
+    wire [3:0] dispatcher_job_task;
+    wire [1:0] dispatcher_job_endpoint;
+    wire [1:0] dispatcher_order_endpoint;
+    wire dispatcher_order_skips;
+    wire dispatcher_order_sets_length;
+    wire [10:0] dispatcher_order_length;
+    wire dispatcher_order_reads_length;
+    wire [1:0] dispatcher_report_endpoint;
+    wire [1:0] dispatcher_report_slot;
+    wire dispatcher_report_moved;
+    wire dispatcher_report_is_word;
+    wire dispatcher_report_closed;
+    wire dispatcher_report_committed;
+    wire dispatcher_report_answered;
+    wire dispatcher_report_ended_open;
+    wire [3:0] pipeline_backlog_to_visit;
+    wire [3:0] pipeline_backlog_to_grant;
+    wire pipeline_backlog_is_granting;
+    wire [3:0] pipeline_backlog_to_clear;
+    wire pipeline_update_is_due;
+    wire [1:0] pipeline_update_endpoint;
+    wire pipeline_update_is_reset;
+    wire [1:0] pipeline_usb_slot;
+    wire [2:0] pipeline_usb_block;
+    wire [1:0] pipeline_usb_buffers;
+    wire pipeline_usb_is_ready;
+    wire [2:0] pipeline_window_block;
+    wire pipeline_window_is_writable;
+    wire [3:0] pipeline_lengths_buffer;
+    wire pipeline_lengths_write;
+    wire [10:0] pipeline_lengths_length;
+    wire [3:0] pipeline_grant_kind;
+    wire [1:0] pipeline_grant_endpoint;
+    wire [1:0] pipeline_grant_slot;
+    wire pipeline_grant_is_tiny;
+    wire pipeline_grant_is_odd;
+    wire [14:0] pipeline_grant_bias;
+    wire [7:0] pipeline_late_answer;
+    wire [7:0] pipeline_sfr_answer;
+    wire [3:0] pipeline_flags_full;
+    wire [3:0] pipeline_flags_empty;
+    wire [3:0] pipeline_flags_programmable;
+    wire [3:0] pipeline_comparisons_at_least;
+    wire [3:0] pipeline_comparisons_counts_packets;
+    wire [10:0] lengths_job_length;
+    wire [10:0] lengths_usb_length;
+    wire [10:0] lengths_fifo_length;
+    wire [7:0] usb_port_answer;
+    wire usb_port_nak_all;
+    wire usb_port_offer_exists;
+    wire usb_port_offer_isochronous;
+    wire usb_port_offer_stalled;
+    wire usb_port_offer_ready;
+    wire usb_port_offer_last;
+    wire usb_port_offer_toggle;
+    wire [1:0] usb_port_offer_space;
+    wire [15:0] usb_port_offer_address;
+    wire [10:0] usb_port_offer_length;
+    wire [1:0] usb_port_buffers;
+    wire usb_port_access_read;
+    wire usb_port_access_write;
+    wire [11:0] usb_port_access_address;
+    wire [7:0] usb_port_access_data;
+    wire [3:0] usb_port_buffer;
+    wire usb_port_packet_is_waiting;
+    wire [1:0] usb_port_packet_endpoint;
     wire [7:0] window_data_2;
     wire window_access_read;
     wire window_access_write;
     wire [11:0] window_access_address;
     wire [7:0] window_access_data;
     wire [7:0] interrupts_answer;
-    wire [2:0] interrupts_fifoirq;
     wire [7:0] interrupts_vector;
     wire interrupts_interrupt;
     wire [7:0] ram_usb_byte;
     wire ram_serves_cpu;
     wire [7:0] ram_cpu_byte;
     wire [15:0] ram_fetched;
-    wire [15:0] ram_first_word;
-    reg  [3:0] mailbox_message_kind;
-    wire mailbox_is_free;
-    wire [3:0] mailbox_waiting;
-    wire mailbox_is_silent;
-    wire [3:0] mailbox_delivered_kind;
-    wire [1:0] mailbox_delivered_endpoint;
-    wire [1:0] mailbox_delivered_slot;
-    wire [10:0] mailbox_delivered_length;
-    wire journal_is_empty;
-    wire [1:0] journal_oldest_endpoint;
-    wire [1:0] journal_oldest_bytes;
-    wire journal_oldest_closed;
-    wire journal_oldest_committed;
-    wire journal_oldest_answered;
-    wire journal_oldest_reclaimed;
-    wire journal_oldest_events_counted;
-    wire journal_oldest_events_stepped;
-    wire journal_oldest_events_interrupted;
-    wire journal_oldest_events_finished;
-    wire [4:0] flush_flushing;
-    wire flush_has_waited;
-    wire [4:0] flush_resets;
-    wire [1:0] fifos_entry_endpoint;
-    wire [1:0] fifos_entry_bytes;
-    wire fifos_entry_closed;
-    wire fifos_entry_committed;
-    wire fifos_entry_answered;
-    wire fifos_entry_reclaimed;
+    wire [15:0] ram_start_word;
+    wire [3:0] crossing_status_in_mailbox;
+    wire crossing_status_has_report;
+    wire crossing_status_is_silent;
+    wire crossing_status_has_waited;
+    wire [1:0] crossing_report_endpoint;
+    wire [1:0] crossing_report_slot;
+    wire crossing_report_moved;
+    wire crossing_report_is_word;
+    wire crossing_report_closed;
+    wire crossing_report_committed;
+    wire crossing_report_answered;
+    wire crossing_report_ended_open;
+    wire crossing_gpif_events_counted;
+    wire crossing_gpif_events_stepped;
+    wire crossing_gpif_events_interrupted;
+    wire crossing_gpif_events_finished;
+    wire [3:0] crossing_locks_locked;
+    wire [3:0] crossing_locks_cleared;
+    wire crossing_locks_gpif;
+    wire [3:0] crossing_delivered_kind;
+    wire [1:0] crossing_delivered_endpoint;
+    wire [1:0] crossing_delivered_slot;
+    wire crossing_delivered_is_tiny;
+    wire crossing_delivered_is_odd;
+    wire [14:0] crossing_delivered_bias;
+    wire [3:0] crossing_interface_locks_locked;
+    wire [3:0] crossing_interface_locks_cleared;
+    wire crossing_interface_locks_gpif;
+    wire [3:0] fifos_buffer;
+    wire fifos_postpones;
+    wire [1:0] fifos_report_endpoint;
+    wire [1:0] fifos_report_slot;
+    wire fifos_report_moved;
+    wire fifos_report_is_word;
+    wire fifos_report_closed;
+    wire fifos_report_committed;
+    wire fifos_report_answered;
+    wire fifos_report_ended_open;
     wire [3:0] fifos_warnings;
-    wire [15:0] fifos_next_word;
-    wire [3:0] fifos_ready;
-    wire fifos_flags_0_full;
-    wire fifos_flags_0_empty;
-    wire fifos_flags_0_programmable;
-    wire fifos_flags_1_full;
-    wire fifos_flags_1_empty;
-    wire fifos_flags_1_programmable;
-    wire fifos_flags_2_full;
-    wire fifos_flags_2_empty;
-    wire fifos_flags_2_programmable;
-    wire fifos_flags_3_full;
-    wire fifos_flags_3_empty;
-    wire fifos_flags_3_programmable;
-    wire fifos_moves;
+    wire [15:0] fifos_answer_next_word;
+    wire [3:0] fifos_answer_has_room;
+    wire [3:0] fifos_answer_has_data;
+    wire [15:0] fifos_answer_moved_word;
+    wire [3:0] fifos_flags_full;
+    wire [3:0] fifos_flags_empty;
+    wire [3:0] fifos_flags_programmable;
     wire fifos_word_read;
     wire [1:0] fifos_word_write;
     wire [10:0] fifos_word_address;
     wire [15:0] fifos_word_data;
-    wire [2:0] fifos_word_first_of;
+    wire [3:0] fifos_word_start_word;
     wire [7:0] ecc_answer;
-    reg  [15:0] ecc_data;
 
-    assign answer = books_answer | interrupts_answer | ecc_answer;
-    assign late_answer = books_late_answer;
-    assign command_register = decoder_command_register;
-    assign command_endpoint = decoder_command_endpoint;
-    assign command_data = decoder_command_data;
-    assign command_write = decoder_command_write;
-    assign command_read = decoder_command_read;
-    assign sfr_answer = books_sfr_answer;
+    assign answer = usb_port_answer | interrupts_answer | ecc_answer;
+    assign late_answer = pipeline_late_answer;
+    assign sfr_answer = pipeline_sfr_answer;
     assign window_data = window_data_2;
-    assign hold = books_hold;
+    assign hold = dispatcher_hold;
     assign vector = interrupts_vector;
     assign interrupt = interrupts_interrupt;
-    assign offer_exists = books_offer_exists;
-    assign offer_isochronous = books_offer_isochronous;
-    assign offer_stalled = books_offer_stalled;
-    assign offer_ready = books_offer_ready;
-    assign offer_last = books_offer_last;
-    assign offer_toggle = books_offer_toggle;
-    assign offer_space = books_offer_space;
-    assign offer_address = books_offer_address;
-    assign offer_length = books_offer_length;
-    assign committed = books_committed;
+    assign any_wide = |registers_setups_wide;
+    assign offer_exists = usb_port_offer_exists;
+    assign offer_isochronous = usb_port_offer_isochronous;
+    assign offer_stalled = usb_port_offer_stalled;
+    assign offer_ready = usb_port_offer_ready;
+    assign offer_last = usb_port_offer_last;
+    assign offer_toggle = usb_port_offer_toggle;
+    assign offer_space = usb_port_offer_space;
+    assign offer_address = usb_port_offer_address;
+    assign offer_length = usb_port_offer_length;
+    assign committed = usb_port_buffers;
     assign usb_byte = ram_usb_byte;
-    assign nak_all = books_nak_all;
-    assign gpif_progress_sent = mailbox_is_free && books_is_settled && !gpif_progress_aborting;
-    assign gpif_progress_waiting = mailbox_waiting;
-    assign gpif_progress_aborting = flush_flushing[4];
-    assign gpif_progress_is_silent = mailbox_is_silent;
-    assign gpif_events_counted = books_gpif_events_counted;
-    assign gpif_events_stepped = books_gpif_events_stepped;
-    assign gpif_events_interrupted = books_gpif_events_interrupted;
-    assign gpif_events_finished = books_gpif_events_finished;
-    assign next_word = fifos_next_word;
-    assign ready = fifos_ready;
-    assign flags_0_full = fifos_flags_0_full;
-    assign flags_0_empty = fifos_flags_0_empty;
-    assign flags_0_programmable = fifos_flags_0_programmable;
-    assign flags_1_full = fifos_flags_1_full;
-    assign flags_1_empty = fifos_flags_1_empty;
-    assign flags_1_programmable = fifos_flags_1_programmable;
-    assign flags_2_full = fifos_flags_2_full;
-    assign flags_2_empty = fifos_flags_2_empty;
-    assign flags_2_programmable = fifos_flags_2_programmable;
-    assign flags_3_full = fifos_flags_3_full;
-    assign flags_3_empty = fifos_flags_3_empty;
-    assign flags_3_programmable = fifos_flags_3_programmable;
-    assign moves = fifos_moves;
-    assign engine_message = mailbox_delivered_kind;
-    assign engine_reset = flush_resets[4];
+    assign nak_all = usb_port_nak_all;
+    assign gpif_progress_sent = dispatcher_sends_for_gpif;
+    assign gpif_progress_waiting = crossing_status_in_mailbox;
+    assign gpif_progress_aborting = crossing_locks_gpif;
+    assign gpif_progress_is_silent = crossing_status_is_silent;
+    assign gpif_events_counted = crossing_gpif_events_counted;
+    assign gpif_events_stepped = crossing_gpif_events_stepped;
+    assign gpif_events_interrupted = crossing_gpif_events_interrupted;
+    assign gpif_events_finished = crossing_gpif_events_finished;
+    assign fifo_answer_next_word = fifos_answer_next_word;
+    assign fifo_answer_has_room = fifos_answer_has_room;
+    assign fifo_answer_has_data = fifos_answer_has_data;
+    assign fifo_answer_moved_word = fifos_answer_moved_word;
+    assign flags_full = fifos_flags_full;
+    assign flags_empty = fifos_flags_empty;
+    assign flags_programmable = fifos_flags_programmable;
+    assign engine_orders_message = crossing_delivered_kind;
+    assign engine_orders_is_locked = crossing_interface_locks_gpif;
 
-    always @* begin
-        any_wide = 1'b0;
-        any_wide = any_wide || books_setups_0_wide;
-        any_wide = any_wide || books_setups_1_wide;
-        any_wide = any_wide || books_setups_2_wide;
-        any_wide = any_wide || books_setups_3_wide;
-    end
-
-    always @* begin
-        mailbox_message_kind = books_message_kind;
-        if (gpif_progress_sent) mailbox_message_kind = gpif_requests_message;
-    end
-
-    always @* begin
-        ecc_data = access_data;
-        if (fifos_word_read) ecc_data = fifos_next_word;
-    end
-
-    softfx2_command_decoder u_decoder (
+    softfx2_command_decoder #(
+        .HAS_EP4_AND_EP8(1'b1)
+    ) u_decoder (
         .clock(clock),
         .bus_address(bus_address),
         .bus_data(bus_data),
@@ -6778,147 +7022,234 @@ module softfx2_endpoints (
         .bus_read(bus_read),
         .command_register(decoder_command_register),
         .command_endpoint(decoder_command_endpoint),
-        .command_data(decoder_command_data),
         .command_write(decoder_command_write),
         .command_read(decoder_command_read)
     );
 
-    softfx2_books u_books (
+    softfx2_setup_registers #(
+        .HAS_EP4_AND_EP8(1'b1)
+    ) u_registers (
+        .clock(clock),
+        .reset(reset),
+        .command_register(decoder_command_register),
+        .command_endpoint(decoder_command_endpoint),
+        .command_write(decoder_command_write),
+        .command_read(decoder_command_read),
+        .data(bus_data),
+        .setups_valid(registers_setups_valid),
+        .setups_is_in(registers_setups_is_in),
+        .setups_is_bulk(registers_setups_is_bulk),
+        .setups_is_isochronous(registers_setups_is_isochronous),
+        .setups_is_large(registers_setups_is_large),
+        .setups_has_three(registers_setups_has_three),
+        .setups_has_four(registers_setups_has_four),
+        .setups_borrows_block(registers_setups_borrows_block),
+        .setups_wide(registers_setups_wide),
+        .setups_auto_commits(registers_setups_auto_commits),
+        .setups_zero_length(registers_setups_zero_length),
+        .setups_flags_early(registers_setups_flags_early),
+        .setups_has_auto_length(registers_setups_has_auto_length),
+        .setups_has_tiny_packets(registers_setups_has_tiny_packets),
+        .changes_reshapes(registers_changes_reshapes),
+        .changes_sets_autoout(registers_changes_sets_autoout),
+        .addressed(access_endpoint),
+        .auto_length(registers_auto_length)
+    );
+
+    softfx2_dispatcher u_dispatcher (
         .clock(clock),
         .reset(reset),
         .bus_address(bus_address),
         .bus_data(bus_data),
         .bus_write(bus_write),
         .bus_read(bus_read),
-        .answer(books_answer),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
-        .fifoirq(interrupts_fifoirq),
-        .movx_begins(movx_begins),
-        .late_answer(books_late_answer),
-        .sfr_bus_address(sfr_bus_address),
-        .sfr_bus_data(sfr_bus_data),
-        .sfr_bus_write(sfr_bus_write),
-        .sfr_bus_read(sfr_bus_read),
-        .sfr_bus_modify(sfr_bus_modify),
-        .sfr_answer(books_sfr_answer),
-        .hold(books_hold),
-        .setups_0_valid(books_setups_0_valid),
-        .setups_0_is_in(books_setups_0_is_in),
-        .setups_0_transfer_type(books_setups_0_transfer_type),
-        .setups_0_is_large(books_setups_0_is_large),
-        .setups_0_last_slot(books_setups_0_last_slot),
-        .setups_0_base(books_setups_0_base),
-        .setups_0_wide(books_setups_0_wide),
-        .setups_0_automatic(books_setups_0_automatic),
-        .setups_0_zero_length(books_setups_0_zero_length),
-        .setups_0_early(books_setups_0_early),
-        .setups_0_packet_length(books_setups_0_packet_length),
-        .setups_0_threshold(books_setups_0_threshold),
-        .setups_0_at_least(books_setups_0_at_least),
-        .setups_0_counts_packets(books_setups_0_counts_packets),
-        .setups_1_valid(books_setups_1_valid),
-        .setups_1_is_in(books_setups_1_is_in),
-        .setups_1_transfer_type(books_setups_1_transfer_type),
-        .setups_1_is_large(books_setups_1_is_large),
-        .setups_1_last_slot(books_setups_1_last_slot),
-        .setups_1_base(books_setups_1_base),
-        .setups_1_wide(books_setups_1_wide),
-        .setups_1_automatic(books_setups_1_automatic),
-        .setups_1_zero_length(books_setups_1_zero_length),
-        .setups_1_early(books_setups_1_early),
-        .setups_1_packet_length(books_setups_1_packet_length),
-        .setups_1_threshold(books_setups_1_threshold),
-        .setups_1_at_least(books_setups_1_at_least),
-        .setups_1_counts_packets(books_setups_1_counts_packets),
-        .setups_2_valid(books_setups_2_valid),
-        .setups_2_is_in(books_setups_2_is_in),
-        .setups_2_transfer_type(books_setups_2_transfer_type),
-        .setups_2_is_large(books_setups_2_is_large),
-        .setups_2_last_slot(books_setups_2_last_slot),
-        .setups_2_base(books_setups_2_base),
-        .setups_2_wide(books_setups_2_wide),
-        .setups_2_automatic(books_setups_2_automatic),
-        .setups_2_zero_length(books_setups_2_zero_length),
-        .setups_2_early(books_setups_2_early),
-        .setups_2_packet_length(books_setups_2_packet_length),
-        .setups_2_threshold(books_setups_2_threshold),
-        .setups_2_at_least(books_setups_2_at_least),
-        .setups_2_counts_packets(books_setups_2_counts_packets),
-        .setups_3_valid(books_setups_3_valid),
-        .setups_3_is_in(books_setups_3_is_in),
-        .setups_3_transfer_type(books_setups_3_transfer_type),
-        .setups_3_is_large(books_setups_3_is_large),
-        .setups_3_last_slot(books_setups_3_last_slot),
-        .setups_3_base(books_setups_3_base),
-        .setups_3_wide(books_setups_3_wide),
-        .setups_3_automatic(books_setups_3_automatic),
-        .setups_3_zero_length(books_setups_3_zero_length),
-        .setups_3_early(books_setups_3_early),
-        .setups_3_packet_length(books_setups_3_packet_length),
-        .setups_3_threshold(books_setups_3_threshold),
-        .setups_3_at_least(books_setups_3_at_least),
-        .setups_3_counts_packets(books_setups_3_counts_packets),
-        .states_0_usb_count(books_states_0_usb_count),
-        .states_0_usb_slot(books_states_0_usb_slot),
-        .states_0_cpu_count(books_states_0_cpu_count),
-        .states_0_cpu_slot(books_states_0_cpu_slot),
-        .states_0_interface_count(books_states_0_interface_count),
-        .states_0_interface_slot(books_states_0_interface_slot),
-        .states_0_has_lent(books_states_0_has_lent),
-        .states_0_can_lend(books_states_0_can_lend),
-        .states_0_slot_to_lend(books_states_0_slot_to_lend),
-        .states_0_voids(books_states_0_voids),
-        .states_0_is_tidying(books_states_0_is_tidying),
-        .states_1_usb_count(books_states_1_usb_count),
-        .states_1_usb_slot(books_states_1_usb_slot),
-        .states_1_cpu_count(books_states_1_cpu_count),
-        .states_1_cpu_slot(books_states_1_cpu_slot),
-        .states_1_interface_count(books_states_1_interface_count),
-        .states_1_interface_slot(books_states_1_interface_slot),
-        .states_1_has_lent(books_states_1_has_lent),
-        .states_1_can_lend(books_states_1_can_lend),
-        .states_1_slot_to_lend(books_states_1_slot_to_lend),
-        .states_1_voids(books_states_1_voids),
-        .states_1_is_tidying(books_states_1_is_tidying),
-        .states_2_usb_count(books_states_2_usb_count),
-        .states_2_usb_slot(books_states_2_usb_slot),
-        .states_2_cpu_count(books_states_2_cpu_count),
-        .states_2_cpu_slot(books_states_2_cpu_slot),
-        .states_2_interface_count(books_states_2_interface_count),
-        .states_2_interface_slot(books_states_2_interface_slot),
-        .states_2_has_lent(books_states_2_has_lent),
-        .states_2_can_lend(books_states_2_can_lend),
-        .states_2_slot_to_lend(books_states_2_slot_to_lend),
-        .states_2_voids(books_states_2_voids),
-        .states_2_is_tidying(books_states_2_is_tidying),
-        .states_3_usb_count(books_states_3_usb_count),
-        .states_3_usb_slot(books_states_3_usb_slot),
-        .states_3_cpu_count(books_states_3_cpu_count),
-        .states_3_cpu_slot(books_states_3_cpu_slot),
-        .states_3_interface_count(books_states_3_interface_count),
-        .states_3_interface_slot(books_states_3_interface_slot),
-        .states_3_has_lent(books_states_3_has_lent),
-        .states_3_can_lend(books_states_3_can_lend),
-        .states_3_slot_to_lend(books_states_3_slot_to_lend),
-        .states_3_voids(books_states_3_voids),
-        .states_3_is_tidying(books_states_3_is_tidying),
-        .flags_0_full(books_flags_0_full),
-        .flags_0_empty(books_flags_0_empty),
-        .flags_0_programmable(books_flags_0_programmable),
-        .flags_1_full(books_flags_1_full),
-        .flags_1_empty(books_flags_1_empty),
-        .flags_1_programmable(books_flags_1_programmable),
-        .flags_2_full(books_flags_2_full),
-        .flags_2_empty(books_flags_2_empty),
-        .flags_2_programmable(books_flags_2_programmable),
-        .flags_3_full(books_flags_3_full),
-        .flags_3_empty(books_flags_3_empty),
-        .flags_3_programmable(books_flags_3_programmable),
+        .command_register(decoder_command_register),
+        .command_endpoint(decoder_command_endpoint),
+        .command_write(decoder_command_write),
+        .command_read(decoder_command_read),
+        .is_in(registers_setups_is_in),
+        .changes_reshapes(registers_changes_reshapes),
+        .changes_sets_autoout(registers_changes_sets_autoout),
+        .hold(dispatcher_hold),
+        .packet_is_waiting(usb_port_packet_is_waiting),
+        .packet_endpoint(usb_port_packet_endpoint),
+        .takes_packet(dispatcher_takes_packet),
+        .crossing_in_mailbox(crossing_status_in_mailbox),
+        .crossing_has_report(crossing_status_has_report),
+        .crossing_is_silent(crossing_status_is_silent),
+        .crossing_has_waited(crossing_status_has_waited),
+        .oldest_endpoint(crossing_report_endpoint),
+        .oldest_slot(crossing_report_slot),
+        .oldest_moved(crossing_report_moved),
+        .oldest_is_word(crossing_report_is_word),
+        .oldest_closed(crossing_report_closed),
+        .oldest_committed(crossing_report_committed),
+        .oldest_answered(crossing_report_answered),
+        .oldest_ended_open(crossing_report_ended_open),
+        .pop(dispatcher_pop),
+        .locks_locked(crossing_locks_locked),
+        .locks_cleared(crossing_locks_cleared),
+        .locks_gpif(crossing_locks_gpif),
+        .lock_lock(dispatcher_lock_lock),
+        .lock_clear(dispatcher_lock_clear),
+        .lock_abort_gpif(dispatcher_lock_abort_gpif),
+        .lock_prolong(dispatcher_lock_prolong),
+        .message_kind(dispatcher_message_kind),
+        .message_endpoint(dispatcher_message_endpoint),
+        .message_slot(dispatcher_message_slot),
+        .message_is_tiny(dispatcher_message_is_tiny),
+        .message_is_odd(dispatcher_message_is_odd),
+        .message_bias(dispatcher_message_bias),
+        .abort_gpif(gpif_requests_abort),
+        .gpif_message(gpif_requests_message),
+        .sends_for_gpif(dispatcher_sends_for_gpif),
+        .job_task(dispatcher_job_task),
+        .job_endpoint(dispatcher_job_endpoint),
+        .order_endpoint(dispatcher_order_endpoint),
+        .order_skips(dispatcher_order_skips),
+        .order_sets_length(dispatcher_order_sets_length),
+        .order_length(dispatcher_order_length),
+        .order_reads_length(dispatcher_order_reads_length),
+        .report_endpoint(dispatcher_report_endpoint),
+        .report_slot(dispatcher_report_slot),
+        .report_moved(dispatcher_report_moved),
+        .report_is_word(dispatcher_report_is_word),
+        .report_closed(dispatcher_report_closed),
+        .report_committed(dispatcher_report_committed),
+        .report_answered(dispatcher_report_answered),
+        .report_ended_open(dispatcher_report_ended_open),
+        .backlog_to_visit(pipeline_backlog_to_visit),
+        .backlog_to_grant(pipeline_backlog_to_grant),
+        .backlog_is_granting(pipeline_backlog_is_granting),
+        .backlog_to_clear(pipeline_backlog_to_clear),
+        .grant_kind(pipeline_grant_kind),
+        .grant_endpoint(pipeline_grant_endpoint),
+        .grant_slot(pipeline_grant_slot),
+        .grant_is_tiny(pipeline_grant_is_tiny),
+        .grant_is_odd(pipeline_grant_is_odd),
+        .grant_bias(pipeline_grant_bias)
+    );
+
+    softfx2_job_pipeline u_pipeline (
+        .clock(clock),
+        .reset(reset),
+        .setups_valid(registers_setups_valid),
+        .setups_is_in(registers_setups_is_in),
+        .setups_is_bulk(registers_setups_is_bulk),
+        .setups_is_isochronous(registers_setups_is_isochronous),
+        .setups_is_large(registers_setups_is_large),
+        .setups_has_three(registers_setups_has_three),
+        .setups_has_four(registers_setups_has_four),
+        .setups_borrows_block(registers_setups_borrows_block),
+        .setups_wide(registers_setups_wide),
+        .setups_auto_commits(registers_setups_auto_commits),
+        .setups_zero_length(registers_setups_zero_length),
+        .setups_flags_early(registers_setups_flags_early),
+        .setups_has_auto_length(registers_setups_has_auto_length),
+        .setups_has_tiny_packets(registers_setups_has_tiny_packets),
         .high_speed(high_speed),
+        .job_task(dispatcher_job_task),
+        .job_endpoint(dispatcher_job_endpoint),
+        .order_endpoint(dispatcher_order_endpoint),
+        .order_skips(dispatcher_order_skips),
+        .order_sets_length(dispatcher_order_sets_length),
+        .order_length(dispatcher_order_length),
+        .order_reads_length(dispatcher_order_reads_length),
+        .report_endpoint(dispatcher_report_endpoint),
+        .report_slot(dispatcher_report_slot),
+        .report_moved(dispatcher_report_moved),
+        .report_is_word(dispatcher_report_is_word),
+        .report_closed(dispatcher_report_closed),
+        .report_committed(dispatcher_report_committed),
+        .report_answered(dispatcher_report_answered),
+        .report_ended_open(dispatcher_report_ended_open),
+        .packet_length(transfer_count),
+        .locks_locked(crossing_locks_locked),
+        .locks_cleared(crossing_locks_cleared),
+        .locks_gpif(crossing_locks_gpif),
+        .backlog_to_visit(pipeline_backlog_to_visit),
+        .backlog_to_grant(pipeline_backlog_to_grant),
+        .backlog_is_granting(pipeline_backlog_is_granting),
+        .backlog_to_clear(pipeline_backlog_to_clear),
+        .update_is_due(pipeline_update_is_due),
+        .update_endpoint(pipeline_update_endpoint),
+        .update_is_reset(pipeline_update_is_reset),
+        .usb_slot(pipeline_usb_slot),
+        .usb_block(pipeline_usb_block),
+        .usb_buffers(pipeline_usb_buffers),
+        .usb_is_ready(pipeline_usb_is_ready),
+        .window_block(pipeline_window_block),
+        .window_is_writable(pipeline_window_is_writable),
+        .lengths_buffer(pipeline_lengths_buffer),
+        .lengths_write(pipeline_lengths_write),
+        .lengths_length(pipeline_lengths_length),
+        .length(lengths_job_length),
+        .grant_kind(pipeline_grant_kind),
+        .grant_endpoint(pipeline_grant_endpoint),
+        .grant_slot(pipeline_grant_slot),
+        .grant_is_tiny(pipeline_grant_is_tiny),
+        .grant_is_odd(pipeline_grant_is_odd),
+        .grant_bias(pipeline_grant_bias),
+        .command_register(decoder_command_register),
+        .command_endpoint(decoder_command_endpoint),
+        .command_write(decoder_command_write),
+        .command_read(decoder_command_read),
+        .data(bus_data),
+        .movx_begins(movx_begins),
+        .late_answer(pipeline_late_answer),
+        .sfr_address(sfr_bus_address),
+        .sfr_answer(pipeline_sfr_answer),
+        .flags_full(pipeline_flags_full),
+        .flags_empty(pipeline_flags_empty),
+        .flags_programmable(pipeline_flags_programmable),
+        .comparisons_at_least(pipeline_comparisons_at_least),
+        .comparisons_counts_packets(pipeline_comparisons_counts_packets),
+        .warnings(fifos_warnings),
+        .is_silent(crossing_status_is_silent)
+    );
+
+    softfx2_buffer_lengths u_lengths (
+        .clock(clock),
+        .manager_buffer(pipeline_lengths_buffer),
+        .manager_write(pipeline_lengths_write),
+        .manager_length(pipeline_lengths_length),
+        .job_length(lengths_job_length),
+        .usb_buffer(usb_port_buffer),
+        .usb_length(lengths_usb_length),
+        .fifo_buffer(fifos_buffer),
+        .fifo_length(lengths_fifo_length)
+    );
+
+    softfx2_usb_port u_usb_port (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .answer(usb_port_answer),
+        .nak_all(usb_port_nak_all),
+        .setups_valid(registers_setups_valid),
+        .setups_is_in(registers_setups_is_in),
+        .setups_is_bulk(registers_setups_is_bulk),
+        .setups_is_isochronous(registers_setups_is_isochronous),
+        .setups_is_large(registers_setups_is_large),
+        .setups_has_three(registers_setups_has_three),
+        .setups_has_four(registers_setups_has_four),
+        .setups_borrows_block(registers_setups_borrows_block),
+        .setups_wide(registers_setups_wide),
+        .setups_auto_commits(registers_setups_auto_commits),
+        .setups_zero_length(registers_setups_zero_length),
+        .setups_flags_early(registers_setups_flags_early),
+        .setups_has_auto_length(registers_setups_has_auto_length),
+        .setups_has_tiny_packets(registers_setups_has_tiny_packets),
+        .update_is_due(pipeline_update_is_due),
+        .update_endpoint(pipeline_update_endpoint),
+        .update_is_reset(pipeline_update_is_reset),
+        .view_slot(pipeline_usb_slot),
+        .view_block(pipeline_usb_block),
+        .view_buffers(pipeline_usb_buffers),
+        .view_is_ready(pipeline_usb_is_ready),
         .transfer_kind(transfer_kind),
         .transfer_endpoint(transfer_endpoint),
         .transfer_begin(transfer_begin),
@@ -6930,153 +7261,35 @@ module softfx2_endpoints (
         .transfer_count(transfer_count),
         .transfer_complete(transfer_complete),
         .transfer_refused(transfer_refused),
-        .offer_exists(books_offer_exists),
-        .offer_isochronous(books_offer_isochronous),
-        .offer_stalled(books_offer_stalled),
-        .offer_ready(books_offer_ready),
-        .offer_last(books_offer_last),
-        .offer_toggle(books_offer_toggle),
-        .offer_space(books_offer_space),
-        .offer_address(books_offer_address),
-        .offer_length(books_offer_length),
-        .committed(books_committed),
-        .nak_all(books_nak_all),
-        .usb_access_read(books_usb_access_read),
-        .usb_access_write(books_usb_access_write),
-        .usb_access_address(books_usb_access_address),
-        .usb_access_data(books_usb_access_data),
-        .message_kind(books_message_kind),
-        .message_endpoint(books_message_endpoint),
-        .message_slot(books_message_slot),
-        .message_length(books_message_length),
-        .mailbox_is_free(mailbox_is_free),
-        .withdraw(books_withdraw),
-        .is_settled(books_is_settled),
-        .is_silent(mailbox_is_silent),
-        .has_entry(!journal_is_empty),
-        .entry_endpoint(journal_oldest_endpoint),
-        .entry_bytes(journal_oldest_bytes),
-        .entry_closed(journal_oldest_closed),
-        .entry_committed(journal_oldest_committed),
-        .entry_answered(journal_oldest_answered),
-        .entry_reclaimed(journal_oldest_reclaimed),
-        .entry_events_counted(journal_oldest_events_counted),
-        .entry_events_stepped(journal_oldest_events_stepped),
-        .entry_events_interrupted(journal_oldest_events_interrupted),
-        .entry_events_finished(journal_oldest_events_finished),
-        .pop(books_pop),
-        .gpif_events_counted(books_gpif_events_counted),
-        .gpif_events_stepped(books_gpif_events_stepped),
-        .gpif_events_interrupted(books_gpif_events_interrupted),
-        .gpif_events_finished(books_gpif_events_finished),
-        .flush(books_flush),
-        .flushing(flush_flushing[3:0]),
-        .flush_has_waited(flush_has_waited),
-        .warnings(fifos_warnings)
+        .offer_exists(usb_port_offer_exists),
+        .offer_isochronous(usb_port_offer_isochronous),
+        .offer_stalled(usb_port_offer_stalled),
+        .offer_ready(usb_port_offer_ready),
+        .offer_last(usb_port_offer_last),
+        .offer_toggle(usb_port_offer_toggle),
+        .offer_space(usb_port_offer_space),
+        .offer_address(usb_port_offer_address),
+        .offer_length(usb_port_offer_length),
+        .buffers(usb_port_buffers),
+        .access_read(usb_port_access_read),
+        .access_write(usb_port_access_write),
+        .access_address(usb_port_access_address),
+        .access_data(usb_port_access_data),
+        .buffer(usb_port_buffer),
+        .length(lengths_usb_length),
+        .packet_is_waiting(usb_port_packet_is_waiting),
+        .packet_endpoint(usb_port_packet_endpoint),
+        .packet_is_taken(dispatcher_takes_packet)
     );
 
     softfx2_window u_window (
         .clock(clock),
-        .setups_0_valid(books_setups_0_valid),
-        .setups_0_is_in(books_setups_0_is_in),
-        .setups_0_transfer_type(books_setups_0_transfer_type),
-        .setups_0_is_large(books_setups_0_is_large),
-        .setups_0_last_slot(books_setups_0_last_slot),
-        .setups_0_base(books_setups_0_base),
-        .setups_0_wide(books_setups_0_wide),
-        .setups_0_automatic(books_setups_0_automatic),
-        .setups_0_zero_length(books_setups_0_zero_length),
-        .setups_0_early(books_setups_0_early),
-        .setups_0_packet_length(books_setups_0_packet_length),
-        .setups_0_threshold(books_setups_0_threshold),
-        .setups_0_at_least(books_setups_0_at_least),
-        .setups_0_counts_packets(books_setups_0_counts_packets),
-        .setups_1_valid(books_setups_1_valid),
-        .setups_1_is_in(books_setups_1_is_in),
-        .setups_1_transfer_type(books_setups_1_transfer_type),
-        .setups_1_is_large(books_setups_1_is_large),
-        .setups_1_last_slot(books_setups_1_last_slot),
-        .setups_1_base(books_setups_1_base),
-        .setups_1_wide(books_setups_1_wide),
-        .setups_1_automatic(books_setups_1_automatic),
-        .setups_1_zero_length(books_setups_1_zero_length),
-        .setups_1_early(books_setups_1_early),
-        .setups_1_packet_length(books_setups_1_packet_length),
-        .setups_1_threshold(books_setups_1_threshold),
-        .setups_1_at_least(books_setups_1_at_least),
-        .setups_1_counts_packets(books_setups_1_counts_packets),
-        .setups_2_valid(books_setups_2_valid),
-        .setups_2_is_in(books_setups_2_is_in),
-        .setups_2_transfer_type(books_setups_2_transfer_type),
-        .setups_2_is_large(books_setups_2_is_large),
-        .setups_2_last_slot(books_setups_2_last_slot),
-        .setups_2_base(books_setups_2_base),
-        .setups_2_wide(books_setups_2_wide),
-        .setups_2_automatic(books_setups_2_automatic),
-        .setups_2_zero_length(books_setups_2_zero_length),
-        .setups_2_early(books_setups_2_early),
-        .setups_2_packet_length(books_setups_2_packet_length),
-        .setups_2_threshold(books_setups_2_threshold),
-        .setups_2_at_least(books_setups_2_at_least),
-        .setups_2_counts_packets(books_setups_2_counts_packets),
-        .setups_3_valid(books_setups_3_valid),
-        .setups_3_is_in(books_setups_3_is_in),
-        .setups_3_transfer_type(books_setups_3_transfer_type),
-        .setups_3_is_large(books_setups_3_is_large),
-        .setups_3_last_slot(books_setups_3_last_slot),
-        .setups_3_base(books_setups_3_base),
-        .setups_3_wide(books_setups_3_wide),
-        .setups_3_automatic(books_setups_3_automatic),
-        .setups_3_zero_length(books_setups_3_zero_length),
-        .setups_3_early(books_setups_3_early),
-        .setups_3_packet_length(books_setups_3_packet_length),
-        .setups_3_threshold(books_setups_3_threshold),
-        .setups_3_at_least(books_setups_3_at_least),
-        .setups_3_counts_packets(books_setups_3_counts_packets),
-        .rings_0_usb_count(books_states_0_usb_count),
-        .rings_0_usb_slot(books_states_0_usb_slot),
-        .rings_0_cpu_count(books_states_0_cpu_count),
-        .rings_0_cpu_slot(books_states_0_cpu_slot),
-        .rings_0_interface_count(books_states_0_interface_count),
-        .rings_0_interface_slot(books_states_0_interface_slot),
-        .rings_0_has_lent(books_states_0_has_lent),
-        .rings_0_can_lend(books_states_0_can_lend),
-        .rings_0_slot_to_lend(books_states_0_slot_to_lend),
-        .rings_0_voids(books_states_0_voids),
-        .rings_0_is_tidying(books_states_0_is_tidying),
-        .rings_1_usb_count(books_states_1_usb_count),
-        .rings_1_usb_slot(books_states_1_usb_slot),
-        .rings_1_cpu_count(books_states_1_cpu_count),
-        .rings_1_cpu_slot(books_states_1_cpu_slot),
-        .rings_1_interface_count(books_states_1_interface_count),
-        .rings_1_interface_slot(books_states_1_interface_slot),
-        .rings_1_has_lent(books_states_1_has_lent),
-        .rings_1_can_lend(books_states_1_can_lend),
-        .rings_1_slot_to_lend(books_states_1_slot_to_lend),
-        .rings_1_voids(books_states_1_voids),
-        .rings_1_is_tidying(books_states_1_is_tidying),
-        .rings_2_usb_count(books_states_2_usb_count),
-        .rings_2_usb_slot(books_states_2_usb_slot),
-        .rings_2_cpu_count(books_states_2_cpu_count),
-        .rings_2_cpu_slot(books_states_2_cpu_slot),
-        .rings_2_interface_count(books_states_2_interface_count),
-        .rings_2_interface_slot(books_states_2_interface_slot),
-        .rings_2_has_lent(books_states_2_has_lent),
-        .rings_2_can_lend(books_states_2_can_lend),
-        .rings_2_slot_to_lend(books_states_2_slot_to_lend),
-        .rings_2_voids(books_states_2_voids),
-        .rings_2_is_tidying(books_states_2_is_tidying),
-        .rings_3_usb_count(books_states_3_usb_count),
-        .rings_3_usb_slot(books_states_3_usb_slot),
-        .rings_3_cpu_count(books_states_3_cpu_count),
-        .rings_3_cpu_slot(books_states_3_cpu_slot),
-        .rings_3_interface_count(books_states_3_interface_count),
-        .rings_3_interface_slot(books_states_3_interface_slot),
-        .rings_3_has_lent(books_states_3_has_lent),
-        .rings_3_can_lend(books_states_3_can_lend),
-        .rings_3_slot_to_lend(books_states_3_slot_to_lend),
-        .rings_3_voids(books_states_3_voids),
-        .rings_3_is_tidying(books_states_3_is_tidying),
+        .is_large(registers_setups_is_large),
+        .update_is_due(pipeline_update_is_due),
+        .update_endpoint(pipeline_update_endpoint),
+        .update_is_reset(pipeline_update_is_reset),
+        .view_block(pipeline_window_block),
+        .view_is_writable(pipeline_window_is_writable),
         .movx_begins(movx_begins),
         .movx_write(movx_write),
         .movx_address(movx_address),
@@ -7091,7 +7304,9 @@ module softfx2_endpoints (
         .ram_data(ram_cpu_byte)
     );
 
-    softfx2_fifo_interrupts u_interrupts (
+    softfx2_fifo_interrupts #(
+        .PRESENT(14'h3FFF)
+    ) u_interrupts (
         .clock(clock),
         .reset(reset),
         .bus_address(bus_address),
@@ -7104,36 +7319,21 @@ module softfx2_endpoints (
         .sfr_bus_write(sfr_bus_write),
         .sfr_bus_read(sfr_bus_read),
         .sfr_bus_modify(sfr_bus_modify),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
-        .fifoirq(interrupts_fifoirq),
-        .flags_0_full(books_flags_0_full),
-        .flags_0_empty(books_flags_0_empty),
-        .flags_0_programmable(books_flags_0_programmable),
-        .flags_1_full(books_flags_1_full),
-        .flags_1_empty(books_flags_1_empty),
-        .flags_1_programmable(books_flags_1_programmable),
-        .flags_2_full(books_flags_2_full),
-        .flags_2_empty(books_flags_2_empty),
-        .flags_2_programmable(books_flags_2_programmable),
-        .flags_3_full(books_flags_3_full),
-        .flags_3_empty(books_flags_3_empty),
-        .flags_3_programmable(books_flags_3_programmable),
+        .flags_full(pipeline_flags_full),
+        .flags_empty(pipeline_flags_empty),
+        .flags_programmable(pipeline_flags_programmable),
         .gpif_done(gpif_requests_done),
-        .gpif_waveform(gpif_events_interrupted),
+        .gpif_waveform(crossing_gpif_events_interrupted),
         .vector(interrupts_vector),
         .interrupt(interrupts_interrupt)
     );
 
     softfx2_endpoint_ram u_ram (
         .clock(clock),
-        .usb_read(books_usb_access_read),
-        .usb_write(books_usb_access_write),
-        .usb_address(books_usb_access_address),
-        .usb_data(books_usb_access_data),
+        .usb_read(usb_port_access_read),
+        .usb_write(usb_port_access_write),
+        .usb_address(usb_port_access_address),
+        .usb_data(usb_port_access_data),
         .usb_byte(ram_usb_byte),
         .cpu_read(window_access_read),
         .cpu_write(window_access_write),
@@ -7146,134 +7346,107 @@ module softfx2_endpoints (
         .word_write(fifos_word_write),
         .word_address(fifos_word_address),
         .word_data(fifos_word_data),
-        .word_first_of(fifos_word_first_of),
+        .word_start_word(fifos_word_start_word),
         .fetched(ram_fetched),
-        .first_word(ram_first_word)
+        .start_word(ram_start_word)
     );
 
-    softfx2_mailbox u_mailbox (
+    softfx2_crossing u_crossing (
         .clock(clock),
-        .message_kind(mailbox_message_kind),
-        .message_endpoint(books_message_endpoint),
-        .message_slot(books_message_slot),
-        .message_length(books_message_length),
-        .is_free(mailbox_is_free),
-        .waiting(mailbox_waiting),
-        .withdraw(books_withdraw),
-        .is_silent(mailbox_is_silent),
+        .status_in_mailbox(crossing_status_in_mailbox),
+        .status_has_report(crossing_status_has_report),
+        .status_is_silent(crossing_status_is_silent),
+        .status_has_waited(crossing_status_has_waited),
+        .message_kind(dispatcher_message_kind),
+        .message_endpoint(dispatcher_message_endpoint),
+        .message_slot(dispatcher_message_slot),
+        .message_is_tiny(dispatcher_message_is_tiny),
+        .message_is_odd(dispatcher_message_is_odd),
+        .message_bias(dispatcher_message_bias),
+        .report_endpoint(crossing_report_endpoint),
+        .report_slot(crossing_report_slot),
+        .report_moved(crossing_report_moved),
+        .report_is_word(crossing_report_is_word),
+        .report_closed(crossing_report_closed),
+        .report_committed(crossing_report_committed),
+        .report_answered(crossing_report_answered),
+        .report_ended_open(crossing_report_ended_open),
+        .pop(dispatcher_pop),
+        .gpif_events_counted(crossing_gpif_events_counted),
+        .gpif_events_stepped(crossing_gpif_events_stepped),
+        .gpif_events_interrupted(crossing_gpif_events_interrupted),
+        .gpif_events_finished(crossing_gpif_events_finished),
+        .lock_lock(dispatcher_lock_lock),
+        .lock_clear(dispatcher_lock_clear),
+        .lock_abort_gpif(dispatcher_lock_abort_gpif),
+        .lock_prolong(dispatcher_lock_prolong),
+        .locks_locked(crossing_locks_locked),
+        .locks_cleared(crossing_locks_cleared),
+        .locks_gpif(crossing_locks_gpif),
         .interface_clock(interface_clock),
-        .delivered_kind(mailbox_delivered_kind),
-        .delivered_endpoint(mailbox_delivered_endpoint),
-        .delivered_slot(mailbox_delivered_slot),
-        .delivered_length(mailbox_delivered_length)
-    );
-
-    softfx2_journal u_journal (
-        .interface_clock(interface_clock),
-        .entry_endpoint(fifos_entry_endpoint),
-        .entry_bytes(fifos_entry_bytes),
-        .entry_closed(fifos_entry_closed),
-        .entry_committed(fifos_entry_committed),
-        .entry_answered(fifos_entry_answered),
-        .entry_reclaimed(fifos_entry_reclaimed),
-        .events_counted(engine_events_counted),
-        .events_stepped(engine_events_stepped),
-        .events_interrupted(engine_events_interrupted),
-        .events_finished(engine_events_finished),
-        .clock(clock),
-        .is_empty(journal_is_empty),
-        .oldest_endpoint(journal_oldest_endpoint),
-        .oldest_bytes(journal_oldest_bytes),
-        .oldest_closed(journal_oldest_closed),
-        .oldest_committed(journal_oldest_committed),
-        .oldest_answered(journal_oldest_answered),
-        .oldest_reclaimed(journal_oldest_reclaimed),
-        .oldest_events_counted(journal_oldest_events_counted),
-        .oldest_events_stepped(journal_oldest_events_stepped),
-        .oldest_events_interrupted(journal_oldest_events_interrupted),
-        .oldest_events_finished(journal_oldest_events_finished),
-        .pop(books_pop)
-    );
-
-    softfx2_flush u_flush (
-        .clock(clock),
-        .begin_({gpif_requests_abort, books_flush}),
-        .is_drained(mailbox_is_free && journal_is_empty),
-        .flushing(flush_flushing),
-        .has_waited(flush_has_waited),
-        .interface_clock(interface_clock),
-        .resets(flush_resets)
+        .delivered_kind(crossing_delivered_kind),
+        .delivered_endpoint(crossing_delivered_endpoint),
+        .delivered_slot(crossing_delivered_slot),
+        .delivered_is_tiny(crossing_delivered_is_tiny),
+        .delivered_is_odd(crossing_delivered_is_odd),
+        .delivered_bias(crossing_delivered_bias),
+        .postpone(fifos_postpones),
+        .fifo_report_endpoint(fifos_report_endpoint),
+        .fifo_report_slot(fifos_report_slot),
+        .fifo_report_moved(fifos_report_moved),
+        .fifo_report_is_word(fifos_report_is_word),
+        .fifo_report_closed(fifos_report_closed),
+        .fifo_report_committed(fifos_report_committed),
+        .fifo_report_answered(fifos_report_answered),
+        .fifo_report_ended_open(fifos_report_ended_open),
+        .engine_events_counted(engine_events_counted),
+        .engine_events_stepped(engine_events_stepped),
+        .engine_events_interrupted(engine_events_interrupted),
+        .engine_events_finished(engine_events_finished),
+        .interface_locks_locked(crossing_interface_locks_locked),
+        .interface_locks_cleared(crossing_interface_locks_cleared),
+        .interface_locks_gpif(crossing_interface_locks_gpif)
     );
 
     softfx2_fifos u_fifos (
         .clock(interface_clock),
-        .resets(flush_resets[3:0]),
-        .setups_0_valid(books_setups_0_valid),
-        .setups_0_is_in(books_setups_0_is_in),
-        .setups_0_transfer_type(books_setups_0_transfer_type),
-        .setups_0_is_large(books_setups_0_is_large),
-        .setups_0_last_slot(books_setups_0_last_slot),
-        .setups_0_base(books_setups_0_base),
-        .setups_0_wide(books_setups_0_wide),
-        .setups_0_automatic(books_setups_0_automatic),
-        .setups_0_zero_length(books_setups_0_zero_length),
-        .setups_0_early(books_setups_0_early),
-        .setups_0_packet_length(books_setups_0_packet_length),
-        .setups_0_threshold(books_setups_0_threshold),
-        .setups_0_at_least(books_setups_0_at_least),
-        .setups_0_counts_packets(books_setups_0_counts_packets),
-        .setups_1_valid(books_setups_1_valid),
-        .setups_1_is_in(books_setups_1_is_in),
-        .setups_1_transfer_type(books_setups_1_transfer_type),
-        .setups_1_is_large(books_setups_1_is_large),
-        .setups_1_last_slot(books_setups_1_last_slot),
-        .setups_1_base(books_setups_1_base),
-        .setups_1_wide(books_setups_1_wide),
-        .setups_1_automatic(books_setups_1_automatic),
-        .setups_1_zero_length(books_setups_1_zero_length),
-        .setups_1_early(books_setups_1_early),
-        .setups_1_packet_length(books_setups_1_packet_length),
-        .setups_1_threshold(books_setups_1_threshold),
-        .setups_1_at_least(books_setups_1_at_least),
-        .setups_1_counts_packets(books_setups_1_counts_packets),
-        .setups_2_valid(books_setups_2_valid),
-        .setups_2_is_in(books_setups_2_is_in),
-        .setups_2_transfer_type(books_setups_2_transfer_type),
-        .setups_2_is_large(books_setups_2_is_large),
-        .setups_2_last_slot(books_setups_2_last_slot),
-        .setups_2_base(books_setups_2_base),
-        .setups_2_wide(books_setups_2_wide),
-        .setups_2_automatic(books_setups_2_automatic),
-        .setups_2_zero_length(books_setups_2_zero_length),
-        .setups_2_early(books_setups_2_early),
-        .setups_2_packet_length(books_setups_2_packet_length),
-        .setups_2_threshold(books_setups_2_threshold),
-        .setups_2_at_least(books_setups_2_at_least),
-        .setups_2_counts_packets(books_setups_2_counts_packets),
-        .setups_3_valid(books_setups_3_valid),
-        .setups_3_is_in(books_setups_3_is_in),
-        .setups_3_transfer_type(books_setups_3_transfer_type),
-        .setups_3_is_large(books_setups_3_is_large),
-        .setups_3_last_slot(books_setups_3_last_slot),
-        .setups_3_base(books_setups_3_base),
-        .setups_3_wide(books_setups_3_wide),
-        .setups_3_automatic(books_setups_3_automatic),
-        .setups_3_zero_length(books_setups_3_zero_length),
-        .setups_3_early(books_setups_3_early),
-        .setups_3_packet_length(books_setups_3_packet_length),
-        .setups_3_threshold(books_setups_3_threshold),
-        .setups_3_at_least(books_setups_3_at_least),
-        .setups_3_counts_packets(books_setups_3_counts_packets),
-        .message_kind(mailbox_delivered_kind),
-        .message_endpoint(mailbox_delivered_endpoint),
-        .message_slot(mailbox_delivered_slot),
-        .message_length(mailbox_delivered_length),
-        .entry_endpoint(fifos_entry_endpoint),
-        .entry_bytes(fifos_entry_bytes),
-        .entry_closed(fifos_entry_closed),
-        .entry_committed(fifos_entry_committed),
-        .entry_answered(fifos_entry_answered),
-        .entry_reclaimed(fifos_entry_reclaimed),
+        .setups_valid(registers_setups_valid),
+        .setups_is_in(registers_setups_is_in),
+        .setups_is_bulk(registers_setups_is_bulk),
+        .setups_is_isochronous(registers_setups_is_isochronous),
+        .setups_is_large(registers_setups_is_large),
+        .setups_has_three(registers_setups_has_three),
+        .setups_has_four(registers_setups_has_four),
+        .setups_borrows_block(registers_setups_borrows_block),
+        .setups_wide(registers_setups_wide),
+        .setups_auto_commits(registers_setups_auto_commits),
+        .setups_zero_length(registers_setups_zero_length),
+        .setups_flags_early(registers_setups_flags_early),
+        .setups_has_auto_length(registers_setups_has_auto_length),
+        .setups_has_tiny_packets(registers_setups_has_tiny_packets),
+        .comparisons_at_least(pipeline_comparisons_at_least),
+        .comparisons_counts_packets(pipeline_comparisons_counts_packets),
+        .auto_length(registers_auto_length),
+        .buffer(fifos_buffer),
+        .length(lengths_fifo_length),
+        .locks_locked(crossing_interface_locks_locked),
+        .locks_cleared(crossing_interface_locks_cleared),
+        .locks_gpif(crossing_interface_locks_gpif),
+        .message_kind(crossing_delivered_kind),
+        .message_endpoint(crossing_delivered_endpoint),
+        .message_slot(crossing_delivered_slot),
+        .message_is_tiny(crossing_delivered_is_tiny),
+        .message_is_odd(crossing_delivered_is_odd),
+        .message_bias(crossing_delivered_bias),
+        .postpones(fifos_postpones),
+        .report_endpoint(fifos_report_endpoint),
+        .report_slot(fifos_report_slot),
+        .report_moved(fifos_report_moved),
+        .report_is_word(fifos_report_is_word),
+        .report_closed(fifos_report_closed),
+        .report_committed(fifos_report_committed),
+        .report_answered(fifos_report_answered),
+        .report_ended_open(fifos_report_ended_open),
         .warnings(fifos_warnings),
         .access_shown(access_shown),
         .access_endpoint(access_endpoint),
@@ -7281,28 +7454,21 @@ module softfx2_endpoints (
         .access_write(access_write),
         .access_packet_end(access_packet_end),
         .access_data(access_data),
-        .next_word(fifos_next_word),
-        .ready(fifos_ready),
-        .flags_0_full(fifos_flags_0_full),
-        .flags_0_empty(fifos_flags_0_empty),
-        .flags_0_programmable(fifos_flags_0_programmable),
-        .flags_1_full(fifos_flags_1_full),
-        .flags_1_empty(fifos_flags_1_empty),
-        .flags_1_programmable(fifos_flags_1_programmable),
-        .flags_2_full(fifos_flags_2_full),
-        .flags_2_empty(fifos_flags_2_empty),
-        .flags_2_programmable(fifos_flags_2_programmable),
-        .flags_3_full(fifos_flags_3_full),
-        .flags_3_empty(fifos_flags_3_empty),
-        .flags_3_programmable(fifos_flags_3_programmable),
-        .moves(fifos_moves),
+        .access_freezes_flags(access_freezes_flags),
+        .answer_next_word(fifos_answer_next_word),
+        .answer_has_room(fifos_answer_has_room),
+        .answer_has_data(fifos_answer_has_data),
+        .answer_moved_word(fifos_answer_moved_word),
+        .flags_full(fifos_flags_full),
+        .flags_empty(fifos_flags_empty),
+        .flags_programmable(fifos_flags_programmable),
         .word_read(fifos_word_read),
         .word_write(fifos_word_write),
         .word_address(fifos_word_address),
         .word_data(fifos_word_data),
-        .word_first_of(fifos_word_first_of),
+        .word_start_word(fifos_word_start_word),
         .fetched(ram_fetched),
-        .first_word(ram_first_word)
+        .start_word(ram_start_word)
     );
 
     softfx2_ecc u_ecc (
@@ -7314,25 +7480,45 @@ module softfx2_endpoints (
         .bus_read(bus_read),
         .answer(ecc_answer),
         .interface_clock(interface_clock),
-        .bytes(fifos_entry_bytes),
-        .data(ecc_data)
+        .report_endpoint(fifos_report_endpoint),
+        .report_slot(fifos_report_slot),
+        .report_moved(fifos_report_moved),
+        .report_is_word(fifos_report_is_word),
+        .report_closed(fifos_report_closed),
+        .report_committed(fifos_report_committed),
+        .report_answered(fifos_report_answered),
+        .report_ended_open(fifos_report_ended_open),
+        .data(fifo_answer_moved_word)
     );
 endmodule
 
-// Gathers SmartMedia's parities in the interface domain.
+// Gathers SmartMedia's parities in the interface domain (FX2LP data sheet, ECC Generation).
 //
 // A code reads 0 until its block is complete. From then on it stands still, and the core can read it.
 module softfx2_ecc (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed byte of a code, or else zero.
     output reg  [7:0] answer,
+    // IFCLK. The ports from here on are in its domain.
     input  wire interface_clock,
-    // So many bytes of `data` cross the bus at this edge.
-    input  wire [1:0] bytes,
+    // Tells what crosses the bus at this edge.
+    input  wire [1:0] report_endpoint,
+    input  wire [1:0] report_slot,
+    input  wire report_moved,
+    input  wire report_is_word,
+    input  wire report_closed,
+    input  wire report_committed,
+    input  wire report_answered,
+    input  wire report_ended_open,
+    // That byte or word.
     input  wire [15:0] data
 );
     localparam [15:0] REG_ECC1B0 = 16'hE62A;
@@ -7382,6 +7568,7 @@ module softfx2_ecc (
 
     assign restarts = bus_write && (bus_address == REG_ECCRESET);
     assign folded = seen[7:0] ^ high;
+    // `whole` covers both halves, so the second alone is `whole` less the first.
     assign at_first = (bus_address >= REG_ECC1B0) && (bus_address <= REG_ECC1B2);
     assign at_second = (bus_address >= REG_ECC2B0) && (bus_address <= REG_ECC2B2);
     assign has_first = started && !restarting_sync_synced && complete_sync_synced[0];
@@ -7437,6 +7624,7 @@ module softfx2_ecc (
         line_pairs = {code_lines[7], code_lines[7] ^ code_all, line_pairs[13:0]};
     end
 
+    // Lines 17:16. All of this reads inverted, and ECC2B2 has zeros in their place.
     always @* begin
         column_pairs = 8'd0;
         if (at_second) column_pairs = 8'd3;
@@ -7447,7 +7635,8 @@ module softfx2_ecc (
     end
 
     always @(posedge interface_clock) begin
-        seen_bytes <= bytes;
+        seen_bytes <= 2'd0;
+        if (report_moved) seen_bytes <= {report_is_word, !report_is_word};
         seen <= data;
         if ((|seen_bytes) && !count[9]) begin
             count <= count + {8'd0, seen_bytes};
@@ -7500,6 +7689,7 @@ endmodule
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 module softfx2_synchronizer_3 (
+    // The clock of the domain that receives the signal.
     input  wire clock,
     // From a pin, or straight from a flip-flop of another domain.
     input  wire [1:0] raw,
@@ -7529,641 +7719,831 @@ module softfx2_synchronizer_3 (
     end
 endmodule
 
-// Serves one master from the four queues and the RAM.
-//
-// Each OUT endpoint's next word is at hand without a clock. A buffer's first word has its own RAM.
-// Any other was fetched as the one before it was taken, and is still at the RAM's output or has
-// been put aside.
+// Serves one master from the buffers that the core has granted (TRM 9.2).
 module softfx2_fifos (
+    // IFCLK.
     input  wire clock,
-    input  wire [3:0] resets,
-    input  wire setups_0_valid,
-    input  wire setups_0_is_in,
-    input  wire [1:0] setups_0_transfer_type,
-    input  wire setups_0_is_large,
-    input  wire [1:0] setups_0_last_slot,
-    input  wire [2:0] setups_0_base,
-    input  wire setups_0_wide,
-    input  wire setups_0_automatic,
-    input  wire setups_0_zero_length,
-    input  wire setups_0_early,
-    input  wire [10:0] setups_0_packet_length,
-    input  wire [12:0] setups_0_threshold,
-    input  wire setups_0_at_least,
-    input  wire setups_0_counts_packets,
-    input  wire setups_1_valid,
-    input  wire setups_1_is_in,
-    input  wire [1:0] setups_1_transfer_type,
-    input  wire setups_1_is_large,
-    input  wire [1:0] setups_1_last_slot,
-    input  wire [2:0] setups_1_base,
-    input  wire setups_1_wide,
-    input  wire setups_1_automatic,
-    input  wire setups_1_zero_length,
-    input  wire setups_1_early,
-    input  wire [10:0] setups_1_packet_length,
-    input  wire [12:0] setups_1_threshold,
-    input  wire setups_1_at_least,
-    input  wire setups_1_counts_packets,
-    input  wire setups_2_valid,
-    input  wire setups_2_is_in,
-    input  wire [1:0] setups_2_transfer_type,
-    input  wire setups_2_is_large,
-    input  wire [1:0] setups_2_last_slot,
-    input  wire [2:0] setups_2_base,
-    input  wire setups_2_wide,
-    input  wire setups_2_automatic,
-    input  wire setups_2_zero_length,
-    input  wire setups_2_early,
-    input  wire [10:0] setups_2_packet_length,
-    input  wire [12:0] setups_2_threshold,
-    input  wire setups_2_at_least,
-    input  wire setups_2_counts_packets,
-    input  wire setups_3_valid,
-    input  wire setups_3_is_in,
-    input  wire [1:0] setups_3_transfer_type,
-    input  wire setups_3_is_large,
-    input  wire [1:0] setups_3_last_slot,
-    input  wire [2:0] setups_3_base,
-    input  wire setups_3_wide,
-    input  wire setups_3_automatic,
-    input  wire setups_3_zero_length,
-    input  wire setups_3_early,
-    input  wire [10:0] setups_3_packet_length,
-    input  wire [12:0] setups_3_threshold,
-    input  wire setups_3_at_least,
-    input  wire setups_3_counts_packets,
+    // The endpoints' settings, from the core domain.
+    input  wire [3:0] setups_valid,
+    input  wire [3:0] setups_is_in,
+    input  wire [3:0] setups_is_bulk,
+    input  wire [3:0] setups_is_isochronous,
+    input  wire [3:0] setups_is_large,
+    input  wire [3:0] setups_has_three,
+    input  wire [3:0] setups_has_four,
+    input  wire [3:0] setups_borrows_block,
+    input  wire [3:0] setups_wide,
+    input  wire [3:0] setups_auto_commits,
+    input  wire [3:0] setups_zero_length,
+    input  wire [3:0] setups_flags_early,
+    input  wire [3:0] setups_has_auto_length,
+    input  wire [3:0] setups_has_tiny_packets,
+    // Likewise for the programmable flags.
+    input  wire [3:0] comparisons_at_least,
+    input  wire [3:0] comparisons_counts_packets,
+    // The addressed endpoint's AUTOINLEN.
+    input  wire [10:0] auto_length,
+    // That endpoint and its open buffer's slot.
+    output wire [3:0] buffer,
+    // That buffer's length.
+    input  wire [10:0] length,
+    // They may rise at any time.
+    input  wire [3:0] locks_locked,
+    input  wire [3:0] locks_cleared,
+    input  wire locks_gpif,
+    // From the core.
     input  wire [3:0] message_kind,
     input  wire [1:0] message_endpoint,
     input  wire [1:0] message_slot,
-    input  wire [10:0] message_length,
-    output wire [1:0] entry_endpoint,
-    // The master moved so many.
-    output reg  [1:0] entry_bytes,
-    // It is done with the buffer.
-    output reg  entry_closed,
-    // Its PKTEND committed the oldest closed buffer.
-    output reg  entry_committed,
-    // After all that, the interface has acted on the CPU's end of a packet.
-    output reg  entry_answered,
-    // It gave up the open buffer for that.
-    output reg  entry_reclaimed,
+    input  wire message_is_tiny,
+    input  wire message_is_odd,
+    input  wire [14:0] message_bias,
+    // The message must come again in the next clock.
+    output wire postpones,
+    // What happens at this edge, for the core.
+    // The one that the master addressed.
+    output wire [1:0] report_endpoint,
+    // Its open buffer.
+    output wire [1:0] report_slot,
+    // The master made a transfer.
+    output wire report_moved,
+    // That was of two bytes.
+    output wire report_is_word,
+    // The FIFO is done with that buffer.
+    output wire report_closed,
+    // PKTEND committed the oldest closed buffer.
+    output wire report_committed,
+    // After all that, a FIFO has acted on firmware's end of a packet. It may be another FIFO.
+    output reg  report_answered,
+    // The packet was the one in its open buffer.
+    output reg  report_ended_open,
+    // For the core, from flip-flops: INFM1 or OEP1 is set, and its flag is up.
     output reg  [3:0] warnings,
+    // What the master does at the coming edge.
     input  wire [1:0] access_shown,
     input  wire [1:0] access_endpoint,
     input  wire access_read,
     input  wire access_write,
     input  wire access_packet_end,
     input  wire [15:0] access_data,
-    // Follows `access.shown` combinationally.
-    output reg  [15:0] next_word,
-    // One bit for each endpoint: a transfer in its direction would take place.
-    output reg  [3:0] ready,
-    output wire flags_0_full,
-    output wire flags_0_empty,
-    output wire flags_0_programmable,
-    output wire flags_1_full,
-    output wire flags_1_empty,
-    output wire flags_1_programmable,
-    output wire flags_2_full,
-    output wire flags_2_empty,
-    output wire flags_2_programmable,
-    output wire flags_3_full,
-    output wire flags_3_empty,
-    output wire flags_3_programmable,
-    // The access moves a word.
-    output wire moves,
+    input  wire access_freezes_flags,
+    // What it finds.
+    // Follows `shown` combinationally. An 8-bit endpoint has its byte in the lower half.
+    output wire [15:0] answer_next_word,
+    // The IN endpoints that would take a word.
+    output wire [3:0] answer_has_room,
+    // The OUT endpoints that would give one.
+    output wire [3:0] answer_has_data,
+    // The word that the access moves if it can, in either direction.
+    output reg  [15:0] answer_moved_word,
+    // They show an access right after its edge.
+    output reg  [3:0] flags_full,
+    output reg  [3:0] flags_empty,
+    output reg  [3:0] flags_programmable,
+    // To the endpoint RAM.
     output wire word_read,
     // One bit for each lane.
-    output reg  [1:0] word_write,
+    output wire [1:0] word_write,
     output wire [10:0] word_address,
-    output reg  [15:0] word_data,
-    // The block whose first word to show.
-    output wire [2:0] word_first_of,
+    output wire [15:0] word_data,
+    // A block in bits 3:1, and which of its first two words to show.
+    output reg  [3:0] word_start_word,
+    // What it has read.
     input  wire [15:0] fetched,
-    input  wire [15:0] first_word
+    // The word that `word.start_word` names.
+    input  wire [15:0] start_word
 );
-    // The endpoint whose word is at the RAM's output.
-    reg  [1:0] fetched_for = 2'd0;
-
-    reg  shown_is_in;
-    reg  shown_wide;
-    reg  shown_is_large;
-    reg  shown_is_ready;
-    reg  shown_is_valid;
-    reg  [1:0] shown_bytes;
-    reg  [2:0] shown_block;
-    reg  [9:0] shown_reach;
-    reg  shown_is_fresh;
-    reg  target_is_in;
-    reg  target_wide;
-    reg  target_is_large;
-    reg  target_is_ready;
-    reg  target_is_valid;
-    reg  [1:0] target_bytes;
+    reg  target_is_enabled;
+    reg  target_is_open;
+    reg  [1:0] target_slot;
     reg  [2:0] target_block;
-    reg  [9:0] target_reach;
-    reg  target_is_fresh;
-    reg  [15:0] whole_word;
-    wire [9:0] offset;
-    wire is_odd;
+    reg  [1:0] target_low_offset;
+    reg  target_is_past_start;
+    reg  target_has_held;
+    reg  shown_is_enabled;
+    reg  shown_is_open;
+    reg  [1:0] shown_slot;
+    reg  [2:0] shown_block;
+    reg  [1:0] shown_low_offset;
+    reg  shown_is_past_start;
+    reg  shown_has_held;
+    reg  [3:0] ready;
+    reg  is_asked;
 
-    wire queues_0_position_is_in;
-    wire queues_0_position_wide;
-    wire queues_0_position_is_large;
-    wire queues_0_position_is_ready;
-    wire queues_0_position_is_valid;
-    wire [1:0] queues_0_position_bytes;
-    wire [2:0] queues_0_position_block;
-    wire [9:0] queues_0_position_reach;
-    wire queues_0_position_is_fresh;
-    wire queues_0_flags_full;
-    wire queues_0_flags_empty;
-    wire queues_0_flags_programmable;
-    wire [1:0] queues_0_entry_endpoint;
-    wire [1:0] queues_0_entry_bytes;
-    wire queues_0_entry_closed;
-    wire queues_0_entry_committed;
-    wire queues_0_entry_answered;
-    wire queues_0_entry_reclaimed;
-    wire queues_0_warning;
-    wire queues_1_position_is_in;
-    wire queues_1_position_wide;
-    wire queues_1_position_is_large;
-    wire queues_1_position_is_ready;
-    wire queues_1_position_is_valid;
-    wire [1:0] queues_1_position_bytes;
-    wire [2:0] queues_1_position_block;
-    wire [9:0] queues_1_position_reach;
-    wire queues_1_position_is_fresh;
-    wire queues_1_flags_full;
-    wire queues_1_flags_empty;
-    wire queues_1_flags_programmable;
-    wire [1:0] queues_1_entry_endpoint;
-    wire [1:0] queues_1_entry_bytes;
-    wire queues_1_entry_closed;
-    wire queues_1_entry_committed;
-    wire queues_1_entry_answered;
-    wire queues_1_entry_reclaimed;
-    wire queues_1_warning;
-    wire queues_2_position_is_in;
-    wire queues_2_position_wide;
-    wire queues_2_position_is_large;
-    wire queues_2_position_is_ready;
-    wire queues_2_position_is_valid;
-    wire [1:0] queues_2_position_bytes;
-    wire [2:0] queues_2_position_block;
-    wire [9:0] queues_2_position_reach;
-    wire queues_2_position_is_fresh;
-    wire queues_2_flags_full;
-    wire queues_2_flags_empty;
-    wire queues_2_flags_programmable;
-    wire [1:0] queues_2_entry_endpoint;
-    wire [1:0] queues_2_entry_bytes;
-    wire queues_2_entry_closed;
-    wire queues_2_entry_committed;
-    wire queues_2_entry_answered;
-    wire queues_2_entry_reclaimed;
-    wire queues_2_warning;
-    wire queues_3_position_is_in;
-    wire queues_3_position_wide;
-    wire queues_3_position_is_large;
-    wire queues_3_position_is_ready;
-    wire queues_3_position_is_valid;
-    wire [1:0] queues_3_position_bytes;
-    wire [2:0] queues_3_position_block;
-    wire [9:0] queues_3_position_reach;
-    wire queues_3_position_is_fresh;
-    wire queues_3_flags_full;
-    wire queues_3_flags_empty;
-    wire queues_3_flags_programmable;
-    wire [1:0] queues_3_entry_endpoint;
-    wire [1:0] queues_3_entry_bytes;
-    wire queues_3_entry_closed;
-    wire queues_3_entry_committed;
-    wire queues_3_entry_answered;
-    wire queues_3_entry_reclaimed;
-    wire queues_3_warning;
-    wire [15:0] put_aside_read_data;
+    wire each_0_place_is_enabled;
+    wire each_0_place_is_open;
+    wire [1:0] each_0_place_slot;
+    wire [2:0] each_0_place_block;
+    wire [1:0] each_0_place_low_offset;
+    wire each_0_place_is_past_start;
+    wire each_0_place_has_held;
+    wire each_0_is_ready;
+    wire each_0_is_asked;
+    wire each_0_ends_open;
+    wire each_0_full;
+    wire each_0_empty;
+    wire each_0_programmable;
+    wire each_0_warning;
+    wire each_1_place_is_enabled;
+    wire each_1_place_is_open;
+    wire [1:0] each_1_place_slot;
+    wire [2:0] each_1_place_block;
+    wire [1:0] each_1_place_low_offset;
+    wire each_1_place_is_past_start;
+    wire each_1_place_has_held;
+    wire each_1_is_ready;
+    wire each_1_is_asked;
+    wire each_1_ends_open;
+    wire each_1_full;
+    wire each_1_empty;
+    wire each_1_programmable;
+    wire each_1_warning;
+    wire each_2_place_is_enabled;
+    wire each_2_place_is_open;
+    wire [1:0] each_2_place_slot;
+    wire [2:0] each_2_place_block;
+    wire [1:0] each_2_place_low_offset;
+    wire each_2_place_is_past_start;
+    wire each_2_place_has_held;
+    wire each_2_is_ready;
+    wire each_2_is_asked;
+    wire each_2_ends_open;
+    wire each_2_full;
+    wire each_2_empty;
+    wire each_2_programmable;
+    wire each_2_warning;
+    wire each_3_place_is_enabled;
+    wire each_3_place_is_open;
+    wire [1:0] each_3_place_slot;
+    wire [2:0] each_3_place_block;
+    wire [1:0] each_3_place_low_offset;
+    wire each_3_place_is_past_start;
+    wire each_3_place_has_held;
+    wire each_3_is_ready;
+    wire each_3_is_asked;
+    wire each_3_ends_open;
+    wire each_3_full;
+    wire each_3_empty;
+    wire each_3_programmable;
+    wire each_3_warning;
+    wire addressed_setup_valid;
+    wire addressed_setup_is_in;
+    wire addressed_setup_is_bulk;
+    wire addressed_setup_is_isochronous;
+    wire addressed_setup_is_large;
+    wire [3:0] addressed_setup_slots;
+    wire addressed_setup_borrows_block;
+    wire addressed_setup_wide;
+    wire addressed_setup_auto_commits;
+    wire addressed_setup_zero_length;
+    wire addressed_setup_flags_early;
+    wire addressed_setup_has_auto_length;
+    wire addressed_setup_has_tiny_packets;
+    wire mover_step_moves_two;
+    wire [1:0] mover_step_low_offset;
+    wire mover_step_leaves_group;
+    wire mover_step_next_is_last;
+    wire mover_step_closes_if_moved;
+    wire mover_step_closes_anyway;
+    wire mover_step_holds;
+    wire mover_step_releases;
+    wire [1:0] mover_report_endpoint;
+    wire [1:0] mover_report_slot;
+    wire mover_report_moved;
+    wire mover_report_is_word;
+    wire mover_report_closed;
+    wire mover_report_committed;
+    wire mover_report_answered;
+    wire mover_report_ended_open;
+    wire mover_word_read;
+    wire [1:0] mover_word_write;
+    wire [10:0] mover_word_address;
+    wire [15:0] mover_word_data;
+    wire [3:0] mover_word_start_word;
+    wire [3:0] read_ahead_start_address;
+    wire [15:0] read_ahead_next_word;
 
-    assign entry_endpoint = access_endpoint;
-    assign flags_0_full = queues_0_flags_full;
-    assign flags_0_empty = queues_0_flags_empty;
-    assign flags_0_programmable = queues_0_flags_programmable;
-    assign flags_1_full = queues_1_flags_full;
-    assign flags_1_empty = queues_1_flags_empty;
-    assign flags_1_programmable = queues_1_flags_programmable;
-    assign flags_2_full = queues_2_flags_full;
-    assign flags_2_empty = queues_2_flags_empty;
-    assign flags_2_programmable = queues_2_flags_programmable;
-    assign flags_3_full = queues_3_flags_full;
-    assign flags_3_empty = queues_3_flags_empty;
-    assign flags_3_programmable = queues_3_flags_programmable;
-    assign moves = target_is_ready && target_is_valid
-            && ((access_write && target_is_in) || (access_read && !target_is_in));
-    assign word_read = access_read && target_is_ready && !target_is_in;
-    assign word_address = {target_block | {2'd0, target_is_large && offset[9]}, offset[8:1]};
-    assign word_first_of = shown_block;
-    assign offset = target_reach - {8'd0, target_is_in && target_wide, target_is_in && !target_wide};
-    assign is_odd = offset[0];
+    assign buffer = {access_endpoint, target_slot};
+    // If the master ends a packet at the edge at which firmware would, the master is first.
+    // Whatever the FIFO does for firmware at that edge, it does for the master anyway.
+    assign postpones = is_asked && (message_endpoint == access_endpoint)
+            && (mover_report_closed || mover_report_committed);
+    assign report_endpoint = mover_report_endpoint;
+    assign report_slot = mover_report_slot;
+    assign report_moved = mover_report_moved;
+    assign report_is_word = mover_report_is_word;
+    assign report_closed = mover_report_closed;
+    assign report_committed = mover_report_committed;
+    assign answer_next_word = read_ahead_next_word;
+    assign answer_has_room = ready & setups_is_in;
+    assign answer_has_data = ready & ~setups_is_in;
+    assign word_read = mover_word_read;
+    assign word_write = mover_word_write;
+    assign word_address = mover_word_address;
+    assign word_data = mover_word_data;
 
     always @* begin
-        entry_bytes = 2'd0;
-        if (moves) entry_bytes = target_bytes;
+        report_answered = mover_report_answered;
+        report_answered = is_asked && !postpones;
     end
 
     always @* begin
-        entry_closed = 1'b0;
-        entry_closed = entry_closed || queues_0_entry_closed;
-        entry_closed = entry_closed || queues_1_entry_closed;
-        entry_closed = entry_closed || queues_2_entry_closed;
-        entry_closed = entry_closed || queues_3_entry_closed;
-    end
-
-    always @* begin
-        entry_committed = 1'b0;
-        entry_committed = entry_committed || queues_0_entry_committed;
-        entry_committed = entry_committed || queues_1_entry_committed;
-        entry_committed = entry_committed || queues_2_entry_committed;
-        entry_committed = entry_committed || queues_3_entry_committed;
-    end
-
-    always @* begin
-        entry_answered = 1'b0;
-        entry_answered = entry_answered || queues_0_entry_answered;
-        entry_answered = entry_answered || queues_1_entry_answered;
-        entry_answered = entry_answered || queues_2_entry_answered;
-        entry_answered = entry_answered || queues_3_entry_answered;
-    end
-
-    always @* begin
-        entry_reclaimed = 1'b0;
-        entry_reclaimed = entry_reclaimed || queues_0_entry_reclaimed;
-        entry_reclaimed = entry_reclaimed || queues_1_entry_reclaimed;
-        entry_reclaimed = entry_reclaimed || queues_2_entry_reclaimed;
-        entry_reclaimed = entry_reclaimed || queues_3_entry_reclaimed;
+        report_ended_open = mover_report_ended_open;
+        report_ended_open = report_ended_open || each_0_ends_open;
+        report_ended_open = report_ended_open || each_1_ends_open;
+        report_ended_open = report_ended_open || each_2_ends_open;
+        report_ended_open = report_ended_open || each_3_ends_open;
     end
 
     always @* begin
         warnings = 4'd0;
-        warnings = {warnings[3:1], queues_0_warning};
-        warnings = {warnings[3:2], queues_1_warning, warnings[0]};
-        warnings = {warnings[3], queues_2_warning, warnings[1:0]};
-        warnings = {queues_3_warning, warnings[2:0]};
+        warnings = {warnings[3:1], each_0_warning};
+        warnings = {warnings[3:2], each_1_warning, warnings[0]};
+        warnings = {warnings[3], each_2_warning, warnings[1:0]};
+        warnings = {each_3_warning, warnings[2:0]};
     end
 
     always @* begin
-        next_word = whole_word;
-        if (!shown_wide && !shown_is_fresh && !shown_reach[0]) next_word = (whole_word & 16'hFF00)
-                | {8'd0, whole_word[15:8]};
+        answer_moved_word = answer_next_word;
+        if (addressed_setup_is_in) answer_moved_word = access_data;
+    end
+
+    always @* begin
+        flags_full = 4'd0;
+        flags_full = {flags_full[3:1], each_0_full};
+        flags_full = {flags_full[3:2], each_1_full, flags_full[0]};
+        flags_full = {flags_full[3], each_2_full, flags_full[1:0]};
+        flags_full = {each_3_full, flags_full[2:0]};
+    end
+
+    always @* begin
+        flags_empty = 4'd0;
+        flags_empty = {flags_empty[3:1], each_0_empty};
+        flags_empty = {flags_empty[3:2], each_1_empty, flags_empty[0]};
+        flags_empty = {flags_empty[3], each_2_empty, flags_empty[1:0]};
+        flags_empty = {each_3_empty, flags_empty[2:0]};
+    end
+
+    always @* begin
+        flags_programmable = 4'd0;
+        flags_programmable = {flags_programmable[3:1], each_0_programmable};
+        flags_programmable = {flags_programmable[3:2], each_1_programmable, flags_programmable[0]};
+        flags_programmable = {flags_programmable[3], each_2_programmable, flags_programmable[1:0]};
+        flags_programmable = {each_3_programmable, flags_programmable[2:0]};
+    end
+
+    always @* begin
+        word_start_word = mover_word_start_word;
+        word_start_word = read_ahead_start_address;
+    end
+
+    always @* begin
+        case (access_endpoint)
+            2'd0: target_is_enabled = each_0_place_is_enabled;
+            2'd1: target_is_enabled = each_1_place_is_enabled;
+            2'd2: target_is_enabled = each_2_place_is_enabled;
+            default: target_is_enabled = each_3_place_is_enabled;
+        endcase
+    end
+
+    always @* begin
+        case (access_endpoint)
+            2'd0: target_is_open = each_0_place_is_open;
+            2'd1: target_is_open = each_1_place_is_open;
+            2'd2: target_is_open = each_2_place_is_open;
+            default: target_is_open = each_3_place_is_open;
+        endcase
+    end
+
+    always @* begin
+        case (access_endpoint)
+            2'd0: target_slot = each_0_place_slot;
+            2'd1: target_slot = each_1_place_slot;
+            2'd2: target_slot = each_2_place_slot;
+            default: target_slot = each_3_place_slot;
+        endcase
+    end
+
+    always @* begin
+        case (access_endpoint)
+            2'd0: target_block = each_0_place_block;
+            2'd1: target_block = each_1_place_block;
+            2'd2: target_block = each_2_place_block;
+            default: target_block = each_3_place_block;
+        endcase
+    end
+
+    always @* begin
+        case (access_endpoint)
+            2'd0: target_low_offset = each_0_place_low_offset;
+            2'd1: target_low_offset = each_1_place_low_offset;
+            2'd2: target_low_offset = each_2_place_low_offset;
+            default: target_low_offset = each_3_place_low_offset;
+        endcase
+    end
+
+    always @* begin
+        case (access_endpoint)
+            2'd0: target_is_past_start = each_0_place_is_past_start;
+            2'd1: target_is_past_start = each_1_place_is_past_start;
+            2'd2: target_is_past_start = each_2_place_is_past_start;
+            default: target_is_past_start = each_3_place_is_past_start;
+        endcase
+    end
+
+    always @* begin
+        case (access_endpoint)
+            2'd0: target_has_held = each_0_place_has_held;
+            2'd1: target_has_held = each_1_place_has_held;
+            2'd2: target_has_held = each_2_place_has_held;
+            default: target_has_held = each_3_place_has_held;
+        endcase
+    end
+
+    // Two choices in a row fit one wide LUT, which FD's path needs. A `match` would not.
+    always @* begin
+        shown_is_enabled = each_0_place_is_enabled;
+        if (access_shown[1]) begin
+            shown_is_enabled = each_2_place_is_enabled;
+            if (access_shown[0]) shown_is_enabled = each_3_place_is_enabled;
+        end else if (access_shown[0]) shown_is_enabled = each_1_place_is_enabled;
+    end
+
+    always @* begin
+        shown_is_open = each_0_place_is_open;
+        if (access_shown[1]) begin
+            shown_is_open = each_2_place_is_open;
+            if (access_shown[0]) shown_is_open = each_3_place_is_open;
+        end else if (access_shown[0]) shown_is_open = each_1_place_is_open;
+    end
+
+    always @* begin
+        shown_slot = each_0_place_slot;
+        if (access_shown[1]) begin
+            shown_slot = each_2_place_slot;
+            if (access_shown[0]) shown_slot = each_3_place_slot;
+        end else if (access_shown[0]) shown_slot = each_1_place_slot;
+    end
+
+    always @* begin
+        shown_block = each_0_place_block;
+        if (access_shown[1]) begin
+            shown_block = each_2_place_block;
+            if (access_shown[0]) shown_block = each_3_place_block;
+        end else if (access_shown[0]) shown_block = each_1_place_block;
+    end
+
+    always @* begin
+        shown_low_offset = each_0_place_low_offset;
+        if (access_shown[1]) begin
+            shown_low_offset = each_2_place_low_offset;
+            if (access_shown[0]) shown_low_offset = each_3_place_low_offset;
+        end else if (access_shown[0]) shown_low_offset = each_1_place_low_offset;
+    end
+
+    always @* begin
+        shown_is_past_start = each_0_place_is_past_start;
+        if (access_shown[1]) begin
+            shown_is_past_start = each_2_place_is_past_start;
+            if (access_shown[0]) shown_is_past_start = each_3_place_is_past_start;
+        end else if (access_shown[0]) shown_is_past_start = each_1_place_is_past_start;
+    end
+
+    always @* begin
+        shown_has_held = each_0_place_has_held;
+        if (access_shown[1]) begin
+            shown_has_held = each_2_place_has_held;
+            if (access_shown[0]) shown_has_held = each_3_place_has_held;
+        end else if (access_shown[0]) shown_has_held = each_1_place_has_held;
     end
 
     always @* begin
         ready = 4'd0;
-        ready = {ready[3:1], queues_0_position_is_ready};
-        ready = {ready[3:2], queues_1_position_is_ready, ready[0]};
-        ready = {ready[3], queues_2_position_is_ready, ready[1:0]};
-        ready = {queues_3_position_is_ready, ready[2:0]};
+        ready = {ready[3:1], each_0_is_ready};
+        ready = {ready[3:2], each_1_is_ready, ready[0]};
+        ready = {ready[3], each_2_is_ready, ready[1:0]};
+        ready = {each_3_is_ready, ready[2:0]};
     end
 
     always @* begin
-        word_write = 2'd0;
-        if (access_write && target_is_ready && target_is_in) word_write = {target_wide || is_odd, target_wide
-                || !is_odd};
+        is_asked = 1'b0;
+        is_asked = is_asked || each_0_is_asked;
+        is_asked = is_asked || each_1_is_asked;
+        is_asked = is_asked || each_2_is_asked;
+        is_asked = is_asked || each_3_is_asked;
+    end
+
+    softfx2_fifo #(
+        .ENDPOINT(2'd0),
+        .POSSIBLE_SLOTS(4'hF)
+    ) u_each_0 (
+        .clock(clock),
+        .setups_valid(setups_valid),
+        .setups_is_in(setups_is_in),
+        .setups_is_bulk(setups_is_bulk),
+        .setups_is_isochronous(setups_is_isochronous),
+        .setups_is_large(setups_is_large),
+        .setups_has_three(setups_has_three),
+        .setups_has_four(setups_has_four),
+        .setups_borrows_block(setups_borrows_block),
+        .setups_wide(setups_wide),
+        .setups_auto_commits(setups_auto_commits),
+        .setups_zero_length(setups_zero_length),
+        .setups_flags_early(setups_flags_early),
+        .setups_has_auto_length(setups_has_auto_length),
+        .setups_has_tiny_packets(setups_has_tiny_packets),
+        .comparisons_at_least(comparisons_at_least),
+        .comparisons_counts_packets(comparisons_counts_packets),
+        .locks_locked(locks_locked),
+        .locks_cleared(locks_cleared),
+        .locks_gpif(locks_gpif),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_is_tiny(message_is_tiny),
+        .message_is_odd(message_is_odd),
+        .message_bias(message_bias),
+        .access_shown(access_shown),
+        .access_endpoint(access_endpoint),
+        .access_read(access_read),
+        .access_write(access_write),
+        .access_packet_end(access_packet_end),
+        .access_data(access_data),
+        .access_freezes_flags(access_freezes_flags),
+        .step_moves_two(mover_step_moves_two),
+        .step_low_offset(mover_step_low_offset),
+        .step_leaves_group(mover_step_leaves_group),
+        .step_next_is_last(mover_step_next_is_last),
+        .step_closes_if_moved(mover_step_closes_if_moved),
+        .step_closes_anyway(mover_step_closes_anyway),
+        .step_holds(mover_step_holds),
+        .step_releases(mover_step_releases),
+        .place_is_enabled(each_0_place_is_enabled),
+        .place_is_open(each_0_place_is_open),
+        .place_slot(each_0_place_slot),
+        .place_block(each_0_place_block),
+        .place_low_offset(each_0_place_low_offset),
+        .place_is_past_start(each_0_place_is_past_start),
+        .place_has_held(each_0_place_has_held),
+        .is_ready(each_0_is_ready),
+        .is_asked(each_0_is_asked),
+        .ends_open(each_0_ends_open),
+        .full(each_0_full),
+        .empty(each_0_empty),
+        .programmable(each_0_programmable),
+        .warning(each_0_warning)
+    );
+
+    softfx2_fifo #(
+        .ENDPOINT(2'd1),
+        .POSSIBLE_SLOTS(4'd3)
+    ) u_each_1 (
+        .clock(clock),
+        .setups_valid(setups_valid),
+        .setups_is_in(setups_is_in),
+        .setups_is_bulk(setups_is_bulk),
+        .setups_is_isochronous(setups_is_isochronous),
+        .setups_is_large(setups_is_large),
+        .setups_has_three(setups_has_three),
+        .setups_has_four(setups_has_four),
+        .setups_borrows_block(setups_borrows_block),
+        .setups_wide(setups_wide),
+        .setups_auto_commits(setups_auto_commits),
+        .setups_zero_length(setups_zero_length),
+        .setups_flags_early(setups_flags_early),
+        .setups_has_auto_length(setups_has_auto_length),
+        .setups_has_tiny_packets(setups_has_tiny_packets),
+        .comparisons_at_least(comparisons_at_least),
+        .comparisons_counts_packets(comparisons_counts_packets),
+        .locks_locked(locks_locked),
+        .locks_cleared(locks_cleared),
+        .locks_gpif(locks_gpif),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_is_tiny(message_is_tiny),
+        .message_is_odd(message_is_odd),
+        .message_bias(message_bias),
+        .access_shown(access_shown),
+        .access_endpoint(access_endpoint),
+        .access_read(access_read),
+        .access_write(access_write),
+        .access_packet_end(access_packet_end),
+        .access_data(access_data),
+        .access_freezes_flags(access_freezes_flags),
+        .step_moves_two(mover_step_moves_two),
+        .step_low_offset(mover_step_low_offset),
+        .step_leaves_group(mover_step_leaves_group),
+        .step_next_is_last(mover_step_next_is_last),
+        .step_closes_if_moved(mover_step_closes_if_moved),
+        .step_closes_anyway(mover_step_closes_anyway),
+        .step_holds(mover_step_holds),
+        .step_releases(mover_step_releases),
+        .place_is_enabled(each_1_place_is_enabled),
+        .place_is_open(each_1_place_is_open),
+        .place_slot(each_1_place_slot),
+        .place_block(each_1_place_block),
+        .place_low_offset(each_1_place_low_offset),
+        .place_is_past_start(each_1_place_is_past_start),
+        .place_has_held(each_1_place_has_held),
+        .is_ready(each_1_is_ready),
+        .is_asked(each_1_is_asked),
+        .ends_open(each_1_ends_open),
+        .full(each_1_full),
+        .empty(each_1_empty),
+        .programmable(each_1_programmable),
+        .warning(each_1_warning)
+    );
+
+    softfx2_fifo #(
+        .ENDPOINT(2'd2),
+        .POSSIBLE_SLOTS(4'hF)
+    ) u_each_2 (
+        .clock(clock),
+        .setups_valid(setups_valid),
+        .setups_is_in(setups_is_in),
+        .setups_is_bulk(setups_is_bulk),
+        .setups_is_isochronous(setups_is_isochronous),
+        .setups_is_large(setups_is_large),
+        .setups_has_three(setups_has_three),
+        .setups_has_four(setups_has_four),
+        .setups_borrows_block(setups_borrows_block),
+        .setups_wide(setups_wide),
+        .setups_auto_commits(setups_auto_commits),
+        .setups_zero_length(setups_zero_length),
+        .setups_flags_early(setups_flags_early),
+        .setups_has_auto_length(setups_has_auto_length),
+        .setups_has_tiny_packets(setups_has_tiny_packets),
+        .comparisons_at_least(comparisons_at_least),
+        .comparisons_counts_packets(comparisons_counts_packets),
+        .locks_locked(locks_locked),
+        .locks_cleared(locks_cleared),
+        .locks_gpif(locks_gpif),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_is_tiny(message_is_tiny),
+        .message_is_odd(message_is_odd),
+        .message_bias(message_bias),
+        .access_shown(access_shown),
+        .access_endpoint(access_endpoint),
+        .access_read(access_read),
+        .access_write(access_write),
+        .access_packet_end(access_packet_end),
+        .access_data(access_data),
+        .access_freezes_flags(access_freezes_flags),
+        .step_moves_two(mover_step_moves_two),
+        .step_low_offset(mover_step_low_offset),
+        .step_leaves_group(mover_step_leaves_group),
+        .step_next_is_last(mover_step_next_is_last),
+        .step_closes_if_moved(mover_step_closes_if_moved),
+        .step_closes_anyway(mover_step_closes_anyway),
+        .step_holds(mover_step_holds),
+        .step_releases(mover_step_releases),
+        .place_is_enabled(each_2_place_is_enabled),
+        .place_is_open(each_2_place_is_open),
+        .place_slot(each_2_place_slot),
+        .place_block(each_2_place_block),
+        .place_low_offset(each_2_place_low_offset),
+        .place_is_past_start(each_2_place_is_past_start),
+        .place_has_held(each_2_place_has_held),
+        .is_ready(each_2_is_ready),
+        .is_asked(each_2_is_asked),
+        .ends_open(each_2_ends_open),
+        .full(each_2_full),
+        .empty(each_2_empty),
+        .programmable(each_2_programmable),
+        .warning(each_2_warning)
+    );
+
+    softfx2_fifo #(
+        .ENDPOINT(2'd3),
+        .POSSIBLE_SLOTS(4'd3)
+    ) u_each_3 (
+        .clock(clock),
+        .setups_valid(setups_valid),
+        .setups_is_in(setups_is_in),
+        .setups_is_bulk(setups_is_bulk),
+        .setups_is_isochronous(setups_is_isochronous),
+        .setups_is_large(setups_is_large),
+        .setups_has_three(setups_has_three),
+        .setups_has_four(setups_has_four),
+        .setups_borrows_block(setups_borrows_block),
+        .setups_wide(setups_wide),
+        .setups_auto_commits(setups_auto_commits),
+        .setups_zero_length(setups_zero_length),
+        .setups_flags_early(setups_flags_early),
+        .setups_has_auto_length(setups_has_auto_length),
+        .setups_has_tiny_packets(setups_has_tiny_packets),
+        .comparisons_at_least(comparisons_at_least),
+        .comparisons_counts_packets(comparisons_counts_packets),
+        .locks_locked(locks_locked),
+        .locks_cleared(locks_cleared),
+        .locks_gpif(locks_gpif),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_is_tiny(message_is_tiny),
+        .message_is_odd(message_is_odd),
+        .message_bias(message_bias),
+        .access_shown(access_shown),
+        .access_endpoint(access_endpoint),
+        .access_read(access_read),
+        .access_write(access_write),
+        .access_packet_end(access_packet_end),
+        .access_data(access_data),
+        .access_freezes_flags(access_freezes_flags),
+        .step_moves_two(mover_step_moves_two),
+        .step_low_offset(mover_step_low_offset),
+        .step_leaves_group(mover_step_leaves_group),
+        .step_next_is_last(mover_step_next_is_last),
+        .step_closes_if_moved(mover_step_closes_if_moved),
+        .step_closes_anyway(mover_step_closes_anyway),
+        .step_holds(mover_step_holds),
+        .step_releases(mover_step_releases),
+        .place_is_enabled(each_3_place_is_enabled),
+        .place_is_open(each_3_place_is_open),
+        .place_slot(each_3_place_slot),
+        .place_block(each_3_place_block),
+        .place_low_offset(each_3_place_low_offset),
+        .place_is_past_start(each_3_place_is_past_start),
+        .place_has_held(each_3_place_has_held),
+        .is_ready(each_3_is_ready),
+        .is_asked(each_3_is_asked),
+        .ends_open(each_3_ends_open),
+        .full(each_3_full),
+        .empty(each_3_empty),
+        .programmable(each_3_programmable),
+        .warning(each_3_warning)
+    );
+
+    softfx2_setup_of u_addressed (
+        .setups_valid(setups_valid),
+        .setups_is_in(setups_is_in),
+        .setups_is_bulk(setups_is_bulk),
+        .setups_is_isochronous(setups_is_isochronous),
+        .setups_is_large(setups_is_large),
+        .setups_has_three(setups_has_three),
+        .setups_has_four(setups_has_four),
+        .setups_borrows_block(setups_borrows_block),
+        .setups_wide(setups_wide),
+        .setups_auto_commits(setups_auto_commits),
+        .setups_zero_length(setups_zero_length),
+        .setups_flags_early(setups_flags_early),
+        .setups_has_auto_length(setups_has_auto_length),
+        .setups_has_tiny_packets(setups_has_tiny_packets),
+        .endpoint(access_endpoint),
+        .setup_valid(addressed_setup_valid),
+        .setup_is_in(addressed_setup_is_in),
+        .setup_is_bulk(addressed_setup_is_bulk),
+        .setup_is_isochronous(addressed_setup_is_isochronous),
+        .setup_is_large(addressed_setup_is_large),
+        .setup_slots(addressed_setup_slots),
+        .setup_borrows_block(addressed_setup_borrows_block),
+        .setup_wide(addressed_setup_wide),
+        .setup_auto_commits(addressed_setup_auto_commits),
+        .setup_zero_length(addressed_setup_zero_length),
+        .setup_flags_early(addressed_setup_flags_early),
+        .setup_has_auto_length(addressed_setup_has_auto_length),
+        .setup_has_tiny_packets(addressed_setup_has_tiny_packets)
+    );
+
+    softfx2_mover u_mover (
+        .clock(clock),
+        .access_shown(access_shown),
+        .access_endpoint(access_endpoint),
+        .access_read(access_read),
+        .access_write(access_write),
+        .access_packet_end(access_packet_end),
+        .access_data(access_data),
+        .access_freezes_flags(access_freezes_flags),
+        .setup_valid(addressed_setup_valid),
+        .setup_is_in(addressed_setup_is_in),
+        .setup_is_bulk(addressed_setup_is_bulk),
+        .setup_is_isochronous(addressed_setup_is_isochronous),
+        .setup_is_large(addressed_setup_is_large),
+        .setup_slots(addressed_setup_slots),
+        .setup_borrows_block(addressed_setup_borrows_block),
+        .setup_wide(addressed_setup_wide),
+        .setup_auto_commits(addressed_setup_auto_commits),
+        .setup_zero_length(addressed_setup_zero_length),
+        .setup_flags_early(addressed_setup_flags_early),
+        .setup_has_auto_length(addressed_setup_has_auto_length),
+        .setup_has_tiny_packets(addressed_setup_has_tiny_packets),
+        .place_is_enabled(target_is_enabled),
+        .place_is_open(target_is_open),
+        .place_slot(target_slot),
+        .place_block(target_block),
+        .place_low_offset(target_low_offset),
+        .place_is_past_start(target_is_past_start),
+        .place_has_held(target_has_held),
+        .length(length),
+        .auto_length(auto_length),
+        .step_moves_two(mover_step_moves_two),
+        .step_low_offset(mover_step_low_offset),
+        .step_leaves_group(mover_step_leaves_group),
+        .step_next_is_last(mover_step_next_is_last),
+        .step_closes_if_moved(mover_step_closes_if_moved),
+        .step_closes_anyway(mover_step_closes_anyway),
+        .step_holds(mover_step_holds),
+        .step_releases(mover_step_releases),
+        .report_endpoint(mover_report_endpoint),
+        .report_slot(mover_report_slot),
+        .report_moved(mover_report_moved),
+        .report_is_word(mover_report_is_word),
+        .report_closed(mover_report_closed),
+        .report_committed(mover_report_committed),
+        .report_answered(mover_report_answered),
+        .report_ended_open(mover_report_ended_open),
+        .word_read(mover_word_read),
+        .word_write(mover_word_write),
+        .word_address(mover_word_address),
+        .word_data(mover_word_data),
+        .word_start_word(mover_word_start_word)
+    );
+
+    softfx2_read_ahead u_read_ahead (
+        .clock(clock),
+        .fetches(mover_word_read),
+        .fetches_for(access_endpoint),
+        .fetches_odd(target_low_offset[1]),
+        .fetched(fetched),
+        .shown(access_shown),
+        .place_is_enabled(shown_is_enabled),
+        .place_is_open(shown_is_open),
+        .place_slot(shown_slot),
+        .place_block(shown_block),
+        .place_low_offset(shown_low_offset),
+        .place_is_past_start(shown_is_past_start),
+        .place_has_held(shown_has_held),
+        .start_address(read_ahead_start_address),
+        .start_word(start_word),
+        .next_word(read_ahead_next_word)
+    );
+endmodule
+
+// Keeps the two words ahead of each FIFO's master, and picks the one for FD (TRM 9.2.8).
+module softfx2_read_ahead (
+    // IFCLK.
+    input  wire clock,
+    // The block RAM is read at this edge.
+    input  wire fetches,
+    // That is for this endpoint.
+    input  wire [1:0] fetches_for,
+    // The word is the odd one of its group.
+    input  wire fetches_odd,
+    // It is here in the clock after.
+    input  wire [15:0] fetched,
+    // The endpoint to show.
+    input  wire [1:0] shown,
+    // Where its FIFO stands.
+    input  wire place_is_enabled,
+    input  wire place_is_open,
+    input  wire [1:0] place_slot,
+    input  wire [2:0] place_block,
+    input  wire [1:0] place_low_offset,
+    input  wire place_is_past_start,
+    input  wire place_has_held,
+    // The word that it wants if it is in its buffer's first group, which is never fetched.
+    output wire [3:0] start_address,
+    // That word.
+    input  wire [15:0] start_word,
+    // Follows `shown` combinationally. An 8-bit endpoint has its byte in the lower half.
+    output reg  [15:0] next_word
+);
+    reg  is_arriving = 1'b0;
+    reg  [2:0] arrival = 3'd0;
+
+    reg  [15:0] whole_word;
+
+    wire [15:0] words_read_data;
+
+    assign start_address = {place_block, place_low_offset[1]};
+
+    always @* begin
+        next_word = whole_word;
+        if (place_low_offset[0]) next_word = {{2{whole_word[15:8]}}};
     end
 
     always @* begin
-        word_data = access_data;
-        if (!target_wide) word_data = {access_data[7:0], 8'd0} | (access_data & 16'hFF);
-    end
-
-    always @* begin
-        shown_is_in = queues_0_position_is_in;
-        if (access_shown == 2'd1) shown_is_in = queues_1_position_is_in;
-        if (access_shown == 2'd2) shown_is_in = queues_2_position_is_in;
-        if (access_shown == 2'd3) shown_is_in = queues_3_position_is_in;
-    end
-
-    always @* begin
-        shown_wide = queues_0_position_wide;
-        if (access_shown == 2'd1) shown_wide = queues_1_position_wide;
-        if (access_shown == 2'd2) shown_wide = queues_2_position_wide;
-        if (access_shown == 2'd3) shown_wide = queues_3_position_wide;
-    end
-
-    always @* begin
-        shown_is_large = queues_0_position_is_large;
-        if (access_shown == 2'd1) shown_is_large = queues_1_position_is_large;
-        if (access_shown == 2'd2) shown_is_large = queues_2_position_is_large;
-        if (access_shown == 2'd3) shown_is_large = queues_3_position_is_large;
-    end
-
-    always @* begin
-        shown_is_ready = queues_0_position_is_ready;
-        if (access_shown == 2'd1) shown_is_ready = queues_1_position_is_ready;
-        if (access_shown == 2'd2) shown_is_ready = queues_2_position_is_ready;
-        if (access_shown == 2'd3) shown_is_ready = queues_3_position_is_ready;
-    end
-
-    always @* begin
-        shown_is_valid = queues_0_position_is_valid;
-        if (access_shown == 2'd1) shown_is_valid = queues_1_position_is_valid;
-        if (access_shown == 2'd2) shown_is_valid = queues_2_position_is_valid;
-        if (access_shown == 2'd3) shown_is_valid = queues_3_position_is_valid;
-    end
-
-    always @* begin
-        shown_bytes = queues_0_position_bytes;
-        if (access_shown == 2'd1) shown_bytes = queues_1_position_bytes;
-        if (access_shown == 2'd2) shown_bytes = queues_2_position_bytes;
-        if (access_shown == 2'd3) shown_bytes = queues_3_position_bytes;
-    end
-
-    always @* begin
-        shown_block = queues_0_position_block;
-        if (access_shown == 2'd1) shown_block = queues_1_position_block;
-        if (access_shown == 2'd2) shown_block = queues_2_position_block;
-        if (access_shown == 2'd3) shown_block = queues_3_position_block;
-    end
-
-    always @* begin
-        shown_reach = queues_0_position_reach;
-        if (access_shown == 2'd1) shown_reach = queues_1_position_reach;
-        if (access_shown == 2'd2) shown_reach = queues_2_position_reach;
-        if (access_shown == 2'd3) shown_reach = queues_3_position_reach;
-    end
-
-    always @* begin
-        shown_is_fresh = queues_0_position_is_fresh;
-        if (access_shown == 2'd1) shown_is_fresh = queues_1_position_is_fresh;
-        if (access_shown == 2'd2) shown_is_fresh = queues_2_position_is_fresh;
-        if (access_shown == 2'd3) shown_is_fresh = queues_3_position_is_fresh;
-    end
-
-    always @* begin
-        target_is_in = queues_0_position_is_in;
-        if (access_endpoint == 2'd1) target_is_in = queues_1_position_is_in;
-        if (access_endpoint == 2'd2) target_is_in = queues_2_position_is_in;
-        if (access_endpoint == 2'd3) target_is_in = queues_3_position_is_in;
-    end
-
-    always @* begin
-        target_wide = queues_0_position_wide;
-        if (access_endpoint == 2'd1) target_wide = queues_1_position_wide;
-        if (access_endpoint == 2'd2) target_wide = queues_2_position_wide;
-        if (access_endpoint == 2'd3) target_wide = queues_3_position_wide;
-    end
-
-    always @* begin
-        target_is_large = queues_0_position_is_large;
-        if (access_endpoint == 2'd1) target_is_large = queues_1_position_is_large;
-        if (access_endpoint == 2'd2) target_is_large = queues_2_position_is_large;
-        if (access_endpoint == 2'd3) target_is_large = queues_3_position_is_large;
-    end
-
-    always @* begin
-        target_is_ready = queues_0_position_is_ready;
-        if (access_endpoint == 2'd1) target_is_ready = queues_1_position_is_ready;
-        if (access_endpoint == 2'd2) target_is_ready = queues_2_position_is_ready;
-        if (access_endpoint == 2'd3) target_is_ready = queues_3_position_is_ready;
-    end
-
-    always @* begin
-        target_is_valid = queues_0_position_is_valid;
-        if (access_endpoint == 2'd1) target_is_valid = queues_1_position_is_valid;
-        if (access_endpoint == 2'd2) target_is_valid = queues_2_position_is_valid;
-        if (access_endpoint == 2'd3) target_is_valid = queues_3_position_is_valid;
-    end
-
-    always @* begin
-        target_bytes = queues_0_position_bytes;
-        if (access_endpoint == 2'd1) target_bytes = queues_1_position_bytes;
-        if (access_endpoint == 2'd2) target_bytes = queues_2_position_bytes;
-        if (access_endpoint == 2'd3) target_bytes = queues_3_position_bytes;
-    end
-
-    always @* begin
-        target_block = queues_0_position_block;
-        if (access_endpoint == 2'd1) target_block = queues_1_position_block;
-        if (access_endpoint == 2'd2) target_block = queues_2_position_block;
-        if (access_endpoint == 2'd3) target_block = queues_3_position_block;
-    end
-
-    always @* begin
-        target_reach = queues_0_position_reach;
-        if (access_endpoint == 2'd1) target_reach = queues_1_position_reach;
-        if (access_endpoint == 2'd2) target_reach = queues_2_position_reach;
-        if (access_endpoint == 2'd3) target_reach = queues_3_position_reach;
-    end
-
-    always @* begin
-        target_is_fresh = queues_0_position_is_fresh;
-        if (access_endpoint == 2'd1) target_is_fresh = queues_1_position_is_fresh;
-        if (access_endpoint == 2'd2) target_is_fresh = queues_2_position_is_fresh;
-        if (access_endpoint == 2'd3) target_is_fresh = queues_3_position_is_fresh;
-    end
-
-    always @* begin
-        if (shown_is_fresh) whole_word = first_word;
-        else if (fetched_for == access_shown) whole_word = fetched;
-        else whole_word = put_aside_read_data;
+        whole_word = start_word;
+        if (place_is_past_start) whole_word = words_read_data;
     end
 
     always @(posedge clock) begin
-        if (word_read) fetched_for <= access_endpoint;
+        // A word replaces the one whose read fetched it, an edge later. The master takes the word
+        // between them at that edge at the soonest, so the new one is just in time.
+        is_arriving <= fetches;
+        arrival <= {fetches_for, fetches_odd};
     end
 
-    softfx2_queue u_queues_0 (
+    softfx2_lut_ram_9 u_words (
         .clock(clock),
-        .reset(resets[0]),
-        .setup_valid(setups_0_valid),
-        .setup_is_in(setups_0_is_in),
-        .setup_transfer_type(setups_0_transfer_type),
-        .setup_is_large(setups_0_is_large),
-        .setup_last_slot(setups_0_last_slot),
-        .setup_base(setups_0_base),
-        .setup_wide(setups_0_wide),
-        .setup_automatic(setups_0_automatic),
-        .setup_zero_length(setups_0_zero_length),
-        .setup_early(setups_0_early),
-        .setup_packet_length(setups_0_packet_length),
-        .setup_threshold(setups_0_threshold),
-        .setup_at_least(setups_0_at_least),
-        .setup_counts_packets(setups_0_counts_packets),
-        .message_kind(message_kind),
-        .message_endpoint(message_endpoint),
-        .message_slot(message_slot),
-        .message_length(message_length),
-        .is_addressed(message_endpoint == 2'd0),
-        .strobe((access_endpoint == 2'd0) && setups_0_valid
-                && ((access_write && setups_0_is_in) || (access_read && !setups_0_is_in))),
-        .packet_end((access_endpoint == 2'd0) && setups_0_valid && access_packet_end),
-        .position_is_in(queues_0_position_is_in),
-        .position_wide(queues_0_position_wide),
-        .position_is_large(queues_0_position_is_large),
-        .position_is_ready(queues_0_position_is_ready),
-        .position_is_valid(queues_0_position_is_valid),
-        .position_bytes(queues_0_position_bytes),
-        .position_block(queues_0_position_block),
-        .position_reach(queues_0_position_reach),
-        .position_is_fresh(queues_0_position_is_fresh),
-        .flags_full(queues_0_flags_full),
-        .flags_empty(queues_0_flags_empty),
-        .flags_programmable(queues_0_flags_programmable),
-        .entry_endpoint(queues_0_entry_endpoint),
-        .entry_bytes(queues_0_entry_bytes),
-        .entry_closed(queues_0_entry_closed),
-        .entry_committed(queues_0_entry_committed),
-        .entry_answered(queues_0_entry_answered),
-        .entry_reclaimed(queues_0_entry_reclaimed),
-        .warning(queues_0_warning)
-    );
-
-    softfx2_queue u_queues_1 (
-        .clock(clock),
-        .reset(resets[1]),
-        .setup_valid(setups_1_valid),
-        .setup_is_in(setups_1_is_in),
-        .setup_transfer_type(setups_1_transfer_type),
-        .setup_is_large(setups_1_is_large),
-        .setup_last_slot(setups_1_last_slot),
-        .setup_base(setups_1_base),
-        .setup_wide(setups_1_wide),
-        .setup_automatic(setups_1_automatic),
-        .setup_zero_length(setups_1_zero_length),
-        .setup_early(setups_1_early),
-        .setup_packet_length(setups_1_packet_length),
-        .setup_threshold(setups_1_threshold),
-        .setup_at_least(setups_1_at_least),
-        .setup_counts_packets(setups_1_counts_packets),
-        .message_kind(message_kind),
-        .message_endpoint(message_endpoint),
-        .message_slot(message_slot),
-        .message_length(message_length),
-        .is_addressed(message_endpoint == 2'd1),
-        .strobe((access_endpoint == 2'd1) && setups_1_valid
-                && ((access_write && setups_1_is_in) || (access_read && !setups_1_is_in))),
-        .packet_end((access_endpoint == 2'd1) && setups_1_valid && access_packet_end),
-        .position_is_in(queues_1_position_is_in),
-        .position_wide(queues_1_position_wide),
-        .position_is_large(queues_1_position_is_large),
-        .position_is_ready(queues_1_position_is_ready),
-        .position_is_valid(queues_1_position_is_valid),
-        .position_bytes(queues_1_position_bytes),
-        .position_block(queues_1_position_block),
-        .position_reach(queues_1_position_reach),
-        .position_is_fresh(queues_1_position_is_fresh),
-        .flags_full(queues_1_flags_full),
-        .flags_empty(queues_1_flags_empty),
-        .flags_programmable(queues_1_flags_programmable),
-        .entry_endpoint(queues_1_entry_endpoint),
-        .entry_bytes(queues_1_entry_bytes),
-        .entry_closed(queues_1_entry_closed),
-        .entry_committed(queues_1_entry_committed),
-        .entry_answered(queues_1_entry_answered),
-        .entry_reclaimed(queues_1_entry_reclaimed),
-        .warning(queues_1_warning)
-    );
-
-    softfx2_queue u_queues_2 (
-        .clock(clock),
-        .reset(resets[2]),
-        .setup_valid(setups_2_valid),
-        .setup_is_in(setups_2_is_in),
-        .setup_transfer_type(setups_2_transfer_type),
-        .setup_is_large(setups_2_is_large),
-        .setup_last_slot(setups_2_last_slot),
-        .setup_base(setups_2_base),
-        .setup_wide(setups_2_wide),
-        .setup_automatic(setups_2_automatic),
-        .setup_zero_length(setups_2_zero_length),
-        .setup_early(setups_2_early),
-        .setup_packet_length(setups_2_packet_length),
-        .setup_threshold(setups_2_threshold),
-        .setup_at_least(setups_2_at_least),
-        .setup_counts_packets(setups_2_counts_packets),
-        .message_kind(message_kind),
-        .message_endpoint(message_endpoint),
-        .message_slot(message_slot),
-        .message_length(message_length),
-        .is_addressed(message_endpoint == 2'd2),
-        .strobe((access_endpoint == 2'd2) && setups_2_valid
-                && ((access_write && setups_2_is_in) || (access_read && !setups_2_is_in))),
-        .packet_end((access_endpoint == 2'd2) && setups_2_valid && access_packet_end),
-        .position_is_in(queues_2_position_is_in),
-        .position_wide(queues_2_position_wide),
-        .position_is_large(queues_2_position_is_large),
-        .position_is_ready(queues_2_position_is_ready),
-        .position_is_valid(queues_2_position_is_valid),
-        .position_bytes(queues_2_position_bytes),
-        .position_block(queues_2_position_block),
-        .position_reach(queues_2_position_reach),
-        .position_is_fresh(queues_2_position_is_fresh),
-        .flags_full(queues_2_flags_full),
-        .flags_empty(queues_2_flags_empty),
-        .flags_programmable(queues_2_flags_programmable),
-        .entry_endpoint(queues_2_entry_endpoint),
-        .entry_bytes(queues_2_entry_bytes),
-        .entry_closed(queues_2_entry_closed),
-        .entry_committed(queues_2_entry_committed),
-        .entry_answered(queues_2_entry_answered),
-        .entry_reclaimed(queues_2_entry_reclaimed),
-        .warning(queues_2_warning)
-    );
-
-    softfx2_queue u_queues_3 (
-        .clock(clock),
-        .reset(resets[3]),
-        .setup_valid(setups_3_valid),
-        .setup_is_in(setups_3_is_in),
-        .setup_transfer_type(setups_3_transfer_type),
-        .setup_is_large(setups_3_is_large),
-        .setup_last_slot(setups_3_last_slot),
-        .setup_base(setups_3_base),
-        .setup_wide(setups_3_wide),
-        .setup_automatic(setups_3_automatic),
-        .setup_zero_length(setups_3_zero_length),
-        .setup_early(setups_3_early),
-        .setup_packet_length(setups_3_packet_length),
-        .setup_threshold(setups_3_threshold),
-        .setup_at_least(setups_3_at_least),
-        .setup_counts_packets(setups_3_counts_packets),
-        .message_kind(message_kind),
-        .message_endpoint(message_endpoint),
-        .message_slot(message_slot),
-        .message_length(message_length),
-        .is_addressed(message_endpoint == 2'd3),
-        .strobe((access_endpoint == 2'd3) && setups_3_valid
-                && ((access_write && setups_3_is_in) || (access_read && !setups_3_is_in))),
-        .packet_end((access_endpoint == 2'd3) && setups_3_valid && access_packet_end),
-        .position_is_in(queues_3_position_is_in),
-        .position_wide(queues_3_position_wide),
-        .position_is_large(queues_3_position_is_large),
-        .position_is_ready(queues_3_position_is_ready),
-        .position_is_valid(queues_3_position_is_valid),
-        .position_bytes(queues_3_position_bytes),
-        .position_block(queues_3_position_block),
-        .position_reach(queues_3_position_reach),
-        .position_is_fresh(queues_3_position_is_fresh),
-        .flags_full(queues_3_flags_full),
-        .flags_empty(queues_3_flags_empty),
-        .flags_programmable(queues_3_flags_programmable),
-        .entry_endpoint(queues_3_entry_endpoint),
-        .entry_bytes(queues_3_entry_bytes),
-        .entry_closed(queues_3_entry_closed),
-        .entry_committed(queues_3_entry_committed),
-        .entry_answered(queues_3_entry_answered),
-        .entry_reclaimed(queues_3_entry_reclaimed),
-        .warning(queues_3_warning)
-    );
-
-    softfx2_lut_ram_6 u_put_aside (
-        .clock(clock),
-        .write(1'b1),
-        .write_address(fetched_for),
+        .write(is_arriving),
+        .write_address(arrival),
         .write_data(fetched),
-        .read_address(access_shown),
-        .read_data(put_aside_read_data)
+        .read_address({shown, place_low_offset[1]}),
+        .read_data(words_read_data)
     );
 endmodule
 
@@ -8171,575 +8551,1280 @@ endmodule
 //
 // The read side has no clock, so it may belong to another clock domain, provided that it uses a
 // word only while that word is not being written.
-module softfx2_lut_ram_6 (
+module softfx2_lut_ram_9 (
+    // The clock of the next three.
     input  wire clock,
+    // A word is written at this edge.
     input  wire write,
-    input  wire [1:0] write_address,
+    // Its place.
+    input  wire [2:0] write_address,
+    // The word.
     input  wire [15:0] write_data,
-    input  wire [1:0] read_address,
+    // From any clock domain.
+    input  wire [2:0] read_address,
     // Follows `read_address` combinationally.
     output wire [15:0] read_data
 );
-    (* ram_style = "distributed" *) reg [15:0] memory [0:3];
+    (* ram_style = "distributed" *) reg [15:0] memory [0:7];
 
     assign read_data = memory[read_address];
     always @(posedge clock)
         if (write) memory[write_address] <= write_data;
 
     integer i;
-    initial for (i = 0; i < 4; i = i + 1) memory[i] = 16'd0;
+    initial for (i = 0; i < 8; i = i + 1) memory[i] = 16'd0;
 endmodule
 
-// The interface's place in one ring, and its flags.
-module softfx2_queue (
+// Steps through the addressed FIFO's open buffer, and finds its end (TRM 9.2.5, 9.3.4).
+//
+// It has only the upper bits of each offset. Its outputs follow its inputs combinationally.
+module softfx2_mover (
+    // IFCLK.
     input  wire clock,
-    // May rise at any time.
-    input  wire reset,
+    // What the master does.
+    input  wire [1:0] access_shown,
+    input  wire [1:0] access_endpoint,
+    input  wire access_read,
+    input  wire access_write,
+    input  wire access_packet_end,
+    input  wire [15:0] access_data,
+    input  wire access_freezes_flags,
+    // The addressed endpoint's settings.
     input  wire setup_valid,
     input  wire setup_is_in,
-    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_bulk,
+    input  wire setup_is_isochronous,
     input  wire setup_is_large,
-    input  wire [1:0] setup_last_slot,
-    input  wire [2:0] setup_base,
+    input  wire [3:0] setup_slots,
+    input  wire setup_borrows_block,
     input  wire setup_wide,
-    input  wire setup_automatic,
+    input  wire setup_auto_commits,
     input  wire setup_zero_length,
-    input  wire setup_early,
-    input  wire [10:0] setup_packet_length,
-    input  wire [12:0] setup_threshold,
-    input  wire setup_at_least,
-    input  wire setup_counts_packets,
+    input  wire setup_flags_early,
+    input  wire setup_has_auto_length,
+    input  wire setup_has_tiny_packets,
+    // Where its FIFO stands.
+    input  wire place_is_enabled,
+    input  wire place_is_open,
+    input  wire [1:0] place_slot,
+    input  wire [2:0] place_block,
+    input  wire [1:0] place_low_offset,
+    input  wire place_is_past_start,
+    input  wire place_has_held,
+    // The length of its open buffer, if it is an OUT endpoint.
+    input  wire [10:0] length,
+    // Its AUTOINLEN.
+    input  wire [10:0] auto_length,
+    // For that FIFO.
+    // A transfer would move two bytes.
+    output wire step_moves_two,
+    // After a transfer: the offset within its group, and whether that is a new group.
+    output wire [1:0] step_low_offset,
+    output wire step_leaves_group,
+    // The transfer after it would be the buffer's last.
+    output reg  step_next_is_last,
+    // The open buffer closes if there is a transfer.
+    output wire step_closes_if_moved,
+    // It closes even without one.
+    output wire step_closes_anyway,
+    // A full IN buffer becomes held.
+    output wire step_holds,
+    // PKTEND commits a held buffer, and leaves the open one open.
+    output wire step_releases,
+    // For the core, without the answer to firmware.
+    // The one that the master addressed.
+    output wire [1:0] report_endpoint,
+    // Its open buffer.
+    output wire [1:0] report_slot,
+    // The master made a transfer.
+    output wire report_moved,
+    // That was of two bytes.
+    output wire report_is_word,
+    // The FIFO is done with that buffer.
+    output wire report_closed,
+    // PKTEND committed the oldest closed buffer.
+    output wire report_committed,
+    // After all that, a FIFO has acted on firmware's end of a packet. It may be another FIFO.
+    output wire report_answered,
+    // The packet was the one in its open buffer.
+    output wire report_ended_open,
+    // For the endpoint RAM, without `start_word`.
+    output wire word_read,
+    // One bit for each lane.
+    output reg  [1:0] word_write,
+    output wire [10:0] word_address,
+    output reg  [15:0] word_data,
+    // A block in bits 3:1, and which of its first two words to show.
+    output wire [3:0] word_start_word
+);
+    wire is_in;
+    wire is_ready;
+    reg  [7:0] group;
+    wire [7:0] next_group;
+    wire [2:0] low_sum;
+    // The offset at which the buffer closes by itself.
+    reg  [10:0] limit;
+    // Bytes from the offset to there. Negative if AUTOINLEN has been lowered past the offset.
+    wire [11:0] left;
+    wire is_near_end;
+    reg  is_last;
+    wire has_begun;
+    wire by_pktend;
+    // PKTEND has something to commit even without a word.
+    wire has_packet;
+    wire writes;
+    wire reads;
+    wire moves;
+    reg  [7:0] accessed_group;
+
+    wire [7:0] groups_read_data;
+
+    // The last word of an odd OUT packet is half empty.
+    assign step_moves_two = setup_wide && (is_in || !is_last || !left[0]);
+    assign step_low_offset = low_sum[1:0];
+    assign step_leaves_group = low_sum[2];
+    assign step_closes_if_moved = is_last || (by_pktend && !place_has_held);
+    assign step_closes_anyway = by_pktend && (!place_has_held && has_packet);
+    assign step_holds = moves && (is_last && !by_pktend);
+    assign step_releases = by_pktend && place_has_held && !(moves && is_last);
+    assign report_endpoint = access_endpoint;
+    assign report_slot = place_slot;
+    assign report_moved = moves;
+    assign report_is_word = step_moves_two;
+    assign report_closed = (moves && step_closes_if_moved) || step_closes_anyway;
+    assign report_committed = by_pktend && (writes || (place_has_held || has_packet));
+    assign report_answered = 1'b0;
+    assign report_ended_open = 1'b0;
+    assign word_read = reads && (setup_wide || place_low_offset[0]);
+    assign word_address = {place_block | {2'd0, setup_is_large && accessed_group[7]}, accessed_group[6:0],
+            place_low_offset[1]};
+    assign word_start_word = 4'd0;
+    assign is_in = setup_is_in;
+    assign is_ready = place_is_enabled && place_is_open;
+    assign next_group = group + 8'd1;
+    assign low_sum = {1'b0, place_low_offset} + {1'b0, setup_wide, !setup_wide};
+    assign left = {1'b0, limit} - {2'd0, group, place_low_offset};
+    assign is_near_end = !(|left[10:3]);
+    assign has_begun = place_is_past_start || (|place_low_offset);
+    // PKTEND commits the oldest buffer that has no commit, which may be a held one.
+    assign by_pktend = access_packet_end && (place_is_enabled && is_in);
+    assign has_packet = place_is_open && (has_begun || setup_zero_length);
+    assign writes = access_write && (is_ready && is_in);
+    assign reads = access_read && (is_ready && !is_in);
+    assign moves = writes || reads;
+
+    always @* begin
+        if (setup_wide) step_next_is_last = is_near_end && (left[2:0] <= 3'd4);
+        else step_next_is_last = is_near_end && (left[2:0] <= 3'd2);
+    end
+
+    always @* begin
+        word_write = 2'd0;
+        if (writes) word_write = {setup_wide || place_low_offset[0], setup_wide || !place_low_offset[0]};
+    end
+
+    always @* begin
+        word_data = access_data;
+        if (!setup_wide) word_data = {{2{access_data[7:0]}}};
+    end
+
+    always @* begin
+        group = 8'd0;
+        if (place_is_past_start) group = groups_read_data;
+    end
+
+    always @* begin
+        if (!is_in) limit = length;
+        else if (setup_has_auto_length) limit = {1'b0, auto_length[9:0]};
+        else if (setup_is_large) limit = 11'h400;
+        else limit = 11'h200;
+    end
+
+    always @* begin
+        if (setup_wide) is_last = is_near_end && (left[2:0] <= 3'd2);
+        else is_last = is_near_end && (left[2:0] <= 3'd1);
+        is_last = is_last || left[11];
+    end
+
+    // A write goes to where the FIFO stands. The read that finishes a word fetches the next
+    // but one, which is the same word of the next group.
+    always @* begin
+        accessed_group = next_group;
+        if (is_in) accessed_group = group;
+    end
+
+    // Each FIFO's offset, in groups of four bytes.
+    softfx2_lut_ram_5 u_groups (
+        .clock(clock),
+        .write(moves && step_leaves_group),
+        .write_address(access_endpoint),
+        .write_data(next_group),
+        .read_address(access_endpoint),
+        .read_data(groups_read_data)
+    );
+endmodule
+
+// The buffers that one endpoint's master may use, and its flags (TRM 9.2.4, 9.3.2).
+module softfx2_fifo #(
+    parameter [1:0] ENDPOINT = 2'd0,
+    // The slots that this endpoint can ever have.
+    parameter [3:0] POSSIBLE_SLOTS = 4'd0
+) (
+    // IFCLK.
+    input  wire clock,
+    // The settings of all endpoints.
+    input  wire [3:0] setups_valid,
+    input  wire [3:0] setups_is_in,
+    input  wire [3:0] setups_is_bulk,
+    input  wire [3:0] setups_is_isochronous,
+    input  wire [3:0] setups_is_large,
+    input  wire [3:0] setups_has_three,
+    input  wire [3:0] setups_has_four,
+    input  wire [3:0] setups_borrows_block,
+    input  wire [3:0] setups_wide,
+    input  wire [3:0] setups_auto_commits,
+    input  wire [3:0] setups_zero_length,
+    input  wire [3:0] setups_flags_early,
+    input  wire [3:0] setups_has_auto_length,
+    input  wire [3:0] setups_has_tiny_packets,
+    // Likewise for the programmable flags.
+    input  wire [3:0] comparisons_at_least,
+    input  wire [3:0] comparisons_counts_packets,
+    // They may rise at any time.
+    input  wire [3:0] locks_locked,
+    input  wire [3:0] locks_cleared,
+    input  wire locks_gpif,
+    // From the core, for any endpoint.
     input  wire [3:0] message_kind,
     input  wire [1:0] message_endpoint,
     input  wire [1:0] message_slot,
-    input  wire [10:0] message_length,
-    // The message is for this endpoint.
-    input  wire is_addressed,
-    // The master reads or writes, whichever the direction allows.
-    input  wire strobe,
-    // PKTEND.
-    input  wire packet_end,
-    output wire position_is_in,
-    output wire position_wide,
-    output wire position_is_large,
+    input  wire message_is_tiny,
+    input  wire message_is_odd,
+    input  wire [14:0] message_bias,
+    // What the master does, to any endpoint.
+    input  wire [1:0] access_shown,
+    input  wire [1:0] access_endpoint,
+    input  wire access_read,
+    input  wire access_write,
+    input  wire access_packet_end,
+    input  wire [15:0] access_data,
+    input  wire access_freezes_flags,
+    // What that would do to the addressed FIFO.
+    input  wire step_moves_two,
+    input  wire [1:0] step_low_offset,
+    input  wire step_leaves_group,
+    input  wire step_next_is_last,
+    input  wire step_closes_if_moved,
+    input  wire step_closes_anyway,
+    input  wire step_holds,
+    input  wire step_releases,
+    // For the datapath, which uses the addressed FIFO's.
+    // The master may use it: it is valid, and not locked out.
+    output wire place_is_enabled,
+    // It has an open buffer.
+    output wire place_is_open,
+    // That buffer, as a slot and as a block of the RAM.
+    output wire [1:0] place_slot,
+    output wire [2:0] place_block,
+    // The offset of the next transfer, within its group of four bytes.
+    output wire [1:0] place_low_offset,
+    // That group is not the buffer's first. Only then is the rest of the offset stored.
+    output wire place_is_past_start,
+    // A full IN buffer is waiting for its commit.
+    output wire place_has_held,
     // A transfer would take place.
-    output wire position_is_ready,
-    output wire position_is_valid,
-    // What it would move.
-    output wire [1:0] position_bytes,
-    output wire [2:0] position_block,
-    // The offset just past the next transfer.
-    output wire [9:0] position_reach,
-    // That transfer is the buffer's first.
-    output wire position_is_fresh,
-    output reg  flags_full,
-    output reg  flags_empty,
-    output wire flags_programmable,
-    // What happens at this edge, but for the endpoint's number.
-    output wire [1:0] entry_endpoint,
-    // The master moved so many.
-    output reg  [1:0] entry_bytes,
-    // It is done with the buffer.
-    output wire entry_closed,
-    // Its PKTEND committed the oldest closed buffer.
-    output wire entry_committed,
-    // After all that, the interface has acted on the CPU's end of a packet.
-    output wire entry_answered,
-    // It gave up the open buffer for that.
-    output wire entry_reclaimed,
+    output wire is_ready,
+    // Firmware's end of a packet has come, and this FIFO is not locked out.
+    output wire is_asked,
+    // The packet is the one in the open buffer.
+    output wire ends_open,
+    // FF, active high.
+    output reg  full,
+    // EF, active high.
+    output reg  empty,
+    // PF, active high.
+    output wire programmable,
     // For the core, from a flip-flop: INFM1 or OEP1 is set, and its flag is up.
     output wire warning
 );
-    localparam [3:0] MESSAGE_KIND_DISCARD_PACKET = 4'd5;
-    localparam [3:0] MESSAGE_KIND_LEND = 4'd1;
+    localparam [3:0] MESSAGE_KIND_DISCARD_PACKET = 4'd6;
+    localparam [3:0] MESSAGE_KIND_END_PACKET = 4'd4;
+    localparam [3:0] MESSAGE_KIND_FORCE_PACKET = 4'd5;
+    localparam [3:0] MESSAGE_KIND_GRANT = 4'd2;
+    localparam [3:0] MESSAGE_KIND_HELD = 4'd3;
+    localparam [3:0] MESSAGE_KIND_THRESHOLD = 4'd1;
 
-    reg  [2:0] head = 3'd0;
-    reg  [2:0] tail = 3'd0;
-    reg  [10:0] reach = 11'd0;
-    // The head buffer has had a transfer.
-    reg  begun = 1'b0;
-    // Bytes lent and bytes moved. Their difference is the level, and each needs only one adder.
-    reg  [12:0] given = 13'd0;
-    reg  [12:0] taken = 13'd0;
+    // The buffers that have been granted. The open one leaves a clock after it was opened.
+    reg  [3:0] granted = 4'd0;
+    reg  is_open = 1'b0;
+    reg  [1:0] slot = 2'd0;
+    reg  [2:0] block = 3'd0;
+    reg  [1:0] low_offset = 2'd0;
+    reg  is_past_start = 1'b0;
+    // Once the open buffer has had a transfer: the next one is its last.
+    reg  is_at_last = 1'b0;
+    // The length of the latest OUT packet. An early flag depends on no other's.
+    reg  latest_is_tiny = 1'b0;
+    reg  latest_is_odd = 1'b0;
+    // The flag that stops the master: FF of an IN endpoint, EF of an OUT one.
+    reg  is_blocked = 1'b0;
+    // The other flag: the FIFO has every buffer, and has put nothing into an IN one.
+    reg  has_all = 1'b0;
     reg  warned = 1'b0;
 
-    wire [2:0] owned;
-    wire is_ready;
-    wire [1:0] step;
-    reg  [10:0] limit;
-    // The next transfer is the buffer's last.
+    wire setup_valid;
+    wire setup_is_in;
+    wire setup_is_bulk;
+    wire setup_is_isochronous;
+    wire setup_is_large;
+    wire [3:0] setup_slots;
+    wire setup_borrows_block;
+    wire setup_wide;
+    wire setup_auto_commits;
+    wire setup_zero_length;
+    wire setup_flags_early;
+    wire setup_has_auto_length;
+    wire setup_has_tiny_packets;
+    wire is_locked;
+    wire is_cleared;
+    wire is_addressed;
+    wire has_message;
+    wire is_granted;
+    reg  [3:0] open;
+    // The buffers behind the open one.
+    wire [3:0] waiting;
+    // The buffers that USB and the CPU have.
+    wire [3:0] missing;
+    wire one_is_waiting;
+    wire has_begun;
+    // The latest buffer closes at its first transfer.
+    reg  first_is_last;
+    // The next transfer is its buffer's last.
     reg  is_last;
-    reg  [1:0] bytes;
-    reg  [12:0] change;
-    wire is_nearly_out;
-    wire has_all;
-    wire lends;
     wire moves;
-    // The open buffer starts again from its first byte, and perhaps is another.
+    wire closes;
     wire restarts;
 
-    wire [1:0] loans_read_data_slot;
-    wire [10:0] loans_read_data_length;
-    wire [2:0] place_block;
-    wire comparator_flag;
-    wire [1:0] ending_entry_endpoint;
-    wire [1:0] ending_entry_bytes;
-    wire ending_entry_closed;
-    wire ending_entry_committed;
-    wire ending_entry_answered;
-    wire ending_entry_reclaimed;
+    wire own_setup_valid;
+    wire own_setup_is_in;
+    wire own_setup_is_bulk;
+    wire own_setup_is_isochronous;
+    wire own_setup_is_large;
+    wire [3:0] own_setup_slots;
+    wire own_setup_borrows_block;
+    wire own_setup_wide;
+    wire own_setup_auto_commits;
+    wire own_setup_zero_length;
+    wire own_setup_flags_early;
+    wire own_setup_has_auto_length;
+    wire own_setup_has_tiny_packets;
+    wire [1:0] next_slot_first;
+    wire [2:0] next_block_block;
+    wire [2:0] elsewhere_count;
+    wire held_lose;
+    wire held_has_any;
+    wire level_flag;
 
-    assign position_is_in = setup_is_in;
-    assign position_wide = setup_wide;
-    assign position_is_large = setup_is_large;
-    assign position_is_ready = is_ready;
-    assign position_is_valid = setup_valid;
-    assign position_bytes = bytes;
-    assign position_block = place_block;
-    assign position_reach = reach[9:0];
-    assign position_is_fresh = !begun;
-    assign flags_programmable = comparator_flag;
-    assign entry_endpoint = ending_entry_endpoint;
-    assign entry_closed = ending_entry_closed;
-    assign entry_committed = ending_entry_committed;
-    assign entry_answered = ending_entry_answered;
-    assign entry_reclaimed = ending_entry_reclaimed;
+    assign place_is_enabled = setup_valid && !is_locked;
+    assign place_is_open = is_open;
+    assign place_slot = slot;
+    assign place_block = block;
+    assign place_low_offset = low_offset;
+    assign place_is_past_start = is_past_start;
+    assign place_has_held = held_has_any;
+    assign is_ready = place_is_enabled && is_open;
+    assign is_asked = has_message
+            && ((message_kind == MESSAGE_KIND_END_PACKET) || (message_kind == MESSAGE_KIND_FORCE_PACKET)
+            || (message_kind == MESSAGE_KIND_DISCARD_PACKET));
+    // A word that comes at this very edge belongs to the packet, but does not make one.
+    assign ends_open = is_asked && is_open && !held_has_any
+            && (has_begun || setup_zero_length || (message_kind == MESSAGE_KIND_FORCE_PACKET));
+    assign programmable = level_flag;
     assign warning = warned;
-    assign owned = tail - head;
-    assign is_ready = (|owned) && !reset;
-    assign step = {setup_wide, !setup_wide};
-    assign is_nearly_out = !is_ready || (setup_early && (owned == 3'd1) && is_last);
-    assign has_all = (owned > {1'b0, setup_last_slot}) && !reset;
-    assign lends = is_addressed && (message_kind == MESSAGE_KIND_LEND);
-    assign moves = strobe && is_ready;
-    assign restarts = entry_closed || entry_reclaimed || reset;
+    assign setup_valid = own_setup_valid;
+    assign setup_is_in = own_setup_is_in;
+    assign setup_is_bulk = own_setup_is_bulk;
+    assign setup_is_isochronous = own_setup_is_isochronous;
+    assign setup_is_large = own_setup_is_large;
+    assign setup_slots = own_setup_slots;
+    assign setup_borrows_block = own_setup_borrows_block;
+    assign setup_wide = own_setup_wide;
+    assign setup_auto_commits = own_setup_auto_commits;
+    assign setup_zero_length = own_setup_zero_length;
+    assign setup_flags_early = own_setup_flags_early;
+    assign setup_has_auto_length = own_setup_has_auto_length;
+    assign setup_has_tiny_packets = own_setup_has_tiny_packets;
+    assign is_locked = locks_locked[ENDPOINT];
+    assign is_cleared = locks_cleared[ENDPOINT];
+    assign is_addressed = access_endpoint == ENDPOINT;
+    assign has_message = (message_endpoint == ENDPOINT) && !is_locked;
+    assign is_granted = has_message && (message_kind == MESSAGE_KIND_GRANT);
+    assign waiting = granted & ~open & POSSIBLE_SLOTS;
+    assign missing = setup_slots & ~granted & ~open;
+    assign one_is_waiting = (waiting == 4'd1) || (waiting == 4'd2) || (waiting == 4'd4) || (waiting == 4'd8);
+    assign has_begun = is_past_start || (|low_offset);
+    // The brackets keep the strobes, which settle last, next to the result.
+    assign moves = (access_write && (is_addressed && is_ready && setup_is_in))
+            || (access_read && (is_addressed && is_ready && !setup_is_in));
+    assign closes = (moves && step_closes_if_moved)
+            || ((is_addressed && step_closes_anyway)
+            || (ends_open && (message_kind != MESSAGE_KIND_DISCARD_PACKET)));
+    assign restarts = closes || (ends_open || is_cleared);
+    // Firmware's end waits a clock if the master closes a buffer or commits one at this edge.
+    assign held_lose = (is_addressed && step_releases) || (is_asked && held_has_any && !closes);
 
+    // A lockout shows at once, so the flag tells the truth even at the first edge after a pause.
     always @* begin
-        if (setup_is_in) flags_full = is_nearly_out;
-        else flags_full = has_all;
+        if (setup_is_in) full = is_blocked || is_locked;
+        else full = has_all && !is_locked;
     end
 
     always @* begin
-        if (setup_is_in) flags_empty = has_all && !begun;
-        else flags_empty = is_nearly_out;
+        if (setup_is_in) empty = has_all && !is_locked;
+        else empty = is_blocked || is_locked;
     end
 
     always @* begin
-        entry_bytes = ending_entry_bytes;
-        if (moves) entry_bytes = bytes;
+        open = 4'd0;
+        if (is_open) open = 4'd1 << slot;
     end
 
     always @* begin
-        limit = loans_read_data_length;
-        if (setup_is_in) limit = setup_packet_length;
+        if (setup_is_in) first_is_last = setup_has_tiny_packets;
+        else first_is_last = latest_is_tiny && (latest_is_odd || setup_wide);
     end
 
     always @* begin
-        is_last = reach >= limit;
-        if (setup_is_in) is_last = (is_last && setup_automatic && (|setup_packet_length)) || reach[10]
-                || (reach[9] && !setup_is_large);
-    end
-
-    always @* begin
-        bytes = step;
-        if (!setup_is_in && is_last && (reach[0] != limit[0])) bytes = 2'd1;
-    end
-
-    always @* begin
-        change = {11'd0, bytes};
-        if (setup_is_in) change = {12'hFFF, !setup_wide};
+        is_last = first_is_last;
+        if (has_begun) is_last = is_at_last;
     end
 
     always @(posedge clock) begin
-        warned <= is_nearly_out && setup_early && !reset;
-        if (lends) begin
-            tail <= tail + 3'd1;
-            given <= given + {2'd0, message_length};
+        if (restarts) begin
+            low_offset <= 2'd0;
+            is_past_start <= 1'b0;
+        end else if (moves) begin
+            low_offset <= step_low_offset;
+            is_past_start <= is_past_start || step_leaves_group;
         end
-        if (entry_closed
-                || (entry_reclaimed && (message_kind != MESSAGE_KIND_DISCARD_PACKET))) head <= head + 3'd1;
-        if (restarts || !(begun || moves)) reach <= {9'd0, step};
-        else if (moves) reach <= reach + {9'd0, step};
-        begun <= (begun || moves) && !restarts;
-        if (reset || (restarts && setup_is_in)) taken <= 13'd0;
-        else if (moves) taken <= taken + change;
-        if (reset || setup_is_in) given <= 13'd0;
-        if (reset) begin
-            head <= 3'd0;
-            tail <= 3'd0;
+        if (moves) is_at_last <= step_next_is_last;
+        // The offset survives a lockout: the core grants the open buffer again unless it clears it.
+        granted <= waiting;
+        if (is_granted) begin
+            granted <= waiting | (4'd1 << message_slot);
+            latest_is_tiny <= message_is_tiny;
+            latest_is_odd <= message_is_odd;
         end
+        // Grants come in the ring's order, and an idle FIFO opens one before the next can arrive.
+        // So the oldest is the next round the ring, even if empty buffers have passed it by.
+        if (closes || !is_open) begin
+            is_open <= |waiting;
+            slot <= next_slot_first;
+            block <= next_block_block;
+        end
+        if (is_locked) begin
+            granted <= 4'd0;
+            is_open <= 1'b0;
+        end
+        // INFM1 and OEP1 raise the flag when the FIFO's last buffer has one transfer left.
+        if (!access_freezes_flags) begin
+            if (closes) is_blocked <= !(|waiting) || (setup_flags_early && one_is_waiting && first_is_last);
+            else if (moves) is_blocked <= setup_flags_early && !(|waiting) && step_next_is_last;
+            else if (is_open) is_blocked <= setup_flags_early && !(|waiting) && is_last;
+            else is_blocked <= !(|waiting) || (setup_flags_early && one_is_waiting && is_last);
+            has_all <= !closes && !(moves && setup_is_in) && (!(|missing) && !(has_begun && setup_is_in));
+        end
+        warned <= is_blocked && setup_flags_early;
     end
 
-    softfx2_lut_ram_2 u_loans (
+    softfx2_setup_of u_own (
+        .setups_valid(setups_valid),
+        .setups_is_in(setups_is_in),
+        .setups_is_bulk(setups_is_bulk),
+        .setups_is_isochronous(setups_is_isochronous),
+        .setups_is_large(setups_is_large),
+        .setups_has_three(setups_has_three),
+        .setups_has_four(setups_has_four),
+        .setups_borrows_block(setups_borrows_block),
+        .setups_wide(setups_wide),
+        .setups_auto_commits(setups_auto_commits),
+        .setups_zero_length(setups_zero_length),
+        .setups_flags_early(setups_flags_early),
+        .setups_has_auto_length(setups_has_auto_length),
+        .setups_has_tiny_packets(setups_has_tiny_packets),
+        .endpoint(ENDPOINT),
+        .setup_valid(own_setup_valid),
+        .setup_is_in(own_setup_is_in),
+        .setup_is_bulk(own_setup_is_bulk),
+        .setup_is_isochronous(own_setup_is_isochronous),
+        .setup_is_large(own_setup_is_large),
+        .setup_slots(own_setup_slots),
+        .setup_borrows_block(own_setup_borrows_block),
+        .setup_wide(own_setup_wide),
+        .setup_auto_commits(own_setup_auto_commits),
+        .setup_zero_length(own_setup_zero_length),
+        .setup_flags_early(own_setup_flags_early),
+        .setup_has_auto_length(own_setup_has_auto_length),
+        .setup_has_tiny_packets(own_setup_has_tiny_packets)
+    );
+
+    softfx2_first_slot u_next_slot (
+        .slots(waiting),
+        .start(slot),
+        .first(next_slot_first)
+    );
+
+    softfx2_buffer_block u_next_block (
+        .endpoint(ENDPOINT),
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_is_bulk(setup_is_bulk),
+        .setup_is_isochronous(setup_is_isochronous),
+        .setup_is_large(setup_is_large),
+        .setup_slots(setup_slots),
+        .setup_borrows_block(setup_borrows_block),
+        .setup_wide(setup_wide),
+        .setup_auto_commits(setup_auto_commits),
+        .setup_zero_length(setup_zero_length),
+        .setup_flags_early(setup_flags_early),
+        .setup_has_auto_length(setup_has_auto_length),
+        .setup_has_tiny_packets(setup_has_tiny_packets),
+        .slot(next_slot_first),
+        .block(next_block_block)
+    );
+
+    softfx2_slot_count u_elsewhere (
+        .members(missing),
+        .count(elsewhere_count)
+    );
+
+    softfx2_held_buffers u_held (
         .clock(clock),
-        .write(lends),
-        .write_address(tail[1:0]),
-        .write_data({message_length, message_slot}),
-        .read_address(head[1:0]),
-        .read_data({loans_read_data_length, loans_read_data_slot})
+        .forget(!setup_is_in || setup_auto_commits || is_locked),
+        .gain((is_addressed && step_holds) || (has_message && (message_kind == MESSAGE_KIND_HELD))),
+        .lose(held_lose),
+        .has_any(held_has_any)
     );
 
-    softfx2_buffer_block u_place (
-        .setup_valid(setup_valid),
-        .setup_is_in(setup_is_in),
-        .setup_transfer_type(setup_transfer_type),
-        .setup_is_large(setup_is_large),
-        .setup_last_slot(setup_last_slot),
-        .setup_base(setup_base),
-        .setup_wide(setup_wide),
-        .setup_automatic(setup_automatic),
-        .setup_zero_length(setup_zero_length),
-        .setup_early(setup_early),
-        .setup_packet_length(setup_packet_length),
-        .setup_threshold(setup_threshold),
-        .setup_at_least(setup_at_least),
-        .setup_counts_packets(setup_counts_packets),
-        .slot(loans_read_data_slot),
-        .block(place_block)
-    );
-
-    softfx2_programmable_flag u_comparator (
-        .setup_valid(setup_valid),
-        .setup_is_in(setup_is_in),
-        .setup_transfer_type(setup_transfer_type),
-        .setup_is_large(setup_is_large),
-        .setup_last_slot(setup_last_slot),
-        .setup_base(setup_base),
-        .setup_wide(setup_wide),
-        .setup_automatic(setup_automatic),
-        .setup_zero_length(setup_zero_length),
-        .setup_early(setup_early),
-        .setup_packet_length(setup_packet_length),
-        .setup_threshold(setup_threshold),
-        .setup_at_least(setup_at_least),
-        .setup_counts_packets(setup_counts_packets),
-        .bytes(given - taken),
-        .buffers(owned),
-        .flag(comparator_flag)
-    );
-
-    softfx2_packet_end u_ending (
+    softfx2_programmable_flag u_level (
         .clock(clock),
-        .reset(reset),
         .setup_valid(setup_valid),
         .setup_is_in(setup_is_in),
-        .setup_transfer_type(setup_transfer_type),
+        .setup_is_bulk(setup_is_bulk),
+        .setup_is_isochronous(setup_is_isochronous),
         .setup_is_large(setup_is_large),
-        .setup_last_slot(setup_last_slot),
-        .setup_base(setup_base),
+        .setup_slots(setup_slots),
+        .setup_borrows_block(setup_borrows_block),
         .setup_wide(setup_wide),
-        .setup_automatic(setup_automatic),
+        .setup_auto_commits(setup_auto_commits),
         .setup_zero_length(setup_zero_length),
-        .setup_early(setup_early),
-        .setup_packet_length(setup_packet_length),
-        .setup_threshold(setup_threshold),
-        .setup_at_least(setup_at_least),
-        .setup_counts_packets(setup_counts_packets),
-        .message_kind(message_kind),
-        .message_endpoint(message_endpoint),
-        .message_slot(message_slot),
-        .message_length(message_length),
-        .is_addressed(is_addressed),
-        .is_ready(is_ready),
-        .has_begun(begun),
-        .is_last(is_last),
-        .moves(moves),
-        .packet_end(packet_end),
-        .entry_endpoint(ending_entry_endpoint),
-        .entry_bytes(ending_entry_bytes),
-        .entry_closed(ending_entry_closed),
-        .entry_committed(ending_entry_committed),
-        .entry_answered(ending_entry_answered),
-        .entry_reclaimed(ending_entry_reclaimed)
+        .setup_flags_early(setup_flags_early),
+        .setup_has_auto_length(setup_has_auto_length),
+        .setup_has_tiny_packets(setup_has_tiny_packets),
+        .at_least(comparisons_at_least[ENDPOINT]),
+        .counts_packets(comparisons_counts_packets[ENDPOINT]),
+        .packets(elsewhere_count),
+        .change_moves(moves),
+        .change_moves_two(step_moves_two),
+        .change_closes(closes),
+        .change_restarts(restarts),
+        .change_is_cleared(is_cleared),
+        .change_has_bias(is_granted
+                || (has_message
+                && ((message_kind == MESSAGE_KIND_THRESHOLD) || (message_kind == MESSAGE_KIND_HELD)))),
+        .change_freezes_flag(access_freezes_flags),
+        .new_bias(message_bias),
+        .flag(level_flag)
     );
 endmodule
 
-// Closes a buffer at its last word, at PKTEND, or for the CPU, in that order within one clock.
-//
-// An end of a packet commits the oldest buffer that has none, which in manual mode may be a full
-// one before the open one. The GPIF's strobe settles late, so `moves` only picks between results.
-module softfx2_packet_end (
+// Compares a FIFO's level with its threshold, a clock ahead (TRM 9.3.3).
+module softfx2_programmable_flag (
+    // IFCLK.
     input  wire clock,
-    input  wire reset,
+    // The endpoint's settings.
     input  wire setup_valid,
     input  wire setup_is_in,
-    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_bulk,
+    input  wire setup_is_isochronous,
     input  wire setup_is_large,
-    input  wire [1:0] setup_last_slot,
-    input  wire [2:0] setup_base,
+    input  wire [3:0] setup_slots,
+    input  wire setup_borrows_block,
     input  wire setup_wide,
-    input  wire setup_automatic,
+    input  wire setup_auto_commits,
     input  wire setup_zero_length,
-    input  wire setup_early,
-    input  wire [10:0] setup_packet_length,
-    input  wire [12:0] setup_threshold,
-    input  wire setup_at_least,
-    input  wire setup_counts_packets,
+    input  wire setup_flags_early,
+    input  wire setup_has_auto_length,
+    input  wire setup_has_tiny_packets,
+    // DECIS.
+    input  wire at_least,
+    // PKTSTAT is clear.
+    input  wire counts_packets,
+    // The buffers that the FIFO does not have.
+    input  wire [2:0] packets,
+    // What the coming edge does.
+    input  wire change_moves,
+    input  wire change_moves_two,
+    input  wire change_closes,
+    input  wire change_restarts,
+    input  wire change_is_cleared,
+    input  wire change_has_bias,
+    input  wire change_freezes_flag,
+    // Valid with `change.has_bias`.
+    input  wire [14:0] new_bias,
+    // From a flip-flop.
+    output wire flag
+);
+    // The inverse of the latest bias. Zero is therefore a bias of -1: nothing has been granted.
+    reg  [14:0] inverse_bias = 15'd0;
+    // IN: the bytes in the open buffer. OUT: zero less all the bytes that have been read.
+    reg  [14:0] moved = 15'd0;
+    reg  raised = 1'b0;
+
+    wire is_in;
+    wire counts;
+    reg  [2:0] counted_packets;
+    // The level less the least that reaches the threshold. Negative if it is not reached.
+    wire [14:0] margin;
+    // Its upper bits once an IN buffer has closed, when the lower ones add nothing.
+    wire [3:0] closed_margin;
+    // A transfer takes the margin across zero.
+    reg  crosses;
+    reg  [14:0] stride;
+
+    assign flag = raised;
+    assign is_in = setup_is_in;
+    assign counts = is_in && counts_packets;
+    assign margin = ~inverse_bias + (moved | {2'd0, counted_packets, 10'd0});
+    assign closed_margin = (~inverse_bias[13:10] + {1'b0, counted_packets}) + {3'd0, counts};
+
+    always @* begin
+        counted_packets = 3'd0;
+        if (counts) counted_packets = packets;
+    end
+
+    always @* begin
+        if (is_in) crosses = (&margin[14:1]) && (change_moves_two || margin[0]);
+        else crosses = !(|margin[14:1]) && (change_moves_two || !margin[0]);
+    end
+
+    always @* begin
+        if (is_in) stride = {13'd0, change_moves_two, !change_moves_two};
+        else stride = {14'h3FFF, !change_moves_two};
+    end
+
+    always @(posedge clock) begin
+        if (!change_freezes_flag) begin
+            if (change_closes && is_in) raised <= closed_margin[3] != at_least;
+            else raised <= (margin[14] != at_least) != (change_moves && crosses);
+        end
+        if (change_is_cleared || (change_restarts && is_in)) moved <= 15'd0;
+        else if (change_moves) moved <= moved + stride;
+        if (change_is_cleared && !is_in) inverse_bias <= 15'd0;
+        else if (change_has_bias) inverse_bias <= ~new_bias;
+    end
+endmodule
+
+// Counts a FIFO's held buffers, since PKTEND commits those before the open one (TRM 9.3.8).
+//
+// The count follows a clock late, which keeps it out of the strobes' paths.
+module softfx2_held_buffers (
+    // IFCLK.
+    input  wire clock,
+    // The endpoint can have none: it is OUT, or automatic, or locked out.
+    input  wire forget,
+    // One more from this edge on.
+    input  wire gain,
+    // One less, if there is any.
+    input  wire lose,
+    // Includes the previous edge.
+    output wire has_any
+);
+    reg  gained = 1'b0;
+    reg  lost = 1'b0;
+    // The count before those two, as that many ones.
+    reg  [3:0] earlier = 4'd0;
+
+    reg  [3:0] present;
+
+    assign has_any = present[0];
+
+    always @* begin
+        present = earlier;
+        if (gained != lost) begin
+            present = {1'b0, earlier[3:1]};
+            if (gained) present = {earlier[2:0], 1'b1};
+        end
+    end
+
+    always @(posedge clock) begin
+        gained <= gain;
+        lost <= lose;
+        earlier <= present;
+        if (forget) begin
+            gained <= 1'b0;
+            earlier <= 4'd0;
+        end
+    end
+endmodule
+
+// The three ways between the clocks, which stand in for the silicon's SYNCDELAY (TRM 15.14).
+module softfx2_crossing (
+    // The core clock.
+    input  wire clock,
+    // From flip-flops of the core domain.
+    // The message that has not been taken yet. Another may be sent while this is `Nothing`.
+    output wire [3:0] status_in_mailbox,
+    output wire status_has_report,
+    // IFCLK has stopped.
+    output wire status_is_silent,
+    // Every report from before the latest lockout began has crossed.
+    output wire status_has_waited,
+    // Sent at this edge, unless it is `Nothing`. The mailbox must be empty.
     input  wire [3:0] message_kind,
     input  wire [1:0] message_endpoint,
     input  wire [1:0] message_slot,
-    input  wire [10:0] message_length,
-    input  wire is_addressed,
-    // There is a buffer.
-    input  wire is_ready,
-    // It has had a transfer.
-    input  wire has_begun,
-    // Its next transfer is its last.
-    input  wire is_last,
-    input  wire moves,
-    // PKTEND.
-    input  wire packet_end,
-    // Without the endpoint and the bytes.
-    output wire [1:0] entry_endpoint,
-    // The master moved so many.
-    output wire [1:0] entry_bytes,
-    // It is done with the buffer.
-    output reg  entry_closed,
-    // Its PKTEND committed the oldest closed buffer.
-    output reg  entry_committed,
-    // After all that, the interface has acted on the CPU's end of a packet.
-    output wire entry_answered,
-    // It gave up the open buffer for that.
-    output reg  entry_reclaimed
+    input  wire message_is_tiny,
+    input  wire message_is_odd,
+    input  wire [14:0] message_bias,
+    // The oldest, while `status.has_report`.
+    // The one that the master addressed.
+    output wire [1:0] report_endpoint,
+    // Its open buffer.
+    output wire [1:0] report_slot,
+    // The master made a transfer.
+    output wire report_moved,
+    // That was of two bytes.
+    output wire report_is_word,
+    // The FIFO is done with that buffer.
+    output wire report_closed,
+    // PKTEND committed the oldest closed buffer.
+    output wire report_committed,
+    // After all that, a FIFO has acted on firmware's end of a packet. It may be another FIFO.
+    output wire report_answered,
+    // The packet was the one in its open buffer.
+    output wire report_ended_open,
+    // Takes it.
+    input  wire pop,
+    // In the clock after `pop`: what the GPIF did with that report.
+    // The transaction count went down.
+    output wire gpif_events_counted,
+    // INCAD.
+    output wire gpif_events_stepped,
+    // GINT.
+    output wire gpif_events_interrupted,
+    // The transaction is over.
+    output wire gpif_events_finished,
+    // The lockouts that begin at this edge.
+    input  wire [3:0] lock_lock,
+    input  wire [3:0] lock_clear,
+    input  wire lock_abort_gpif,
+    input  wire lock_prolong,
+    // Those in force, as the core sees them.
+    // These FIFOs forget their grants, and refuse the master.
+    output wire [3:0] locks_locked,
+    // Of those, these also forget their place in the open buffer. Their reports no longer count.
+    output wire [3:0] locks_cleared,
+    // The GPIF goes to IDLE.
+    output wire locks_gpif,
+    // IFCLK. The ports from here on are in its domain.
+    input  wire interface_clock,
+    // `Nothing`, but for the clock in which a message arrives.
+    output wire [3:0] delivered_kind,
+    output wire [1:0] delivered_endpoint,
+    output wire [1:0] delivered_slot,
+    // The OUT packet in that slot has one byte or two.
+    output wire delivered_is_tiny,
+    // Its length is odd.
+    output wire delivered_is_odd,
+    // The OUT bytes granted so far, less the level from which the threshold counts as reached.
+    output wire [14:0] delivered_bias,
+    // Deliver it again in the next clock.
+    input  wire postpone,
+    // What the FIFOs do at this edge.
+    input  wire [1:0] fifo_report_endpoint,
+    input  wire [1:0] fifo_report_slot,
+    input  wire fifo_report_moved,
+    input  wire fifo_report_is_word,
+    input  wire fifo_report_closed,
+    input  wire fifo_report_committed,
+    input  wire fifo_report_answered,
+    input  wire fifo_report_ended_open,
+    // What the GPIF does at this edge.
+    input  wire engine_events_counted,
+    input  wire engine_events_stepped,
+    input  wire engine_events_interrupted,
+    input  wire engine_events_finished,
+    // They rise with `locks`, at any time, and fall two edges after them.
+    // These FIFOs forget their grants, and refuse the master.
+    output wire [3:0] interface_locks_locked,
+    // Of those, these also forget their place in the open buffer. Their reports no longer count.
+    output wire [3:0] interface_locks_cleared,
+    // The GPIF goes to IDLE.
+    output wire interface_locks_gpif
 );
-    localparam [3:0] MESSAGE_KIND_DISCARD_PACKET = 4'd5;
-    localparam [3:0] MESSAGE_KIND_END_PACKET = 4'd3;
-    localparam [3:0] MESSAGE_KIND_FORCE_PACKET = 4'd4;
-    localparam [3:0] MESSAGE_KIND_WAITING = 4'd2;
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
 
-    // `held` as it was a clock ago, and what has changed it since.
-    reg  [2:0] held_before = 3'd0;
-    reg  [1:0] previous_endpoint = 2'd0;
-    reg  [1:0] previous_bytes = 2'd0;
-    reg  previous_closed = 1'b0;
-    reg  previous_committed = 1'b0;
-    reg  previous_answered = 1'b0;
-    reg  previous_reclaimed = 1'b0;
+    wire [3:0] mailbox_waiting;
+    wire [3:0] mailbox_delivered_kind;
+    wire [1:0] mailbox_delivered_endpoint;
+    wire [1:0] mailbox_delivered_slot;
+    wire mailbox_delivered_is_tiny;
+    wire mailbox_delivered_is_odd;
+    wire [14:0] mailbox_delivered_bias;
+    wire reports_has_report;
+    wire [1:0] reports_oldest_endpoint;
+    wire [1:0] reports_oldest_slot;
+    wire reports_oldest_moved;
+    wire reports_oldest_is_word;
+    wire reports_oldest_closed;
+    wire reports_oldest_committed;
+    wire reports_oldest_answered;
+    wire reports_oldest_ended_open;
+    wire reports_popped_events_counted;
+    wire reports_popped_events_stepped;
+    wire reports_popped_events_interrupted;
+    wire reports_popped_events_finished;
+    wire lockout_may_end;
+    wire [3:0] lockout_locks_locked;
+    wire [3:0] lockout_locks_cleared;
+    wire lockout_locks_gpif;
+    wire lockout_has_waited;
+    wire [3:0] lockout_interface_locks_locked;
+    wire [3:0] lockout_interface_locks_cleared;
+    wire lockout_interface_locks_gpif;
+    wire heartbeat_is_silent;
 
-    // Full IN buffers that have been closed and not committed.
-    reg  [2:0] held;
-    // The open buffer is the oldest without a commit.
-    wire is_current;
-    // Ending it makes a packet even without a word in this clock.
-    wire is_packet;
-    wire by_pin;
-    wire by_cpu;
-    wire is_forced;
-    wire is_manual;
+    assign status_in_mailbox = mailbox_waiting;
+    assign status_has_report = reports_has_report;
+    assign status_is_silent = heartbeat_is_silent;
+    assign status_has_waited = lockout_has_waited;
+    assign report_endpoint = reports_oldest_endpoint;
+    assign report_slot = reports_oldest_slot;
+    assign report_moved = reports_oldest_moved;
+    assign report_is_word = reports_oldest_is_word;
+    assign report_closed = reports_oldest_closed;
+    assign report_committed = reports_oldest_committed;
+    assign report_answered = reports_oldest_answered;
+    assign report_ended_open = reports_oldest_ended_open;
+    assign gpif_events_counted = reports_popped_events_counted;
+    assign gpif_events_stepped = reports_popped_events_stepped;
+    assign gpif_events_interrupted = reports_popped_events_interrupted;
+    assign gpif_events_finished = reports_popped_events_finished;
+    assign locks_locked = lockout_locks_locked;
+    assign locks_cleared = lockout_locks_cleared;
+    assign locks_gpif = lockout_locks_gpif;
+    assign delivered_kind = mailbox_delivered_kind;
+    assign delivered_endpoint = mailbox_delivered_endpoint;
+    assign delivered_slot = mailbox_delivered_slot;
+    assign delivered_is_tiny = mailbox_delivered_is_tiny;
+    assign delivered_is_odd = mailbox_delivered_is_odd;
+    assign delivered_bias = mailbox_delivered_bias;
+    assign interface_locks_locked = lockout_interface_locks_locked;
+    assign interface_locks_cleared = lockout_interface_locks_cleared;
+    assign interface_locks_gpif = lockout_interface_locks_gpif;
+    // While IFCLK is silent a lockout costs nothing, and saves the next commit from waiting.
+    assign lockout_may_end = (mailbox_waiting == MESSAGE_KIND_NOTHING) && !reports_has_report
+            && !heartbeat_is_silent;
 
-    assign entry_endpoint = 2'd0;
-    assign entry_bytes = 2'd0;
-    assign entry_answered = by_cpu;
-    assign is_current = is_ready && !(|held);
-    assign is_packet = has_begun || setup_zero_length;
-    assign by_pin = packet_end && setup_is_in && !reset;
-    assign by_cpu = is_addressed
-            && (is_forced || (message_kind == MESSAGE_KIND_END_PACKET)
-            || (message_kind == MESSAGE_KIND_DISCARD_PACKET));
-    assign is_forced = message_kind == MESSAGE_KIND_FORCE_PACKET;
-    assign is_manual = setup_is_in && !setup_automatic && !reset;
+    softfx2_mailbox u_mailbox (
+        .clock(clock),
+        .message_kind(message_kind),
+        .message_endpoint(message_endpoint),
+        .message_slot(message_slot),
+        .message_is_tiny(message_is_tiny),
+        .message_is_odd(message_is_odd),
+        .message_bias(message_bias),
+        .waiting(mailbox_waiting),
+        .interface_clock(interface_clock),
+        .delivered_kind(mailbox_delivered_kind),
+        .delivered_endpoint(mailbox_delivered_endpoint),
+        .delivered_slot(mailbox_delivered_slot),
+        .delivered_is_tiny(mailbox_delivered_is_tiny),
+        .delivered_is_odd(mailbox_delivered_is_odd),
+        .delivered_bias(mailbox_delivered_bias),
+        .postpone(postpone)
+    );
 
-    always @* begin
-        if (moves) entry_closed = is_last || (by_pin && is_current);
-        else entry_closed = by_pin && is_current && is_packet;
-    end
+    softfx2_report_queue u_reports (
+        .interface_clock(interface_clock),
+        .report_endpoint(fifo_report_endpoint),
+        .report_slot(fifo_report_slot),
+        .report_moved(fifo_report_moved),
+        .report_is_word(fifo_report_is_word),
+        .report_closed(fifo_report_closed),
+        .report_committed(fifo_report_committed),
+        .report_answered(fifo_report_answered),
+        .report_ended_open(fifo_report_ended_open),
+        .events_counted(engine_events_counted),
+        .events_stepped(engine_events_stepped),
+        .events_interrupted(engine_events_interrupted),
+        .events_finished(engine_events_finished),
+        .clock(clock),
+        .has_report(reports_has_report),
+        .oldest_endpoint(reports_oldest_endpoint),
+        .oldest_slot(reports_oldest_slot),
+        .oldest_moved(reports_oldest_moved),
+        .oldest_is_word(reports_oldest_is_word),
+        .oldest_closed(reports_oldest_closed),
+        .oldest_committed(reports_oldest_committed),
+        .oldest_answered(reports_oldest_answered),
+        .oldest_ended_open(reports_oldest_ended_open),
+        .pop(pop),
+        .popped_events_counted(reports_popped_events_counted),
+        .popped_events_stepped(reports_popped_events_stepped),
+        .popped_events_interrupted(reports_popped_events_interrupted),
+        .popped_events_finished(reports_popped_events_finished)
+    );
 
-    always @* begin
-        if (moves) entry_committed = by_pin;
-        else entry_committed = by_pin && ((|held) || (is_ready && is_packet));
-    end
+    softfx2_lockout u_lockout (
+        .clock(clock),
+        .requests_lock(lock_lock),
+        .requests_clear(lock_clear),
+        .requests_abort_gpif(lock_abort_gpif),
+        .requests_prolong(lock_prolong),
+        .may_end(lockout_may_end),
+        .locks_locked(lockout_locks_locked),
+        .locks_cleared(lockout_locks_cleared),
+        .locks_gpif(lockout_locks_gpif),
+        .has_waited(lockout_has_waited),
+        .interface_clock(interface_clock),
+        .interface_locks_locked(lockout_interface_locks_locked),
+        .interface_locks_cleared(lockout_interface_locks_cleared),
+        .interface_locks_gpif(lockout_interface_locks_gpif)
+    );
 
-    always @* begin
-        if (moves) entry_reclaimed = by_cpu && is_current && !is_last && !by_pin;
-        else entry_reclaimed = by_cpu && is_current && ((is_packet && !by_pin) || (is_forced && !is_packet));
-    end
+    softfx2_heartbeat u_heartbeat (
+        .clock(clock),
+        .interface_clock(interface_clock),
+        .is_silent(heartbeat_is_silent)
+    );
+endmodule
 
-    always @* begin
-        held = held_before;
-        if (previous_closed && !previous_committed) held = held_before + 3'd1;
-        else if (previous_committed && !previous_closed) held = held_before - 3'd1;
-        if (previous_answered && (|held)) held = held - 3'd1;
+// Watches a bit that flips at each edge of IFCLK, which may be 5 to 48 MHz (TRM 10.2.9).
+//
+// The verdict is up to three core clocks old, so whoever acts on it must allow for the clock being back.
+module softfx2_heartbeat (
+    // The core clock.
+    input  wire clock,
+    // IFCLK.
+    input  wire interface_clock,
+    // From a flip-flop of the core domain.
+    output wire is_silent
+);
+    localparam SILENCE_LONG_ENOUGH = 5;
+
+    reg  beat = 1'b0;
+    reg  last_beat = 1'b0;
+    reg  [5:0] quiet_for = 6'd0;
+
+    wire beat_sync_synced;
+
+    assign is_silent = quiet_for[SILENCE_LONG_ENOUGH];
+
+    always @(posedge interface_clock) begin
+        beat <= !beat;
     end
 
     always @(posedge clock) begin
-        held_before <= held;
-        previous_endpoint <= entry_endpoint;
-        previous_bytes <= entry_bytes;
-        previous_closed <= entry_closed;
-        previous_committed <= entry_committed;
-        previous_answered <= entry_answered;
-        previous_reclaimed <= entry_reclaimed;
-        if (is_addressed && (message_kind == MESSAGE_KIND_WAITING)) held_before <= message_length[2:0];
-        if (!is_manual) begin
-            held_before <= 3'd0;
-            previous_closed <= 1'b0;
-            previous_committed <= 1'b0;
-        end
+        last_beat <= beat_sync_synced;
+        if (last_beat != beat_sync_synced) quiet_for <= 6'd0;
+        else if (!is_silent) quiet_for <= quiet_for + 6'd1;
     end
+
+    softfx2_synchronizer u_beat_sync (
+        .clock(clock),
+        .raw(beat),
+        .synced(beat_sync_synced)
+    );
 endmodule
 
-// Bits 3:0 are the endpoints' queues, and bit 4 is the GPIF.
-module softfx2_flush (
+// Holds the lockouts, for FIFORESET, GPIFABORT and a commit without IFCLK (TRM 15.5.4, 15.12.16).
+module softfx2_lockout (
+    // The core clock.
     input  wire clock,
-    input  wire [4:0] begin_,
-    // The mailbox and the journal are empty.
-    input  wire is_drained,
-    // From the clock after `begin`.
-    output wire [4:0] flushing,
-    // Every entry from before the latest `begin` has crossed.
+    // Each lasts one clock or more.
+    input  wire [3:0] requests_lock,
+    input  wire [3:0] requests_clear,
+    input  wire requests_abort_gpif,
+    input  wire requests_prolong,
+    // Nothing is under way between the clocks.
+    input  wire may_end,
+    // From the clock after a request. All end together.
+    // These FIFOs forget their grants, and refuse the master.
+    output wire [3:0] locks_locked,
+    // Of those, these also forget their place in the open buffer. Their reports no longer count.
+    output wire [3:0] locks_cleared,
+    // The GPIF goes to IDLE.
+    output wire locks_gpif,
+    // Every report from before the latest request has crossed.
     output wire has_waited,
+    // IFCLK.
     input  wire interface_clock,
-    // Rises with `flushing`, and falls two interface clocks after it.
-    output reg  [4:0] resets
+    // They rise with `locks`, and fall two edges of IFCLK after them.
+    // These FIFOs forget their grants, and refuse the master.
+    output reg  [3:0] interface_locks_locked,
+    // Of those, these also forget their place in the open buffer. Their reports no longer count.
+    output reg  [3:0] interface_locks_cleared,
+    // The GPIF goes to IDLE.
+    output wire interface_locks_gpif
 );
-    localparam [2:0] FLUSH_TIME_CLOCKS = 3'd6;
+    localparam [2:0] LOCK_TIME_CLOCKS = 3'd6;
 
-    reg  [4:0] active = 5'd0;
+    reg  [3:0] active_locked = 4'd0;
+    reg  [3:0] active_cleared = 4'd0;
+    reg  active_gpif = 1'b0;
     // A copy that drives nothing but the bridges' asynchronous inputs.
-    reg  [4:0] requests = 5'd0;
+    reg  [3:0] asserted_locked = 4'd0;
+    reg  [3:0] asserted_cleared = 4'd0;
+    reg  asserted_gpif = 1'b0;
     reg  [2:0] elapsed = 3'd0;
 
-    reg  [4:0] following;
+    wire begins;
+    reg  [3:0] following_locked;
+    reg  [3:0] following_cleared;
+    reg  following_gpif;
 
-    wire bridges_0_reset;
-    wire bridges_1_reset;
-    wire bridges_2_reset;
-    wire bridges_3_reset;
-    wire bridges_4_reset;
+    wire lock_bridges_0_reset;
+    wire lock_bridges_1_reset;
+    wire lock_bridges_2_reset;
+    wire lock_bridges_3_reset;
+    wire clear_bridges_0_reset;
+    wire clear_bridges_1_reset;
+    wire clear_bridges_2_reset;
+    wire clear_bridges_3_reset;
+    wire gpif_bridge_reset;
 
-    assign flushing = active;
-    assign has_waited = elapsed == FLUSH_TIME_CLOCKS;
+    assign locks_locked = active_locked;
+    assign locks_cleared = active_cleared;
+    assign locks_gpif = active_gpif;
+    assign has_waited = elapsed == LOCK_TIME_CLOCKS;
+    assign interface_locks_gpif = gpif_bridge_reset;
+    assign begins = (|(requests_lock | requests_clear)) || requests_abort_gpif;
 
     always @* begin
-        resets = 5'd0;
-        resets = {resets[4:1], bridges_0_reset};
-        resets = {resets[4:2], bridges_1_reset, resets[0]};
-        resets = {resets[4:3], bridges_2_reset, resets[1:0]};
-        resets = {resets[4], bridges_3_reset, resets[2:0]};
-        resets = {bridges_4_reset, resets[3:0]};
+        interface_locks_locked = 4'd0;
+        interface_locks_locked = {interface_locks_locked[3:1], lock_bridges_0_reset};
+        interface_locks_locked = {interface_locks_locked[3:2], lock_bridges_1_reset,
+                interface_locks_locked[0]};
+        interface_locks_locked = {interface_locks_locked[3], lock_bridges_2_reset,
+                interface_locks_locked[1:0]};
+        interface_locks_locked = {lock_bridges_3_reset, interface_locks_locked[2:0]};
     end
 
     always @* begin
-        following = active | begin_;
-        if (!(|begin_)) begin
+        interface_locks_cleared = 4'd0;
+        interface_locks_cleared = {interface_locks_cleared[3:1], clear_bridges_0_reset};
+        interface_locks_cleared = {interface_locks_cleared[3:2], clear_bridges_1_reset,
+                interface_locks_cleared[0]};
+        interface_locks_cleared = {interface_locks_cleared[3], clear_bridges_2_reset,
+                interface_locks_cleared[1:0]};
+        interface_locks_cleared = {clear_bridges_3_reset, interface_locks_cleared[2:0]};
+    end
+
+    always @* begin
+        following_locked = active_locked | requests_lock | requests_clear;
+        if (!begins) begin
             if (has_waited) begin
-                if (is_drained) following = 5'd0;
+                if (may_end && !requests_prolong) following_locked = 4'd0;
+            end
+        end
+    end
+
+    always @* begin
+        following_cleared = active_cleared | requests_clear;
+        if (!begins) begin
+            if (has_waited) begin
+                if (may_end && !requests_prolong) following_cleared = 4'd0;
+            end
+        end
+    end
+
+    always @* begin
+        following_gpif = active_gpif || requests_abort_gpif;
+        if (!begins) begin
+            if (has_waited) begin
+                if (may_end && !requests_prolong) following_gpif = 1'b0;
             end
         end
     end
 
     always @(posedge clock) begin
-        if (|begin_) elapsed <= 3'd0;
+        if (begins) elapsed <= 3'd0;
         else if (!has_waited) elapsed <= elapsed + 3'd1;
-        active <= following;
-        requests <= following;
+        active_locked <= following_locked;
+        active_cleared <= following_cleared;
+        active_gpif <= following_gpif;
+        asserted_locked <= following_locked;
+        asserted_cleared <= following_cleared;
+        asserted_gpif <= following_gpif;
     end
 
-    softfx2_reset_bridge u_bridges_0 (
+    softfx2_reset_bridge u_lock_bridges_0 (
         .clock(interface_clock),
-        .request(requests[0]),
-        .reset(bridges_0_reset)
+        .request(asserted_locked[0]),
+        .reset(lock_bridges_0_reset)
     );
 
-    softfx2_reset_bridge u_bridges_1 (
+    softfx2_reset_bridge u_lock_bridges_1 (
         .clock(interface_clock),
-        .request(requests[1]),
-        .reset(bridges_1_reset)
+        .request(asserted_locked[1]),
+        .reset(lock_bridges_1_reset)
     );
 
-    softfx2_reset_bridge u_bridges_2 (
+    softfx2_reset_bridge u_lock_bridges_2 (
         .clock(interface_clock),
-        .request(requests[2]),
-        .reset(bridges_2_reset)
+        .request(asserted_locked[2]),
+        .reset(lock_bridges_2_reset)
     );
 
-    softfx2_reset_bridge u_bridges_3 (
+    softfx2_reset_bridge u_lock_bridges_3 (
         .clock(interface_clock),
-        .request(requests[3]),
-        .reset(bridges_3_reset)
+        .request(asserted_locked[3]),
+        .reset(lock_bridges_3_reset)
     );
 
-    softfx2_reset_bridge u_bridges_4 (
+    softfx2_reset_bridge u_clear_bridges_0 (
         .clock(interface_clock),
-        .request(requests[4]),
-        .reset(bridges_4_reset)
+        .request(asserted_cleared[0]),
+        .reset(clear_bridges_0_reset)
+    );
+
+    softfx2_reset_bridge u_clear_bridges_1 (
+        .clock(interface_clock),
+        .request(asserted_cleared[1]),
+        .reset(clear_bridges_1_reset)
+    );
+
+    softfx2_reset_bridge u_clear_bridges_2 (
+        .clock(interface_clock),
+        .request(asserted_cleared[2]),
+        .reset(clear_bridges_2_reset)
+    );
+
+    softfx2_reset_bridge u_clear_bridges_3 (
+        .clock(interface_clock),
+        .request(asserted_cleared[3]),
+        .reset(clear_bridges_3_reset)
+    );
+
+    softfx2_reset_bridge u_gpif_bridge (
+        .clock(interface_clock),
+        .request(asserted_gpif),
+        .reset(gpif_bridge_reset)
     );
 endmodule
 
-// A queue of 16 entries between unrelated clocks. It is never reset.
-module softfx2_journal (
+// A queue of 16 places between unrelated clocks. It is never reset (TRM 15.14).
+module softfx2_report_queue (
+    // IFCLK.
     input  wire interface_clock,
-    // Noted at each edge at which it or `events` has something to say.
-    input  wire [1:0] entry_endpoint,
-    input  wire [1:0] entry_bytes,
-    input  wire entry_closed,
-    input  wire entry_committed,
-    input  wire entry_answered,
-    input  wire entry_reclaimed,
+    // Queued at each edge at which it or `events` has something to say.
+    input  wire [1:0] report_endpoint,
+    input  wire [1:0] report_slot,
+    input  wire report_moved,
+    input  wire report_is_word,
+    input  wire report_closed,
+    input  wire report_committed,
+    input  wire report_answered,
+    input  wire report_ended_open,
+    // Queued with `report`.
     input  wire events_counted,
     input  wire events_stepped,
     input  wire events_interrupted,
     input  wire events_finished,
+    // The core clock.
     input  wire clock,
-    output wire is_empty,
-    // Valid unless `is_empty`.
+    // From two or three core clocks after the report's edge, even if that was IFCLK's last.
+    output wire has_report,
+    // Valid with `has_report`.
+    // The one that the master addressed.
     output wire [1:0] oldest_endpoint,
-    // The master moved so many.
-    output wire [1:0] oldest_bytes,
-    // It is done with the buffer.
+    // Its open buffer.
+    output wire [1:0] oldest_slot,
+    // The master made a transfer.
+    output wire oldest_moved,
+    // That was of two bytes.
+    output wire oldest_is_word,
+    // The FIFO is done with that buffer.
     output wire oldest_closed,
-    // Its PKTEND committed the oldest closed buffer.
+    // PKTEND committed the oldest closed buffer.
     output wire oldest_committed,
-    // After all that, the interface has acted on the CPU's end of a packet.
+    // After all that, a FIFO has acted on firmware's end of a packet. It may be another FIFO.
     output wire oldest_answered,
-    // It gave up the open buffer for that.
-    output wire oldest_reclaimed,
+    // The packet was the one in its open buffer.
+    output wire oldest_ended_open,
+    // Takes the oldest. Only with `has_report`.
+    input  wire pop,
+    // In the clock after `pop`: the events that were queued with that report.
     // The transaction count went down.
-    output wire oldest_events_counted,
+    output wire popped_events_counted,
     // INCAD.
-    output wire oldest_events_stepped,
+    output wire popped_events_stepped,
     // GINT.
-    output wire oldest_events_interrupted,
-    output wire oldest_events_finished,
-    input  wire pop
+    output wire popped_events_interrupted,
+    // The transaction is over.
+    output wire popped_events_finished
 );
     // Both pointers count in Gray code, and address the RAM in it.
     reg  [3:0] written = 4'd0;
-    reg  [3:0] replayed = 4'd0;
+    reg  [3:0] popped = 4'd0;
+    reg  latest_events_counted = 1'b0;
+    reg  latest_events_stepped = 1'b0;
+    reg  latest_events_interrupted = 1'b0;
+    reg  latest_events_finished = 1'b0;
 
     wire [3:0] written_sync_synced;
     wire [3:0] after_written_following;
-    wire [3:0] after_replayed_following;
-    wire [1:0] entries_read_data_endpoint;
-    wire [1:0] entries_read_data_bytes;
-    wire entries_read_data_closed;
-    wire entries_read_data_committed;
-    wire entries_read_data_answered;
-    wire entries_read_data_reclaimed;
-    wire all_events_read_data_counted;
-    wire all_events_read_data_stepped;
-    wire all_events_read_data_interrupted;
-    wire all_events_read_data_finished;
+    wire [3:0] after_popped_following;
+    wire fifo_reports_write;
+    wire [1:0] fifo_reports_read_data_endpoint;
+    wire [1:0] fifo_reports_read_data_slot;
+    wire fifo_reports_read_data_moved;
+    wire fifo_reports_read_data_is_word;
+    wire fifo_reports_read_data_closed;
+    wire fifo_reports_read_data_committed;
+    wire fifo_reports_read_data_answered;
+    wire fifo_reports_read_data_ended_open;
+    wire gpif_reports_read_data_counted;
+    wire gpif_reports_read_data_stepped;
+    wire gpif_reports_read_data_interrupted;
+    wire gpif_reports_read_data_finished;
 
-    assign is_empty = replayed == written_sync_synced;
-    assign oldest_endpoint = entries_read_data_endpoint;
-    assign oldest_bytes = entries_read_data_bytes;
-    assign oldest_closed = entries_read_data_closed;
-    assign oldest_committed = entries_read_data_committed;
-    assign oldest_answered = entries_read_data_answered;
-    assign oldest_reclaimed = entries_read_data_reclaimed;
-    assign oldest_events_counted = all_events_read_data_counted;
-    assign oldest_events_stepped = all_events_read_data_stepped;
-    assign oldest_events_interrupted = all_events_read_data_interrupted;
-    assign oldest_events_finished = all_events_read_data_finished;
+    assign has_report = popped != written_sync_synced;
+    assign oldest_endpoint = fifo_reports_read_data_endpoint;
+    assign oldest_slot = fifo_reports_read_data_slot;
+    assign oldest_moved = fifo_reports_read_data_moved;
+    assign oldest_is_word = fifo_reports_read_data_is_word;
+    assign oldest_closed = fifo_reports_read_data_closed;
+    assign oldest_committed = fifo_reports_read_data_committed;
+    assign oldest_answered = fifo_reports_read_data_answered;
+    assign oldest_ended_open = fifo_reports_read_data_ended_open;
+    assign popped_events_counted = latest_events_counted;
+    assign popped_events_stepped = latest_events_stepped;
+    assign popped_events_interrupted = latest_events_interrupted;
+    assign popped_events_finished = latest_events_finished;
+    // The free place is written at every edge, and kept if the pointer moves on.
+    assign fifo_reports_write = 1'b1;
 
     always @(posedge interface_clock) begin
-        if ((|entry_bytes) || entry_committed || entry_answered || events_stepped || events_interrupted
+        if (report_moved || report_committed || report_answered || events_stepped || events_interrupted
                 || events_finished) written <= after_written_following;
     end
 
     always @(posedge clock) begin
-        if (pop) replayed <= after_replayed_following;
+        if (pop) begin
+            popped <= after_popped_following;
+            latest_events_counted <= gpif_reports_read_data_counted;
+            latest_events_stepped <= gpif_reports_read_data_stepped;
+            latest_events_interrupted <= gpif_reports_read_data_interrupted;
+            latest_events_finished <= gpif_reports_read_data_finished;
+        end else begin
+            latest_events_counted <= 1'b0;
+            latest_events_stepped <= 1'b0;
+            latest_events_interrupted <= 1'b0;
+            latest_events_finished <= 1'b0;
+        end
     end
 
     softfx2_synchronizer_2 u_written_sync (
@@ -8753,30 +9838,32 @@ module softfx2_journal (
         .following(after_written_following)
     );
 
-    softfx2_gray_step u_after_replayed (
-        .code(replayed),
-        .following(after_replayed_following)
+    softfx2_gray_step u_after_popped (
+        .code(popped),
+        .following(after_popped_following)
     );
 
-    softfx2_lut_ram u_entries (
+    softfx2_lut_ram_7 u_fifo_reports (
         .clock(interface_clock),
-        .write(1'b1),
+        .write(fifo_reports_write),
         .write_address(written),
-        .write_data({entry_reclaimed, entry_answered, entry_committed, entry_closed, entry_bytes,
-                entry_endpoint}),
-        .read_address(replayed),
-        .read_data({entries_read_data_reclaimed, entries_read_data_answered, entries_read_data_committed,
-                entries_read_data_closed, entries_read_data_bytes, entries_read_data_endpoint})
+        .write_data({report_ended_open, report_answered, report_committed, report_closed, report_is_word,
+                report_moved, report_slot, report_endpoint}),
+        .read_address(popped),
+        .read_data({fifo_reports_read_data_ended_open, fifo_reports_read_data_answered,
+                fifo_reports_read_data_committed, fifo_reports_read_data_closed,
+                fifo_reports_read_data_is_word, fifo_reports_read_data_moved, fifo_reports_read_data_slot,
+                fifo_reports_read_data_endpoint})
     );
 
-    softfx2_lut_ram_5 u_all_events (
+    softfx2_lut_ram_8 u_gpif_reports (
         .clock(interface_clock),
         .write(1'b1),
         .write_address(written),
         .write_data({events_finished, events_interrupted, events_stepped, events_counted}),
-        .read_address(replayed),
-        .read_data({all_events_read_data_finished, all_events_read_data_interrupted,
-                all_events_read_data_stepped, all_events_read_data_counted})
+        .read_address(popped),
+        .read_data({gpif_reports_read_data_finished, gpif_reports_read_data_interrupted,
+                gpif_reports_read_data_stepped, gpif_reports_read_data_counted})
     );
 endmodule
 
@@ -8784,11 +9871,16 @@ endmodule
 //
 // The read side has no clock, so it may belong to another clock domain, provided that it uses a
 // word only while that word is not being written.
-module softfx2_lut_ram_5 (
+module softfx2_lut_ram_8 (
+    // The clock of the next three.
     input  wire clock,
+    // A word is written at this edge.
     input  wire write,
+    // Its place.
     input  wire [3:0] write_address,
+    // The word.
     input  wire [3:0] write_data,
+    // From any clock domain.
     input  wire [3:0] read_address,
     // Follows `read_address` combinationally.
     output wire [3:0] read_data
@@ -8803,8 +9895,37 @@ module softfx2_lut_ram_5 (
     initial for (i = 0; i < 16; i = i + 1) memory[i] = 4'd0;
 endmodule
 
-// Counts in Gray code.
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_7 (
+    // The clock of the next three.
+    input  wire clock,
+    // A word is written at this edge.
+    input  wire write,
+    // Its place.
+    input  wire [3:0] write_address,
+    // The word.
+    input  wire [9:0] write_data,
+    // From any clock domain.
+    input  wire [3:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [9:0] read_data
+);
+    (* ram_style = "distributed" *) reg [9:0] memory [0:15];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 16; i = i + 1) memory[i] = 10'd0;
+endmodule
+
+// Counts in Gray code, so that a pointer can cross to another clock (TRM 15.14).
 module softfx2_gray_step (
+    // Any of the 16.
     input  wire [3:0] code,
     // Differs from `code` in one bit.
     output reg  [3:0] following
@@ -8817,83 +9938,78 @@ module softfx2_gray_step (
     end
 endmodule
 
-// Carries messages, and tells the core when IFCLK has stopped.
+// Carries one message at a time, with no SYNCDELAY (TRM 15.14).
 module softfx2_mailbox (
+    // The core clock.
     input  wire clock,
-    // Sent at this edge, if `is_free` and it is not `Nothing`.
+    // Sent at this edge, unless it is `Nothing`. The sender must have seen `waiting` empty.
     input  wire [3:0] message_kind,
     input  wire [1:0] message_endpoint,
     input  wire [1:0] message_slot,
-    input  wire [10:0] message_length,
-    output wire is_free,
+    input  wire message_is_tiny,
+    input  wire message_is_odd,
+    input  wire [14:0] message_bias,
     // The kind that has not been taken yet, or `Nothing`.
     output reg  [3:0] waiting,
-    // Turns that message into `Nothing`. Only while `is_silent`.
-    input  wire withdraw,
-    output wire is_silent,
+    // IFCLK.
     input  wire interface_clock,
-    // Its kind is `Nothing` except for one clock.
+    // Its kind is `Nothing`, but for the clock in which it arrives.
     output reg  [3:0] delivered_kind,
     output wire [1:0] delivered_endpoint,
     output wire [1:0] delivered_slot,
-    output wire [10:0] delivered_length
+    // The OUT packet in that slot has one byte or two.
+    output wire delivered_is_tiny,
+    // Its length is odd.
+    output wire delivered_is_odd,
+    // The OUT bytes granted so far, less the level from which the threshold counts as reached.
+    output wire [14:0] delivered_bias,
+    // Deliver it again in the next clock.
+    input  wire postpone
 );
     localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
-    localparam SILENCE_LONG_ENOUGH = 5;
 
     reg  [3:0] letter_kind = 4'd0;
     reg  [1:0] letter_endpoint = 2'd0;
     reg  [1:0] letter_slot = 2'd0;
-    reg  [10:0] letter_length = 11'd0;
+    reg  letter_is_tiny = 1'b0;
+    reg  letter_is_odd = 1'b0;
+    reg  [14:0] letter_bias = 15'd0;
     reg  sent = 1'b0;
-    reg  last_beat = 1'b0;
-    reg  [5:0] quiet_for = 6'd0;
-    // A clock later than need be, so that a flush that ended before the message has ended here too.
-    reg  [3:0] arrived = 4'd0;
-    reg  noticed = 1'b0;
     reg  taken = 1'b0;
-    reg  beat = 1'b0;
 
     wire sent_sync_synced;
     wire taken_sync_synced;
-    wire beat_sync_synced;
 
-    assign is_free = sent == taken_sync_synced;
-    assign is_silent = quiet_for[SILENCE_LONG_ENOUGH];
     assign delivered_endpoint = letter_endpoint;
     assign delivered_slot = letter_slot;
-    assign delivered_length = letter_length;
+    assign delivered_is_tiny = letter_is_tiny;
+    assign delivered_is_odd = letter_is_odd;
+    assign delivered_bias = letter_bias;
 
     always @* begin
-        waiting = letter_kind;
-        if (is_free) waiting = MESSAGE_KIND_NOTHING;
+        waiting = MESSAGE_KIND_NOTHING;
+        if (sent != taken_sync_synced) waiting = letter_kind;
     end
 
     always @* begin
         delivered_kind = letter_kind;
-        delivered_kind = arrived;
-        if (letter_kind == MESSAGE_KIND_NOTHING) delivered_kind = MESSAGE_KIND_NOTHING;
+        if (sent_sync_synced == taken) delivered_kind = MESSAGE_KIND_NOTHING;
     end
 
     always @(posedge interface_clock) begin
-        beat <= !beat;
-        noticed <= sent_sync_synced;
-        taken <= noticed;
-        arrived <= MESSAGE_KIND_NOTHING;
-        if (sent_sync_synced != noticed) arrived <= letter_kind;
+        if (!postpone) taken <= sent_sync_synced;
     end
 
     always @(posedge clock) begin
-        if (is_free) begin
+        if (message_kind != MESSAGE_KIND_NOTHING) begin
             letter_kind <= message_kind;
             letter_endpoint <= message_endpoint;
             letter_slot <= message_slot;
-            letter_length <= message_length;
-            sent <= sent ^ (message_kind != MESSAGE_KIND_NOTHING);
-        end else if (withdraw) letter_kind <= MESSAGE_KIND_NOTHING;
-        last_beat <= beat_sync_synced;
-        if (last_beat != beat_sync_synced) quiet_for <= 6'd0;
-        else if (!is_silent) quiet_for <= quiet_for + 6'd1;
+            letter_is_tiny <= message_is_tiny;
+            letter_is_odd <= message_is_odd;
+            letter_bias <= message_bias;
+            sent <= !sent;
+        end
     end
 
     softfx2_synchronizer u_sent_sync (
@@ -8907,56 +10023,55 @@ module softfx2_mailbox (
         .raw(taken),
         .synced(taken_sync_synced)
     );
-
-    softfx2_synchronizer u_beat_sync (
-        .clock(clock),
-        .raw(beat),
-        .synced(beat_sync_synced)
-    );
 endmodule
 
-// Both lanes. Whoever owns a buffer is alone in using it, so the ports never meet on a byte.
+// Both lanes. The ports meet on a byte only if firmware uses a buffer that is not the CPU's (TRM 1.18).
 module softfx2_endpoint_ram (
+    // The core clock.
     input  wire clock,
+    // The SIE's access, which never waits.
     input  wire usb_read,
     input  wire usb_write,
     input  wire [11:0] usb_address,
     input  wire [7:0] usb_data,
-    // Valid in the clock after a read.
+    // Valid in the clock after its read.
     output reg  [7:0] usb_byte,
-    // Held until it is served, which is within two clocks.
+    // The CPU's access. Held until it is served, which is within two clocks.
     input  wire cpu_read,
     input  wire cpu_write,
     input  wire [11:0] cpu_address,
     input  wire [7:0] cpu_data,
+    // That takes place at this edge.
     output wire serves_cpu,
     // Valid in the clock after that.
     output reg  [7:0] cpu_byte,
+    // IFCLK.
     input  wire interface_clock,
+    // The FIFOs' access, which never waits either.
     input  wire word_read,
     input  wire [1:0] word_write,
     input  wire [10:0] word_address,
     input  wire [15:0] word_data,
-    input  wire [2:0] word_first_of,
-    // Valid from the clock after a read until the next.
+    input  wire [3:0] word_start_word,
+    // Valid from the clock after their read until the next.
     output wire [15:0] fetched,
-    // Follows `word.first_of` combinationally.
-    output wire [15:0] first_word
+    // Follows `word.start_word` combinationally.
+    output wire [15:0] start_word
 );
     reg  usb_was_odd = 1'b0;
 
     wire even_serves_cpu;
     wire [7:0] even_core_data;
     wire [7:0] even_fetched;
-    wire [7:0] even_first_data;
+    wire [7:0] even_start_byte;
     wire odd_serves_cpu;
     wire [7:0] odd_core_data;
     wire [7:0] odd_fetched;
-    wire [7:0] odd_first_data;
+    wire [7:0] odd_start_byte;
 
     assign serves_cpu = even_serves_cpu || odd_serves_cpu;
     assign fetched = {odd_fetched, even_fetched};
-    assign first_word = {odd_first_data, even_first_data};
+    assign start_word = {odd_start_byte, even_start_byte};
 
     always @* begin
         usb_byte = even_core_data;
@@ -8991,9 +10106,9 @@ module softfx2_endpoint_ram (
         .word_write(word_write),
         .word_address(word_address),
         .word_data(word_data),
-        .word_first_of(word_first_of),
+        .word_start_word(word_start_word),
         .fetched(even_fetched),
-        .first_data(even_first_data)
+        .start_byte(even_start_byte)
     );
 
     softfx2_ram_lane #(
@@ -9015,36 +10130,44 @@ module softfx2_endpoint_ram (
         .word_write(word_write),
         .word_address(word_address),
         .word_data(word_data),
-        .word_first_of(word_first_of),
+        .word_start_word(word_start_word),
         .fetched(odd_fetched),
-        .first_data(odd_first_data)
+        .start_byte(odd_start_byte)
     );
 endmodule
 
-// The even bytes, or the odd ones.
+// The even bytes, or the odd ones (TRM 1.18).
 module softfx2_ram_lane #(
     parameter [0:0] IS_ODD = 1'b0
 ) (
+    // The core clock.
     input  wire clock,
+    // The SIE's access, which goes first.
     input  wire usb_read,
     input  wire usb_write,
     input  wire [11:0] usb_address,
     input  wire [7:0] usb_data,
+    // The CPU's access.
     input  wire cpu_read,
     input  wire cpu_write,
     input  wire [11:0] cpu_address,
     input  wire [7:0] cpu_data,
-    // The CPU's access is to this lane, and takes place at this edge.
+    // That is to this lane, and takes place at this edge.
     output wire serves_cpu,
+    // Valid from the clock after either has read.
     output wire [7:0] core_data,
+    // IFCLK.
     input  wire interface_clock,
+    // The FIFOs' access.
     input  wire word_read,
     input  wire [1:0] word_write,
     input  wire [10:0] word_address,
     input  wire [15:0] word_data,
-    input  wire [2:0] word_first_of,
+    input  wire [3:0] word_start_word,
+    // Valid from the clock after they have read.
     output wire [7:0] fetched,
-    output wire [7:0] first_data
+    // Follows `word.start_word` combinationally.
+    output wire [7:0] start_byte
 );
     wire serves_usb;
     reg  access_read;
@@ -9056,12 +10179,12 @@ module softfx2_ram_lane #(
     wire [7:0] bytes_a_read_data;
     reg  [7:0] bytes_b_write_data;
     wire [7:0] bytes_b_read_data;
-    wire [7:0] first_bytes_read_data;
+    wire [7:0] start_bytes_read_data;
 
     assign serves_cpu = (cpu_read || cpu_write) && (cpu_address[0] == IS_ODD) && !serves_usb;
     assign core_data = bytes_a_read_data;
     assign fetched = bytes_b_read_data;
-    assign first_data = first_bytes_read_data;
+    assign start_byte = start_bytes_read_data;
     assign serves_usb = (usb_read || usb_write) && (usb_address[0] == IS_ODD);
 
     always @* begin
@@ -9109,37 +10232,14 @@ module softfx2_ram_lane #(
         .b_read_data(bytes_b_read_data)
     );
 
-    softfx2_lut_ram_4 u_first_bytes (
+    softfx2_lut_ram u_start_bytes (
         .clock(clock),
-        .write((serves_usb || serves_cpu) && access_write && !(|access_address[8:1])),
-        .write_address(access_address[11:9]),
+        .write((serves_usb || serves_cpu) && access_write && !(|access_address[8:2])),
+        .write_address({access_address[11:9], access_address[1]}),
         .write_data(access_data),
-        .read_address(word_first_of),
-        .read_data(first_bytes_read_data)
+        .read_address(word_start_word),
+        .read_data(start_bytes_read_data)
     );
-endmodule
-
-// A few words, written at a clock edge and read at any time.
-//
-// The read side has no clock, so it may belong to another clock domain, provided that it uses a
-// word only while that word is not being written.
-module softfx2_lut_ram_4 (
-    input  wire clock,
-    input  wire write,
-    input  wire [2:0] write_address,
-    input  wire [7:0] write_data,
-    input  wire [2:0] read_address,
-    // Follows `read_address` combinationally.
-    output wire [7:0] read_data
-);
-    (* ram_style = "distributed" *) reg [7:0] memory [0:7];
-
-    assign read_data = memory[read_address];
-    always @(posedge clock)
-        if (write) memory[write_address] <= write_data;
-
-    integer i;
-    initial for (i = 0; i < 8; i = i + 1) memory[i] = 8'd0;
 endmodule
 
 // Bytes behind two independent ports, in the form that synthesis maps to block RAM.
@@ -9197,47 +10297,43 @@ module softfx2_block_ram_4 (
     `endif
 endmodule
 
-// Holds EPxFIFOIE, EPxFIFOIRQ, GPIFIE and GPIFIRQ. EXIF is pulsed by the same rules as for INT2.
-module softfx2_fifo_interrupts (
+// Holds EPxFIFOIE, EPxFIFOIRQ, GPIFIE and GPIFIRQ (TRM 4.7, 4.8).
+//
+// EXIF is pulsed by the same rules as for INT2.
+module softfx2_fifo_interrupts #(
+    // The sources that this chip has.
+    parameter [13:0] PRESENT = 14'd0
+) (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is a request or INT4IVEC, or else zero.
     output reg  [7:0] answer,
+    // For INT4CLR.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
-    input  wire [4:0] command_register,
-    input  wire [1:0] command_endpoint,
-    input  wire [7:0] command_data,
-    input  wire command_write,
-    input  wire command_read,
-    // EPxFIFOIRQ of the command's endpoint.
-    output wire [2:0] fifoirq,
-    input  wire flags_0_full,
-    input  wire flags_0_empty,
-    input  wire flags_0_programmable,
-    input  wire flags_1_full,
-    input  wire flags_1_empty,
-    input  wire flags_1_programmable,
-    input  wire flags_2_full,
-    input  wire flags_2_empty,
-    input  wire flags_2_programmable,
-    input  wire flags_3_full,
-    input  wire flags_3_empty,
-    input  wire flags_3_programmable,
+    // A request latches on a flag's edge, never on its level.
+    input  wire [3:0] flags_full,
+    input  wire [3:0] flags_empty,
+    input  wire [3:0] flags_programmable,
+    // The GPIF's DONE bit.
     input  wire gpif_done,
+    // One clock for each GINT.
     input  wire gpif_waveform,
     // INT4IVEC.
     output wire [7:0] vector,
+    // One clock, to set EXIF.6.
     output wire interrupt
 );
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_IE = 5'hD;
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_IRQ = 5'hE;
     localparam INT4_SOURCE_EF = 4;
     localparam INT4_SOURCE_FF = 8;
     localparam INT4_SOURCE_GPIFDONE = 12;
@@ -9247,7 +10343,6 @@ module softfx2_fifo_interrupts (
     localparam REG_EP2FIFOIRQ_FF = 0;
     localparam REG_EP2FIFOIRQ_PF = 2;
     localparam [15:0] REG_GPIFIE = 16'hE660;
-    localparam [15:0] REG_GPIFIRQ = 16'hE661;
     localparam [15:0] REG_INT4IVEC = 16'hE667;
     localparam [7:0] REG_INT4IVEC_RESET = 8'h80;
     localparam [7:0] SFR_INT4CLR = 8'hA2;
@@ -9263,51 +10358,42 @@ module softfx2_fifo_interrupts (
     reg  [3:0] source = 4'd0;
     reg  pulse = 1'b0;
 
-    reg  [13:0] levels;
-    // The sources of the register being written, and what it gives each.
+    wire [13:0] levels;
+    // The sources of the addressed pair of registers, and what the bus's data gives each.
     reg  [13:0] addressed;
     reg  [13:0] written;
-    wire at_gpif;
+    // Of that pair, the request register is addressed.
+    wire at_requests;
+    wire [13:0] shown;
     reg  [13:0] clearing;
     wire [13:0] pending;
     reg  [3:0] most_urgent;
-    wire [13:0] selected;
 
-    assign fifoirq = {|selected[INT4_SOURCE_PF +: 4], |selected[INT4_SOURCE_EF +: 4],
-            |selected[INT4_SOURCE_FF +: 4]};
     assign vector = REG_INT4IVEC_RESET | {2'd0, source, 2'd0};
     assign interrupt = pulse;
-    assign at_gpif = bus_address == REG_GPIFIRQ;
+    assign levels = {gpif_waveform, gpif_done, flags_full, flags_empty, flags_programmable};
+    assign at_requests = bus_address[0];
+    assign shown = requests & addressed;
     assign pending = requests & enables;
-    assign selected = requests & addressed;
 
     always @* begin
         answer = 8'd0;
-        if (at_gpif) answer = {6'd0, requests[INT4_SOURCE_GPIFDONE +: 2]};
-        else if (bus_address == REG_INT4IVEC) answer = vector;
-    end
-
-    always @* begin
-        levels = {gpif_waveform, gpif_done, 12'd0};
-        levels = {levels[13:9], flags_0_full, levels[7:5], flags_0_empty, levels[3:1], flags_0_programmable};
-        levels = {levels[13:10], flags_1_full, levels[8:6], flags_1_empty, levels[4:2], flags_1_programmable,
-                levels[0]};
-        levels = {levels[13:11], flags_2_full, levels[9:7], flags_2_empty, levels[5:3], flags_2_programmable,
-                levels[1:0]};
-        levels = {levels[13:12], flags_3_full, levels[10:8], flags_3_empty, levels[6:4],
-                flags_3_programmable, levels[2:0]};
+        if (bus_address == REG_INT4IVEC) answer = vector;
+        else if (at_requests) answer = {5'd0, |shown[INT4_SOURCE_PF +: 4], |shown[INT4_SOURCE_EF +: 4],
+                |shown[INT4_SOURCE_FF +: 4]} | {6'd0, shown[INT4_SOURCE_GPIFDONE +: 2]};
     end
 
     always @* begin
         addressed = 14'd0;
-        addressed = {addressed[13:9], command_endpoint == 2'd0, addressed[7:5], command_endpoint == 2'd0,
-                addressed[3:1], command_endpoint == 2'd0};
-        addressed = {addressed[13:10], command_endpoint == 2'd1, addressed[8:6], command_endpoint == 2'd1,
-                addressed[4:2], command_endpoint == 2'd1, addressed[0]};
-        addressed = {addressed[13:11], command_endpoint == 2'd2, addressed[9:7], command_endpoint == 2'd2,
-                addressed[5:3], command_endpoint == 2'd2, addressed[1:0]};
-        addressed = {addressed[13:12], command_endpoint == 2'd3, addressed[10:8], command_endpoint == 2'd3,
-                addressed[6:4], command_endpoint == 2'd3, addressed[2:0]};
+        if ((bus_address & 16'hFFFE) == REG_GPIFIE) addressed = 14'h3000;
+        if ((bus_address & 16'hFFFE) == 16'hE650) addressed = {addressed[13:9], 1'b1, addressed[7:5], 1'b1,
+                addressed[3:1], 1'b1};
+        if ((bus_address & 16'hFFFE) == 16'hE652) addressed = {addressed[13:10], 1'b1, addressed[8:6], 1'b1,
+                addressed[4:2], 1'b1, addressed[0]};
+        if ((bus_address & 16'hFFFE) == 16'hE654) addressed = {addressed[13:11], 1'b1, addressed[9:7], 1'b1,
+                addressed[5:3], 1'b1, addressed[1:0]};
+        if ((bus_address & 16'hFFFE) == 16'hE656) addressed = {addressed[13:12], 1'b1, addressed[10:8], 1'b1,
+                addressed[6:4], 1'b1, addressed[2:0]};
     end
 
     always @* begin
@@ -9322,11 +10408,11 @@ module softfx2_fifo_interrupts (
                 written[6:4], bus_data[REG_EP2FIFOIRQ_PF], written[2:0]};
     end
 
+    // With nothing pending the vector names source 0, which may be latched but disabled.
     always @* begin
         clearing = 14'd0;
-        if (command_write && (command_register == ENDPOINT_REGISTER_FIFO_IRQ)) clearing = written & addressed;
-        else if (bus_write && at_gpif) clearing = written & 14'h3000;
-        else if (clears_source) clearing = (14'd1 << source) & enables;
+        if (bus_write && at_requests) clearing = written & addressed;
+        if (clears_source) clearing = clearing | ((14'd1 << source) & (enables | 14'h3FFE));
     end
 
     always @* begin
@@ -9348,15 +10434,33 @@ module softfx2_fifo_interrupts (
     end
 
     always @(posedge clock) begin
-        if (command_write && (command_register == ENDPOINT_REGISTER_FIFO_IE)) begin
-            enables <= (enables & ~addressed) | (written & addressed);
-            falling <= (falling & ~(4'd1 << command_endpoint))
-                    | ({3'd0, bus_data[REG_EP2FIFOIE_EDGEPF]} << command_endpoint);
-        end else if (bus_write && (bus_address == REG_GPIFIE)) enables <= (enables & 14'hFFF)
-                | (written & 14'h3000);
+        if (bus_write && !at_requests) begin
+            if (addressed[4]) begin
+                enables <= {enables[13:9], written[INT4_SOURCE_FF], enables[7:5], written[INT4_SOURCE_EF],
+                        enables[3:1], written[INT4_SOURCE_PF]};
+                falling <= {falling[3:1], bus_data[REG_EP2FIFOIE_EDGEPF]};
+            end
+            if (addressed[5]) begin
+                enables <= {enables[13:10], written[INT4_SOURCE_FF], enables[8:6], written[INT4_SOURCE_EF],
+                        enables[4:2], written[INT4_SOURCE_PF], enables[0]};
+                falling <= {falling[3:2], bus_data[REG_EP2FIFOIE_EDGEPF], falling[0]};
+            end
+            if (addressed[6]) begin
+                enables <= {enables[13:11], written[INT4_SOURCE_FF], enables[9:7], written[INT4_SOURCE_EF],
+                        enables[5:3], written[INT4_SOURCE_PF], enables[1:0]};
+                falling <= {falling[3], bus_data[REG_EP2FIFOIE_EDGEPF], falling[1:0]};
+            end
+            if (addressed[7]) begin
+                enables <= {enables[13:12], written[INT4_SOURCE_FF], enables[10:8], written[INT4_SOURCE_EF],
+                        enables[6:4], written[INT4_SOURCE_PF], enables[2:0]};
+                falling <= {bus_data[REG_EP2FIFOIE_EDGEPF], falling[2:0]};
+            end
+            if (addressed[INT4_SOURCE_GPIFDONE]) enables <= {bus_data[1:0], enables[11:0]};
+        end
         clears_source <= sfr_bus_write && (sfr_bus_address == SFR_INT4CLR);
         levels_before <= levels;
-        requests <= (requests & ~clearing) | ((levels ^ levels_before) & (levels ^ {10'd0, falling}));
+        requests <= ((requests & ~clearing) | ((levels ^ levels_before) & (levels ^ {10'd0, falling})))
+                & PRESENT;
         was_pending <= pending;
         was_cleared <= |(requests & clearing);
         pulse <= (|(pending & ~was_pending)) || (was_cleared && (|pending));
@@ -9369,121 +10473,36 @@ module softfx2_fifo_interrupts (
     end
 endmodule
 
-// Maps each endpoint's kilobyte to the buffer that the CPU has, or will get next.
+// Maps each endpoint's kilobyte to the buffer that the CPU has, or will get next (TRM 8.5).
 module softfx2_window (
+    // The core clock.
     input  wire clock,
-    input  wire setups_0_valid,
-    input  wire setups_0_is_in,
-    input  wire [1:0] setups_0_transfer_type,
-    input  wire setups_0_is_large,
-    input  wire [1:0] setups_0_last_slot,
-    input  wire [2:0] setups_0_base,
-    input  wire setups_0_wide,
-    input  wire setups_0_automatic,
-    input  wire setups_0_zero_length,
-    input  wire setups_0_early,
-    input  wire [10:0] setups_0_packet_length,
-    input  wire [12:0] setups_0_threshold,
-    input  wire setups_0_at_least,
-    input  wire setups_0_counts_packets,
-    input  wire setups_1_valid,
-    input  wire setups_1_is_in,
-    input  wire [1:0] setups_1_transfer_type,
-    input  wire setups_1_is_large,
-    input  wire [1:0] setups_1_last_slot,
-    input  wire [2:0] setups_1_base,
-    input  wire setups_1_wide,
-    input  wire setups_1_automatic,
-    input  wire setups_1_zero_length,
-    input  wire setups_1_early,
-    input  wire [10:0] setups_1_packet_length,
-    input  wire [12:0] setups_1_threshold,
-    input  wire setups_1_at_least,
-    input  wire setups_1_counts_packets,
-    input  wire setups_2_valid,
-    input  wire setups_2_is_in,
-    input  wire [1:0] setups_2_transfer_type,
-    input  wire setups_2_is_large,
-    input  wire [1:0] setups_2_last_slot,
-    input  wire [2:0] setups_2_base,
-    input  wire setups_2_wide,
-    input  wire setups_2_automatic,
-    input  wire setups_2_zero_length,
-    input  wire setups_2_early,
-    input  wire [10:0] setups_2_packet_length,
-    input  wire [12:0] setups_2_threshold,
-    input  wire setups_2_at_least,
-    input  wire setups_2_counts_packets,
-    input  wire setups_3_valid,
-    input  wire setups_3_is_in,
-    input  wire [1:0] setups_3_transfer_type,
-    input  wire setups_3_is_large,
-    input  wire [1:0] setups_3_last_slot,
-    input  wire [2:0] setups_3_base,
-    input  wire setups_3_wide,
-    input  wire setups_3_automatic,
-    input  wire setups_3_zero_length,
-    input  wire setups_3_early,
-    input  wire [10:0] setups_3_packet_length,
-    input  wire [12:0] setups_3_threshold,
-    input  wire setups_3_at_least,
-    input  wire setups_3_counts_packets,
-    input  wire [2:0] rings_0_usb_count,
-    input  wire [1:0] rings_0_usb_slot,
-    input  wire [2:0] rings_0_cpu_count,
-    input  wire [1:0] rings_0_cpu_slot,
-    input  wire [2:0] rings_0_interface_count,
-    input  wire [1:0] rings_0_interface_slot,
-    input  wire rings_0_has_lent,
-    input  wire rings_0_can_lend,
-    input  wire [1:0] rings_0_slot_to_lend,
-    input  wire [3:0] rings_0_voids,
-    input  wire rings_0_is_tidying,
-    input  wire [2:0] rings_1_usb_count,
-    input  wire [1:0] rings_1_usb_slot,
-    input  wire [2:0] rings_1_cpu_count,
-    input  wire [1:0] rings_1_cpu_slot,
-    input  wire [2:0] rings_1_interface_count,
-    input  wire [1:0] rings_1_interface_slot,
-    input  wire rings_1_has_lent,
-    input  wire rings_1_can_lend,
-    input  wire [1:0] rings_1_slot_to_lend,
-    input  wire [3:0] rings_1_voids,
-    input  wire rings_1_is_tidying,
-    input  wire [2:0] rings_2_usb_count,
-    input  wire [1:0] rings_2_usb_slot,
-    input  wire [2:0] rings_2_cpu_count,
-    input  wire [1:0] rings_2_cpu_slot,
-    input  wire [2:0] rings_2_interface_count,
-    input  wire [1:0] rings_2_interface_slot,
-    input  wire rings_2_has_lent,
-    input  wire rings_2_can_lend,
-    input  wire [1:0] rings_2_slot_to_lend,
-    input  wire [3:0] rings_2_voids,
-    input  wire rings_2_is_tidying,
-    input  wire [2:0] rings_3_usb_count,
-    input  wire [1:0] rings_3_usb_slot,
-    input  wire [2:0] rings_3_cpu_count,
-    input  wire [1:0] rings_3_cpu_slot,
-    input  wire [2:0] rings_3_interface_count,
-    input  wire [1:0] rings_3_interface_slot,
-    input  wire rings_3_has_lent,
-    input  wire rings_3_can_lend,
-    input  wire [1:0] rings_3_slot_to_lend,
-    input  wire [3:0] rings_3_voids,
-    input  wire rings_3_is_tidying,
+    // The endpoints whose buffers are 1024 bytes.
+    input  wire [3:0] is_large,
+    // The endpoint whose ring has just changed.
+    input  wire update_is_due,
+    input  wire [1:0] update_endpoint,
+    input  wire update_is_reset,
+    // What its window shows from now on.
+    input  wire [2:0] view_block,
+    input  wire view_is_writable,
+    // The MOVX in progress.
     input  wire movx_begins,
     input  wire movx_write,
     input  wire [15:0] movx_address,
     input  wire [7:0] movx_data,
+    // With `movx.begins`: its address is in the window.
     input  wire in_window,
     // From the fifth clock of the MOVX until the next.
     output wire [7:0] data,
+    // To the endpoint RAM. Held until `served`.
     output wire access_read,
     output wire access_write,
     output wire [11:0] access_address,
     output wire [7:0] access_data,
+    // That takes place at this edge.
     input  wire served,
+    // Valid in the clock after `served`.
     input  wire [7:0] ram_data
 );
     reg  [2:0] block = 3'd0;
@@ -9493,33 +10512,9 @@ module softfx2_window (
     reg  [7:0] value = 8'd0;
 
     wire [1:0] endpoint;
-    reg  setup_valid;
-    reg  setup_is_in;
-    reg  [1:0] setup_transfer_type;
-    reg  setup_is_large;
-    reg  [1:0] setup_last_slot;
-    reg  [2:0] setup_base;
-    reg  setup_wide;
-    reg  setup_automatic;
-    reg  setup_zero_length;
-    reg  setup_early;
-    reg  [10:0] setup_packet_length;
-    reg  [12:0] setup_threshold;
-    reg  setup_at_least;
-    reg  setup_counts_packets;
-    reg  [2:0] ring_usb_count;
-    reg  [1:0] ring_usb_slot;
-    reg  [2:0] ring_cpu_count;
-    reg  [1:0] ring_cpu_slot;
-    reg  [2:0] ring_interface_count;
-    reg  [1:0] ring_interface_slot;
-    reg  ring_has_lent;
-    reg  ring_can_lend;
-    reg  [1:0] ring_slot_to_lend;
-    reg  [3:0] ring_voids;
-    reg  ring_is_tidying;
 
-    wire [2:0] place_block;
+    wire [2:0] views_read_data_block;
+    wire views_read_data_is_writable;
 
     assign data = value;
     assign access_read = reads;
@@ -9528,419 +10523,101 @@ module softfx2_window (
     assign access_data = movx_data;
     assign endpoint = movx_address[11:10];
 
-    always @* begin
-        setup_valid = setups_0_valid;
-        if (endpoint == 2'd1) setup_valid = setups_1_valid;
-        if (endpoint == 2'd2) setup_valid = setups_2_valid;
-        if (endpoint == 2'd3) setup_valid = setups_3_valid;
-    end
-
-    always @* begin
-        setup_is_in = setups_0_is_in;
-        if (endpoint == 2'd1) setup_is_in = setups_1_is_in;
-        if (endpoint == 2'd2) setup_is_in = setups_2_is_in;
-        if (endpoint == 2'd3) setup_is_in = setups_3_is_in;
-    end
-
-    always @* begin
-        setup_transfer_type = setups_0_transfer_type;
-        if (endpoint == 2'd1) setup_transfer_type = setups_1_transfer_type;
-        if (endpoint == 2'd2) setup_transfer_type = setups_2_transfer_type;
-        if (endpoint == 2'd3) setup_transfer_type = setups_3_transfer_type;
-    end
-
-    always @* begin
-        setup_is_large = setups_0_is_large;
-        if (endpoint == 2'd1) setup_is_large = setups_1_is_large;
-        if (endpoint == 2'd2) setup_is_large = setups_2_is_large;
-        if (endpoint == 2'd3) setup_is_large = setups_3_is_large;
-    end
-
-    always @* begin
-        setup_last_slot = setups_0_last_slot;
-        if (endpoint == 2'd1) setup_last_slot = setups_1_last_slot;
-        if (endpoint == 2'd2) setup_last_slot = setups_2_last_slot;
-        if (endpoint == 2'd3) setup_last_slot = setups_3_last_slot;
-    end
-
-    always @* begin
-        setup_base = setups_0_base;
-        if (endpoint == 2'd1) setup_base = setups_1_base;
-        if (endpoint == 2'd2) setup_base = setups_2_base;
-        if (endpoint == 2'd3) setup_base = setups_3_base;
-    end
-
-    always @* begin
-        setup_wide = setups_0_wide;
-        if (endpoint == 2'd1) setup_wide = setups_1_wide;
-        if (endpoint == 2'd2) setup_wide = setups_2_wide;
-        if (endpoint == 2'd3) setup_wide = setups_3_wide;
-    end
-
-    always @* begin
-        setup_automatic = setups_0_automatic;
-        if (endpoint == 2'd1) setup_automatic = setups_1_automatic;
-        if (endpoint == 2'd2) setup_automatic = setups_2_automatic;
-        if (endpoint == 2'd3) setup_automatic = setups_3_automatic;
-    end
-
-    always @* begin
-        setup_zero_length = setups_0_zero_length;
-        if (endpoint == 2'd1) setup_zero_length = setups_1_zero_length;
-        if (endpoint == 2'd2) setup_zero_length = setups_2_zero_length;
-        if (endpoint == 2'd3) setup_zero_length = setups_3_zero_length;
-    end
-
-    always @* begin
-        setup_early = setups_0_early;
-        if (endpoint == 2'd1) setup_early = setups_1_early;
-        if (endpoint == 2'd2) setup_early = setups_2_early;
-        if (endpoint == 2'd3) setup_early = setups_3_early;
-    end
-
-    always @* begin
-        setup_packet_length = setups_0_packet_length;
-        if (endpoint == 2'd1) setup_packet_length = setups_1_packet_length;
-        if (endpoint == 2'd2) setup_packet_length = setups_2_packet_length;
-        if (endpoint == 2'd3) setup_packet_length = setups_3_packet_length;
-    end
-
-    always @* begin
-        setup_threshold = setups_0_threshold;
-        if (endpoint == 2'd1) setup_threshold = setups_1_threshold;
-        if (endpoint == 2'd2) setup_threshold = setups_2_threshold;
-        if (endpoint == 2'd3) setup_threshold = setups_3_threshold;
-    end
-
-    always @* begin
-        setup_at_least = setups_0_at_least;
-        if (endpoint == 2'd1) setup_at_least = setups_1_at_least;
-        if (endpoint == 2'd2) setup_at_least = setups_2_at_least;
-        if (endpoint == 2'd3) setup_at_least = setups_3_at_least;
-    end
-
-    always @* begin
-        setup_counts_packets = setups_0_counts_packets;
-        if (endpoint == 2'd1) setup_counts_packets = setups_1_counts_packets;
-        if (endpoint == 2'd2) setup_counts_packets = setups_2_counts_packets;
-        if (endpoint == 2'd3) setup_counts_packets = setups_3_counts_packets;
-    end
-
-    always @* begin
-        ring_usb_count = rings_0_usb_count;
-        if (endpoint == 2'd1) ring_usb_count = rings_1_usb_count;
-        if (endpoint == 2'd2) ring_usb_count = rings_2_usb_count;
-        if (endpoint == 2'd3) ring_usb_count = rings_3_usb_count;
-    end
-
-    always @* begin
-        ring_usb_slot = rings_0_usb_slot;
-        if (endpoint == 2'd1) ring_usb_slot = rings_1_usb_slot;
-        if (endpoint == 2'd2) ring_usb_slot = rings_2_usb_slot;
-        if (endpoint == 2'd3) ring_usb_slot = rings_3_usb_slot;
-    end
-
-    always @* begin
-        ring_cpu_count = rings_0_cpu_count;
-        if (endpoint == 2'd1) ring_cpu_count = rings_1_cpu_count;
-        if (endpoint == 2'd2) ring_cpu_count = rings_2_cpu_count;
-        if (endpoint == 2'd3) ring_cpu_count = rings_3_cpu_count;
-    end
-
-    always @* begin
-        ring_cpu_slot = rings_0_cpu_slot;
-        if (endpoint == 2'd1) ring_cpu_slot = rings_1_cpu_slot;
-        if (endpoint == 2'd2) ring_cpu_slot = rings_2_cpu_slot;
-        if (endpoint == 2'd3) ring_cpu_slot = rings_3_cpu_slot;
-    end
-
-    always @* begin
-        ring_interface_count = rings_0_interface_count;
-        if (endpoint == 2'd1) ring_interface_count = rings_1_interface_count;
-        if (endpoint == 2'd2) ring_interface_count = rings_2_interface_count;
-        if (endpoint == 2'd3) ring_interface_count = rings_3_interface_count;
-    end
-
-    always @* begin
-        ring_interface_slot = rings_0_interface_slot;
-        if (endpoint == 2'd1) ring_interface_slot = rings_1_interface_slot;
-        if (endpoint == 2'd2) ring_interface_slot = rings_2_interface_slot;
-        if (endpoint == 2'd3) ring_interface_slot = rings_3_interface_slot;
-    end
-
-    always @* begin
-        ring_has_lent = rings_0_has_lent;
-        if (endpoint == 2'd1) ring_has_lent = rings_1_has_lent;
-        if (endpoint == 2'd2) ring_has_lent = rings_2_has_lent;
-        if (endpoint == 2'd3) ring_has_lent = rings_3_has_lent;
-    end
-
-    always @* begin
-        ring_can_lend = rings_0_can_lend;
-        if (endpoint == 2'd1) ring_can_lend = rings_1_can_lend;
-        if (endpoint == 2'd2) ring_can_lend = rings_2_can_lend;
-        if (endpoint == 2'd3) ring_can_lend = rings_3_can_lend;
-    end
-
-    always @* begin
-        ring_slot_to_lend = rings_0_slot_to_lend;
-        if (endpoint == 2'd1) ring_slot_to_lend = rings_1_slot_to_lend;
-        if (endpoint == 2'd2) ring_slot_to_lend = rings_2_slot_to_lend;
-        if (endpoint == 2'd3) ring_slot_to_lend = rings_3_slot_to_lend;
-    end
-
-    always @* begin
-        ring_voids = rings_0_voids;
-        if (endpoint == 2'd1) ring_voids = rings_1_voids;
-        if (endpoint == 2'd2) ring_voids = rings_2_voids;
-        if (endpoint == 2'd3) ring_voids = rings_3_voids;
-    end
-
-    always @* begin
-        ring_is_tidying = rings_0_is_tidying;
-        if (endpoint == 2'd1) ring_is_tidying = rings_1_is_tidying;
-        if (endpoint == 2'd2) ring_is_tidying = rings_2_is_tidying;
-        if (endpoint == 2'd3) ring_is_tidying = rings_3_is_tidying;
-    end
-
     always @(posedge clock) begin
         if (served) begin
             reads <= 1'b0;
             writes <= 1'b0;
         end
         if (movx_begins) begin
-            block <= place_block | {2'd0, setup_is_large && movx_address[9]};
+            block <= views_read_data_block | {2'd0, is_large[endpoint] && movx_address[9]};
             reads <= in_window && !movx_write;
-            writes <= in_window && movx_write
-                    && (!setup_is_in || (|ring_cpu_count) || (|ring_interface_count));
+            writes <= in_window && movx_write && views_read_data_is_writable;
         end
         arriving <= served;
         if (arriving) value <= ram_data;
     end
 
-    softfx2_buffer_block u_place (
-        .setup_valid(setup_valid),
-        .setup_is_in(setup_is_in),
-        .setup_transfer_type(setup_transfer_type),
-        .setup_is_large(setup_is_large),
-        .setup_last_slot(setup_last_slot),
-        .setup_base(setup_base),
-        .setup_wide(setup_wide),
-        .setup_automatic(setup_automatic),
-        .setup_zero_length(setup_zero_length),
-        .setup_early(setup_early),
-        .setup_packet_length(setup_packet_length),
-        .setup_threshold(setup_threshold),
-        .setup_at_least(setup_at_least),
-        .setup_counts_packets(setup_counts_packets),
-        .slot(ring_cpu_slot),
-        .block(place_block)
+    softfx2_lut_ram_6 u_views (
+        .clock(clock),
+        .write(update_is_due),
+        .write_address(update_endpoint),
+        .write_data({view_is_writable, view_block}),
+        .read_address(endpoint),
+        .read_data({views_read_data_is_writable, views_read_data_block})
     );
 endmodule
 
-// The settings and the ring of each endpoint, and the ledger that moves their buffers.
-module softfx2_books (
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_6 (
+    // The clock of the next three.
     input  wire clock,
-    // At least eight clocks.
+    // A word is written at this edge.
+    input  wire write,
+    // Its place.
+    input  wire [1:0] write_address,
+    // The word.
+    input  wire [3:0] write_data,
+    // From any clock domain.
+    input  wire [1:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [3:0] read_data
+);
+    (* ram_style = "distributed" *) reg [3:0] memory [0:3];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 4; i = i + 1) memory[i] = 4'd0;
+endmodule
+
+// Offers each token the oldest buffer that USB owns. Holds NAKALL (TRM 8.6.2, 15.5.4).
+//
+// If firmware resets the endpoint in mid-packet, the buffer is no longer USB's: the rest of the
+// packet is then neither stored nor reported.
+module softfx2_usb_port (
+    // The core clock.
+    input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
-    output wire [7:0] answer,
-    input  wire [4:0] command_register,
-    input  wire [1:0] command_endpoint,
-    input  wire [7:0] command_data,
-    input  wire command_write,
-    input  wire command_read,
-    input  wire [2:0] fifoirq,
-    input  wire movx_begins,
-    output wire [7:0] late_answer,
-    input  wire [7:0] sfr_bus_address,
-    input  wire [7:0] sfr_bus_data,
-    input  wire sfr_bus_write,
-    input  wire sfr_bus_read,
-    input  wire sfr_bus_modify,
-    output wire [7:0] sfr_answer,
-    // The CPU must not go on yet.
-    output wire hold,
-    output wire setups_0_valid,
-    output wire setups_0_is_in,
-    // The TYPE field of EPxCFG.
-    output wire [1:0] setups_0_transfer_type,
-    // A buffer is 1024 bytes, and two blocks.
-    output wire setups_0_is_large,
-    // The number of buffers, less one.
-    output wire [1:0] setups_0_last_slot,
-    // The block of 512 bytes at which buffer 0 starts.
-    output wire [2:0] setups_0_base,
-    // WORDWIDE.
-    output wire setups_0_wide,
-    // AUTOIN or AUTOOUT, whichever the direction has.
-    output wire setups_0_automatic,
-    // ZEROLENIN.
-    output wire setups_0_zero_length,
-    // INFM1 or OEP1, whichever the direction has.
-    output wire setups_0_early,
-    // AUTOINLEN.
-    output wire [10:0] setups_0_packet_length,
-    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
-    output wire [12:0] setups_0_threshold,
-    // DECIS.
-    output wire setups_0_at_least,
-    // The flag counts committed packets too.
-    output wire setups_0_counts_packets,
-    output wire setups_1_valid,
-    output wire setups_1_is_in,
-    // The TYPE field of EPxCFG.
-    output wire [1:0] setups_1_transfer_type,
-    // A buffer is 1024 bytes, and two blocks.
-    output wire setups_1_is_large,
-    // The number of buffers, less one.
-    output wire [1:0] setups_1_last_slot,
-    // The block of 512 bytes at which buffer 0 starts.
-    output wire [2:0] setups_1_base,
-    // WORDWIDE.
-    output wire setups_1_wide,
-    // AUTOIN or AUTOOUT, whichever the direction has.
-    output wire setups_1_automatic,
-    // ZEROLENIN.
-    output wire setups_1_zero_length,
-    // INFM1 or OEP1, whichever the direction has.
-    output wire setups_1_early,
-    // AUTOINLEN.
-    output wire [10:0] setups_1_packet_length,
-    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
-    output wire [12:0] setups_1_threshold,
-    // DECIS.
-    output wire setups_1_at_least,
-    // The flag counts committed packets too.
-    output wire setups_1_counts_packets,
-    output wire setups_2_valid,
-    output wire setups_2_is_in,
-    // The TYPE field of EPxCFG.
-    output wire [1:0] setups_2_transfer_type,
-    // A buffer is 1024 bytes, and two blocks.
-    output wire setups_2_is_large,
-    // The number of buffers, less one.
-    output wire [1:0] setups_2_last_slot,
-    // The block of 512 bytes at which buffer 0 starts.
-    output wire [2:0] setups_2_base,
-    // WORDWIDE.
-    output wire setups_2_wide,
-    // AUTOIN or AUTOOUT, whichever the direction has.
-    output wire setups_2_automatic,
-    // ZEROLENIN.
-    output wire setups_2_zero_length,
-    // INFM1 or OEP1, whichever the direction has.
-    output wire setups_2_early,
-    // AUTOINLEN.
-    output wire [10:0] setups_2_packet_length,
-    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
-    output wire [12:0] setups_2_threshold,
-    // DECIS.
-    output wire setups_2_at_least,
-    // The flag counts committed packets too.
-    output wire setups_2_counts_packets,
-    output wire setups_3_valid,
-    output wire setups_3_is_in,
-    // The TYPE field of EPxCFG.
-    output wire [1:0] setups_3_transfer_type,
-    // A buffer is 1024 bytes, and two blocks.
-    output wire setups_3_is_large,
-    // The number of buffers, less one.
-    output wire [1:0] setups_3_last_slot,
-    // The block of 512 bytes at which buffer 0 starts.
-    output wire [2:0] setups_3_base,
-    // WORDWIDE.
-    output wire setups_3_wide,
-    // AUTOIN or AUTOOUT, whichever the direction has.
-    output wire setups_3_automatic,
-    // ZEROLENIN.
-    output wire setups_3_zero_length,
-    // INFM1 or OEP1, whichever the direction has.
-    output wire setups_3_early,
-    // AUTOINLEN.
-    output wire [10:0] setups_3_packet_length,
-    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
-    output wire [12:0] setups_3_threshold,
-    // DECIS.
-    output wire setups_3_at_least,
-    // The flag counts committed packets too.
-    output wire setups_3_counts_packets,
-    output wire [2:0] states_0_usb_count,
-    output wire [1:0] states_0_usb_slot,
-    output wire [2:0] states_0_cpu_count,
-    // The CPU's oldest buffer, or else the next that it will get.
-    output wire [1:0] states_0_cpu_slot,
-    output wire [2:0] states_0_interface_count,
-    output wire [1:0] states_0_interface_slot,
-    // The interface has been told of at least one of its buffers.
-    output wire states_0_has_lent,
-    // It has one of which it has not been told.
-    output wire states_0_can_lend,
-    output wire [1:0] states_0_slot_to_lend,
-    output wire [3:0] states_0_voids,
-    // The ring is passing a void buffer on at this edge.
-    output wire states_0_is_tidying,
-    output wire [2:0] states_1_usb_count,
-    output wire [1:0] states_1_usb_slot,
-    output wire [2:0] states_1_cpu_count,
-    // The CPU's oldest buffer, or else the next that it will get.
-    output wire [1:0] states_1_cpu_slot,
-    output wire [2:0] states_1_interface_count,
-    output wire [1:0] states_1_interface_slot,
-    // The interface has been told of at least one of its buffers.
-    output wire states_1_has_lent,
-    // It has one of which it has not been told.
-    output wire states_1_can_lend,
-    output wire [1:0] states_1_slot_to_lend,
-    output wire [3:0] states_1_voids,
-    // The ring is passing a void buffer on at this edge.
-    output wire states_1_is_tidying,
-    output wire [2:0] states_2_usb_count,
-    output wire [1:0] states_2_usb_slot,
-    output wire [2:0] states_2_cpu_count,
-    // The CPU's oldest buffer, or else the next that it will get.
-    output wire [1:0] states_2_cpu_slot,
-    output wire [2:0] states_2_interface_count,
-    output wire [1:0] states_2_interface_slot,
-    // The interface has been told of at least one of its buffers.
-    output wire states_2_has_lent,
-    // It has one of which it has not been told.
-    output wire states_2_can_lend,
-    output wire [1:0] states_2_slot_to_lend,
-    output wire [3:0] states_2_voids,
-    // The ring is passing a void buffer on at this edge.
-    output wire states_2_is_tidying,
-    output wire [2:0] states_3_usb_count,
-    output wire [1:0] states_3_usb_slot,
-    output wire [2:0] states_3_cpu_count,
-    // The CPU's oldest buffer, or else the next that it will get.
-    output wire [1:0] states_3_cpu_slot,
-    output wire [2:0] states_3_interface_count,
-    output wire [1:0] states_3_interface_slot,
-    // The interface has been told of at least one of its buffers.
-    output wire states_3_has_lent,
-    // It has one of which it has not been told.
-    output wire states_3_can_lend,
-    output wire [1:0] states_3_slot_to_lend,
-    output wire [3:0] states_3_voids,
-    // The ring is passing a void buffer on at this edge.
-    output wire states_3_is_tidying,
-    output wire flags_0_full,
-    output wire flags_0_empty,
-    output wire flags_0_programmable,
-    output wire flags_1_full,
-    output wire flags_1_empty,
-    output wire flags_1_programmable,
-    output wire flags_2_full,
-    output wire flags_2_empty,
-    output wire flags_2_programmable,
-    output wire flags_3_full,
-    output wire flags_3_empty,
-    output wire flags_3_programmable,
-    input  wire high_speed,
+    // FIFORESET while that is addressed, or else zero.
+    output reg  [7:0] answer,
+    // FIFORESET.NAKALL.
+    output wire nak_all,
+    // The endpoints' settings.
+    input  wire [3:0] setups_valid,
+    input  wire [3:0] setups_is_in,
+    input  wire [3:0] setups_is_bulk,
+    input  wire [3:0] setups_is_isochronous,
+    input  wire [3:0] setups_is_large,
+    input  wire [3:0] setups_has_three,
+    input  wire [3:0] setups_has_four,
+    input  wire [3:0] setups_borrows_block,
+    input  wire [3:0] setups_wide,
+    input  wire [3:0] setups_auto_commits,
+    input  wire [3:0] setups_zero_length,
+    input  wire [3:0] setups_flags_early,
+    input  wire [3:0] setups_has_auto_length,
+    input  wire [3:0] setups_has_tiny_packets,
+    // The endpoint whose ring has just changed.
+    input  wire update_is_due,
+    input  wire [1:0] update_endpoint,
+    input  wire update_is_reset,
+    // What a token to it will find from now on.
+    input  wire [1:0] view_slot,
+    input  wire [2:0] view_block,
+    input  wire [1:0] view_buffers,
+    input  wire view_is_ready,
+    // The SIE's transaction.
     input  wire [1:0] transfer_kind,
     input  wire [3:0] transfer_endpoint,
     input  wire transfer_begin,
@@ -9952,6 +10629,7 @@ module softfx2_books (
     input  wire [10:0] transfer_count,
     input  wire transfer_complete,
     input  wire transfer_refused,
+    // For the transaction's token, combinationally. The toggle and the stall are not kept here.
     // Without this the token is ignored.
     output wire offer_exists,
     output wire offer_isochronous,
@@ -9965,1954 +10643,981 @@ module softfx2_books (
     output wire [1:0] offer_space,
     output wire [15:0] offer_address,
     // The bytes to send, or the room in the buffer.
-    output wire [10:0] offer_length,
-    output wire [1:0] committed,
-    output wire nak_all,
-    output wire usb_access_read,
-    output wire usb_access_write,
-    output wire [11:0] usb_access_address,
-    output wire [7:0] usb_access_data,
-    output reg  [3:0] message_kind,
-    output reg  [1:0] message_endpoint,
-    output wire [1:0] message_slot,
-    output wire [10:0] message_length,
-    input  wire mailbox_is_free,
-    output wire withdraw,
-    // The interface has been told all that it needs to know.
-    output wire is_settled,
-    input  wire is_silent,
-    input  wire has_entry,
-    input  wire [1:0] entry_endpoint,
-    input  wire [1:0] entry_bytes,
-    input  wire entry_closed,
-    input  wire entry_committed,
-    input  wire entry_answered,
-    input  wire entry_reclaimed,
-    input  wire entry_events_counted,
-    input  wire entry_events_stepped,
-    input  wire entry_events_interrupted,
-    input  wire entry_events_finished,
-    output wire pop,
-    // The transaction count went down.
-    output wire gpif_events_counted,
-    // INCAD.
-    output wire gpif_events_stepped,
-    // GINT.
-    output wire gpif_events_interrupted,
-    output wire gpif_events_finished,
-    output reg  [3:0] flush,
-    input  wire [3:0] flushing,
-    input  wire flush_has_waited,
-    input  wire [3:0] warnings
+    output reg  [10:0] offer_length,
+    // How many of the addressed endpoint's buffers USB owns, up to 3.
+    output wire [1:0] buffers,
+    // The transaction's access to the endpoint RAM.
+    output wire access_read,
+    output wire access_write,
+    output wire [11:0] access_address,
+    output wire [7:0] access_data,
+    // The addressed endpoint and its slot.
+    output wire [3:0] buffer,
+    // That buffer's length.
+    input  wire [10:0] length,
+    // For the buffer manager, which takes it before the next token can have arrived.
+    // Held until its job is given.
+    output wire packet_is_waiting,
+    output wire [1:0] packet_endpoint,
+    // It does so at this edge.
+    input  wire packet_is_taken
 );
-    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam [15:0] REG_FIFORESET = 16'hE604;
+    localparam REG_FIFORESET_NAKALL = 7;
+    localparam [1:0] SPACE_FIFO = 2'd3;
+    localparam [1:0] TOKEN_KIND_IN = 2'd1;
 
-    // AUTOOUT has just been set, which with DYN_OUT clear skips what the CPU holds.
-    reg  [3:0] arming = 4'd0;
+    reg  refuses_all = 1'b0;
+    reg  [1:0] endpoint = 2'd0;
+    // The endpoint has not been reset since the token.
+    reg  is_undisturbed = 1'b0;
+    reg  delivered = 1'b0;
 
-    // EP2 or EP4 has block 3, so a triple-buffered EP6 cannot start there.
-    wire block3_is_taken;
-    reg  setup_valid;
-    reg  setup_is_in;
-    reg  [1:0] setup_transfer_type;
-    reg  setup_is_large;
-    reg  [1:0] setup_last_slot;
-    reg  [2:0] setup_base;
-    reg  setup_wide;
-    reg  setup_automatic;
-    reg  setup_zero_length;
-    reg  setup_early;
-    reg  [10:0] setup_packet_length;
-    reg  [12:0] setup_threshold;
-    reg  setup_at_least;
-    reg  setup_counts_packets;
-    reg  [2:0] ring_usb_count;
-    reg  [1:0] ring_usb_slot;
-    reg  [2:0] ring_cpu_count;
-    reg  [1:0] ring_cpu_slot;
-    reg  [2:0] ring_interface_count;
-    reg  [1:0] ring_interface_slot;
-    reg  ring_has_lent;
-    reg  ring_can_lend;
-    reg  [1:0] ring_slot_to_lend;
-    reg  [3:0] ring_voids;
-    reg  ring_is_tidying;
-    reg  reshapes;
-    // One bit for each endpoint.
-    reg  [3:0] selected;
-    reg  [3:0] is_in;
-    reg  [3:0] has_lent;
-    reg  [3:0] forwarding;
-    reg  [3:0] can_lend;
-    reg  [3:0] tidying;
-    reg  [3:0] goes_automatic;
+    wire [1:0] addressed;
 
-    wire registers_0_setup_valid;
-    wire registers_0_setup_is_in;
-    wire [1:0] registers_0_setup_transfer_type;
-    wire registers_0_setup_is_large;
-    wire [1:0] registers_0_setup_last_slot;
-    wire [2:0] registers_0_setup_base;
-    wire registers_0_setup_wide;
-    wire registers_0_setup_automatic;
-    wire registers_0_setup_zero_length;
-    wire registers_0_setup_early;
-    wire [10:0] registers_0_setup_packet_length;
-    wire [12:0] registers_0_setup_threshold;
-    wire registers_0_setup_at_least;
-    wire registers_0_setup_counts_packets;
-    wire registers_0_reshapes;
-    wire registers_0_goes_automatic;
-    wire [2:0] registers_0_count_high;
-    wire registers_1_setup_valid;
-    wire registers_1_setup_is_in;
-    wire [1:0] registers_1_setup_transfer_type;
-    wire registers_1_setup_is_large;
-    wire [1:0] registers_1_setup_last_slot;
-    wire [2:0] registers_1_setup_base;
-    wire registers_1_setup_wide;
-    wire registers_1_setup_automatic;
-    wire registers_1_setup_zero_length;
-    wire registers_1_setup_early;
-    wire [10:0] registers_1_setup_packet_length;
-    wire [12:0] registers_1_setup_threshold;
-    wire registers_1_setup_at_least;
-    wire registers_1_setup_counts_packets;
-    wire registers_1_reshapes;
-    wire registers_1_goes_automatic;
-    wire [2:0] registers_1_count_high;
-    reg  [2:0] registers_2_base;
-    wire registers_2_setup_valid;
-    wire registers_2_setup_is_in;
-    wire [1:0] registers_2_setup_transfer_type;
-    wire registers_2_setup_is_large;
-    wire [1:0] registers_2_setup_last_slot;
-    wire [2:0] registers_2_setup_base;
-    wire registers_2_setup_wide;
-    wire registers_2_setup_automatic;
-    wire registers_2_setup_zero_length;
-    wire registers_2_setup_early;
-    wire [10:0] registers_2_setup_packet_length;
-    wire [12:0] registers_2_setup_threshold;
-    wire registers_2_setup_at_least;
-    wire registers_2_setup_counts_packets;
-    wire registers_2_reshapes;
-    wire registers_2_goes_automatic;
-    wire [2:0] registers_2_count_high;
-    wire registers_3_setup_valid;
-    wire registers_3_setup_is_in;
-    wire [1:0] registers_3_setup_transfer_type;
-    wire registers_3_setup_is_large;
-    wire [1:0] registers_3_setup_last_slot;
-    wire [2:0] registers_3_setup_base;
-    wire registers_3_setup_wide;
-    wire registers_3_setup_automatic;
-    wire registers_3_setup_zero_length;
-    wire registers_3_setup_early;
-    wire [10:0] registers_3_setup_packet_length;
-    wire [12:0] registers_3_setup_threshold;
-    wire registers_3_setup_at_least;
-    wire registers_3_setup_counts_packets;
-    wire registers_3_reshapes;
-    wire registers_3_goes_automatic;
-    wire [2:0] registers_3_count_high;
-    wire [2:0] rings_0_state_usb_count;
-    wire [1:0] rings_0_state_usb_slot;
-    wire [2:0] rings_0_state_cpu_count;
-    wire [1:0] rings_0_state_cpu_slot;
-    wire [2:0] rings_0_state_interface_count;
-    wire [1:0] rings_0_state_interface_slot;
-    wire rings_0_state_has_lent;
-    wire rings_0_state_can_lend;
-    wire [1:0] rings_0_state_slot_to_lend;
-    wire [3:0] rings_0_state_voids;
-    wire rings_0_state_is_tidying;
-    wire [2:0] rings_1_state_usb_count;
-    wire [1:0] rings_1_state_usb_slot;
-    wire [2:0] rings_1_state_cpu_count;
-    wire [1:0] rings_1_state_cpu_slot;
-    wire [2:0] rings_1_state_interface_count;
-    wire [1:0] rings_1_state_interface_slot;
-    wire rings_1_state_has_lent;
-    wire rings_1_state_can_lend;
-    wire [1:0] rings_1_state_slot_to_lend;
-    wire [3:0] rings_1_state_voids;
-    wire rings_1_state_is_tidying;
-    wire [2:0] rings_2_state_usb_count;
-    wire [1:0] rings_2_state_usb_slot;
-    wire [2:0] rings_2_state_cpu_count;
-    wire [1:0] rings_2_state_cpu_slot;
-    wire [2:0] rings_2_state_interface_count;
-    wire [1:0] rings_2_state_interface_slot;
-    wire rings_2_state_has_lent;
-    wire rings_2_state_can_lend;
-    wire [1:0] rings_2_state_slot_to_lend;
-    wire [3:0] rings_2_state_voids;
-    wire rings_2_state_is_tidying;
-    wire [2:0] rings_3_state_usb_count;
-    wire [1:0] rings_3_state_usb_slot;
-    wire [2:0] rings_3_state_cpu_count;
-    wire [1:0] rings_3_state_cpu_slot;
-    wire [2:0] rings_3_state_interface_count;
-    wire [1:0] rings_3_state_interface_slot;
-    wire rings_3_state_has_lent;
-    wire rings_3_state_can_lend;
-    wire [1:0] rings_3_state_slot_to_lend;
-    wire [3:0] rings_3_state_voids;
-    wire rings_3_state_is_tidying;
-    reg  [2:0] intent_count_high;
-    wire intent_intent_commits_out;
-    wire intent_intent_skips;
-    wire intent_intent_sets_length;
-    wire [10:0] intent_intent_length;
-    wire intent_dynamic_out;
-    wire intent_is_ending;
-    wire [3:0] intent_request;
-    wire intent_has_asked;
-    wire intent_withdraws;
-    wire intent_goes_alone;
-    wire intent_has_recalled;
-    wire scheduler_pop;
-    wire [2:0] scheduler_job_task;
-    wire [1:0] scheduler_job_endpoint;
-    wire [1:0] scheduler_replayed_endpoint;
-    wire [1:0] scheduler_replayed_bytes;
-    wire scheduler_replayed_closed;
-    wire scheduler_replayed_committed;
-    wire scheduler_replayed_answered;
-    wire scheduler_replayed_reclaimed;
-    wire scheduler_events_counted;
-    wire scheduler_events_stepped;
-    wire scheduler_events_interrupted;
-    wire scheduler_events_finished;
-    wire ledger_moves_reset;
-    wire ledger_moves_from_usb;
-    wire ledger_moves_from_cpu;
-    wire ledger_moves_from_interface;
-    wire ledger_moves_void;
-    wire ledger_moves_lend;
-    wire [3:0] ledger_message_kind;
-    wire [1:0] ledger_message_endpoint;
-    wire [1:0] ledger_message_slot;
-    wire [10:0] ledger_message_length;
-    wire ledger_flushes;
-    wire ledger_recalls;
-    wire [12:0] ledger_level;
-    wire [10:0] ledger_count;
-    wire [12:0] ledger_new_level;
-    wire [3:0] ledger_owed;
-    wire [10:0] ledger_usb_length;
-    wire [7:0] usb_port_answer;
-    wire usb_port_nak_all;
-    wire usb_port_offer_exists;
-    wire usb_port_offer_isochronous;
-    wire usb_port_offer_stalled;
-    wire usb_port_offer_ready;
-    wire usb_port_offer_last;
-    wire usb_port_offer_toggle;
-    wire [1:0] usb_port_offer_space;
-    wire [15:0] usb_port_offer_address;
-    wire [10:0] usb_port_offer_length;
-    wire [1:0] usb_port_committed;
-    wire usb_port_access_read;
-    wire usb_port_access_write;
-    wire [11:0] usb_port_access_address;
-    wire [7:0] usb_port_access_data;
-    wire [3:0] usb_port_buffer;
-    wire usb_port_has_packet;
-    wire [1:0] usb_port_packet_endpoint;
-    wire status_flags_0_full;
-    wire status_flags_0_empty;
-    wire status_flags_0_programmable;
-    wire status_flags_1_full;
-    wire status_flags_1_empty;
-    wire status_flags_1_programmable;
-    wire status_flags_2_full;
-    wire status_flags_2_empty;
-    wire status_flags_2_programmable;
-    wire status_flags_3_full;
-    wire status_flags_3_empty;
-    wire status_flags_3_programmable;
-    wire [7:0] status_late_answer;
-    wire [7:0] status_sfr_answer;
+    wire [1:0] views_read_data_slot;
+    wire [2:0] views_read_data_block;
+    wire [1:0] views_read_data_buffers;
+    wire views_read_data_is_ready;
+    wire of_token_setup_valid;
+    wire of_token_setup_is_in;
+    wire of_token_setup_is_bulk;
+    wire of_token_setup_is_isochronous;
+    wire of_token_setup_is_large;
+    wire [3:0] of_token_setup_slots;
+    wire of_token_setup_borrows_block;
+    wire of_token_setup_wide;
+    wire of_token_setup_auto_commits;
+    wire of_token_setup_zero_length;
+    wire of_token_setup_flags_early;
+    wire of_token_setup_has_auto_length;
+    wire of_token_setup_has_tiny_packets;
 
-    assign answer = usb_port_answer;
-    assign late_answer = status_late_answer;
-    assign sfr_answer = status_sfr_answer;
-    assign hold = intent_is_ending;
-    assign setups_0_valid = registers_0_setup_valid;
-    assign setups_0_is_in = registers_0_setup_is_in;
-    assign setups_0_transfer_type = registers_0_setup_transfer_type;
-    assign setups_0_is_large = registers_0_setup_is_large;
-    assign setups_0_last_slot = registers_0_setup_last_slot;
-    assign setups_0_base = registers_0_setup_base;
-    assign setups_0_wide = registers_0_setup_wide;
-    assign setups_0_automatic = registers_0_setup_automatic;
-    assign setups_0_zero_length = registers_0_setup_zero_length;
-    assign setups_0_early = registers_0_setup_early;
-    assign setups_0_packet_length = registers_0_setup_packet_length;
-    assign setups_0_threshold = registers_0_setup_threshold;
-    assign setups_0_at_least = registers_0_setup_at_least;
-    assign setups_0_counts_packets = registers_0_setup_counts_packets;
-    assign setups_1_valid = registers_1_setup_valid;
-    assign setups_1_is_in = registers_1_setup_is_in;
-    assign setups_1_transfer_type = registers_1_setup_transfer_type;
-    assign setups_1_is_large = registers_1_setup_is_large;
-    assign setups_1_last_slot = registers_1_setup_last_slot;
-    assign setups_1_base = registers_1_setup_base;
-    assign setups_1_wide = registers_1_setup_wide;
-    assign setups_1_automatic = registers_1_setup_automatic;
-    assign setups_1_zero_length = registers_1_setup_zero_length;
-    assign setups_1_early = registers_1_setup_early;
-    assign setups_1_packet_length = registers_1_setup_packet_length;
-    assign setups_1_threshold = registers_1_setup_threshold;
-    assign setups_1_at_least = registers_1_setup_at_least;
-    assign setups_1_counts_packets = registers_1_setup_counts_packets;
-    assign setups_2_valid = registers_2_setup_valid;
-    assign setups_2_is_in = registers_2_setup_is_in;
-    assign setups_2_transfer_type = registers_2_setup_transfer_type;
-    assign setups_2_is_large = registers_2_setup_is_large;
-    assign setups_2_last_slot = registers_2_setup_last_slot;
-    assign setups_2_base = registers_2_setup_base;
-    assign setups_2_wide = registers_2_setup_wide;
-    assign setups_2_automatic = registers_2_setup_automatic;
-    assign setups_2_zero_length = registers_2_setup_zero_length;
-    assign setups_2_early = registers_2_setup_early;
-    assign setups_2_packet_length = registers_2_setup_packet_length;
-    assign setups_2_threshold = registers_2_setup_threshold;
-    assign setups_2_at_least = registers_2_setup_at_least;
-    assign setups_2_counts_packets = registers_2_setup_counts_packets;
-    assign setups_3_valid = registers_3_setup_valid;
-    assign setups_3_is_in = registers_3_setup_is_in;
-    assign setups_3_transfer_type = registers_3_setup_transfer_type;
-    assign setups_3_is_large = registers_3_setup_is_large;
-    assign setups_3_last_slot = registers_3_setup_last_slot;
-    assign setups_3_base = registers_3_setup_base;
-    assign setups_3_wide = registers_3_setup_wide;
-    assign setups_3_automatic = registers_3_setup_automatic;
-    assign setups_3_zero_length = registers_3_setup_zero_length;
-    assign setups_3_early = registers_3_setup_early;
-    assign setups_3_packet_length = registers_3_setup_packet_length;
-    assign setups_3_threshold = registers_3_setup_threshold;
-    assign setups_3_at_least = registers_3_setup_at_least;
-    assign setups_3_counts_packets = registers_3_setup_counts_packets;
-    assign states_0_usb_count = rings_0_state_usb_count;
-    assign states_0_usb_slot = rings_0_state_usb_slot;
-    assign states_0_cpu_count = rings_0_state_cpu_count;
-    assign states_0_cpu_slot = rings_0_state_cpu_slot;
-    assign states_0_interface_count = rings_0_state_interface_count;
-    assign states_0_interface_slot = rings_0_state_interface_slot;
-    assign states_0_has_lent = rings_0_state_has_lent;
-    assign states_0_can_lend = rings_0_state_can_lend;
-    assign states_0_slot_to_lend = rings_0_state_slot_to_lend;
-    assign states_0_voids = rings_0_state_voids;
-    assign states_0_is_tidying = rings_0_state_is_tidying;
-    assign states_1_usb_count = rings_1_state_usb_count;
-    assign states_1_usb_slot = rings_1_state_usb_slot;
-    assign states_1_cpu_count = rings_1_state_cpu_count;
-    assign states_1_cpu_slot = rings_1_state_cpu_slot;
-    assign states_1_interface_count = rings_1_state_interface_count;
-    assign states_1_interface_slot = rings_1_state_interface_slot;
-    assign states_1_has_lent = rings_1_state_has_lent;
-    assign states_1_can_lend = rings_1_state_can_lend;
-    assign states_1_slot_to_lend = rings_1_state_slot_to_lend;
-    assign states_1_voids = rings_1_state_voids;
-    assign states_1_is_tidying = rings_1_state_is_tidying;
-    assign states_2_usb_count = rings_2_state_usb_count;
-    assign states_2_usb_slot = rings_2_state_usb_slot;
-    assign states_2_cpu_count = rings_2_state_cpu_count;
-    assign states_2_cpu_slot = rings_2_state_cpu_slot;
-    assign states_2_interface_count = rings_2_state_interface_count;
-    assign states_2_interface_slot = rings_2_state_interface_slot;
-    assign states_2_has_lent = rings_2_state_has_lent;
-    assign states_2_can_lend = rings_2_state_can_lend;
-    assign states_2_slot_to_lend = rings_2_state_slot_to_lend;
-    assign states_2_voids = rings_2_state_voids;
-    assign states_2_is_tidying = rings_2_state_is_tidying;
-    assign states_3_usb_count = rings_3_state_usb_count;
-    assign states_3_usb_slot = rings_3_state_usb_slot;
-    assign states_3_cpu_count = rings_3_state_cpu_count;
-    assign states_3_cpu_slot = rings_3_state_cpu_slot;
-    assign states_3_interface_count = rings_3_state_interface_count;
-    assign states_3_interface_slot = rings_3_state_interface_slot;
-    assign states_3_has_lent = rings_3_state_has_lent;
-    assign states_3_can_lend = rings_3_state_can_lend;
-    assign states_3_slot_to_lend = rings_3_state_slot_to_lend;
-    assign states_3_voids = rings_3_state_voids;
-    assign states_3_is_tidying = rings_3_state_is_tidying;
-    assign flags_0_full = status_flags_0_full;
-    assign flags_0_empty = status_flags_0_empty;
-    assign flags_0_programmable = status_flags_0_programmable;
-    assign flags_1_full = status_flags_1_full;
-    assign flags_1_empty = status_flags_1_empty;
-    assign flags_1_programmable = status_flags_1_programmable;
-    assign flags_2_full = status_flags_2_full;
-    assign flags_2_empty = status_flags_2_empty;
-    assign flags_2_programmable = status_flags_2_programmable;
-    assign flags_3_full = status_flags_3_full;
-    assign flags_3_empty = status_flags_3_empty;
-    assign flags_3_programmable = status_flags_3_programmable;
-    assign offer_exists = usb_port_offer_exists;
-    assign offer_isochronous = usb_port_offer_isochronous;
-    assign offer_stalled = usb_port_offer_stalled;
-    assign offer_ready = usb_port_offer_ready;
-    assign offer_last = usb_port_offer_last;
-    assign offer_toggle = usb_port_offer_toggle;
-    assign offer_space = usb_port_offer_space;
-    assign offer_address = usb_port_offer_address;
-    assign offer_length = usb_port_offer_length;
-    assign committed = usb_port_committed;
-    assign nak_all = usb_port_nak_all;
-    assign usb_access_read = usb_port_access_read;
-    assign usb_access_write = usb_port_access_write;
-    assign usb_access_address = usb_port_access_address;
-    assign usb_access_data = usb_port_access_data;
-    assign message_slot = ledger_message_slot;
-    assign message_length = ledger_message_length;
-    assign withdraw = intent_withdraws;
-    assign is_settled = !(|can_lend) && !(|ledger_owed) && !(|flushing) && !intent_is_ending;
-    assign pop = scheduler_pop;
-    assign gpif_events_counted = scheduler_events_counted;
-    assign gpif_events_stepped = scheduler_events_stepped;
-    assign gpif_events_interrupted = scheduler_events_interrupted;
-    assign gpif_events_finished = scheduler_events_finished;
-    assign block3_is_taken = registers_1_setup_valid
-            || (registers_0_setup_valid
-            && (registers_0_setup_is_large || (registers_0_setup_last_slot == 2'd3)));
+    assign nak_all = refuses_all;
+    assign offer_exists = of_token_setup_valid && (of_token_setup_is_in == (transfer_kind == TOKEN_KIND_IN));
+    assign offer_isochronous = of_token_setup_is_isochronous;
+    assign offer_stalled = 1'b0;
+    assign offer_ready = views_read_data_is_ready;
+    assign offer_last = (buffers == 2'd1) && of_token_setup_is_bulk;
+    assign offer_toggle = 1'b0;
+    assign offer_space = SPACE_FIFO;
+    assign offer_address = {4'd0, views_read_data_block, 9'd0};
+    assign buffers = views_read_data_buffers;
+    assign access_read = transfer_read && (transfer_space == SPACE_FIFO);
+    assign access_write = transfer_write && (transfer_space == SPACE_FIFO) && is_undisturbed;
+    assign access_address = transfer_address[11:0];
+    assign access_data = transfer_data;
+    assign buffer = {addressed, views_read_data_slot};
+    assign packet_is_waiting = delivered;
+    assign packet_endpoint = endpoint;
+    assign addressed = transfer_endpoint[2:1] - 2'd1;
 
     always @* begin
-        message_kind = ledger_message_kind;
-        if (intent_is_ending) message_kind = intent_request;
+        answer = 8'd0;
+        if (bus_address == REG_FIFORESET) answer = {refuses_all, 7'd0};
     end
 
+    // A token in the wrong direction finds no endpoint, so its own direction will do.
     always @* begin
-        message_endpoint = ledger_message_endpoint;
-        if (intent_is_ending) message_endpoint = command_endpoint;
-    end
-
-    always @* begin
-        flush = 4'd0;
-        if (ledger_flushes) flush = selected;
-    end
-
-    always @* begin
-        setup_valid = registers_0_setup_valid;
-        if (selected[1]) setup_valid = registers_1_setup_valid;
-        if (selected[2]) setup_valid = registers_2_setup_valid;
-        if (selected[3]) setup_valid = registers_3_setup_valid;
-    end
-
-    always @* begin
-        setup_is_in = registers_0_setup_is_in;
-        if (selected[1]) setup_is_in = registers_1_setup_is_in;
-        if (selected[2]) setup_is_in = registers_2_setup_is_in;
-        if (selected[3]) setup_is_in = registers_3_setup_is_in;
-    end
-
-    always @* begin
-        setup_transfer_type = registers_0_setup_transfer_type;
-        if (selected[1]) setup_transfer_type = registers_1_setup_transfer_type;
-        if (selected[2]) setup_transfer_type = registers_2_setup_transfer_type;
-        if (selected[3]) setup_transfer_type = registers_3_setup_transfer_type;
-    end
-
-    always @* begin
-        setup_is_large = registers_0_setup_is_large;
-        if (selected[1]) setup_is_large = registers_1_setup_is_large;
-        if (selected[2]) setup_is_large = registers_2_setup_is_large;
-        if (selected[3]) setup_is_large = registers_3_setup_is_large;
-    end
-
-    always @* begin
-        setup_last_slot = registers_0_setup_last_slot;
-        if (selected[1]) setup_last_slot = registers_1_setup_last_slot;
-        if (selected[2]) setup_last_slot = registers_2_setup_last_slot;
-        if (selected[3]) setup_last_slot = registers_3_setup_last_slot;
-    end
-
-    always @* begin
-        setup_base = registers_0_setup_base;
-        if (selected[1]) setup_base = registers_1_setup_base;
-        if (selected[2]) setup_base = registers_2_setup_base;
-        if (selected[3]) setup_base = registers_3_setup_base;
-    end
-
-    always @* begin
-        setup_wide = registers_0_setup_wide;
-        if (selected[1]) setup_wide = registers_1_setup_wide;
-        if (selected[2]) setup_wide = registers_2_setup_wide;
-        if (selected[3]) setup_wide = registers_3_setup_wide;
-    end
-
-    always @* begin
-        setup_automatic = registers_0_setup_automatic;
-        if (selected[1]) setup_automatic = registers_1_setup_automatic;
-        if (selected[2]) setup_automatic = registers_2_setup_automatic;
-        if (selected[3]) setup_automatic = registers_3_setup_automatic;
-    end
-
-    always @* begin
-        setup_zero_length = registers_0_setup_zero_length;
-        if (selected[1]) setup_zero_length = registers_1_setup_zero_length;
-        if (selected[2]) setup_zero_length = registers_2_setup_zero_length;
-        if (selected[3]) setup_zero_length = registers_3_setup_zero_length;
-    end
-
-    always @* begin
-        setup_early = registers_0_setup_early;
-        if (selected[1]) setup_early = registers_1_setup_early;
-        if (selected[2]) setup_early = registers_2_setup_early;
-        if (selected[3]) setup_early = registers_3_setup_early;
-    end
-
-    always @* begin
-        setup_packet_length = registers_0_setup_packet_length;
-        if (selected[1]) setup_packet_length = registers_1_setup_packet_length;
-        if (selected[2]) setup_packet_length = registers_2_setup_packet_length;
-        if (selected[3]) setup_packet_length = registers_3_setup_packet_length;
-    end
-
-    always @* begin
-        setup_threshold = registers_0_setup_threshold;
-        if (selected[1]) setup_threshold = registers_1_setup_threshold;
-        if (selected[2]) setup_threshold = registers_2_setup_threshold;
-        if (selected[3]) setup_threshold = registers_3_setup_threshold;
-    end
-
-    always @* begin
-        setup_at_least = registers_0_setup_at_least;
-        if (selected[1]) setup_at_least = registers_1_setup_at_least;
-        if (selected[2]) setup_at_least = registers_2_setup_at_least;
-        if (selected[3]) setup_at_least = registers_3_setup_at_least;
-    end
-
-    always @* begin
-        setup_counts_packets = registers_0_setup_counts_packets;
-        if (selected[1]) setup_counts_packets = registers_1_setup_counts_packets;
-        if (selected[2]) setup_counts_packets = registers_2_setup_counts_packets;
-        if (selected[3]) setup_counts_packets = registers_3_setup_counts_packets;
-    end
-
-    always @* begin
-        ring_usb_count = rings_0_state_usb_count;
-        if (selected[1]) ring_usb_count = rings_1_state_usb_count;
-        if (selected[2]) ring_usb_count = rings_2_state_usb_count;
-        if (selected[3]) ring_usb_count = rings_3_state_usb_count;
-    end
-
-    always @* begin
-        ring_usb_slot = rings_0_state_usb_slot;
-        if (selected[1]) ring_usb_slot = rings_1_state_usb_slot;
-        if (selected[2]) ring_usb_slot = rings_2_state_usb_slot;
-        if (selected[3]) ring_usb_slot = rings_3_state_usb_slot;
-    end
-
-    always @* begin
-        ring_cpu_count = rings_0_state_cpu_count;
-        if (selected[1]) ring_cpu_count = rings_1_state_cpu_count;
-        if (selected[2]) ring_cpu_count = rings_2_state_cpu_count;
-        if (selected[3]) ring_cpu_count = rings_3_state_cpu_count;
-    end
-
-    always @* begin
-        ring_cpu_slot = rings_0_state_cpu_slot;
-        if (selected[1]) ring_cpu_slot = rings_1_state_cpu_slot;
-        if (selected[2]) ring_cpu_slot = rings_2_state_cpu_slot;
-        if (selected[3]) ring_cpu_slot = rings_3_state_cpu_slot;
-    end
-
-    always @* begin
-        ring_interface_count = rings_0_state_interface_count;
-        if (selected[1]) ring_interface_count = rings_1_state_interface_count;
-        if (selected[2]) ring_interface_count = rings_2_state_interface_count;
-        if (selected[3]) ring_interface_count = rings_3_state_interface_count;
-    end
-
-    always @* begin
-        ring_interface_slot = rings_0_state_interface_slot;
-        if (selected[1]) ring_interface_slot = rings_1_state_interface_slot;
-        if (selected[2]) ring_interface_slot = rings_2_state_interface_slot;
-        if (selected[3]) ring_interface_slot = rings_3_state_interface_slot;
-    end
-
-    always @* begin
-        ring_has_lent = rings_0_state_has_lent;
-        if (selected[1]) ring_has_lent = rings_1_state_has_lent;
-        if (selected[2]) ring_has_lent = rings_2_state_has_lent;
-        if (selected[3]) ring_has_lent = rings_3_state_has_lent;
-    end
-
-    always @* begin
-        ring_can_lend = rings_0_state_can_lend;
-        if (selected[1]) ring_can_lend = rings_1_state_can_lend;
-        if (selected[2]) ring_can_lend = rings_2_state_can_lend;
-        if (selected[3]) ring_can_lend = rings_3_state_can_lend;
-    end
-
-    always @* begin
-        ring_slot_to_lend = rings_0_state_slot_to_lend;
-        if (selected[1]) ring_slot_to_lend = rings_1_state_slot_to_lend;
-        if (selected[2]) ring_slot_to_lend = rings_2_state_slot_to_lend;
-        if (selected[3]) ring_slot_to_lend = rings_3_state_slot_to_lend;
-    end
-
-    always @* begin
-        ring_voids = rings_0_state_voids;
-        if (selected[1]) ring_voids = rings_1_state_voids;
-        if (selected[2]) ring_voids = rings_2_state_voids;
-        if (selected[3]) ring_voids = rings_3_state_voids;
-    end
-
-    always @* begin
-        ring_is_tidying = rings_0_state_is_tidying;
-        if (selected[1]) ring_is_tidying = rings_1_state_is_tidying;
-        if (selected[2]) ring_is_tidying = rings_2_state_is_tidying;
-        if (selected[3]) ring_is_tidying = rings_3_state_is_tidying;
-    end
-
-    always @* begin
-        reshapes = 1'b0;
-        reshapes = reshapes || registers_0_reshapes;
-        reshapes = reshapes || registers_1_reshapes;
-        reshapes = reshapes || registers_2_reshapes;
-        reshapes = reshapes || registers_3_reshapes;
-    end
-
-    always @* begin
-        selected = 4'd0;
-        selected = {selected[3:1], scheduler_job_endpoint == 2'd0};
-        selected = {selected[3:2], scheduler_job_endpoint == 2'd1, selected[0]};
-        selected = {selected[3], scheduler_job_endpoint == 2'd2, selected[1:0]};
-        selected = {scheduler_job_endpoint == 2'd3, selected[2:0]};
-    end
-
-    always @* begin
-        is_in = 4'd0;
-        is_in = {is_in[3:1], registers_0_setup_is_in};
-        is_in = {is_in[3:2], registers_1_setup_is_in, is_in[0]};
-        is_in = {is_in[3], registers_2_setup_is_in, is_in[1:0]};
-        is_in = {registers_3_setup_is_in, is_in[2:0]};
-    end
-
-    always @* begin
-        has_lent = 4'd0;
-        has_lent = {has_lent[3:1], rings_0_state_has_lent};
-        has_lent = {has_lent[3:2], rings_1_state_has_lent, has_lent[0]};
-        has_lent = {has_lent[3], rings_2_state_has_lent, has_lent[1:0]};
-        has_lent = {rings_3_state_has_lent, has_lent[2:0]};
-    end
-
-    always @* begin
-        forwarding = 4'd0;
-        forwarding = {forwarding[3:1], registers_0_setup_automatic && (|rings_0_state_cpu_count)};
-        forwarding = {forwarding[3:2], registers_1_setup_automatic && (|rings_1_state_cpu_count),
-                forwarding[0]};
-        forwarding = {forwarding[3], registers_2_setup_automatic && (|rings_2_state_cpu_count),
-                forwarding[1:0]};
-        forwarding = {registers_3_setup_automatic && (|rings_3_state_cpu_count), forwarding[2:0]};
-    end
-
-    always @* begin
-        can_lend = 4'd0;
-        can_lend = {can_lend[3:1], rings_0_state_can_lend};
-        can_lend = {can_lend[3:2], rings_1_state_can_lend, can_lend[0]};
-        can_lend = {can_lend[3], rings_2_state_can_lend, can_lend[1:0]};
-        can_lend = {rings_3_state_can_lend, can_lend[2:0]};
-    end
-
-    always @* begin
-        tidying = 4'd0;
-        tidying = {tidying[3:1], rings_0_state_is_tidying};
-        tidying = {tidying[3:2], rings_1_state_is_tidying, tidying[0]};
-        tidying = {tidying[3], rings_2_state_is_tidying, tidying[1:0]};
-        tidying = {rings_3_state_is_tidying, tidying[2:0]};
-    end
-
-    always @* begin
-        goes_automatic = 4'd0;
-        goes_automatic = {goes_automatic[3:1], registers_0_goes_automatic};
-        goes_automatic = {goes_automatic[3:2], registers_1_goes_automatic, goes_automatic[0]};
-        goes_automatic = {goes_automatic[3], registers_2_goes_automatic, goes_automatic[1:0]};
-        goes_automatic = {registers_3_goes_automatic, goes_automatic[2:0]};
-    end
-
-    always @* begin
-        registers_2_base = 3'd4;
-        if ((registers_2_setup_last_slot == 2'd2) && !registers_2_setup_is_large
-                && !block3_is_taken) registers_2_base = 3'd3;
-    end
-
-    always @* begin
-        intent_count_high = registers_0_count_high;
-        if (command_endpoint == 2'd1) intent_count_high = registers_1_count_high;
-        if (command_endpoint == 2'd2) intent_count_high = registers_2_count_high;
-        if (command_endpoint == 2'd3) intent_count_high = registers_3_count_high;
+        if (transfer_kind == TOKEN_KIND_IN) offer_length = length;
+        else if (of_token_setup_is_large) offer_length = 11'h400;
+        else offer_length = 11'h200;
     end
 
     always @(posedge clock) begin
-        arming <= arming & forwarding;
-        if (!intent_dynamic_out) arming <= (arming & forwarding) | (goes_automatic & ~is_in);
+        if (bus_address == REG_FIFORESET) begin
+            if (bus_write) refuses_all <= bus_data[REG_FIFORESET_NAKALL];
+        end
+        if (reset) refuses_all <= 1'b0;
+        if (packet_is_taken) delivered <= 1'b0;
+        if (transfer_complete && (transfer_space == SPACE_FIFO) && is_undisturbed) delivered <= 1'b1;
+        // A token in the reset's own clock has still seen the old view.
+        if (update_is_reset && (update_endpoint == endpoint)) begin
+            is_undisturbed <= 1'b0;
+            delivered <= 1'b0;
+        end
+        if (transfer_begin) begin
+            endpoint <= addressed;
+            is_undisturbed <= !update_is_reset || (update_endpoint != addressed);
+        end
     end
 
-    softfx2_setup_registers #(
-        .INDEX(2'd0),
-        .CFG_RESET(8'hA2),
-        .FIFOPFH_RESET(8'h88)
-    ) u_registers_0 (
+    softfx2_lut_ram_5 u_views (
         .clock(clock),
-        .reset(reset),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
-        .high_speed(high_speed),
-        .base(3'd0),
-        .setup_valid(registers_0_setup_valid),
-        .setup_is_in(registers_0_setup_is_in),
-        .setup_transfer_type(registers_0_setup_transfer_type),
-        .setup_is_large(registers_0_setup_is_large),
-        .setup_last_slot(registers_0_setup_last_slot),
-        .setup_base(registers_0_setup_base),
-        .setup_wide(registers_0_setup_wide),
-        .setup_automatic(registers_0_setup_automatic),
-        .setup_zero_length(registers_0_setup_zero_length),
-        .setup_early(registers_0_setup_early),
-        .setup_packet_length(registers_0_setup_packet_length),
-        .setup_threshold(registers_0_setup_threshold),
-        .setup_at_least(registers_0_setup_at_least),
-        .setup_counts_packets(registers_0_setup_counts_packets),
-        .reshapes(registers_0_reshapes),
-        .goes_automatic(registers_0_goes_automatic),
-        .count_high(registers_0_count_high)
+        .write(update_is_due),
+        .write_address(update_endpoint),
+        .write_data({view_is_ready, view_buffers, view_block, view_slot}),
+        .read_address(addressed),
+        .read_data({views_read_data_is_ready, views_read_data_buffers, views_read_data_block,
+                views_read_data_slot})
     );
 
-    softfx2_setup_registers #(
-        .INDEX(2'd1),
-        .CFG_RESET(8'hA0),
-        .FIFOPFH_RESET(8'h88)
-    ) u_registers_1 (
-        .clock(clock),
-        .reset(reset),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
-        .high_speed(high_speed),
-        .base(3'd2),
-        .setup_valid(registers_1_setup_valid),
-        .setup_is_in(registers_1_setup_is_in),
-        .setup_transfer_type(registers_1_setup_transfer_type),
-        .setup_is_large(registers_1_setup_is_large),
-        .setup_last_slot(registers_1_setup_last_slot),
-        .setup_base(registers_1_setup_base),
-        .setup_wide(registers_1_setup_wide),
-        .setup_automatic(registers_1_setup_automatic),
-        .setup_zero_length(registers_1_setup_zero_length),
-        .setup_early(registers_1_setup_early),
-        .setup_packet_length(registers_1_setup_packet_length),
-        .setup_threshold(registers_1_setup_threshold),
-        .setup_at_least(registers_1_setup_at_least),
-        .setup_counts_packets(registers_1_setup_counts_packets),
-        .reshapes(registers_1_reshapes),
-        .goes_automatic(registers_1_goes_automatic),
-        .count_high(registers_1_count_high)
-    );
-
-    softfx2_setup_registers #(
-        .INDEX(2'd2),
-        .CFG_RESET(8'hE2),
-        .FIFOPFH_RESET(8'd8)
-    ) u_registers_2 (
-        .clock(clock),
-        .reset(reset),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
-        .high_speed(high_speed),
-        .base(registers_2_base),
-        .setup_valid(registers_2_setup_valid),
-        .setup_is_in(registers_2_setup_is_in),
-        .setup_transfer_type(registers_2_setup_transfer_type),
-        .setup_is_large(registers_2_setup_is_large),
-        .setup_last_slot(registers_2_setup_last_slot),
-        .setup_base(registers_2_setup_base),
-        .setup_wide(registers_2_setup_wide),
-        .setup_automatic(registers_2_setup_automatic),
-        .setup_zero_length(registers_2_setup_zero_length),
-        .setup_early(registers_2_setup_early),
-        .setup_packet_length(registers_2_setup_packet_length),
-        .setup_threshold(registers_2_setup_threshold),
-        .setup_at_least(registers_2_setup_at_least),
-        .setup_counts_packets(registers_2_setup_counts_packets),
-        .reshapes(registers_2_reshapes),
-        .goes_automatic(registers_2_goes_automatic),
-        .count_high(registers_2_count_high)
-    );
-
-    softfx2_setup_registers #(
-        .INDEX(2'd3),
-        .CFG_RESET(8'hE0),
-        .FIFOPFH_RESET(8'd8)
-    ) u_registers_3 (
-        .clock(clock),
-        .reset(reset),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
-        .high_speed(high_speed),
-        .base(3'd6),
-        .setup_valid(registers_3_setup_valid),
-        .setup_is_in(registers_3_setup_is_in),
-        .setup_transfer_type(registers_3_setup_transfer_type),
-        .setup_is_large(registers_3_setup_is_large),
-        .setup_last_slot(registers_3_setup_last_slot),
-        .setup_base(registers_3_setup_base),
-        .setup_wide(registers_3_setup_wide),
-        .setup_automatic(registers_3_setup_automatic),
-        .setup_zero_length(registers_3_setup_zero_length),
-        .setup_early(registers_3_setup_early),
-        .setup_packet_length(registers_3_setup_packet_length),
-        .setup_threshold(registers_3_setup_threshold),
-        .setup_at_least(registers_3_setup_at_least),
-        .setup_counts_packets(registers_3_setup_counts_packets),
-        .reshapes(registers_3_reshapes),
-        .goes_automatic(registers_3_goes_automatic),
-        .count_high(registers_3_count_high)
-    );
-
-    softfx2_ring u_rings_0 (
-        .clock(clock),
-        .setup_valid(registers_0_setup_valid),
-        .setup_is_in(registers_0_setup_is_in),
-        .setup_transfer_type(registers_0_setup_transfer_type),
-        .setup_is_large(registers_0_setup_is_large),
-        .setup_last_slot(registers_0_setup_last_slot),
-        .setup_base(registers_0_setup_base),
-        .setup_wide(registers_0_setup_wide),
-        .setup_automatic(registers_0_setup_automatic),
-        .setup_zero_length(registers_0_setup_zero_length),
-        .setup_early(registers_0_setup_early),
-        .setup_packet_length(registers_0_setup_packet_length),
-        .setup_threshold(registers_0_setup_threshold),
-        .setup_at_least(registers_0_setup_at_least),
-        .setup_counts_packets(registers_0_setup_counts_packets),
-        .selected(selected[0]),
-        .moves_reset(ledger_moves_reset),
-        .moves_from_usb(ledger_moves_from_usb),
-        .moves_from_cpu(ledger_moves_from_cpu),
-        .moves_from_interface(ledger_moves_from_interface),
-        .moves_void(ledger_moves_void),
-        .moves_lend(ledger_moves_lend),
-        .flushing(flushing[0]),
-        .state_usb_count(rings_0_state_usb_count),
-        .state_usb_slot(rings_0_state_usb_slot),
-        .state_cpu_count(rings_0_state_cpu_count),
-        .state_cpu_slot(rings_0_state_cpu_slot),
-        .state_interface_count(rings_0_state_interface_count),
-        .state_interface_slot(rings_0_state_interface_slot),
-        .state_has_lent(rings_0_state_has_lent),
-        .state_can_lend(rings_0_state_can_lend),
-        .state_slot_to_lend(rings_0_state_slot_to_lend),
-        .state_voids(rings_0_state_voids),
-        .state_is_tidying(rings_0_state_is_tidying)
-    );
-
-    softfx2_ring u_rings_1 (
-        .clock(clock),
-        .setup_valid(registers_1_setup_valid),
-        .setup_is_in(registers_1_setup_is_in),
-        .setup_transfer_type(registers_1_setup_transfer_type),
-        .setup_is_large(registers_1_setup_is_large),
-        .setup_last_slot(registers_1_setup_last_slot),
-        .setup_base(registers_1_setup_base),
-        .setup_wide(registers_1_setup_wide),
-        .setup_automatic(registers_1_setup_automatic),
-        .setup_zero_length(registers_1_setup_zero_length),
-        .setup_early(registers_1_setup_early),
-        .setup_packet_length(registers_1_setup_packet_length),
-        .setup_threshold(registers_1_setup_threshold),
-        .setup_at_least(registers_1_setup_at_least),
-        .setup_counts_packets(registers_1_setup_counts_packets),
-        .selected(selected[1]),
-        .moves_reset(ledger_moves_reset),
-        .moves_from_usb(ledger_moves_from_usb),
-        .moves_from_cpu(ledger_moves_from_cpu),
-        .moves_from_interface(ledger_moves_from_interface),
-        .moves_void(ledger_moves_void),
-        .moves_lend(ledger_moves_lend),
-        .flushing(flushing[1]),
-        .state_usb_count(rings_1_state_usb_count),
-        .state_usb_slot(rings_1_state_usb_slot),
-        .state_cpu_count(rings_1_state_cpu_count),
-        .state_cpu_slot(rings_1_state_cpu_slot),
-        .state_interface_count(rings_1_state_interface_count),
-        .state_interface_slot(rings_1_state_interface_slot),
-        .state_has_lent(rings_1_state_has_lent),
-        .state_can_lend(rings_1_state_can_lend),
-        .state_slot_to_lend(rings_1_state_slot_to_lend),
-        .state_voids(rings_1_state_voids),
-        .state_is_tidying(rings_1_state_is_tidying)
-    );
-
-    softfx2_ring u_rings_2 (
-        .clock(clock),
-        .setup_valid(registers_2_setup_valid),
-        .setup_is_in(registers_2_setup_is_in),
-        .setup_transfer_type(registers_2_setup_transfer_type),
-        .setup_is_large(registers_2_setup_is_large),
-        .setup_last_slot(registers_2_setup_last_slot),
-        .setup_base(registers_2_setup_base),
-        .setup_wide(registers_2_setup_wide),
-        .setup_automatic(registers_2_setup_automatic),
-        .setup_zero_length(registers_2_setup_zero_length),
-        .setup_early(registers_2_setup_early),
-        .setup_packet_length(registers_2_setup_packet_length),
-        .setup_threshold(registers_2_setup_threshold),
-        .setup_at_least(registers_2_setup_at_least),
-        .setup_counts_packets(registers_2_setup_counts_packets),
-        .selected(selected[2]),
-        .moves_reset(ledger_moves_reset),
-        .moves_from_usb(ledger_moves_from_usb),
-        .moves_from_cpu(ledger_moves_from_cpu),
-        .moves_from_interface(ledger_moves_from_interface),
-        .moves_void(ledger_moves_void),
-        .moves_lend(ledger_moves_lend),
-        .flushing(flushing[2]),
-        .state_usb_count(rings_2_state_usb_count),
-        .state_usb_slot(rings_2_state_usb_slot),
-        .state_cpu_count(rings_2_state_cpu_count),
-        .state_cpu_slot(rings_2_state_cpu_slot),
-        .state_interface_count(rings_2_state_interface_count),
-        .state_interface_slot(rings_2_state_interface_slot),
-        .state_has_lent(rings_2_state_has_lent),
-        .state_can_lend(rings_2_state_can_lend),
-        .state_slot_to_lend(rings_2_state_slot_to_lend),
-        .state_voids(rings_2_state_voids),
-        .state_is_tidying(rings_2_state_is_tidying)
-    );
-
-    softfx2_ring u_rings_3 (
-        .clock(clock),
-        .setup_valid(registers_3_setup_valid),
-        .setup_is_in(registers_3_setup_is_in),
-        .setup_transfer_type(registers_3_setup_transfer_type),
-        .setup_is_large(registers_3_setup_is_large),
-        .setup_last_slot(registers_3_setup_last_slot),
-        .setup_base(registers_3_setup_base),
-        .setup_wide(registers_3_setup_wide),
-        .setup_automatic(registers_3_setup_automatic),
-        .setup_zero_length(registers_3_setup_zero_length),
-        .setup_early(registers_3_setup_early),
-        .setup_packet_length(registers_3_setup_packet_length),
-        .setup_threshold(registers_3_setup_threshold),
-        .setup_at_least(registers_3_setup_at_least),
-        .setup_counts_packets(registers_3_setup_counts_packets),
-        .selected(selected[3]),
-        .moves_reset(ledger_moves_reset),
-        .moves_from_usb(ledger_moves_from_usb),
-        .moves_from_cpu(ledger_moves_from_cpu),
-        .moves_from_interface(ledger_moves_from_interface),
-        .moves_void(ledger_moves_void),
-        .moves_lend(ledger_moves_lend),
-        .flushing(flushing[3]),
-        .state_usb_count(rings_3_state_usb_count),
-        .state_usb_slot(rings_3_state_usb_slot),
-        .state_cpu_count(rings_3_state_cpu_count),
-        .state_cpu_slot(rings_3_state_cpu_slot),
-        .state_interface_count(rings_3_state_interface_count),
-        .state_interface_slot(rings_3_state_interface_slot),
-        .state_has_lent(rings_3_state_has_lent),
-        .state_can_lend(rings_3_state_can_lend),
-        .state_slot_to_lend(rings_3_state_slot_to_lend),
-        .state_voids(rings_3_state_voids),
-        .state_is_tidying(rings_3_state_is_tidying)
-    );
-
-    softfx2_intent_decoder u_intent (
-        .clock(clock),
-        .reset(reset),
-        .bus_address(bus_address),
-        .bus_data(bus_data),
-        .bus_write(bus_write),
-        .bus_read(bus_read),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
-        .job_task(scheduler_job_task),
-        .job_endpoint(scheduler_job_endpoint),
-        .is_in(is_in),
-        .has_lent(has_lent),
-        .count_high(intent_count_high),
-        .is_silent(is_silent),
-        .may_have_answer(has_entry || scheduler_replayed_answered),
-        .recalls(ledger_recalls),
-        .has_waited(flush_has_waited),
-        .intent_commits_out(intent_intent_commits_out),
-        .intent_skips(intent_intent_skips),
-        .intent_sets_length(intent_intent_sets_length),
-        .intent_length(intent_intent_length),
-        .dynamic_out(intent_dynamic_out),
-        .is_ending(intent_is_ending),
-        .request(intent_request),
-        .request_sent(mailbox_is_free && (intent_request != MESSAGE_KIND_NOTHING)),
-        .has_asked(intent_has_asked),
-        .withdraws(intent_withdraws),
-        .goes_alone(intent_goes_alone),
-        .has_recalled(intent_has_recalled)
-    );
-
-    softfx2_scheduler u_scheduler (
-        .clock(clock),
-        .reset(reset),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
-        .reshapes(reshapes),
-        .has_packet(usb_port_has_packet),
-        .packet_endpoint(usb_port_packet_endpoint),
-        .goes_alone(intent_goes_alone),
-        .has_asked(intent_has_asked),
-        .has_entry(has_entry),
-        .entry_endpoint(entry_endpoint),
-        .entry_bytes(entry_bytes),
-        .entry_closed(entry_closed),
-        .entry_committed(entry_committed),
-        .entry_answered(entry_answered),
-        .entry_reclaimed(entry_reclaimed),
-        .entry_events_counted(entry_events_counted),
-        .entry_events_stepped(entry_events_stepped),
-        .entry_events_interrupted(entry_events_interrupted),
-        .entry_events_finished(entry_events_finished),
-        .pop(scheduler_pop),
-        .is_tidying(|tidying),
-        .forwarding(forwarding),
-        .can_send(mailbox_is_free && (|(can_lend | ledger_owed))),
-        .high_speed(high_speed),
-        .job_task(scheduler_job_task),
-        .job_endpoint(scheduler_job_endpoint),
-        .replayed_endpoint(scheduler_replayed_endpoint),
-        .replayed_bytes(scheduler_replayed_bytes),
-        .replayed_closed(scheduler_replayed_closed),
-        .replayed_committed(scheduler_replayed_committed),
-        .replayed_answered(scheduler_replayed_answered),
-        .replayed_reclaimed(scheduler_replayed_reclaimed),
-        .events_counted(scheduler_events_counted),
-        .events_stepped(scheduler_events_stepped),
-        .events_interrupted(scheduler_events_interrupted),
-        .events_finished(scheduler_events_finished)
-    );
-
-    softfx2_ledger u_ledger (
-        .clock(clock),
-        .job_task(scheduler_job_task),
-        .job_endpoint(scheduler_job_endpoint),
-        .setup_valid(setup_valid),
-        .setup_is_in(setup_is_in),
-        .setup_transfer_type(setup_transfer_type),
-        .setup_is_large(setup_is_large),
-        .setup_last_slot(setup_last_slot),
-        .setup_base(setup_base),
-        .setup_wide(setup_wide),
-        .setup_automatic(setup_automatic),
-        .setup_zero_length(setup_zero_length),
-        .setup_early(setup_early),
-        .setup_packet_length(setup_packet_length),
-        .setup_threshold(setup_threshold),
-        .setup_at_least(setup_at_least),
-        .setup_counts_packets(setup_counts_packets),
-        .ring_usb_count(ring_usb_count),
-        .ring_usb_slot(ring_usb_slot),
-        .ring_cpu_count(ring_cpu_count),
-        .ring_cpu_slot(ring_cpu_slot),
-        .ring_interface_count(ring_interface_count),
-        .ring_interface_slot(ring_interface_slot),
-        .ring_has_lent(ring_has_lent),
-        .ring_can_lend(ring_can_lend),
-        .ring_slot_to_lend(ring_slot_to_lend),
-        .ring_voids(ring_voids),
-        .ring_is_tidying(ring_is_tidying),
-        .flushing(|(flushing & selected)),
-        .arming(|(arming & selected)),
-        .intent_commits_out(intent_intent_commits_out),
-        .intent_skips(intent_intent_skips),
-        .intent_sets_length(intent_intent_sets_length),
-        .intent_length(intent_intent_length),
-        .has_recalled(intent_has_recalled),
-        .entry_endpoint(scheduler_replayed_endpoint),
-        .entry_bytes(scheduler_replayed_bytes),
-        .entry_closed(scheduler_replayed_closed),
-        .entry_committed(scheduler_replayed_committed),
-        .entry_answered(scheduler_replayed_answered),
-        .entry_reclaimed(scheduler_replayed_reclaimed),
-        .packet_length(transfer_count),
-        .mailbox_is_free(mailbox_is_free && !intent_is_ending),
-        .moves_reset(ledger_moves_reset),
-        .moves_from_usb(ledger_moves_from_usb),
-        .moves_from_cpu(ledger_moves_from_cpu),
-        .moves_from_interface(ledger_moves_from_interface),
-        .moves_void(ledger_moves_void),
-        .moves_lend(ledger_moves_lend),
-        .message_kind(ledger_message_kind),
-        .message_endpoint(ledger_message_endpoint),
-        .message_slot(ledger_message_slot),
-        .message_length(ledger_message_length),
-        .flushes(ledger_flushes),
-        .recalls(ledger_recalls),
-        .level(ledger_level),
-        .count(ledger_count),
-        .new_level(ledger_new_level),
-        .owed(ledger_owed),
-        .usb_buffer(usb_port_buffer),
-        .usb_length(ledger_usb_length)
-    );
-
-    softfx2_usb_port u_usb_port (
-        .clock(clock),
-        .reset(reset),
-        .bus_address(bus_address),
-        .bus_data(bus_data),
-        .bus_write(bus_write),
-        .bus_read(bus_read),
-        .answer(usb_port_answer),
-        .nak_all(usb_port_nak_all),
-        .setups_0_valid(registers_0_setup_valid),
-        .setups_0_is_in(registers_0_setup_is_in),
-        .setups_0_transfer_type(registers_0_setup_transfer_type),
-        .setups_0_is_large(registers_0_setup_is_large),
-        .setups_0_last_slot(registers_0_setup_last_slot),
-        .setups_0_base(registers_0_setup_base),
-        .setups_0_wide(registers_0_setup_wide),
-        .setups_0_automatic(registers_0_setup_automatic),
-        .setups_0_zero_length(registers_0_setup_zero_length),
-        .setups_0_early(registers_0_setup_early),
-        .setups_0_packet_length(registers_0_setup_packet_length),
-        .setups_0_threshold(registers_0_setup_threshold),
-        .setups_0_at_least(registers_0_setup_at_least),
-        .setups_0_counts_packets(registers_0_setup_counts_packets),
-        .setups_1_valid(registers_1_setup_valid),
-        .setups_1_is_in(registers_1_setup_is_in),
-        .setups_1_transfer_type(registers_1_setup_transfer_type),
-        .setups_1_is_large(registers_1_setup_is_large),
-        .setups_1_last_slot(registers_1_setup_last_slot),
-        .setups_1_base(registers_1_setup_base),
-        .setups_1_wide(registers_1_setup_wide),
-        .setups_1_automatic(registers_1_setup_automatic),
-        .setups_1_zero_length(registers_1_setup_zero_length),
-        .setups_1_early(registers_1_setup_early),
-        .setups_1_packet_length(registers_1_setup_packet_length),
-        .setups_1_threshold(registers_1_setup_threshold),
-        .setups_1_at_least(registers_1_setup_at_least),
-        .setups_1_counts_packets(registers_1_setup_counts_packets),
-        .setups_2_valid(registers_2_setup_valid),
-        .setups_2_is_in(registers_2_setup_is_in),
-        .setups_2_transfer_type(registers_2_setup_transfer_type),
-        .setups_2_is_large(registers_2_setup_is_large),
-        .setups_2_last_slot(registers_2_setup_last_slot),
-        .setups_2_base(registers_2_setup_base),
-        .setups_2_wide(registers_2_setup_wide),
-        .setups_2_automatic(registers_2_setup_automatic),
-        .setups_2_zero_length(registers_2_setup_zero_length),
-        .setups_2_early(registers_2_setup_early),
-        .setups_2_packet_length(registers_2_setup_packet_length),
-        .setups_2_threshold(registers_2_setup_threshold),
-        .setups_2_at_least(registers_2_setup_at_least),
-        .setups_2_counts_packets(registers_2_setup_counts_packets),
-        .setups_3_valid(registers_3_setup_valid),
-        .setups_3_is_in(registers_3_setup_is_in),
-        .setups_3_transfer_type(registers_3_setup_transfer_type),
-        .setups_3_is_large(registers_3_setup_is_large),
-        .setups_3_last_slot(registers_3_setup_last_slot),
-        .setups_3_base(registers_3_setup_base),
-        .setups_3_wide(registers_3_setup_wide),
-        .setups_3_automatic(registers_3_setup_automatic),
-        .setups_3_zero_length(registers_3_setup_zero_length),
-        .setups_3_early(registers_3_setup_early),
-        .setups_3_packet_length(registers_3_setup_packet_length),
-        .setups_3_threshold(registers_3_setup_threshold),
-        .setups_3_at_least(registers_3_setup_at_least),
-        .setups_3_counts_packets(registers_3_setup_counts_packets),
-        .rings_0_usb_count(rings_0_state_usb_count),
-        .rings_0_usb_slot(rings_0_state_usb_slot),
-        .rings_0_cpu_count(rings_0_state_cpu_count),
-        .rings_0_cpu_slot(rings_0_state_cpu_slot),
-        .rings_0_interface_count(rings_0_state_interface_count),
-        .rings_0_interface_slot(rings_0_state_interface_slot),
-        .rings_0_has_lent(rings_0_state_has_lent),
-        .rings_0_can_lend(rings_0_state_can_lend),
-        .rings_0_slot_to_lend(rings_0_state_slot_to_lend),
-        .rings_0_voids(rings_0_state_voids),
-        .rings_0_is_tidying(rings_0_state_is_tidying),
-        .rings_1_usb_count(rings_1_state_usb_count),
-        .rings_1_usb_slot(rings_1_state_usb_slot),
-        .rings_1_cpu_count(rings_1_state_cpu_count),
-        .rings_1_cpu_slot(rings_1_state_cpu_slot),
-        .rings_1_interface_count(rings_1_state_interface_count),
-        .rings_1_interface_slot(rings_1_state_interface_slot),
-        .rings_1_has_lent(rings_1_state_has_lent),
-        .rings_1_can_lend(rings_1_state_can_lend),
-        .rings_1_slot_to_lend(rings_1_state_slot_to_lend),
-        .rings_1_voids(rings_1_state_voids),
-        .rings_1_is_tidying(rings_1_state_is_tidying),
-        .rings_2_usb_count(rings_2_state_usb_count),
-        .rings_2_usb_slot(rings_2_state_usb_slot),
-        .rings_2_cpu_count(rings_2_state_cpu_count),
-        .rings_2_cpu_slot(rings_2_state_cpu_slot),
-        .rings_2_interface_count(rings_2_state_interface_count),
-        .rings_2_interface_slot(rings_2_state_interface_slot),
-        .rings_2_has_lent(rings_2_state_has_lent),
-        .rings_2_can_lend(rings_2_state_can_lend),
-        .rings_2_slot_to_lend(rings_2_state_slot_to_lend),
-        .rings_2_voids(rings_2_state_voids),
-        .rings_2_is_tidying(rings_2_state_is_tidying),
-        .rings_3_usb_count(rings_3_state_usb_count),
-        .rings_3_usb_slot(rings_3_state_usb_slot),
-        .rings_3_cpu_count(rings_3_state_cpu_count),
-        .rings_3_cpu_slot(rings_3_state_cpu_slot),
-        .rings_3_interface_count(rings_3_state_interface_count),
-        .rings_3_interface_slot(rings_3_state_interface_slot),
-        .rings_3_has_lent(rings_3_state_has_lent),
-        .rings_3_can_lend(rings_3_state_can_lend),
-        .rings_3_slot_to_lend(rings_3_state_slot_to_lend),
-        .rings_3_voids(rings_3_state_voids),
-        .rings_3_is_tidying(rings_3_state_is_tidying),
-        .job_task(scheduler_job_task),
-        .job_endpoint(scheduler_job_endpoint),
-        .transfer_kind(transfer_kind),
-        .transfer_endpoint(transfer_endpoint),
-        .transfer_begin(transfer_begin),
-        .transfer_read(transfer_read),
-        .transfer_write(transfer_write),
-        .transfer_data(transfer_data),
-        .transfer_space(transfer_space),
-        .transfer_address(transfer_address),
-        .transfer_count(transfer_count),
-        .transfer_complete(transfer_complete),
-        .transfer_refused(transfer_refused),
-        .offer_exists(usb_port_offer_exists),
-        .offer_isochronous(usb_port_offer_isochronous),
-        .offer_stalled(usb_port_offer_stalled),
-        .offer_ready(usb_port_offer_ready),
-        .offer_last(usb_port_offer_last),
-        .offer_toggle(usb_port_offer_toggle),
-        .offer_space(usb_port_offer_space),
-        .offer_address(usb_port_offer_address),
-        .offer_length(usb_port_offer_length),
-        .committed(usb_port_committed),
-        .access_read(usb_port_access_read),
-        .access_write(usb_port_access_write),
-        .access_address(usb_port_access_address),
-        .access_data(usb_port_access_data),
-        .buffer(usb_port_buffer),
-        .length(ledger_usb_length),
-        .has_packet(usb_port_has_packet),
-        .packet_endpoint(usb_port_packet_endpoint)
-    );
-
-    softfx2_status u_status (
-        .clock(clock),
-        .setups_0_valid(registers_0_setup_valid),
-        .setups_0_is_in(registers_0_setup_is_in),
-        .setups_0_transfer_type(registers_0_setup_transfer_type),
-        .setups_0_is_large(registers_0_setup_is_large),
-        .setups_0_last_slot(registers_0_setup_last_slot),
-        .setups_0_base(registers_0_setup_base),
-        .setups_0_wide(registers_0_setup_wide),
-        .setups_0_automatic(registers_0_setup_automatic),
-        .setups_0_zero_length(registers_0_setup_zero_length),
-        .setups_0_early(registers_0_setup_early),
-        .setups_0_packet_length(registers_0_setup_packet_length),
-        .setups_0_threshold(registers_0_setup_threshold),
-        .setups_0_at_least(registers_0_setup_at_least),
-        .setups_0_counts_packets(registers_0_setup_counts_packets),
-        .setups_1_valid(registers_1_setup_valid),
-        .setups_1_is_in(registers_1_setup_is_in),
-        .setups_1_transfer_type(registers_1_setup_transfer_type),
-        .setups_1_is_large(registers_1_setup_is_large),
-        .setups_1_last_slot(registers_1_setup_last_slot),
-        .setups_1_base(registers_1_setup_base),
-        .setups_1_wide(registers_1_setup_wide),
-        .setups_1_automatic(registers_1_setup_automatic),
-        .setups_1_zero_length(registers_1_setup_zero_length),
-        .setups_1_early(registers_1_setup_early),
-        .setups_1_packet_length(registers_1_setup_packet_length),
-        .setups_1_threshold(registers_1_setup_threshold),
-        .setups_1_at_least(registers_1_setup_at_least),
-        .setups_1_counts_packets(registers_1_setup_counts_packets),
-        .setups_2_valid(registers_2_setup_valid),
-        .setups_2_is_in(registers_2_setup_is_in),
-        .setups_2_transfer_type(registers_2_setup_transfer_type),
-        .setups_2_is_large(registers_2_setup_is_large),
-        .setups_2_last_slot(registers_2_setup_last_slot),
-        .setups_2_base(registers_2_setup_base),
-        .setups_2_wide(registers_2_setup_wide),
-        .setups_2_automatic(registers_2_setup_automatic),
-        .setups_2_zero_length(registers_2_setup_zero_length),
-        .setups_2_early(registers_2_setup_early),
-        .setups_2_packet_length(registers_2_setup_packet_length),
-        .setups_2_threshold(registers_2_setup_threshold),
-        .setups_2_at_least(registers_2_setup_at_least),
-        .setups_2_counts_packets(registers_2_setup_counts_packets),
-        .setups_3_valid(registers_3_setup_valid),
-        .setups_3_is_in(registers_3_setup_is_in),
-        .setups_3_transfer_type(registers_3_setup_transfer_type),
-        .setups_3_is_large(registers_3_setup_is_large),
-        .setups_3_last_slot(registers_3_setup_last_slot),
-        .setups_3_base(registers_3_setup_base),
-        .setups_3_wide(registers_3_setup_wide),
-        .setups_3_automatic(registers_3_setup_automatic),
-        .setups_3_zero_length(registers_3_setup_zero_length),
-        .setups_3_early(registers_3_setup_early),
-        .setups_3_packet_length(registers_3_setup_packet_length),
-        .setups_3_threshold(registers_3_setup_threshold),
-        .setups_3_at_least(registers_3_setup_at_least),
-        .setups_3_counts_packets(registers_3_setup_counts_packets),
-        .rings_0_usb_count(rings_0_state_usb_count),
-        .rings_0_usb_slot(rings_0_state_usb_slot),
-        .rings_0_cpu_count(rings_0_state_cpu_count),
-        .rings_0_cpu_slot(rings_0_state_cpu_slot),
-        .rings_0_interface_count(rings_0_state_interface_count),
-        .rings_0_interface_slot(rings_0_state_interface_slot),
-        .rings_0_has_lent(rings_0_state_has_lent),
-        .rings_0_can_lend(rings_0_state_can_lend),
-        .rings_0_slot_to_lend(rings_0_state_slot_to_lend),
-        .rings_0_voids(rings_0_state_voids),
-        .rings_0_is_tidying(rings_0_state_is_tidying),
-        .rings_1_usb_count(rings_1_state_usb_count),
-        .rings_1_usb_slot(rings_1_state_usb_slot),
-        .rings_1_cpu_count(rings_1_state_cpu_count),
-        .rings_1_cpu_slot(rings_1_state_cpu_slot),
-        .rings_1_interface_count(rings_1_state_interface_count),
-        .rings_1_interface_slot(rings_1_state_interface_slot),
-        .rings_1_has_lent(rings_1_state_has_lent),
-        .rings_1_can_lend(rings_1_state_can_lend),
-        .rings_1_slot_to_lend(rings_1_state_slot_to_lend),
-        .rings_1_voids(rings_1_state_voids),
-        .rings_1_is_tidying(rings_1_state_is_tidying),
-        .rings_2_usb_count(rings_2_state_usb_count),
-        .rings_2_usb_slot(rings_2_state_usb_slot),
-        .rings_2_cpu_count(rings_2_state_cpu_count),
-        .rings_2_cpu_slot(rings_2_state_cpu_slot),
-        .rings_2_interface_count(rings_2_state_interface_count),
-        .rings_2_interface_slot(rings_2_state_interface_slot),
-        .rings_2_has_lent(rings_2_state_has_lent),
-        .rings_2_can_lend(rings_2_state_can_lend),
-        .rings_2_slot_to_lend(rings_2_state_slot_to_lend),
-        .rings_2_voids(rings_2_state_voids),
-        .rings_2_is_tidying(rings_2_state_is_tidying),
-        .rings_3_usb_count(rings_3_state_usb_count),
-        .rings_3_usb_slot(rings_3_state_usb_slot),
-        .rings_3_cpu_count(rings_3_state_cpu_count),
-        .rings_3_cpu_slot(rings_3_state_cpu_slot),
-        .rings_3_interface_count(rings_3_state_interface_count),
-        .rings_3_interface_slot(rings_3_state_interface_slot),
-        .rings_3_has_lent(rings_3_state_has_lent),
-        .rings_3_can_lend(rings_3_state_can_lend),
-        .rings_3_slot_to_lend(rings_3_state_slot_to_lend),
-        .rings_3_voids(rings_3_state_voids),
-        .rings_3_is_tidying(rings_3_state_is_tidying),
-        .warnings(warnings),
-        .is_silent(is_silent),
-        .flags_0_full(status_flags_0_full),
-        .flags_0_empty(status_flags_0_empty),
-        .flags_0_programmable(status_flags_0_programmable),
-        .flags_1_full(status_flags_1_full),
-        .flags_1_empty(status_flags_1_empty),
-        .flags_1_programmable(status_flags_1_programmable),
-        .flags_2_full(status_flags_2_full),
-        .flags_2_empty(status_flags_2_empty),
-        .flags_2_programmable(status_flags_2_programmable),
-        .flags_3_full(status_flags_3_full),
-        .flags_3_empty(status_flags_3_empty),
-        .flags_3_programmable(status_flags_3_programmable),
-        .job_task(scheduler_job_task),
-        .job_endpoint(scheduler_job_endpoint),
-        .setup_valid(setup_valid),
-        .setup_is_in(setup_is_in),
-        .setup_transfer_type(setup_transfer_type),
-        .setup_is_large(setup_is_large),
-        .setup_last_slot(setup_last_slot),
-        .setup_base(setup_base),
-        .setup_wide(setup_wide),
-        .setup_automatic(setup_automatic),
-        .setup_zero_length(setup_zero_length),
-        .setup_early(setup_early),
-        .setup_packet_length(setup_packet_length),
-        .setup_threshold(setup_threshold),
-        .setup_at_least(setup_at_least),
-        .setup_counts_packets(setup_counts_packets),
-        .ring_usb_count(ring_usb_count),
-        .ring_usb_slot(ring_usb_slot),
-        .ring_cpu_count(ring_cpu_count),
-        .ring_cpu_slot(ring_cpu_slot),
-        .ring_interface_count(ring_interface_count),
-        .ring_interface_slot(ring_interface_slot),
-        .ring_has_lent(ring_has_lent),
-        .ring_can_lend(ring_can_lend),
-        .ring_slot_to_lend(ring_slot_to_lend),
-        .ring_voids(ring_voids),
-        .ring_is_tidying(ring_is_tidying),
-        .level(ledger_level),
-        .new_level(ledger_new_level),
-        .count(ledger_count),
-        .command_register(command_register),
-        .command_endpoint(command_endpoint),
-        .command_data(command_data),
-        .command_write(command_write),
-        .command_read(command_read),
-        .requests(fifoirq),
-        .late_answer(status_late_answer),
-        .movx_begins(movx_begins),
-        .sfr_bus_address(sfr_bus_address),
-        .sfr_bus_data(sfr_bus_data),
-        .sfr_bus_write(sfr_bus_write),
-        .sfr_bus_read(sfr_bus_read),
-        .sfr_bus_modify(sfr_bus_modify),
-        .sfr_answer(status_sfr_answer)
+    softfx2_setup_of u_of_token (
+        .setups_valid(setups_valid),
+        .setups_is_in(setups_is_in),
+        .setups_is_bulk(setups_is_bulk),
+        .setups_is_isochronous(setups_is_isochronous),
+        .setups_is_large(setups_is_large),
+        .setups_has_three(setups_has_three),
+        .setups_has_four(setups_has_four),
+        .setups_borrows_block(setups_borrows_block),
+        .setups_wide(setups_wide),
+        .setups_auto_commits(setups_auto_commits),
+        .setups_zero_length(setups_zero_length),
+        .setups_flags_early(setups_flags_early),
+        .setups_has_auto_length(setups_has_auto_length),
+        .setups_has_tiny_packets(setups_has_tiny_packets),
+        .endpoint(addressed),
+        .setup_valid(of_token_setup_valid),
+        .setup_is_in(of_token_setup_is_in),
+        .setup_is_bulk(of_token_setup_is_bulk),
+        .setup_is_isochronous(of_token_setup_is_isochronous),
+        .setup_is_large(of_token_setup_is_large),
+        .setup_slots(of_token_setup_slots),
+        .setup_borrows_block(of_token_setup_borrows_block),
+        .setup_wide(of_token_setup_wide),
+        .setup_auto_commits(of_token_setup_auto_commits),
+        .setup_zero_length(of_token_setup_zero_length),
+        .setup_flags_early(of_token_setup_flags_early),
+        .setup_has_auto_length(of_token_setup_has_auto_length),
+        .setup_has_tiny_packets(of_token_setup_has_tiny_packets)
     );
 endmodule
 
-// Answers reads of the status registers. A job's effect is in them two clocks later.
-module softfx2_status (
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_5 (
+    // The clock of the next three.
     input  wire clock,
-    input  wire setups_0_valid,
-    input  wire setups_0_is_in,
-    input  wire [1:0] setups_0_transfer_type,
-    input  wire setups_0_is_large,
-    input  wire [1:0] setups_0_last_slot,
-    input  wire [2:0] setups_0_base,
-    input  wire setups_0_wide,
-    input  wire setups_0_automatic,
-    input  wire setups_0_zero_length,
-    input  wire setups_0_early,
-    input  wire [10:0] setups_0_packet_length,
-    input  wire [12:0] setups_0_threshold,
-    input  wire setups_0_at_least,
-    input  wire setups_0_counts_packets,
-    input  wire setups_1_valid,
-    input  wire setups_1_is_in,
-    input  wire [1:0] setups_1_transfer_type,
-    input  wire setups_1_is_large,
-    input  wire [1:0] setups_1_last_slot,
-    input  wire [2:0] setups_1_base,
-    input  wire setups_1_wide,
-    input  wire setups_1_automatic,
-    input  wire setups_1_zero_length,
-    input  wire setups_1_early,
-    input  wire [10:0] setups_1_packet_length,
-    input  wire [12:0] setups_1_threshold,
-    input  wire setups_1_at_least,
-    input  wire setups_1_counts_packets,
-    input  wire setups_2_valid,
-    input  wire setups_2_is_in,
-    input  wire [1:0] setups_2_transfer_type,
-    input  wire setups_2_is_large,
-    input  wire [1:0] setups_2_last_slot,
-    input  wire [2:0] setups_2_base,
-    input  wire setups_2_wide,
-    input  wire setups_2_automatic,
-    input  wire setups_2_zero_length,
-    input  wire setups_2_early,
-    input  wire [10:0] setups_2_packet_length,
-    input  wire [12:0] setups_2_threshold,
-    input  wire setups_2_at_least,
-    input  wire setups_2_counts_packets,
-    input  wire setups_3_valid,
-    input  wire setups_3_is_in,
-    input  wire [1:0] setups_3_transfer_type,
-    input  wire setups_3_is_large,
-    input  wire [1:0] setups_3_last_slot,
-    input  wire [2:0] setups_3_base,
-    input  wire setups_3_wide,
-    input  wire setups_3_automatic,
-    input  wire setups_3_zero_length,
-    input  wire setups_3_early,
-    input  wire [10:0] setups_3_packet_length,
-    input  wire [12:0] setups_3_threshold,
-    input  wire setups_3_at_least,
-    input  wire setups_3_counts_packets,
-    input  wire [2:0] rings_0_usb_count,
-    input  wire [1:0] rings_0_usb_slot,
-    input  wire [2:0] rings_0_cpu_count,
-    input  wire [1:0] rings_0_cpu_slot,
-    input  wire [2:0] rings_0_interface_count,
-    input  wire [1:0] rings_0_interface_slot,
-    input  wire rings_0_has_lent,
-    input  wire rings_0_can_lend,
-    input  wire [1:0] rings_0_slot_to_lend,
-    input  wire [3:0] rings_0_voids,
-    input  wire rings_0_is_tidying,
-    input  wire [2:0] rings_1_usb_count,
-    input  wire [1:0] rings_1_usb_slot,
-    input  wire [2:0] rings_1_cpu_count,
-    input  wire [1:0] rings_1_cpu_slot,
-    input  wire [2:0] rings_1_interface_count,
-    input  wire [1:0] rings_1_interface_slot,
-    input  wire rings_1_has_lent,
-    input  wire rings_1_can_lend,
-    input  wire [1:0] rings_1_slot_to_lend,
-    input  wire [3:0] rings_1_voids,
-    input  wire rings_1_is_tidying,
-    input  wire [2:0] rings_2_usb_count,
-    input  wire [1:0] rings_2_usb_slot,
-    input  wire [2:0] rings_2_cpu_count,
-    input  wire [1:0] rings_2_cpu_slot,
-    input  wire [2:0] rings_2_interface_count,
-    input  wire [1:0] rings_2_interface_slot,
-    input  wire rings_2_has_lent,
-    input  wire rings_2_can_lend,
-    input  wire [1:0] rings_2_slot_to_lend,
-    input  wire [3:0] rings_2_voids,
-    input  wire rings_2_is_tidying,
-    input  wire [2:0] rings_3_usb_count,
-    input  wire [1:0] rings_3_usb_slot,
-    input  wire [2:0] rings_3_cpu_count,
-    input  wire [1:0] rings_3_cpu_slot,
-    input  wire [2:0] rings_3_interface_count,
-    input  wire [1:0] rings_3_interface_slot,
-    input  wire rings_3_has_lent,
-    input  wire rings_3_can_lend,
-    input  wire [1:0] rings_3_slot_to_lend,
-    input  wire [3:0] rings_3_voids,
-    input  wire rings_3_is_tidying,
-    // From the interface domain.
-    input  wire [3:0] warnings,
-    input  wire is_silent,
-    output wire flags_0_full,
-    output wire flags_0_empty,
-    output wire flags_0_programmable,
-    output wire flags_1_full,
-    output wire flags_1_empty,
-    output wire flags_1_programmable,
-    output wire flags_2_full,
-    output wire flags_2_empty,
-    output wire flags_2_programmable,
-    output wire flags_3_full,
-    output wire flags_3_empty,
-    output wire flags_3_programmable,
-    input  wire [2:0] job_task,
+    // A word is written at this edge.
+    input  wire write,
+    // Its place.
+    input  wire [1:0] write_address,
+    // The word.
+    input  wire [7:0] write_data,
+    // From any clock domain.
+    input  wire [1:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [7:0] read_data
+);
+    (* ram_style = "distributed" *) reg [7:0] memory [0:3];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 4; i = i + 1) memory[i] = 8'd0;
+endmodule
+
+// A copy for each of three readers, so that none waits for another (TRM 15.11.4 to 15.11.6).
+//
+// The FIFOs read theirs from the interface domain. A length is written before its buffer is
+// granted, and not again until the buffer is back.
+module softfx2_buffer_lengths (
+    // The core clock.
+    input  wire clock,
+    // The only writer.
+    input  wire [3:0] manager_buffer,
+    input  wire manager_write,
+    input  wire [10:0] manager_length,
+    // The length of `manager.buffer`, combinationally.
+    output wire [10:0] job_length,
+    // The buffer that a token would get.
+    input  wire [3:0] usb_buffer,
+    // Its length, combinationally.
+    output wire [10:0] usb_length,
+    // The buffer that the master addresses.
+    input  wire [3:0] fifo_buffer,
+    // Its length, combinationally.
+    output wire [10:0] fifo_length
+);
+    wire [10:0] copies_0_read_data;
+    wire [10:0] copies_1_read_data;
+    wire [10:0] copies_2_read_data;
+
+    assign job_length = copies_0_read_data;
+    assign usb_length = copies_1_read_data;
+    assign fifo_length = copies_2_read_data;
+
+    softfx2_lut_ram_4 u_copies_0 (
+        .clock(clock),
+        .write(manager_write),
+        .write_address(manager_buffer),
+        .write_data(manager_length),
+        .read_address(manager_buffer),
+        .read_data(copies_0_read_data)
+    );
+
+    softfx2_lut_ram_4 u_copies_1 (
+        .clock(clock),
+        .write(manager_write),
+        .write_address(manager_buffer),
+        .write_data(manager_length),
+        .read_address(usb_buffer),
+        .read_data(copies_1_read_data)
+    );
+
+    softfx2_lut_ram_4 u_copies_2 (
+        .clock(clock),
+        .write(manager_write),
+        .write_address(manager_buffer),
+        .write_data(manager_length),
+        .read_address(fifo_buffer),
+        .read_data(copies_2_read_data)
+    );
+endmodule
+
+// A few words, written at a clock edge and read at any time.
+//
+// The read side has no clock, so it may belong to another clock domain, provided that it uses a
+// word only while that word is not being written.
+module softfx2_lut_ram_4 (
+    // The clock of the next three.
+    input  wire clock,
+    // A word is written at this edge.
+    input  wire write,
+    // Its place.
+    input  wire [3:0] write_address,
+    // The word.
+    input  wire [10:0] write_data,
+    // From any clock domain.
+    input  wire [3:0] read_address,
+    // Follows `read_address` combinationally.
+    output wire [10:0] read_data
+);
+    (* ram_style = "distributed" *) reg [10:0] memory [0:15];
+
+    assign read_data = memory[read_address];
+    always @(posedge clock)
+        if (write) memory[write_address] <= write_data;
+
+    integer i;
+    initial for (i = 0; i < 16; i = i + 1) memory[i] = 11'd0;
+endmodule
+
+// The one datapath that the four endpoints share (TRM 9.3).
+module softfx2_job_pipeline (
+    // The core clock.
+    input  wire clock,
+    // RESET#.
+    input  wire reset,
+    // The endpoints' settings.
+    input  wire [3:0] setups_valid,
+    input  wire [3:0] setups_is_in,
+    input  wire [3:0] setups_is_bulk,
+    input  wire [3:0] setups_is_isochronous,
+    input  wire [3:0] setups_is_large,
+    input  wire [3:0] setups_has_three,
+    input  wire [3:0] setups_has_four,
+    input  wire [3:0] setups_borrows_block,
+    input  wire [3:0] setups_wide,
+    input  wire [3:0] setups_auto_commits,
+    input  wire [3:0] setups_zero_length,
+    input  wire [3:0] setups_flags_early,
+    input  wire [3:0] setups_has_auto_length,
+    input  wire [3:0] setups_has_tiny_packets,
+    // The bus's speed.
+    input  wire high_speed,
+    // The job in its first clock.
+    input  wire [3:0] job_task,
     input  wire [1:0] job_endpoint,
-    // These five are the ledger's, for that job.
-    input  wire setup_valid,
-    input  wire setup_is_in,
-    input  wire [1:0] setup_transfer_type,
-    input  wire setup_is_large,
-    input  wire [1:0] setup_last_slot,
-    input  wire [2:0] setup_base,
-    input  wire setup_wide,
-    input  wire setup_automatic,
-    input  wire setup_zero_length,
-    input  wire setup_early,
-    input  wire [10:0] setup_packet_length,
-    input  wire [12:0] setup_threshold,
-    input  wire setup_at_least,
-    input  wire setup_counts_packets,
-    input  wire [2:0] ring_usb_count,
-    input  wire [1:0] ring_usb_slot,
-    input  wire [2:0] ring_cpu_count,
-    input  wire [1:0] ring_cpu_slot,
-    input  wire [2:0] ring_interface_count,
-    input  wire [1:0] ring_interface_slot,
-    input  wire ring_has_lent,
-    input  wire ring_can_lend,
-    input  wire [1:0] ring_slot_to_lend,
-    input  wire [3:0] ring_voids,
-    input  wire ring_is_tidying,
-    input  wire [12:0] level,
-    input  wire [12:0] new_level,
-    input  wire [10:0] count,
-    input  wire [4:0] command_register,
+    // Valid with the jobs that firmware has caused.
+    input  wire [1:0] order_endpoint,
+    input  wire order_skips,
+    input  wire order_sets_length,
+    input  wire [10:0] order_length,
+    input  wire order_reads_length,
+    // Valid with `Report` and with `EndAnswered`.
+    input  wire [1:0] report_endpoint,
+    input  wire [1:0] report_slot,
+    input  wire report_moved,
+    input  wire report_is_word,
+    input  wire report_closed,
+    input  wire report_committed,
+    input  wire report_answered,
+    input  wire report_ended_open,
+    // Valid with `Packet`: the bytes that USB has received.
+    input  wire [10:0] packet_length,
+    // The lockouts in force.
+    input  wire [3:0] locks_locked,
+    input  wire [3:0] locks_cleared,
+    input  wire locks_gpif,
+    // What the jobs so far have left to do.
+    // These need a `Visit`.
+    output wire [3:0] backlog_to_visit,
+    // These need a `Grant`.
+    output wire [3:0] backlog_to_grant,
+    // A `Grant` is in the pipeline, and will need the mailbox.
+    output wire backlog_is_granting,
+    // These FIFOs must be cleared at this edge.
+    output reg  [3:0] backlog_to_clear,
+    // The job in its second clock: whom the next two are about.
+    // The job may have moved buffers, so what is kept about the endpoint must be replaced.
+    output wire update_is_due,
+    output wire [1:0] update_endpoint,
+    // The job was a reset.
+    output wire update_is_reset,
+    // For the USB port.
+    // USB's oldest buffer, as a slot and as a block of the RAM.
+    output wire [1:0] usb_slot,
+    output wire [2:0] usb_block,
+    // USB has so many, up to 3.
+    output wire [1:0] usb_buffers,
+    // It can use the oldest.
+    output wire usb_is_ready,
+    // For the window.
+    // The CPU's oldest buffer, or else the next that it will get.
+    output wire [2:0] window_block,
+    // That is not an IN buffer which waits to be sent.
+    output wire window_is_writable,
+    // To the buffers' lengths.
+    // An endpoint in bits 3:2, and a slot below.
+    output wire [3:0] lengths_buffer,
+    output wire lengths_write,
+    output wire [10:0] lengths_length,
+    // The length of `lengths.buffer`.
+    input  wire [10:0] length,
+    // A `Grant`'s message in its third clock, or else `Nothing`.
+    output wire [3:0] grant_kind,
+    output wire [1:0] grant_endpoint,
+    output wire [1:0] grant_slot,
+    // The OUT packet in that slot has one byte or two.
+    output wire grant_is_tiny,
+    // Its length is odd.
+    output wire grant_is_odd,
+    // The OUT bytes granted so far, less the level from which the threshold counts as reached.
+    output reg  [14:0] grant_bias,
+    // The CPU's access to an endpoint's register.
+    input  wire [3:0] command_register,
     input  wire [1:0] command_endpoint,
-    input  wire [7:0] command_data,
     input  wire command_write,
     input  wire command_read,
-    // EPxFIFOIRQ of the job's endpoint.
-    input  wire [2:0] requests,
-    // Two clocks after the command, until the next MOVX.
-    output wire [7:0] late_answer,
+    // The register bus's data.
+    input  wire [7:0] data,
+    // The first clock of any MOVX's data cycle.
     input  wire movx_begins,
-    input  wire [7:0] sfr_bus_address,
-    input  wire [7:0] sfr_bus_data,
-    input  wire sfr_bus_write,
-    input  wire sfr_bus_read,
-    input  wire sfr_bus_modify,
-    output reg  [7:0] sfr_answer
+    // From three clocks after `command.read` until the next MOVX. Otherwise zero.
+    output wire [7:0] late_answer,
+    // The address on the SFR bus.
+    input  wire [7:0] sfr_address,
+    // That SFR if it is one of the endpoints', or else zero.
+    output wire [7:0] sfr_answer,
+    // The flags as firmware sees them.
+    output wire [3:0] flags_full,
+    output wire [3:0] flags_empty,
+    output wire [3:0] flags_programmable,
+    // How the programmable flags compare, for the interface domain.
+    // DECIS: the flag means at least the threshold, not at most.
+    output wire [3:0] comparisons_at_least,
+    // An IN endpoint's level has its packets above its bytes: PKTSTAT is clear.
+    output wire [3:0] comparisons_counts_packets,
+    // From that domain: the FIFOs whose flag INFM1 or OEP1 has raised.
+    input  wire [3:0] warnings,
+    // IFCLK has stopped.
+    input  wire is_silent
 );
-    localparam [4:0] ENDPOINT_REGISTER_BC_H = 5'd7;
-    localparam [4:0] ENDPOINT_REGISTER_BC_L = 5'd8;
-    localparam [4:0] ENDPOINT_REGISTER_CS = 5'd9;
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_BC_H = 5'hB;
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_BC_L = 5'hC;
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_FLAGS = 5'hA;
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_IRQ = 5'hE;
-    localparam REG_EP2CS_EMPTY = 2;
-    localparam REG_EP2CS_FULL = 3;
-    localparam [7:0] SFR_EP2468STAT = 8'hAA;
-    localparam [7:0] SFR_EP24FIFOFLGS = 8'hAB;
-    localparam [7:0] SFR_EP68FIFOFLGS = 8'hAC;
-    localparam [2:0] TASK_COMMAND = 3'd3;
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
 
-    reg  [1:0] checked = 2'd0;
-    reg  [12:0] checked_level = 13'd0;
-    reg  [3:0] has_bytes = 4'd0;
-    reg  [3:0] programmable = 4'd0;
-    reg  [7:0] value = 8'd0;
+    reg  [3:0] second_job_task = 4'd0;
+    reg  [1:0] second_job_endpoint = 2'd0;
+    reg  second_setup_valid = 1'b0;
+    reg  second_setup_is_in = 1'b0;
+    reg  second_setup_is_bulk = 1'b0;
+    reg  second_setup_is_isochronous = 1'b0;
+    reg  second_setup_is_large = 1'b0;
+    reg  [3:0] second_setup_slots = 4'd0;
+    reg  second_setup_borrows_block = 1'b0;
+    reg  second_setup_wide = 1'b0;
+    reg  second_setup_auto_commits = 1'b0;
+    reg  second_setup_zero_length = 1'b0;
+    reg  second_setup_flags_early = 1'b0;
+    reg  second_setup_has_auto_length = 1'b0;
+    reg  second_setup_has_tiny_packets = 1'b0;
+    reg  [1:0] second_counting_slot = 2'd0;
+    reg  [10:0] second_counting_amount = 11'd0;
+    reg  second_counting_is_negative = 1'b0;
+    reg  second_counting_from_zero = 1'b0;
+    reg  second_counting_adds_amount = 1'b0;
+    reg  second_counting_adds_length = 1'b0;
+    reg  second_counting_stores_amount = 1'b0;
+    reg  second_counting_stores_sum = 1'b0;
+    reg  second_counting_ends_level = 1'b0;
+    reg  [3:0] second_message = 4'd0;
+    reg  third_update_is_due = 1'b0;
+    reg  [1:0] third_update_endpoint = 2'd0;
+    reg  third_update_is_reset = 1'b0;
+    reg  [3:0] third_message_kind = 4'd0;
+    reg  [1:0] third_message_endpoint = 2'd0;
+    reg  [1:0] third_message_slot = 2'd0;
+    reg  third_message_is_tiny = 1'b0;
+    reg  third_message_is_odd = 1'b0;
+    reg  [14:0] third_message_bias = 15'd0;
+    reg  was_high_speed = 1'b0;
+    reg  [3:0] had_borrowed = 4'd0;
 
-    reg  [2:0] checked_ring_usb_count;
-    reg  [1:0] checked_ring_usb_slot;
-    reg  [2:0] checked_ring_cpu_count;
-    reg  [1:0] checked_ring_cpu_slot;
-    reg  [2:0] checked_ring_interface_count;
-    reg  [1:0] checked_ring_interface_slot;
-    reg  checked_ring_has_lent;
-    reg  checked_ring_can_lend;
-    reg  [1:0] checked_ring_slot_to_lend;
-    reg  [3:0] checked_ring_voids;
-    reg  checked_ring_is_tidying;
-    reg  [7:0] cs;
-    reg  fifo_full;
-    reg  fifo_empty;
-    reg  fifo_programmable;
-    reg  [12:0] bytes;
-    // Two endpoints' flags, for an SFR.
-    reg  lower_full;
-    reg  lower_empty;
-    reg  lower_programmable;
-    reg  upper_full;
-    reg  upper_empty;
-    reg  upper_programmable;
-    reg  [7:0] ep2468stat;
+    wire speed_changes;
 
-    wire [3:0] warned_synced;
-    reg  comparator_setup_valid;
-    reg  comparator_setup_is_in;
-    reg  [1:0] comparator_setup_transfer_type;
-    reg  comparator_setup_is_large;
-    reg  [1:0] comparator_setup_last_slot;
-    reg  [2:0] comparator_setup_base;
-    reg  comparator_setup_wide;
-    reg  comparator_setup_automatic;
-    reg  comparator_setup_zero_length;
-    reg  comparator_setup_early;
-    reg  [10:0] comparator_setup_packet_length;
-    reg  [12:0] comparator_setup_threshold;
-    reg  comparator_setup_at_least;
-    reg  comparator_setup_counts_packets;
-    wire comparator_flag;
-    wire [7:0] endpoints_0_cs;
-    wire endpoints_0_fifo_full;
-    wire endpoints_0_fifo_empty;
-    wire endpoints_0_fifo_programmable;
-    wire [7:0] endpoints_1_cs;
-    wire endpoints_1_fifo_full;
-    wire endpoints_1_fifo_empty;
-    wire endpoints_1_fifo_programmable;
-    wire [7:0] endpoints_2_cs;
-    wire endpoints_2_fifo_full;
-    wire endpoints_2_fifo_empty;
-    wire endpoints_2_fifo_programmable;
-    wire [7:0] endpoints_3_cs;
-    wire endpoints_3_fifo_full;
-    wire endpoints_3_fifo_empty;
-    wire endpoints_3_fifo_programmable;
+    wire setup_setup_valid;
+    wire setup_setup_is_in;
+    wire setup_setup_is_bulk;
+    wire setup_setup_is_isochronous;
+    wire setup_setup_is_large;
+    wire [3:0] setup_setup_slots;
+    wire setup_setup_borrows_block;
+    wire setup_setup_wide;
+    wire setup_setup_auto_commits;
+    wire setup_setup_zero_length;
+    wire setup_setup_flags_early;
+    wire setup_setup_has_auto_length;
+    wire setup_setup_has_tiny_packets;
+    wire rules_moves_is_moving;
+    wire rules_moves_reset;
+    wire rules_moves_from_usb;
+    wire rules_moves_from_cpu;
+    wire rules_moves_from_fifo;
+    wire [1:0] rules_moves_slot;
+    wire rules_moves_fills;
+    wire rules_moves_empties;
+    wire rules_moves_grants;
+    wire rules_moves_empties_cpu;
+    wire rules_moves_is_locked;
+    wire rules_moves_has_level;
+    wire rules_moves_has_granted;
+    wire [1:0] rules_counting_slot;
+    wire [10:0] rules_counting_amount;
+    wire rules_counting_is_negative;
+    wire rules_counting_from_zero;
+    wire rules_counting_adds_amount;
+    wire rules_counting_adds_length;
+    wire rules_counting_stores_amount;
+    wire rules_counting_stores_sum;
+    wire rules_counting_ends_level;
+    wire [3:0] rules_message;
+    wire rules_clears_fifo;
+    wire [3:0] rings_state_usb;
+    wire [3:0] rings_state_cpu;
+    wire [1:0] rings_state_usb_slot;
+    wire [1:0] rings_state_cpu_slot;
+    wire [1:0] rings_state_fifo_slot;
+    wire [3:0] rings_state_filled;
+    wire [3:0] rings_state_to_grant;
+    wire rings_state_has_level;
+    wire rings_state_has_granted;
+    wire [3:0] rings_fifo;
+    wire [3:0] rings_result_usb;
+    wire [3:0] rings_result_cpu;
+    wire [1:0] rings_result_usb_slot;
+    wire [1:0] rings_result_cpu_slot;
+    wire [1:0] rings_result_fifo_slot;
+    wire [3:0] rings_result_filled;
+    wire [3:0] rings_result_to_grant;
+    wire rings_result_has_level;
+    wire rings_result_has_granted;
+    wire [3:0] byte_counts_access_buffer;
+    wire byte_counts_access_write;
+    wire [10:0] byte_counts_access_length;
+    wire [14:0] byte_counts_sum;
+    wire [14:0] byte_counts_total;
+    wire summary_update_is_due;
+    wire [1:0] summary_update_endpoint;
+    wire summary_update_is_reset;
+    wire [1:0] summary_usb_slot;
+    wire [2:0] summary_usb_block;
+    wire [1:0] summary_usb_buffers;
+    wire summary_usb_is_ready;
+    wire [2:0] summary_window_block;
+    wire summary_window_is_writable;
+    wire [2:0] summary_counts_packets;
+    wire summary_counts_is_full;
+    wire [2:0] summary_counts_cpu;
+    wire [2:0] summary_counts_outside_fifo;
+    wire [2:0] summary_counts_fifo;
+    wire [3:0] summary_to_visit;
+    wire [3:0] summary_to_grant;
+    wire [7:0] status_late_answer;
+    wire [7:0] status_sfr_answer;
+    reg  [3:0] thresholds_forgotten;
+    wire [3:0] thresholds_unsent;
+    wire [3:0] thresholds_comparisons_at_least;
+    wire [3:0] thresholds_comparisons_counts_packets;
+    wire [14:0] thresholds_difference;
+    wire [3:0] thresholds_flags;
+    wire [3:0] byte_flags_full;
+    wire [3:0] byte_flags_empty;
 
-    assign flags_0_full = endpoints_0_fifo_full;
-    assign flags_0_empty = endpoints_0_fifo_empty;
-    assign flags_0_programmable = endpoints_0_fifo_programmable;
-    assign flags_1_full = endpoints_1_fifo_full;
-    assign flags_1_empty = endpoints_1_fifo_empty;
-    assign flags_1_programmable = endpoints_1_fifo_programmable;
-    assign flags_2_full = endpoints_2_fifo_full;
-    assign flags_2_empty = endpoints_2_fifo_empty;
-    assign flags_2_programmable = endpoints_2_fifo_programmable;
-    assign flags_3_full = endpoints_3_fifo_full;
-    assign flags_3_empty = endpoints_3_fifo_empty;
-    assign flags_3_programmable = endpoints_3_fifo_programmable;
-    assign late_answer = value;
+    assign backlog_to_visit = summary_to_visit;
+    assign backlog_to_grant = summary_to_grant | thresholds_unsent;
+    assign backlog_is_granting = rules_moves_grants || (second_message != MESSAGE_KIND_NOTHING)
+            || (grant_kind != MESSAGE_KIND_NOTHING);
+    assign update_is_due = summary_update_is_due;
+    assign update_endpoint = summary_update_endpoint;
+    assign update_is_reset = summary_update_is_reset;
+    assign usb_slot = summary_usb_slot;
+    assign usb_block = summary_usb_block;
+    assign usb_buffers = summary_usb_buffers;
+    assign usb_is_ready = summary_usb_is_ready;
+    assign window_block = summary_window_block;
+    assign window_is_writable = summary_window_is_writable;
+    assign lengths_buffer = byte_counts_access_buffer;
+    assign lengths_write = byte_counts_access_write;
+    assign lengths_length = byte_counts_access_length;
+    assign grant_kind = third_message_kind;
+    assign grant_endpoint = third_message_endpoint;
+    assign grant_slot = third_message_slot;
+    assign grant_is_tiny = third_message_is_tiny;
+    assign grant_is_odd = third_message_is_odd;
+    assign late_answer = status_late_answer;
+    assign sfr_answer = status_sfr_answer;
+    assign flags_full = byte_flags_full;
+    assign flags_empty = byte_flags_empty;
+    assign flags_programmable = thresholds_flags;
+    assign comparisons_at_least = thresholds_comparisons_at_least;
+    assign comparisons_counts_packets = thresholds_comparisons_counts_packets;
+    assign speed_changes = high_speed != was_high_speed;
 
     always @* begin
-        sfr_answer = 8'd0;
-        if (sfr_bus_address == SFR_EP2468STAT) sfr_answer = ep2468stat;
-        if ((sfr_bus_address == SFR_EP24FIFOFLGS)
-                || (sfr_bus_address == SFR_EP68FIFOFLGS)) sfr_answer = {1'b0, upper_programmable,
-                upper_empty, upper_full, 1'b0, lower_programmable, lower_empty, lower_full};
+        backlog_to_clear = 4'd0;
+        if (rules_clears_fifo) backlog_to_clear = 4'd1 << job_endpoint;
     end
 
     always @* begin
-        checked_ring_usb_count = rings_0_usb_count;
-        if (checked == 2'd1) checked_ring_usb_count = rings_1_usb_count;
-        if (checked == 2'd2) checked_ring_usb_count = rings_2_usb_count;
-        if (checked == 2'd3) checked_ring_usb_count = rings_3_usb_count;
+        grant_bias = third_message_bias;
+        grant_bias = thresholds_difference;
     end
 
     always @* begin
-        checked_ring_usb_slot = rings_0_usb_slot;
-        if (checked == 2'd1) checked_ring_usb_slot = rings_1_usb_slot;
-        if (checked == 2'd2) checked_ring_usb_slot = rings_2_usb_slot;
-        if (checked == 2'd3) checked_ring_usb_slot = rings_3_usb_slot;
-    end
-
-    always @* begin
-        checked_ring_cpu_count = rings_0_cpu_count;
-        if (checked == 2'd1) checked_ring_cpu_count = rings_1_cpu_count;
-        if (checked == 2'd2) checked_ring_cpu_count = rings_2_cpu_count;
-        if (checked == 2'd3) checked_ring_cpu_count = rings_3_cpu_count;
-    end
-
-    always @* begin
-        checked_ring_cpu_slot = rings_0_cpu_slot;
-        if (checked == 2'd1) checked_ring_cpu_slot = rings_1_cpu_slot;
-        if (checked == 2'd2) checked_ring_cpu_slot = rings_2_cpu_slot;
-        if (checked == 2'd3) checked_ring_cpu_slot = rings_3_cpu_slot;
-    end
-
-    always @* begin
-        checked_ring_interface_count = rings_0_interface_count;
-        if (checked == 2'd1) checked_ring_interface_count = rings_1_interface_count;
-        if (checked == 2'd2) checked_ring_interface_count = rings_2_interface_count;
-        if (checked == 2'd3) checked_ring_interface_count = rings_3_interface_count;
-    end
-
-    always @* begin
-        checked_ring_interface_slot = rings_0_interface_slot;
-        if (checked == 2'd1) checked_ring_interface_slot = rings_1_interface_slot;
-        if (checked == 2'd2) checked_ring_interface_slot = rings_2_interface_slot;
-        if (checked == 2'd3) checked_ring_interface_slot = rings_3_interface_slot;
-    end
-
-    always @* begin
-        checked_ring_has_lent = rings_0_has_lent;
-        if (checked == 2'd1) checked_ring_has_lent = rings_1_has_lent;
-        if (checked == 2'd2) checked_ring_has_lent = rings_2_has_lent;
-        if (checked == 2'd3) checked_ring_has_lent = rings_3_has_lent;
-    end
-
-    always @* begin
-        checked_ring_can_lend = rings_0_can_lend;
-        if (checked == 2'd1) checked_ring_can_lend = rings_1_can_lend;
-        if (checked == 2'd2) checked_ring_can_lend = rings_2_can_lend;
-        if (checked == 2'd3) checked_ring_can_lend = rings_3_can_lend;
-    end
-
-    always @* begin
-        checked_ring_slot_to_lend = rings_0_slot_to_lend;
-        if (checked == 2'd1) checked_ring_slot_to_lend = rings_1_slot_to_lend;
-        if (checked == 2'd2) checked_ring_slot_to_lend = rings_2_slot_to_lend;
-        if (checked == 2'd3) checked_ring_slot_to_lend = rings_3_slot_to_lend;
-    end
-
-    always @* begin
-        checked_ring_voids = rings_0_voids;
-        if (checked == 2'd1) checked_ring_voids = rings_1_voids;
-        if (checked == 2'd2) checked_ring_voids = rings_2_voids;
-        if (checked == 2'd3) checked_ring_voids = rings_3_voids;
-    end
-
-    always @* begin
-        checked_ring_is_tidying = rings_0_is_tidying;
-        if (checked == 2'd1) checked_ring_is_tidying = rings_1_is_tidying;
-        if (checked == 2'd2) checked_ring_is_tidying = rings_2_is_tidying;
-        if (checked == 2'd3) checked_ring_is_tidying = rings_3_is_tidying;
-    end
-
-    always @* begin
-        cs = endpoints_0_cs;
-        if (job_endpoint == 2'd1) cs = endpoints_1_cs;
-        if (job_endpoint == 2'd2) cs = endpoints_2_cs;
-        if (job_endpoint == 2'd3) cs = endpoints_3_cs;
-    end
-
-    always @* begin
-        fifo_full = endpoints_0_fifo_full;
-        if (job_endpoint == 2'd1) fifo_full = endpoints_1_fifo_full;
-        if (job_endpoint == 2'd2) fifo_full = endpoints_2_fifo_full;
-        if (job_endpoint == 2'd3) fifo_full = endpoints_3_fifo_full;
-    end
-
-    always @* begin
-        fifo_empty = endpoints_0_fifo_empty;
-        if (job_endpoint == 2'd1) fifo_empty = endpoints_1_fifo_empty;
-        if (job_endpoint == 2'd2) fifo_empty = endpoints_2_fifo_empty;
-        if (job_endpoint == 2'd3) fifo_empty = endpoints_3_fifo_empty;
-    end
-
-    always @* begin
-        fifo_programmable = endpoints_0_fifo_programmable;
-        if (job_endpoint == 2'd1) fifo_programmable = endpoints_1_fifo_programmable;
-        if (job_endpoint == 2'd2) fifo_programmable = endpoints_2_fifo_programmable;
-        if (job_endpoint == 2'd3) fifo_programmable = endpoints_3_fifo_programmable;
-    end
-
-    always @* begin
-        bytes = level;
-        if (setup_is_in && setup_is_large) bytes = level | {ring_cpu_count, 10'd0};
-        else if (setup_is_in) bytes = level | {1'b0, ring_cpu_count, 9'd0};
-    end
-
-    always @* begin
-        lower_full = endpoints_0_fifo_full;
-        if (sfr_bus_address[2]) lower_full = endpoints_2_fifo_full;
-    end
-
-    always @* begin
-        lower_empty = endpoints_0_fifo_empty;
-        if (sfr_bus_address[2]) lower_empty = endpoints_2_fifo_empty;
-    end
-
-    always @* begin
-        lower_programmable = endpoints_0_fifo_programmable;
-        if (sfr_bus_address[2]) lower_programmable = endpoints_2_fifo_programmable;
-    end
-
-    always @* begin
-        upper_full = endpoints_1_fifo_full;
-        if (sfr_bus_address[2]) upper_full = endpoints_3_fifo_full;
-    end
-
-    always @* begin
-        upper_empty = endpoints_1_fifo_empty;
-        if (sfr_bus_address[2]) upper_empty = endpoints_3_fifo_empty;
-    end
-
-    always @* begin
-        upper_programmable = endpoints_1_fifo_programmable;
-        if (sfr_bus_address[2]) upper_programmable = endpoints_3_fifo_programmable;
-    end
-
-    always @* begin
-        ep2468stat = 8'd0;
-        ep2468stat = {ep2468stat[7:2], endpoints_0_cs[REG_EP2CS_FULL], endpoints_0_cs[REG_EP2CS_EMPTY]};
-        ep2468stat = {ep2468stat[7:4], endpoints_1_cs[REG_EP2CS_FULL], endpoints_1_cs[REG_EP2CS_EMPTY],
-                ep2468stat[1:0]};
-        ep2468stat = {ep2468stat[7:6], endpoints_2_cs[REG_EP2CS_FULL], endpoints_2_cs[REG_EP2CS_EMPTY],
-                ep2468stat[3:0]};
-        ep2468stat = {endpoints_3_cs[REG_EP2CS_FULL], endpoints_3_cs[REG_EP2CS_EMPTY], ep2468stat[5:0]};
-    end
-
-    always @* begin
-        comparator_setup_valid = setups_0_valid;
-        if (checked == 2'd1) comparator_setup_valid = setups_1_valid;
-        if (checked == 2'd2) comparator_setup_valid = setups_2_valid;
-        if (checked == 2'd3) comparator_setup_valid = setups_3_valid;
-    end
-
-    always @* begin
-        comparator_setup_is_in = setups_0_is_in;
-        if (checked == 2'd1) comparator_setup_is_in = setups_1_is_in;
-        if (checked == 2'd2) comparator_setup_is_in = setups_2_is_in;
-        if (checked == 2'd3) comparator_setup_is_in = setups_3_is_in;
-    end
-
-    always @* begin
-        comparator_setup_transfer_type = setups_0_transfer_type;
-        if (checked == 2'd1) comparator_setup_transfer_type = setups_1_transfer_type;
-        if (checked == 2'd2) comparator_setup_transfer_type = setups_2_transfer_type;
-        if (checked == 2'd3) comparator_setup_transfer_type = setups_3_transfer_type;
-    end
-
-    always @* begin
-        comparator_setup_is_large = setups_0_is_large;
-        if (checked == 2'd1) comparator_setup_is_large = setups_1_is_large;
-        if (checked == 2'd2) comparator_setup_is_large = setups_2_is_large;
-        if (checked == 2'd3) comparator_setup_is_large = setups_3_is_large;
-    end
-
-    always @* begin
-        comparator_setup_last_slot = setups_0_last_slot;
-        if (checked == 2'd1) comparator_setup_last_slot = setups_1_last_slot;
-        if (checked == 2'd2) comparator_setup_last_slot = setups_2_last_slot;
-        if (checked == 2'd3) comparator_setup_last_slot = setups_3_last_slot;
-    end
-
-    always @* begin
-        comparator_setup_base = setups_0_base;
-        if (checked == 2'd1) comparator_setup_base = setups_1_base;
-        if (checked == 2'd2) comparator_setup_base = setups_2_base;
-        if (checked == 2'd3) comparator_setup_base = setups_3_base;
-    end
-
-    always @* begin
-        comparator_setup_wide = setups_0_wide;
-        if (checked == 2'd1) comparator_setup_wide = setups_1_wide;
-        if (checked == 2'd2) comparator_setup_wide = setups_2_wide;
-        if (checked == 2'd3) comparator_setup_wide = setups_3_wide;
-    end
-
-    always @* begin
-        comparator_setup_automatic = setups_0_automatic;
-        if (checked == 2'd1) comparator_setup_automatic = setups_1_automatic;
-        if (checked == 2'd2) comparator_setup_automatic = setups_2_automatic;
-        if (checked == 2'd3) comparator_setup_automatic = setups_3_automatic;
-    end
-
-    always @* begin
-        comparator_setup_zero_length = setups_0_zero_length;
-        if (checked == 2'd1) comparator_setup_zero_length = setups_1_zero_length;
-        if (checked == 2'd2) comparator_setup_zero_length = setups_2_zero_length;
-        if (checked == 2'd3) comparator_setup_zero_length = setups_3_zero_length;
-    end
-
-    always @* begin
-        comparator_setup_early = setups_0_early;
-        if (checked == 2'd1) comparator_setup_early = setups_1_early;
-        if (checked == 2'd2) comparator_setup_early = setups_2_early;
-        if (checked == 2'd3) comparator_setup_early = setups_3_early;
-    end
-
-    always @* begin
-        comparator_setup_packet_length = setups_0_packet_length;
-        if (checked == 2'd1) comparator_setup_packet_length = setups_1_packet_length;
-        if (checked == 2'd2) comparator_setup_packet_length = setups_2_packet_length;
-        if (checked == 2'd3) comparator_setup_packet_length = setups_3_packet_length;
-    end
-
-    always @* begin
-        comparator_setup_threshold = setups_0_threshold;
-        if (checked == 2'd1) comparator_setup_threshold = setups_1_threshold;
-        if (checked == 2'd2) comparator_setup_threshold = setups_2_threshold;
-        if (checked == 2'd3) comparator_setup_threshold = setups_3_threshold;
-    end
-
-    always @* begin
-        comparator_setup_at_least = setups_0_at_least;
-        if (checked == 2'd1) comparator_setup_at_least = setups_1_at_least;
-        if (checked == 2'd2) comparator_setup_at_least = setups_2_at_least;
-        if (checked == 2'd3) comparator_setup_at_least = setups_3_at_least;
-    end
-
-    always @* begin
-        comparator_setup_counts_packets = setups_0_counts_packets;
-        if (checked == 2'd1) comparator_setup_counts_packets = setups_1_counts_packets;
-        if (checked == 2'd2) comparator_setup_counts_packets = setups_2_counts_packets;
-        if (checked == 2'd3) comparator_setup_counts_packets = setups_3_counts_packets;
+        thresholds_forgotten = locks_locked;
+        if (speed_changes) thresholds_forgotten = 4'hF;
     end
 
     always @(posedge clock) begin
-        checked <= job_endpoint;
-        checked_level <= new_level;
-        has_bytes <= (has_bytes & ~(4'd1 << checked)) | ({3'd0, |checked_level} << checked);
-        programmable <= (programmable & ~(4'd1 << checked)) | ({3'd0, comparator_flag} << checked);
-        if (movx_begins) value <= 8'd0;
-        else if (job_task == TASK_COMMAND) begin
-            case (command_register)
-                ENDPOINT_REGISTER_BC_H: value <= {5'd0, count[10:8]};
-                ENDPOINT_REGISTER_BC_L: value <= count[7:0];
-                ENDPOINT_REGISTER_FIFO_BC_H: value <= {3'd0, bytes[12:8]};
-                ENDPOINT_REGISTER_FIFO_BC_L: value <= bytes[7:0];
-                ENDPOINT_REGISTER_CS: value <= cs;
-                ENDPOINT_REGISTER_FIFO_IRQ: value <= {5'd0, requests};
-                ENDPOINT_REGISTER_FIFO_FLAGS: value <= {5'd0, fifo_programmable, fifo_empty, fifo_full};
-                default: value <= 8'd0;
-            endcase
+        second_job_task <= job_task;
+        second_job_endpoint <= job_endpoint;
+        second_setup_valid <= setup_setup_valid;
+        second_setup_is_in <= setup_setup_is_in;
+        second_setup_is_bulk <= setup_setup_is_bulk;
+        second_setup_is_isochronous <= setup_setup_is_isochronous;
+        second_setup_is_large <= setup_setup_is_large;
+        second_setup_slots <= setup_setup_slots;
+        second_setup_borrows_block <= setup_setup_borrows_block;
+        second_setup_wide <= setup_setup_wide;
+        second_setup_auto_commits <= setup_setup_auto_commits;
+        second_setup_zero_length <= setup_setup_zero_length;
+        second_setup_flags_early <= setup_setup_flags_early;
+        second_setup_has_auto_length <= setup_setup_has_auto_length;
+        second_setup_has_tiny_packets <= setup_setup_has_tiny_packets;
+        second_counting_slot <= rules_counting_slot;
+        second_counting_amount <= rules_counting_amount;
+        second_counting_is_negative <= rules_counting_is_negative;
+        second_counting_from_zero <= rules_counting_from_zero;
+        second_counting_adds_amount <= rules_counting_adds_amount;
+        second_counting_adds_length <= rules_counting_adds_length;
+        second_counting_stores_amount <= rules_counting_stores_amount;
+        second_counting_stores_sum <= rules_counting_stores_sum;
+        second_counting_ends_level <= rules_counting_ends_level;
+        second_message <= rules_message;
+        third_update_is_due <= update_is_due;
+        third_update_endpoint <= update_endpoint;
+        third_update_is_reset <= update_is_reset;
+        third_message_kind <= second_message;
+        third_message_endpoint <= second_job_endpoint;
+        third_message_slot <= second_counting_slot;
+        if (second_message != MESSAGE_KIND_NOTHING) begin
+            third_message_is_tiny <= !(|length[10:2]) && !(&length[1:0]);
+            third_message_is_odd <= length[0];
+        end
+        // These two change what an endpoint's settings mean, with no write to them.
+        was_high_speed <= high_speed;
+        had_borrowed <= setups_borrows_block;
+    end
+
+    softfx2_setup_of u_setup (
+        .setups_valid(setups_valid),
+        .setups_is_in(setups_is_in),
+        .setups_is_bulk(setups_is_bulk),
+        .setups_is_isochronous(setups_is_isochronous),
+        .setups_is_large(setups_is_large),
+        .setups_has_three(setups_has_three),
+        .setups_has_four(setups_has_four),
+        .setups_borrows_block(setups_borrows_block),
+        .setups_wide(setups_wide),
+        .setups_auto_commits(setups_auto_commits),
+        .setups_zero_length(setups_zero_length),
+        .setups_flags_early(setups_flags_early),
+        .setups_has_auto_length(setups_has_auto_length),
+        .setups_has_tiny_packets(setups_has_tiny_packets),
+        .endpoint(job_endpoint),
+        .setup_valid(setup_setup_valid),
+        .setup_is_in(setup_setup_is_in),
+        .setup_is_bulk(setup_setup_is_bulk),
+        .setup_is_isochronous(setup_setup_is_isochronous),
+        .setup_is_large(setup_setup_is_large),
+        .setup_slots(setup_setup_slots),
+        .setup_borrows_block(setup_setup_borrows_block),
+        .setup_wide(setup_setup_wide),
+        .setup_auto_commits(setup_setup_auto_commits),
+        .setup_zero_length(setup_setup_zero_length),
+        .setup_flags_early(setup_setup_flags_early),
+        .setup_has_auto_length(setup_setup_has_auto_length),
+        .setup_has_tiny_packets(setup_setup_has_tiny_packets)
+    );
+
+    softfx2_job_rules u_rules (
+        .job_task(job_task),
+        .job_endpoint(job_endpoint),
+        .setup_valid(setup_setup_valid),
+        .setup_is_in(setup_setup_is_in),
+        .setup_is_bulk(setup_setup_is_bulk),
+        .setup_is_isochronous(setup_setup_is_isochronous),
+        .setup_is_large(setup_setup_is_large),
+        .setup_slots(setup_setup_slots),
+        .setup_borrows_block(setup_setup_borrows_block),
+        .setup_wide(setup_setup_wide),
+        .setup_auto_commits(setup_setup_auto_commits),
+        .setup_zero_length(setup_setup_zero_length),
+        .setup_flags_early(setup_setup_flags_early),
+        .setup_has_auto_length(setup_setup_has_auto_length),
+        .setup_has_tiny_packets(setup_setup_has_tiny_packets),
+        .ring_usb(rings_state_usb),
+        .ring_cpu(rings_state_cpu),
+        .ring_usb_slot(rings_state_usb_slot),
+        .ring_cpu_slot(rings_state_cpu_slot),
+        .ring_fifo_slot(rings_state_fifo_slot),
+        .ring_filled(rings_state_filled),
+        .ring_to_grant(rings_state_to_grant),
+        .ring_has_level(rings_state_has_level),
+        .ring_has_granted(rings_state_has_granted),
+        .fifo_has_buffer(|rings_fifo),
+        .locks_locked(locks_locked),
+        .locks_cleared(locks_cleared),
+        .locks_gpif(locks_gpif),
+        .order_endpoint(order_endpoint),
+        .order_skips(order_skips),
+        .order_sets_length(order_sets_length),
+        .order_length(order_length),
+        .order_reads_length(order_reads_length),
+        .report_endpoint(report_endpoint),
+        .report_slot(report_slot),
+        .report_moved(report_moved),
+        .report_is_word(report_is_word),
+        .report_closed(report_closed),
+        .report_committed(report_committed),
+        .report_answered(report_answered),
+        .report_ended_open(report_ended_open),
+        .packet_length(packet_length),
+        .moves_is_moving(rules_moves_is_moving),
+        .moves_reset(rules_moves_reset),
+        .moves_from_usb(rules_moves_from_usb),
+        .moves_from_cpu(rules_moves_from_cpu),
+        .moves_from_fifo(rules_moves_from_fifo),
+        .moves_slot(rules_moves_slot),
+        .moves_fills(rules_moves_fills),
+        .moves_empties(rules_moves_empties),
+        .moves_grants(rules_moves_grants),
+        .moves_empties_cpu(rules_moves_empties_cpu),
+        .moves_is_locked(rules_moves_is_locked),
+        .moves_has_level(rules_moves_has_level),
+        .moves_has_granted(rules_moves_has_granted),
+        .counting_slot(rules_counting_slot),
+        .counting_amount(rules_counting_amount),
+        .counting_is_negative(rules_counting_is_negative),
+        .counting_from_zero(rules_counting_from_zero),
+        .counting_adds_amount(rules_counting_adds_amount),
+        .counting_adds_length(rules_counting_adds_length),
+        .counting_stores_amount(rules_counting_stores_amount),
+        .counting_stores_sum(rules_counting_stores_sum),
+        .counting_ends_level(rules_counting_ends_level),
+        .message(rules_message),
+        .clears_fifo(rules_clears_fifo)
+    );
+
+    softfx2_rings u_rings (
+        .clock(clock),
+        .endpoint(job_endpoint),
+        .setup_valid(setup_setup_valid),
+        .setup_is_in(setup_setup_is_in),
+        .setup_is_bulk(setup_setup_is_bulk),
+        .setup_is_isochronous(setup_setup_is_isochronous),
+        .setup_is_large(setup_setup_is_large),
+        .setup_slots(setup_setup_slots),
+        .setup_borrows_block(setup_setup_borrows_block),
+        .setup_wide(setup_setup_wide),
+        .setup_auto_commits(setup_setup_auto_commits),
+        .setup_zero_length(setup_setup_zero_length),
+        .setup_flags_early(setup_setup_flags_early),
+        .setup_has_auto_length(setup_setup_has_auto_length),
+        .setup_has_tiny_packets(setup_setup_has_tiny_packets),
+        .state_usb(rings_state_usb),
+        .state_cpu(rings_state_cpu),
+        .state_usb_slot(rings_state_usb_slot),
+        .state_cpu_slot(rings_state_cpu_slot),
+        .state_fifo_slot(rings_state_fifo_slot),
+        .state_filled(rings_state_filled),
+        .state_to_grant(rings_state_to_grant),
+        .state_has_level(rings_state_has_level),
+        .state_has_granted(rings_state_has_granted),
+        .fifo(rings_fifo),
+        .moves_is_moving(rules_moves_is_moving),
+        .moves_reset(rules_moves_reset),
+        .moves_from_usb(rules_moves_from_usb),
+        .moves_from_cpu(rules_moves_from_cpu),
+        .moves_from_fifo(rules_moves_from_fifo),
+        .moves_slot(rules_moves_slot),
+        .moves_fills(rules_moves_fills),
+        .moves_empties(rules_moves_empties),
+        .moves_grants(rules_moves_grants),
+        .moves_empties_cpu(rules_moves_empties_cpu),
+        .moves_is_locked(rules_moves_is_locked),
+        .moves_has_level(rules_moves_has_level),
+        .moves_has_granted(rules_moves_has_granted),
+        .result_usb(rings_result_usb),
+        .result_cpu(rings_result_cpu),
+        .result_usb_slot(rings_result_usb_slot),
+        .result_cpu_slot(rings_result_cpu_slot),
+        .result_fifo_slot(rings_result_fifo_slot),
+        .result_filled(rings_result_filled),
+        .result_to_grant(rings_result_to_grant),
+        .result_has_level(rings_result_has_level),
+        .result_has_granted(rings_result_has_granted)
+    );
+
+    softfx2_byte_counts u_byte_counts (
+        .clock(clock),
+        .job_task(second_job_task),
+        .job_endpoint(second_job_endpoint),
+        .order_slot(second_counting_slot),
+        .order_amount(second_counting_amount),
+        .order_is_negative(second_counting_is_negative),
+        .order_from_zero(second_counting_from_zero),
+        .order_adds_amount(second_counting_adds_amount),
+        .order_adds_length(second_counting_adds_length),
+        .order_stores_amount(second_counting_stores_amount),
+        .order_stores_sum(second_counting_stores_sum),
+        .order_ends_level(second_counting_ends_level),
+        .access_buffer(byte_counts_access_buffer),
+        .access_write(byte_counts_access_write),
+        .access_length(byte_counts_access_length),
+        .length(length),
+        .sum(byte_counts_sum),
+        .total(byte_counts_total)
+    );
+
+    softfx2_ring_summary u_summary (
+        .clock(clock),
+        .job_task(second_job_task),
+        .job_endpoint(second_job_endpoint),
+        .setup_valid(second_setup_valid),
+        .setup_is_in(second_setup_is_in),
+        .setup_is_bulk(second_setup_is_bulk),
+        .setup_is_isochronous(second_setup_is_isochronous),
+        .setup_is_large(second_setup_is_large),
+        .setup_slots(second_setup_slots),
+        .setup_borrows_block(second_setup_borrows_block),
+        .setup_wide(second_setup_wide),
+        .setup_auto_commits(second_setup_auto_commits),
+        .setup_zero_length(second_setup_zero_length),
+        .setup_flags_early(second_setup_flags_early),
+        .setup_has_auto_length(second_setup_has_auto_length),
+        .setup_has_tiny_packets(second_setup_has_tiny_packets),
+        .ring_usb(rings_result_usb),
+        .ring_cpu(rings_result_cpu),
+        .ring_usb_slot(rings_result_usb_slot),
+        .ring_cpu_slot(rings_result_cpu_slot),
+        .ring_fifo_slot(rings_result_fifo_slot),
+        .ring_filled(rings_result_filled),
+        .ring_to_grant(rings_result_to_grant),
+        .ring_has_level(rings_result_has_level),
+        .ring_has_granted(rings_result_has_granted),
+        .revisit_all(speed_changes || (setups_borrows_block != had_borrowed)),
+        .update_is_due(summary_update_is_due),
+        .update_endpoint(summary_update_endpoint),
+        .update_is_reset(summary_update_is_reset),
+        .usb_slot(summary_usb_slot),
+        .usb_block(summary_usb_block),
+        .usb_buffers(summary_usb_buffers),
+        .usb_is_ready(summary_usb_is_ready),
+        .window_block(summary_window_block),
+        .window_is_writable(summary_window_is_writable),
+        .counts_packets(summary_counts_packets),
+        .counts_is_full(summary_counts_is_full),
+        .counts_cpu(summary_counts_cpu),
+        .counts_outside_fifo(summary_counts_outside_fifo),
+        .counts_fifo(summary_counts_fifo),
+        .to_visit(summary_to_visit),
+        .to_grant(summary_to_grant)
+    );
+
+    softfx2_status_registers u_status (
+        .clock(clock),
+        .job_task(second_job_task),
+        .job_endpoint(second_job_endpoint),
+        .update_is_due(update_is_due),
+        .update_endpoint(update_endpoint),
+        .update_is_reset(update_is_reset),
+        .setup_valid(second_setup_valid),
+        .setup_is_in(second_setup_is_in),
+        .setup_is_bulk(second_setup_is_bulk),
+        .setup_is_isochronous(second_setup_is_isochronous),
+        .setup_is_large(second_setup_is_large),
+        .setup_slots(second_setup_slots),
+        .setup_borrows_block(second_setup_borrows_block),
+        .setup_wide(second_setup_wide),
+        .setup_auto_commits(second_setup_auto_commits),
+        .setup_zero_length(second_setup_zero_length),
+        .setup_flags_early(second_setup_flags_early),
+        .setup_has_auto_length(second_setup_has_auto_length),
+        .setup_has_tiny_packets(second_setup_has_tiny_packets),
+        .counts_packets(summary_counts_packets),
+        .counts_is_full(summary_counts_is_full),
+        .counts_cpu(summary_counts_cpu),
+        .counts_outside_fifo(summary_counts_outside_fifo),
+        .counts_fifo(summary_counts_fifo),
+        .bytes(byte_counts_sum[12:0]),
+        .register(command_register),
+        .flags_full(flags_full),
+        .flags_empty(flags_empty),
+        .flags_programmable(flags_programmable),
+        .movx_begins(movx_begins),
+        .late_answer(status_late_answer),
+        .sfr_address(sfr_address),
+        .sfr_answer(status_sfr_answer)
+    );
+
+    softfx2_thresholds u_thresholds (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_write(command_write),
+        .command_read(command_read),
+        .data(data),
+        .high_speed(high_speed),
+        .forgotten(thresholds_forgotten),
+        .unsent(thresholds_unsent),
+        .comparisons_at_least(thresholds_comparisons_at_least),
+        .comparisons_counts_packets(thresholds_comparisons_counts_packets),
+        .job_task(second_job_task),
+        .job_endpoint(second_job_endpoint),
+        .setup_valid(second_setup_valid),
+        .setup_is_in(second_setup_is_in),
+        .setup_is_bulk(second_setup_is_bulk),
+        .setup_is_isochronous(second_setup_is_isochronous),
+        .setup_is_large(second_setup_is_large),
+        .setup_slots(second_setup_slots),
+        .setup_borrows_block(second_setup_borrows_block),
+        .setup_wide(second_setup_wide),
+        .setup_auto_commits(second_setup_auto_commits),
+        .setup_zero_length(second_setup_zero_length),
+        .setup_flags_early(second_setup_flags_early),
+        .setup_has_auto_length(second_setup_has_auto_length),
+        .setup_has_tiny_packets(second_setup_has_tiny_packets),
+        .packets(summary_counts_outside_fifo),
+        .update_is_due(third_update_is_due),
+        .update_endpoint(third_update_endpoint),
+        .update_is_reset(third_update_is_reset),
+        .total(byte_counts_total),
+        .difference(thresholds_difference),
+        .flags(thresholds_flags)
+    );
+
+    softfx2_byte_flags u_byte_flags (
+        .clock(clock),
+        .is_in(setups_is_in),
+        .job_is_in(second_setup_is_in),
+        .counts_packets(summary_counts_packets),
+        .counts_is_full(summary_counts_is_full),
+        .counts_cpu(summary_counts_cpu),
+        .counts_outside_fifo(summary_counts_outside_fifo),
+        .counts_fifo(summary_counts_fifo),
+        .update_is_due(third_update_is_due),
+        .update_endpoint(third_update_endpoint),
+        .update_is_reset(third_update_is_reset),
+        .has_bytes(|byte_counts_total[12:0]),
+        .warnings(warnings),
+        .is_silent(is_silent),
+        .full(byte_flags_full),
+        .empty(byte_flags_empty)
+    );
+endmodule
+
+// Keeps the full and empty flags that count bytes, as EPxFIFOFLGS has them (TRM 15.11.13).
+module softfx2_byte_flags (
+    // The core clock.
+    input  wire clock,
+    // The endpoints' directions.
+    input  wire [3:0] is_in,
+    // In a job's second clock: its endpoint is an IN one.
+    input  wire job_is_in,
+    // In the same clock: who has its buffers.
+    input  wire [2:0] counts_packets,
+    input  wire counts_is_full,
+    input  wire [2:0] counts_cpu,
+    input  wire [2:0] counts_outside_fifo,
+    input  wire [2:0] counts_fifo,
+    // The job in its third clock.
+    input  wire update_is_due,
+    input  wire [1:0] update_endpoint,
+    input  wire update_is_reset,
+    // In that clock: the endpoint's level is not zero.
+    input  wire has_bytes,
+    // From the interface domain: the FIFOs whose flag INFM1 or OEP1 has raised.
+    input  wire [3:0] warnings,
+    // IFCLK has stopped, so those are stale.
+    input  wire is_silent,
+    // From the clock after `update`.
+    output wire [3:0] full,
+    // Likewise.
+    output wire [3:0] empty
+);
+    reg  fifo_has_all = 1'b0;
+    reg  fifo_has_one = 1'b0;
+    reg  becomes_full = 1'b0;
+    reg  was_in = 1'b0;
+    reg  [3:0] is_full = 4'd0;
+    reg  [3:0] is_empty = 4'd0;
+    // IN FIFOs on their last buffer. Another FIFO's warning means only that a grant is under way.
+    reg  [3:0] is_nearly_full = 4'd0;
+
+    reg  [3:0] warns;
+
+    wire [3:0] warned_synced;
+
+    assign full = is_full | (warns & is_nearly_full);
+    assign empty = is_empty | (warns & ~is_in);
+
+    always @* begin
+        warns = warned_synced;
+        if (is_silent) warns = 4'd0;
+    end
+
+    always @(posedge clock) begin
+        was_in <= job_is_in;
+        fifo_has_all <= !(|counts_outside_fifo);
+        fifo_has_one <= job_is_in && (counts_fifo == 3'd1);
+        becomes_full <= !(|counts_outside_fifo);
+        if (job_is_in) becomes_full <= !(|counts_fifo);
+        if (update_is_due && (update_endpoint == 2'd0)) begin
+            is_full <= {is_full[3:1], becomes_full};
+            is_nearly_full <= {is_nearly_full[3:1], fifo_has_one};
+            is_empty <= {is_empty[3:1], !has_bytes && (fifo_has_all || !was_in)};
+        end
+        if (update_is_due && (update_endpoint == 2'd1)) begin
+            is_full <= {is_full[3:2], becomes_full, is_full[0]};
+            is_nearly_full <= {is_nearly_full[3:2], fifo_has_one, is_nearly_full[0]};
+            is_empty <= {is_empty[3:2], !has_bytes && (fifo_has_all || !was_in), is_empty[0]};
+        end
+        if (update_is_due && (update_endpoint == 2'd2)) begin
+            is_full <= {is_full[3], becomes_full, is_full[1:0]};
+            is_nearly_full <= {is_nearly_full[3], fifo_has_one, is_nearly_full[1:0]};
+            is_empty <= {is_empty[3], !has_bytes && (fifo_has_all || !was_in), is_empty[1:0]};
+        end
+        if (update_is_due && (update_endpoint == 2'd3)) begin
+            is_full <= {becomes_full, is_full[2:0]};
+            is_nearly_full <= {fifo_has_one, is_nearly_full[2:0]};
+            is_empty <= {!has_bytes && (fifo_has_all || !was_in), is_empty[2:0]};
         end
     end
 
@@ -11921,268 +11626,13 @@ module softfx2_status (
         .raw(warnings),
         .synced(warned_synced)
     );
-
-    softfx2_programmable_flag u_comparator (
-        .setup_valid(comparator_setup_valid),
-        .setup_is_in(comparator_setup_is_in),
-        .setup_transfer_type(comparator_setup_transfer_type),
-        .setup_is_large(comparator_setup_is_large),
-        .setup_last_slot(comparator_setup_last_slot),
-        .setup_base(comparator_setup_base),
-        .setup_wide(comparator_setup_wide),
-        .setup_automatic(comparator_setup_automatic),
-        .setup_zero_length(comparator_setup_zero_length),
-        .setup_early(comparator_setup_early),
-        .setup_packet_length(comparator_setup_packet_length),
-        .setup_threshold(comparator_setup_threshold),
-        .setup_at_least(comparator_setup_at_least),
-        .setup_counts_packets(comparator_setup_counts_packets),
-        .bytes(checked_level),
-        .buffers(checked_ring_interface_count),
-        .flag(comparator_flag)
-    );
-
-    softfx2_endpoint_flags u_endpoints_0 (
-        .setup_valid(setups_0_valid),
-        .setup_is_in(setups_0_is_in),
-        .setup_transfer_type(setups_0_transfer_type),
-        .setup_is_large(setups_0_is_large),
-        .setup_last_slot(setups_0_last_slot),
-        .setup_base(setups_0_base),
-        .setup_wide(setups_0_wide),
-        .setup_automatic(setups_0_automatic),
-        .setup_zero_length(setups_0_zero_length),
-        .setup_early(setups_0_early),
-        .setup_packet_length(setups_0_packet_length),
-        .setup_threshold(setups_0_threshold),
-        .setup_at_least(setups_0_at_least),
-        .setup_counts_packets(setups_0_counts_packets),
-        .ring_usb_count(rings_0_usb_count),
-        .ring_usb_slot(rings_0_usb_slot),
-        .ring_cpu_count(rings_0_cpu_count),
-        .ring_cpu_slot(rings_0_cpu_slot),
-        .ring_interface_count(rings_0_interface_count),
-        .ring_interface_slot(rings_0_interface_slot),
-        .ring_has_lent(rings_0_has_lent),
-        .ring_can_lend(rings_0_can_lend),
-        .ring_slot_to_lend(rings_0_slot_to_lend),
-        .ring_voids(rings_0_voids),
-        .ring_is_tidying(rings_0_is_tidying),
-        .has_bytes(has_bytes[0]),
-        .programmable(programmable[0]),
-        .warned(warned_synced[0] && !is_silent),
-        .cs(endpoints_0_cs),
-        .fifo_full(endpoints_0_fifo_full),
-        .fifo_empty(endpoints_0_fifo_empty),
-        .fifo_programmable(endpoints_0_fifo_programmable)
-    );
-
-    softfx2_endpoint_flags u_endpoints_1 (
-        .setup_valid(setups_1_valid),
-        .setup_is_in(setups_1_is_in),
-        .setup_transfer_type(setups_1_transfer_type),
-        .setup_is_large(setups_1_is_large),
-        .setup_last_slot(setups_1_last_slot),
-        .setup_base(setups_1_base),
-        .setup_wide(setups_1_wide),
-        .setup_automatic(setups_1_automatic),
-        .setup_zero_length(setups_1_zero_length),
-        .setup_early(setups_1_early),
-        .setup_packet_length(setups_1_packet_length),
-        .setup_threshold(setups_1_threshold),
-        .setup_at_least(setups_1_at_least),
-        .setup_counts_packets(setups_1_counts_packets),
-        .ring_usb_count(rings_1_usb_count),
-        .ring_usb_slot(rings_1_usb_slot),
-        .ring_cpu_count(rings_1_cpu_count),
-        .ring_cpu_slot(rings_1_cpu_slot),
-        .ring_interface_count(rings_1_interface_count),
-        .ring_interface_slot(rings_1_interface_slot),
-        .ring_has_lent(rings_1_has_lent),
-        .ring_can_lend(rings_1_can_lend),
-        .ring_slot_to_lend(rings_1_slot_to_lend),
-        .ring_voids(rings_1_voids),
-        .ring_is_tidying(rings_1_is_tidying),
-        .has_bytes(has_bytes[1]),
-        .programmable(programmable[1]),
-        .warned(warned_synced[1] && !is_silent),
-        .cs(endpoints_1_cs),
-        .fifo_full(endpoints_1_fifo_full),
-        .fifo_empty(endpoints_1_fifo_empty),
-        .fifo_programmable(endpoints_1_fifo_programmable)
-    );
-
-    softfx2_endpoint_flags u_endpoints_2 (
-        .setup_valid(setups_2_valid),
-        .setup_is_in(setups_2_is_in),
-        .setup_transfer_type(setups_2_transfer_type),
-        .setup_is_large(setups_2_is_large),
-        .setup_last_slot(setups_2_last_slot),
-        .setup_base(setups_2_base),
-        .setup_wide(setups_2_wide),
-        .setup_automatic(setups_2_automatic),
-        .setup_zero_length(setups_2_zero_length),
-        .setup_early(setups_2_early),
-        .setup_packet_length(setups_2_packet_length),
-        .setup_threshold(setups_2_threshold),
-        .setup_at_least(setups_2_at_least),
-        .setup_counts_packets(setups_2_counts_packets),
-        .ring_usb_count(rings_2_usb_count),
-        .ring_usb_slot(rings_2_usb_slot),
-        .ring_cpu_count(rings_2_cpu_count),
-        .ring_cpu_slot(rings_2_cpu_slot),
-        .ring_interface_count(rings_2_interface_count),
-        .ring_interface_slot(rings_2_interface_slot),
-        .ring_has_lent(rings_2_has_lent),
-        .ring_can_lend(rings_2_can_lend),
-        .ring_slot_to_lend(rings_2_slot_to_lend),
-        .ring_voids(rings_2_voids),
-        .ring_is_tidying(rings_2_is_tidying),
-        .has_bytes(has_bytes[2]),
-        .programmable(programmable[2]),
-        .warned(warned_synced[2] && !is_silent),
-        .cs(endpoints_2_cs),
-        .fifo_full(endpoints_2_fifo_full),
-        .fifo_empty(endpoints_2_fifo_empty),
-        .fifo_programmable(endpoints_2_fifo_programmable)
-    );
-
-    softfx2_endpoint_flags u_endpoints_3 (
-        .setup_valid(setups_3_valid),
-        .setup_is_in(setups_3_is_in),
-        .setup_transfer_type(setups_3_transfer_type),
-        .setup_is_large(setups_3_is_large),
-        .setup_last_slot(setups_3_last_slot),
-        .setup_base(setups_3_base),
-        .setup_wide(setups_3_wide),
-        .setup_automatic(setups_3_automatic),
-        .setup_zero_length(setups_3_zero_length),
-        .setup_early(setups_3_early),
-        .setup_packet_length(setups_3_packet_length),
-        .setup_threshold(setups_3_threshold),
-        .setup_at_least(setups_3_at_least),
-        .setup_counts_packets(setups_3_counts_packets),
-        .ring_usb_count(rings_3_usb_count),
-        .ring_usb_slot(rings_3_usb_slot),
-        .ring_cpu_count(rings_3_cpu_count),
-        .ring_cpu_slot(rings_3_cpu_slot),
-        .ring_interface_count(rings_3_interface_count),
-        .ring_interface_slot(rings_3_interface_slot),
-        .ring_has_lent(rings_3_has_lent),
-        .ring_can_lend(rings_3_can_lend),
-        .ring_slot_to_lend(rings_3_slot_to_lend),
-        .ring_voids(rings_3_voids),
-        .ring_is_tidying(rings_3_is_tidying),
-        .has_bytes(has_bytes[3]),
-        .programmable(programmable[3]),
-        .warned(warned_synced[3] && !is_silent),
-        .cs(endpoints_3_cs),
-        .fifo_full(endpoints_3_fifo_full),
-        .fifo_empty(endpoints_3_fifo_empty),
-        .fifo_programmable(endpoints_3_fifo_programmable)
-    );
-endmodule
-
-// One endpoint's two sets of flags, which count different things.
-module softfx2_endpoint_flags (
-    input  wire setup_valid,
-    input  wire setup_is_in,
-    input  wire [1:0] setup_transfer_type,
-    input  wire setup_is_large,
-    input  wire [1:0] setup_last_slot,
-    input  wire [2:0] setup_base,
-    input  wire setup_wide,
-    input  wire setup_automatic,
-    input  wire setup_zero_length,
-    input  wire setup_early,
-    input  wire [10:0] setup_packet_length,
-    input  wire [12:0] setup_threshold,
-    input  wire setup_at_least,
-    input  wire setup_counts_packets,
-    input  wire [2:0] ring_usb_count,
-    input  wire [1:0] ring_usb_slot,
-    input  wire [2:0] ring_cpu_count,
-    input  wire [1:0] ring_cpu_slot,
-    input  wire [2:0] ring_interface_count,
-    input  wire [1:0] ring_interface_slot,
-    input  wire ring_has_lent,
-    input  wire ring_can_lend,
-    input  wire [1:0] ring_slot_to_lend,
-    input  wire [3:0] ring_voids,
-    input  wire ring_is_tidying,
-    input  wire has_bytes,
-    input  wire programmable,
-    // The interface has raised its flag early, for INFM1 or OEP1.
-    input  wire warned,
-    // EPxCS, without STALL.
-    output wire [7:0] cs,
-    output reg  fifo_full,
-    output reg  fifo_empty,
-    output wire fifo_programmable
-);
-    reg  [2:0] packets;
-    // The interface has every buffer.
-    wire has_all;
-
-    assign cs = {1'b0, packets, packets > {1'b0, setup_last_slot}, !(|packets), 2'd0};
-    assign fifo_programmable = programmable;
-    assign has_all = !(|ring_usb_count) && !(|ring_cpu_count);
-
-    always @* begin
-        if (setup_is_in) fifo_full = !(|ring_interface_count) || (warned && (ring_interface_count == 3'd1));
-        else fifo_full = has_all;
-    end
-
-    always @* begin
-        if (setup_is_in) fifo_empty = has_all && !has_bytes;
-        else fifo_empty = !has_bytes || warned;
-    end
-
-    always @* begin
-        if (setup_is_in) packets = ring_usb_count;
-        else if (setup_automatic) packets = ring_cpu_count + ring_interface_count;
-        else packets = ring_cpu_count;
-    end
-endmodule
-
-// Compares an endpoint's level with its threshold.
-module softfx2_programmable_flag (
-    input  wire setup_valid,
-    input  wire setup_is_in,
-    input  wire [1:0] setup_transfer_type,
-    input  wire setup_is_large,
-    input  wire [1:0] setup_last_slot,
-    input  wire [2:0] setup_base,
-    input  wire setup_wide,
-    input  wire setup_automatic,
-    input  wire setup_zero_length,
-    input  wire setup_early,
-    input  wire [10:0] setup_packet_length,
-    input  wire [12:0] setup_threshold,
-    input  wire setup_at_least,
-    input  wire setup_counts_packets,
-    // OUT: the unread bytes. IN: the bytes in the open buffer.
-    input  wire [12:0] bytes,
-    // The buffers that the interface has.
-    input  wire [2:0] buffers,
-    output wire flag
-);
-    reg  [2:0] packets;
-    wire [13:0] level;
-
-    assign flag = (level > {setup_threshold, 1'b0}) == setup_at_least;
-    assign level = {packets, bytes[9:0], setup_at_least};
-
-    always @* begin
-        packets = bytes[12:10];
-        if (setup_is_in && setup_counts_packets) packets = ({1'b0, setup_last_slot} + 3'd1) - buffers;
-    end
 endmodule
 
 // Brings a signal into a clock domain, two edges late.
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 module softfx2_synchronizer_2 (
+    // The clock of the domain that receives the signal.
     input  wire clock,
     // From a pin, or straight from a flip-flop of another domain.
     input  wire [3:0] raw,
@@ -12212,735 +11662,700 @@ module softfx2_synchronizer_2 (
     end
 endmodule
 
-// Offers each token the oldest buffer that USB owns, and reports the packet once it is delivered.
+// Holds EPxFIFOPFH:L, and subtracts the threshold from each job's total (TRM 9.3.3, 15.6.5).
 //
-// If firmware resets the endpoint in mid-packet, the buffer is no longer ours: the rest of the
-// packet is then neither stored nor reported.
-module softfx2_usb_port (
+// From a level, the difference's sign gives the flag. From the granted bytes, the difference is
+// all that the FIFO needs in order to work the flag out for the pins.
+module softfx2_thresholds (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
-    input  wire [15:0] bus_address,
-    input  wire [7:0] bus_data,
-    input  wire bus_write,
-    input  wire bus_read,
-    output reg  [7:0] answer,
-    output wire nak_all,
-    input  wire setups_0_valid,
-    input  wire setups_0_is_in,
-    input  wire [1:0] setups_0_transfer_type,
-    input  wire setups_0_is_large,
-    input  wire [1:0] setups_0_last_slot,
-    input  wire [2:0] setups_0_base,
-    input  wire setups_0_wide,
-    input  wire setups_0_automatic,
-    input  wire setups_0_zero_length,
-    input  wire setups_0_early,
-    input  wire [10:0] setups_0_packet_length,
-    input  wire [12:0] setups_0_threshold,
-    input  wire setups_0_at_least,
-    input  wire setups_0_counts_packets,
-    input  wire setups_1_valid,
-    input  wire setups_1_is_in,
-    input  wire [1:0] setups_1_transfer_type,
-    input  wire setups_1_is_large,
-    input  wire [1:0] setups_1_last_slot,
-    input  wire [2:0] setups_1_base,
-    input  wire setups_1_wide,
-    input  wire setups_1_automatic,
-    input  wire setups_1_zero_length,
-    input  wire setups_1_early,
-    input  wire [10:0] setups_1_packet_length,
-    input  wire [12:0] setups_1_threshold,
-    input  wire setups_1_at_least,
-    input  wire setups_1_counts_packets,
-    input  wire setups_2_valid,
-    input  wire setups_2_is_in,
-    input  wire [1:0] setups_2_transfer_type,
-    input  wire setups_2_is_large,
-    input  wire [1:0] setups_2_last_slot,
-    input  wire [2:0] setups_2_base,
-    input  wire setups_2_wide,
-    input  wire setups_2_automatic,
-    input  wire setups_2_zero_length,
-    input  wire setups_2_early,
-    input  wire [10:0] setups_2_packet_length,
-    input  wire [12:0] setups_2_threshold,
-    input  wire setups_2_at_least,
-    input  wire setups_2_counts_packets,
-    input  wire setups_3_valid,
-    input  wire setups_3_is_in,
-    input  wire [1:0] setups_3_transfer_type,
-    input  wire setups_3_is_large,
-    input  wire [1:0] setups_3_last_slot,
-    input  wire [2:0] setups_3_base,
-    input  wire setups_3_wide,
-    input  wire setups_3_automatic,
-    input  wire setups_3_zero_length,
-    input  wire setups_3_early,
-    input  wire [10:0] setups_3_packet_length,
-    input  wire [12:0] setups_3_threshold,
-    input  wire setups_3_at_least,
-    input  wire setups_3_counts_packets,
-    input  wire [2:0] rings_0_usb_count,
-    input  wire [1:0] rings_0_usb_slot,
-    input  wire [2:0] rings_0_cpu_count,
-    input  wire [1:0] rings_0_cpu_slot,
-    input  wire [2:0] rings_0_interface_count,
-    input  wire [1:0] rings_0_interface_slot,
-    input  wire rings_0_has_lent,
-    input  wire rings_0_can_lend,
-    input  wire [1:0] rings_0_slot_to_lend,
-    input  wire [3:0] rings_0_voids,
-    input  wire rings_0_is_tidying,
-    input  wire [2:0] rings_1_usb_count,
-    input  wire [1:0] rings_1_usb_slot,
-    input  wire [2:0] rings_1_cpu_count,
-    input  wire [1:0] rings_1_cpu_slot,
-    input  wire [2:0] rings_1_interface_count,
-    input  wire [1:0] rings_1_interface_slot,
-    input  wire rings_1_has_lent,
-    input  wire rings_1_can_lend,
-    input  wire [1:0] rings_1_slot_to_lend,
-    input  wire [3:0] rings_1_voids,
-    input  wire rings_1_is_tidying,
-    input  wire [2:0] rings_2_usb_count,
-    input  wire [1:0] rings_2_usb_slot,
-    input  wire [2:0] rings_2_cpu_count,
-    input  wire [1:0] rings_2_cpu_slot,
-    input  wire [2:0] rings_2_interface_count,
-    input  wire [1:0] rings_2_interface_slot,
-    input  wire rings_2_has_lent,
-    input  wire rings_2_can_lend,
-    input  wire [1:0] rings_2_slot_to_lend,
-    input  wire [3:0] rings_2_voids,
-    input  wire rings_2_is_tidying,
-    input  wire [2:0] rings_3_usb_count,
-    input  wire [1:0] rings_3_usb_slot,
-    input  wire [2:0] rings_3_cpu_count,
-    input  wire [1:0] rings_3_cpu_slot,
-    input  wire [2:0] rings_3_interface_count,
-    input  wire [1:0] rings_3_interface_slot,
-    input  wire rings_3_has_lent,
-    input  wire rings_3_can_lend,
-    input  wire [1:0] rings_3_slot_to_lend,
-    input  wire [3:0] rings_3_voids,
-    input  wire rings_3_is_tidying,
-    input  wire [2:0] job_task,
+    // The CPU's access.
+    input  wire [3:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire command_write,
+    input  wire command_read,
+    // The register bus's data.
+    input  wire [7:0] data,
+    // The bus's speed, on which the meaning of the registers' bits depends.
+    input  wire high_speed,
+    // These endpoints' FIFOs must be sent their thresholds again.
+    input  wire [3:0] forgotten,
+    // The FIFOs that have yet to be sent theirs.
+    output wire [3:0] unsent,
+    // For the interface domain.
+    // DECIS: the flag means at least the threshold, not at most.
+    output wire [3:0] comparisons_at_least,
+    // An IN endpoint's level has its packets above its bytes: PKTSTAT is clear.
+    output wire [3:0] comparisons_counts_packets,
+    // The job in its second clock.
+    input  wire [3:0] job_task,
     input  wire [1:0] job_endpoint,
-    input  wire [1:0] transfer_kind,
-    input  wire [3:0] transfer_endpoint,
-    input  wire transfer_begin,
-    input  wire transfer_read,
-    input  wire transfer_write,
-    input  wire [7:0] transfer_data,
-    input  wire [1:0] transfer_space,
-    input  wire [15:0] transfer_address,
-    input  wire [10:0] transfer_count,
-    input  wire transfer_complete,
-    input  wire transfer_refused,
-    // Without this the token is ignored.
-    output wire offer_exists,
-    output wire offer_isochronous,
-    output wire offer_stalled,
-    // There is a packet to send, or a buffer to fill.
-    output wire offer_ready,
-    // It is the last such buffer, and the endpoint is of a type that says NYET.
-    output wire offer_last,
-    // DATA1 is due.
-    output wire offer_toggle,
-    output wire [1:0] offer_space,
-    output wire [15:0] offer_address,
-    // The bytes to send, or the room in the buffer.
-    output reg  [10:0] offer_length,
-    // The packets that the addressed endpoint has ready, up to 3.
-    output reg  [1:0] committed,
-    output wire access_read,
-    output wire access_write,
-    output wire [11:0] access_address,
-    output wire [7:0] access_data,
-    // The addressed endpoint and its slot, whose length the ledger looks up.
-    output wire [3:0] buffer,
-    input  wire [10:0] length,
-    // Until the ledger has the job, which is before the next token can have arrived.
-    output wire has_packet,
-    output wire [1:0] packet_endpoint
+    // Its endpoint's settings.
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire setup_is_bulk,
+    input  wire setup_is_isochronous,
+    input  wire setup_is_large,
+    input  wire [3:0] setup_slots,
+    input  wire setup_borrows_block,
+    input  wire setup_wide,
+    input  wire setup_auto_commits,
+    input  wire setup_zero_length,
+    input  wire setup_flags_early,
+    input  wire setup_has_auto_length,
+    input  wire setup_has_tiny_packets,
+    // The buffers that this endpoint's FIFO does not have.
+    input  wire [2:0] packets,
+    // The job in its third clock.
+    input  wire update_is_due,
+    input  wire [1:0] update_endpoint,
+    input  wire update_is_reset,
+    // The total that it has left.
+    input  wire [14:0] total,
+    // In the same clock: that less the least level at which the threshold counts as reached.
+    output wire [14:0] difference,
+    // From the clock after it.
+    output wire [3:0] flags
 );
-    localparam [15:0] REG_FIFORESET = 16'hE604;
-    localparam REG_FIFORESET_NAKALL = 7;
-    localparam [1:0] SPACE_FIFO = 2'd3;
-    localparam [2:0] TASK_PACKET = 3'd4;
-    localparam [2:0] TASK_RESET = 3'd2;
-    localparam [1:0] TOKEN_KIND_IN = 2'd1;
-    localparam [1:0] TRANSFER_TYPE_BULK = 2'd2;
-    localparam [1:0] TRANSFER_TYPE_ISOCHRONOUS = 2'd1;
+    localparam [3:0] ENDPOINT_REGISTER_CFG = 4'd1;
+    localparam [3:0] ENDPOINT_REGISTER_FIFO_PF_H = 4'd5;
+    localparam [3:0] ENDPOINT_REGISTER_FIFO_PF_L = 4'd6;
+    localparam REG_EP2FIFOPFH_DECIS = 7;
+    localparam REG_EP2FIFOPFH_PFC = 0;
+    localparam REG_EP2FIFOPFH_PKTS = 3;
+    localparam REG_EP2FIFOPFH_PKTSTAT = 6;
+    localparam [3:0] TASK_GRANT = 4'd2;
 
-    reg  refuses_all = 1'b0;
-    reg  [1:0] endpoint = 2'd0;
-    reg  owns_buffer = 1'b0;
-    reg  delivered = 1'b0;
+    // For OUT, bytes. For IN, packets in bits 12:10 and bytes below.
+    reg  [12:0] threshold = 13'd0;
+    reg  at_least = 1'b0;
+    reg  [2:0] counted_packets = 3'd0;
+    reg  [3:0] raised = 4'd0;
+    reg  [3:0] is_new = 4'd0;
 
-    wire [1:0] addressed;
-    reg  setup_valid;
-    reg  setup_is_in;
-    reg  [1:0] setup_transfer_type;
-    reg  setup_is_large;
-    reg  [1:0] setup_last_slot;
-    reg  [2:0] setup_base;
-    reg  setup_wide;
-    reg  setup_automatic;
-    reg  setup_zero_length;
-    reg  setup_early;
-    reg  [10:0] setup_packet_length;
-    reg  [12:0] setup_threshold;
-    reg  setup_at_least;
-    reg  setup_counts_packets;
-    reg  [2:0] ring_usb_count;
-    reg  [1:0] ring_usb_slot;
-    reg  [2:0] ring_cpu_count;
-    reg  [1:0] ring_cpu_slot;
-    reg  [2:0] ring_interface_count;
-    reg  [1:0] ring_interface_slot;
-    reg  ring_has_lent;
-    reg  ring_can_lend;
-    reg  [1:0] ring_slot_to_lend;
-    reg  [3:0] ring_voids;
-    reg  ring_is_tidying;
-    wire is_reset;
+    wire [7:0] high;
+    wire [2:0] upper;
+    wire [9:0] lower;
+    wire counts_packets;
+    // The threshold with its bits in order, and its packets whether or not they count.
+    reg  [12:0] whole;
 
-    wire [2:0] place_block;
+    wire [3:0] fifopfh_columns_0;
+    wire [3:0] fifopfh_columns_1;
+    wire [3:0] fifopfh_columns_2;
+    wire [3:0] fifopfh_columns_3;
+    wire [3:0] fifopfh_columns_4;
+    wire [3:0] fifopfh_columns_5;
+    wire [3:0] fifopfh_columns_6;
+    wire [3:0] fifopfh_columns_7;
+    wire [7:0] fifopfh_selected;
+    wire [3:0] fifopfl_columns_0;
+    wire [3:0] fifopfl_columns_1;
+    wire [3:0] fifopfl_columns_2;
+    wire [3:0] fifopfl_columns_3;
+    wire [3:0] fifopfl_columns_4;
+    wire [3:0] fifopfl_columns_5;
+    wire [3:0] fifopfl_columns_6;
+    wire [3:0] fifopfl_columns_7;
+    wire [7:0] fifopfl_selected;
 
-    assign nak_all = refuses_all;
-    assign offer_exists = setup_valid && (setup_is_in == (transfer_kind == TOKEN_KIND_IN));
-    assign offer_isochronous = setup_transfer_type == TRANSFER_TYPE_ISOCHRONOUS;
-    assign offer_stalled = 1'b0;
-    assign offer_ready = (|ring_usb_count) && !(setup_is_in && ring_is_tidying);
-    assign offer_last = (ring_usb_count == 3'd1) && (setup_transfer_type == TRANSFER_TYPE_BULK);
-    assign offer_toggle = 1'b0;
-    assign offer_space = SPACE_FIFO;
-    assign offer_address = {4'd0, place_block, 9'd0};
-    assign access_read = transfer_read && (transfer_space == SPACE_FIFO);
-    assign access_write = transfer_write && (transfer_space == SPACE_FIFO) && owns_buffer;
-    assign access_address = transfer_address[11:0];
-    assign access_data = transfer_data;
-    assign buffer = {addressed, ring_usb_slot};
-    assign has_packet = delivered && !is_reset;
-    assign packet_endpoint = endpoint;
-    assign addressed = transfer_endpoint[2:1] - 2'd1;
-    assign is_reset = (job_task == TASK_RESET) && (job_endpoint == endpoint);
+    assign unsent = is_new;
+    assign comparisons_at_least = fifopfh_columns_7;
+    assign comparisons_counts_packets = ~fifopfh_columns_6;
+    // "At most" is "not at least one more". The inverse is one short of the negative, which is
+    // that one.
+    assign difference = ((total | {2'd0, counted_packets, 10'd0}) + ~{2'd0, threshold}) + {14'd0, at_least};
+    assign flags = raised;
+    assign high = fifopfh_selected;
+    assign upper = high[REG_EP2FIFOPFH_PKTS +: 3];
+    assign lower = {high[REG_EP2FIFOPFH_PFC +: 2], fifopfl_selected};
+    assign counts_packets = !high[REG_EP2FIFOPFH_PKTSTAT];
 
+    // Packets of 64 bytes leave room in EPxFIFOPFL for the count of packets.
+    // EP4 and EP8 have one bit less below the gap in EPxFIFOPFH.
     always @* begin
-        answer = 8'd0;
-        if (bus_address == REG_FIFORESET) answer = {refuses_all, 7'd0};
-    end
-
-    always @* begin
-        if (setup_is_in) offer_length = length;
-        else if (setup_is_large) offer_length = 11'h400;
-        else offer_length = 11'h200;
-    end
-
-    always @* begin
-        committed = ring_usb_count[1:0];
-        if (ring_usb_count[2]) committed = 2'd3;
-    end
-
-    always @* begin
-        setup_valid = setups_0_valid;
-        if (addressed == 2'd1) setup_valid = setups_1_valid;
-        if (addressed == 2'd2) setup_valid = setups_2_valid;
-        if (addressed == 2'd3) setup_valid = setups_3_valid;
-    end
-
-    always @* begin
-        setup_is_in = setups_0_is_in;
-        if (addressed == 2'd1) setup_is_in = setups_1_is_in;
-        if (addressed == 2'd2) setup_is_in = setups_2_is_in;
-        if (addressed == 2'd3) setup_is_in = setups_3_is_in;
-    end
-
-    always @* begin
-        setup_transfer_type = setups_0_transfer_type;
-        if (addressed == 2'd1) setup_transfer_type = setups_1_transfer_type;
-        if (addressed == 2'd2) setup_transfer_type = setups_2_transfer_type;
-        if (addressed == 2'd3) setup_transfer_type = setups_3_transfer_type;
-    end
-
-    always @* begin
-        setup_is_large = setups_0_is_large;
-        if (addressed == 2'd1) setup_is_large = setups_1_is_large;
-        if (addressed == 2'd2) setup_is_large = setups_2_is_large;
-        if (addressed == 2'd3) setup_is_large = setups_3_is_large;
-    end
-
-    always @* begin
-        setup_last_slot = setups_0_last_slot;
-        if (addressed == 2'd1) setup_last_slot = setups_1_last_slot;
-        if (addressed == 2'd2) setup_last_slot = setups_2_last_slot;
-        if (addressed == 2'd3) setup_last_slot = setups_3_last_slot;
-    end
-
-    always @* begin
-        setup_base = setups_0_base;
-        if (addressed == 2'd1) setup_base = setups_1_base;
-        if (addressed == 2'd2) setup_base = setups_2_base;
-        if (addressed == 2'd3) setup_base = setups_3_base;
-    end
-
-    always @* begin
-        setup_wide = setups_0_wide;
-        if (addressed == 2'd1) setup_wide = setups_1_wide;
-        if (addressed == 2'd2) setup_wide = setups_2_wide;
-        if (addressed == 2'd3) setup_wide = setups_3_wide;
-    end
-
-    always @* begin
-        setup_automatic = setups_0_automatic;
-        if (addressed == 2'd1) setup_automatic = setups_1_automatic;
-        if (addressed == 2'd2) setup_automatic = setups_2_automatic;
-        if (addressed == 2'd3) setup_automatic = setups_3_automatic;
-    end
-
-    always @* begin
-        setup_zero_length = setups_0_zero_length;
-        if (addressed == 2'd1) setup_zero_length = setups_1_zero_length;
-        if (addressed == 2'd2) setup_zero_length = setups_2_zero_length;
-        if (addressed == 2'd3) setup_zero_length = setups_3_zero_length;
-    end
-
-    always @* begin
-        setup_early = setups_0_early;
-        if (addressed == 2'd1) setup_early = setups_1_early;
-        if (addressed == 2'd2) setup_early = setups_2_early;
-        if (addressed == 2'd3) setup_early = setups_3_early;
-    end
-
-    always @* begin
-        setup_packet_length = setups_0_packet_length;
-        if (addressed == 2'd1) setup_packet_length = setups_1_packet_length;
-        if (addressed == 2'd2) setup_packet_length = setups_2_packet_length;
-        if (addressed == 2'd3) setup_packet_length = setups_3_packet_length;
-    end
-
-    always @* begin
-        setup_threshold = setups_0_threshold;
-        if (addressed == 2'd1) setup_threshold = setups_1_threshold;
-        if (addressed == 2'd2) setup_threshold = setups_2_threshold;
-        if (addressed == 2'd3) setup_threshold = setups_3_threshold;
-    end
-
-    always @* begin
-        setup_at_least = setups_0_at_least;
-        if (addressed == 2'd1) setup_at_least = setups_1_at_least;
-        if (addressed == 2'd2) setup_at_least = setups_2_at_least;
-        if (addressed == 2'd3) setup_at_least = setups_3_at_least;
-    end
-
-    always @* begin
-        setup_counts_packets = setups_0_counts_packets;
-        if (addressed == 2'd1) setup_counts_packets = setups_1_counts_packets;
-        if (addressed == 2'd2) setup_counts_packets = setups_2_counts_packets;
-        if (addressed == 2'd3) setup_counts_packets = setups_3_counts_packets;
-    end
-
-    always @* begin
-        ring_usb_count = rings_0_usb_count;
-        if (addressed == 2'd1) ring_usb_count = rings_1_usb_count;
-        if (addressed == 2'd2) ring_usb_count = rings_2_usb_count;
-        if (addressed == 2'd3) ring_usb_count = rings_3_usb_count;
-    end
-
-    always @* begin
-        ring_usb_slot = rings_0_usb_slot;
-        if (addressed == 2'd1) ring_usb_slot = rings_1_usb_slot;
-        if (addressed == 2'd2) ring_usb_slot = rings_2_usb_slot;
-        if (addressed == 2'd3) ring_usb_slot = rings_3_usb_slot;
-    end
-
-    always @* begin
-        ring_cpu_count = rings_0_cpu_count;
-        if (addressed == 2'd1) ring_cpu_count = rings_1_cpu_count;
-        if (addressed == 2'd2) ring_cpu_count = rings_2_cpu_count;
-        if (addressed == 2'd3) ring_cpu_count = rings_3_cpu_count;
-    end
-
-    always @* begin
-        ring_cpu_slot = rings_0_cpu_slot;
-        if (addressed == 2'd1) ring_cpu_slot = rings_1_cpu_slot;
-        if (addressed == 2'd2) ring_cpu_slot = rings_2_cpu_slot;
-        if (addressed == 2'd3) ring_cpu_slot = rings_3_cpu_slot;
-    end
-
-    always @* begin
-        ring_interface_count = rings_0_interface_count;
-        if (addressed == 2'd1) ring_interface_count = rings_1_interface_count;
-        if (addressed == 2'd2) ring_interface_count = rings_2_interface_count;
-        if (addressed == 2'd3) ring_interface_count = rings_3_interface_count;
-    end
-
-    always @* begin
-        ring_interface_slot = rings_0_interface_slot;
-        if (addressed == 2'd1) ring_interface_slot = rings_1_interface_slot;
-        if (addressed == 2'd2) ring_interface_slot = rings_2_interface_slot;
-        if (addressed == 2'd3) ring_interface_slot = rings_3_interface_slot;
-    end
-
-    always @* begin
-        ring_has_lent = rings_0_has_lent;
-        if (addressed == 2'd1) ring_has_lent = rings_1_has_lent;
-        if (addressed == 2'd2) ring_has_lent = rings_2_has_lent;
-        if (addressed == 2'd3) ring_has_lent = rings_3_has_lent;
-    end
-
-    always @* begin
-        ring_can_lend = rings_0_can_lend;
-        if (addressed == 2'd1) ring_can_lend = rings_1_can_lend;
-        if (addressed == 2'd2) ring_can_lend = rings_2_can_lend;
-        if (addressed == 2'd3) ring_can_lend = rings_3_can_lend;
-    end
-
-    always @* begin
-        ring_slot_to_lend = rings_0_slot_to_lend;
-        if (addressed == 2'd1) ring_slot_to_lend = rings_1_slot_to_lend;
-        if (addressed == 2'd2) ring_slot_to_lend = rings_2_slot_to_lend;
-        if (addressed == 2'd3) ring_slot_to_lend = rings_3_slot_to_lend;
-    end
-
-    always @* begin
-        ring_voids = rings_0_voids;
-        if (addressed == 2'd1) ring_voids = rings_1_voids;
-        if (addressed == 2'd2) ring_voids = rings_2_voids;
-        if (addressed == 2'd3) ring_voids = rings_3_voids;
-    end
-
-    always @* begin
-        ring_is_tidying = rings_0_is_tidying;
-        if (addressed == 2'd1) ring_is_tidying = rings_1_is_tidying;
-        if (addressed == 2'd2) ring_is_tidying = rings_2_is_tidying;
-        if (addressed == 2'd3) ring_is_tidying = rings_3_is_tidying;
+        if (setup_is_in && !high_speed && !setup_is_isochronous) whole = {lower[8] && !job_endpoint[0],
+                lower[7:6], 4'd0, lower[5:0]};
+        else if (!setup_is_in && job_endpoint[0]) whole = {1'b0, upper, 9'd0} | {3'd0, lower};
+        else whole = {upper, lower};
     end
 
     always @(posedge clock) begin
-        if (bus_address == REG_FIFORESET) begin
-            if (bus_write) refuses_all <= bus_data[REG_FIFORESET_NAKALL];
-        end
-        if (reset) refuses_all <= 1'b0;
-        if (job_task == TASK_PACKET) delivered <= 1'b0;
-        if (transfer_complete && (transfer_space == SPACE_FIFO) && owns_buffer) delivered <= 1'b1;
-        if (is_reset) begin
-            owns_buffer <= 1'b0;
-            delivered <= 1'b0;
-        end
-        if (transfer_begin) begin
-            endpoint <= addressed;
-            owns_buffer <= (job_task != TASK_RESET) || (job_endpoint != addressed);
-        end
+        threshold <= whole;
+        if (setup_is_in && !counts_packets) threshold <= {3'd0, whole[9:0]};
+        at_least <= high[REG_EP2FIFOPFH_DECIS];
+        counted_packets <= 3'd0;
+        if (setup_is_in && counts_packets && (job_task != TASK_GRANT)) counted_packets <= packets;
+        if (update_is_due && (update_endpoint == 2'd0)) raised <= {raised[3:1], difference[14] != at_least};
+        if (update_is_due && (update_endpoint == 2'd1)) raised <= {raised[3:2], difference[14] != at_least,
+                raised[0]};
+        if (update_is_due && (update_endpoint == 2'd2)) raised <= {raised[3], difference[14] != at_least,
+                raised[1:0]};
+        if (update_is_due && (update_endpoint == 2'd3)) raised <= {difference[14] != at_least, raised[2:0]};
+        // Sending all four takes about a microsecond, and saves a decoder.
+        is_new <= is_new | forgotten;
+        if (job_task == TASK_GRANT) is_new <= (is_new & ~(4'd1 << job_endpoint)) | forgotten;
+        if (command_write
+                && ((command_register == ENDPOINT_REGISTER_FIFO_PF_H)
+                || (command_register == ENDPOINT_REGISTER_FIFO_PF_L)
+                || (command_register == ENDPOINT_REGISTER_CFG))) is_new <= 4'hF;
     end
 
-    softfx2_buffer_block u_place (
-        .setup_valid(setup_valid),
-        .setup_is_in(setup_is_in),
-        .setup_transfer_type(setup_transfer_type),
-        .setup_is_large(setup_is_large),
-        .setup_last_slot(setup_last_slot),
-        .setup_base(setup_base),
-        .setup_wide(setup_wide),
-        .setup_automatic(setup_automatic),
-        .setup_zero_length(setup_zero_length),
-        .setup_early(setup_early),
-        .setup_packet_length(setup_packet_length),
-        .setup_threshold(setup_threshold),
-        .setup_at_least(setup_at_least),
-        .setup_counts_packets(setup_counts_packets),
-        .slot(ring_usb_slot),
-        .block(place_block)
+    softfx2_register_set #(
+        .REGISTER(4'd5),
+        .WRITABLE_0(8'hFB),
+        .WRITABLE_1(8'hD9),
+        .WRITABLE_2(8'hFB),
+        .WRITABLE_3(8'hD9),
+        .AT_RESET_0(8'h88),
+        .AT_RESET_1(8'h88),
+        .AT_RESET_2(8'd8),
+        .AT_RESET_3(8'd8)
+    ) u_fifopfh (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_write(command_write),
+        .command_read(command_read),
+        .data(data),
+        .columns_0(fifopfh_columns_0),
+        .columns_1(fifopfh_columns_1),
+        .columns_2(fifopfh_columns_2),
+        .columns_3(fifopfh_columns_3),
+        .columns_4(fifopfh_columns_4),
+        .columns_5(fifopfh_columns_5),
+        .columns_6(fifopfh_columns_6),
+        .columns_7(fifopfh_columns_7),
+        .selection(job_endpoint),
+        .selected(fifopfh_selected)
+    );
+
+    softfx2_register_set #(
+        .REGISTER(4'd6),
+        .WRITABLE_0(8'hFF),
+        .WRITABLE_1(8'hFF),
+        .WRITABLE_2(8'hFF),
+        .WRITABLE_3(8'hFF),
+        .AT_RESET_0(8'd0),
+        .AT_RESET_1(8'd0),
+        .AT_RESET_2(8'd0),
+        .AT_RESET_3(8'd0)
+    ) u_fifopfl (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_write(command_write),
+        .command_read(command_read),
+        .data(data),
+        .columns_0(fifopfl_columns_0),
+        .columns_1(fifopfl_columns_1),
+        .columns_2(fifopfl_columns_2),
+        .columns_3(fifopfl_columns_3),
+        .columns_4(fifopfl_columns_4),
+        .columns_5(fifopfl_columns_5),
+        .columns_6(fifopfl_columns_6),
+        .columns_7(fifopfl_columns_7),
+        .selection(job_endpoint),
+        .selected(fifopfl_selected)
     );
 endmodule
 
-// Finds a buffer in the RAM.
-module softfx2_buffer_block (
+// Answers reads of the status registers, and keeps EP2468STAT (TRM 15.11.4 to 15.11.18).
+module softfx2_status_registers (
+    // The core clock.
+    input  wire clock,
+    // The job in its second clock.
+    input  wire [3:0] job_task,
+    input  wire [1:0] job_endpoint,
+    // The same job: whether it changes the flags.
+    input  wire update_is_due,
+    input  wire [1:0] update_endpoint,
+    input  wire update_is_reset,
+    // Its endpoint's settings.
     input  wire setup_valid,
     input  wire setup_is_in,
-    input  wire [1:0] setup_transfer_type,
+    input  wire setup_is_bulk,
+    input  wire setup_is_isochronous,
     input  wire setup_is_large,
-    input  wire [1:0] setup_last_slot,
-    input  wire [2:0] setup_base,
+    input  wire [3:0] setup_slots,
+    input  wire setup_borrows_block,
     input  wire setup_wide,
-    input  wire setup_automatic,
+    input  wire setup_auto_commits,
     input  wire setup_zero_length,
-    input  wire setup_early,
-    input  wire [10:0] setup_packet_length,
-    input  wire [12:0] setup_threshold,
-    input  wire setup_at_least,
-    input  wire setup_counts_packets,
+    input  wire setup_flags_early,
+    input  wire setup_has_auto_length,
+    input  wire setup_has_tiny_packets,
+    // Who has that endpoint's buffers.
+    input  wire [2:0] counts_packets,
+    input  wire counts_is_full,
+    input  wire [2:0] counts_cpu,
+    input  wire [2:0] counts_outside_fifo,
+    input  wire [2:0] counts_fifo,
+    // With `Read`: the level, or the length for EPxBCH:L.
+    input  wire [12:0] bytes,
+    // With `Read`: the register.
+    input  wire [3:0] register,
+    // The flags that count bytes.
+    input  wire [3:0] flags_full,
+    input  wire [3:0] flags_empty,
+    input  wire [3:0] flags_programmable,
+    // The first clock of any MOVX's data cycle.
+    input  wire movx_begins,
+    // From the clock after a `Read` until the next MOVX. Otherwise zero.
+    output wire [7:0] late_answer,
+    // The address on the SFR bus.
+    input  wire [7:0] sfr_address,
+    // The addressed SFR if it is one of these, or else zero.
+    output reg  [7:0] sfr_answer
+);
+    localparam [3:0] ENDPOINT_REGISTER_BC_H = 4'd7;
+    localparam [3:0] ENDPOINT_REGISTER_BC_L = 4'd8;
+    localparam [3:0] ENDPOINT_REGISTER_CS = 4'd9;
+    localparam [3:0] ENDPOINT_REGISTER_FIFO_BC_H = 4'hB;
+    localparam [3:0] ENDPOINT_REGISTER_FIFO_BC_L = 4'hC;
+    localparam [3:0] ENDPOINT_REGISTER_FIFO_FLAGS = 4'hA;
+    localparam [7:0] SFR_EP2468STAT = 8'hAA;
+    localparam [7:0] SFR_EP24FIFOFLGS = 8'hAB;
+    localparam [7:0] SFR_EP68FIFOFLGS = 8'hAC;
+    localparam [3:0] TASK_READ = 4'd1;
+
+    // FULL and EMPTY of EPxCS, which count packets.
+    reg  [3:0] is_full = 4'd0;
+    reg  [3:0] is_empty = 4'd0;
+    reg  [7:0] value = 8'd0;
+
+    // The bytes of an IN endpoint's held buffers, which are all full.
+    reg  [12:0] held_bytes;
+    // EPxFIFOFLGS of each endpoint.
+    wire [7:0] fifoflgs_0;
+    wire [7:0] fifoflgs_1;
+    wire [7:0] fifoflgs_2;
+    wire [7:0] fifoflgs_3;
+
+    assign late_answer = value;
+    assign fifoflgs_0 = {5'd0, flags_programmable[0], flags_empty[0], flags_full[0]};
+    assign fifoflgs_1 = {5'd0, flags_programmable[1], flags_empty[1], flags_full[1]};
+    assign fifoflgs_2 = {5'd0, flags_programmable[2], flags_empty[2], flags_full[2]};
+    assign fifoflgs_3 = {5'd0, flags_programmable[3], flags_empty[3], flags_full[3]};
+
+    always @* begin
+        sfr_answer = 8'd0;
+        case (sfr_address)
+            SFR_EP2468STAT: begin
+                sfr_answer = {sfr_answer[7:2], is_full[0], is_empty[0]};
+                sfr_answer = {sfr_answer[7:4], is_full[1], is_empty[1], sfr_answer[1:0]};
+                sfr_answer = {sfr_answer[7:6], is_full[2], is_empty[2], sfr_answer[3:0]};
+                sfr_answer = {is_full[3], is_empty[3], sfr_answer[5:0]};
+            end
+            SFR_EP24FIFOFLGS: sfr_answer = {fifoflgs_1[3:0], fifoflgs_0[3:0]};
+            SFR_EP68FIFOFLGS: sfr_answer = {fifoflgs_3[3:0], fifoflgs_2[3:0]};
+            default: ;
+        endcase
+    end
+
+    always @* begin
+        if (!setup_is_in) held_bytes = 13'd0;
+        else if (setup_is_large) held_bytes = {counts_cpu, 10'd0};
+        else held_bytes = {1'b0, counts_cpu, 9'd0};
+    end
+
+    always @(posedge clock) begin
+        if (update_is_due && (update_endpoint == 2'd0)) begin
+            is_full <= {is_full[3:1], counts_is_full};
+            is_empty <= {is_empty[3:1], !(|counts_packets)};
+        end
+        if (update_is_due && (update_endpoint == 2'd1)) begin
+            is_full <= {is_full[3:2], counts_is_full, is_full[0]};
+            is_empty <= {is_empty[3:2], !(|counts_packets), is_empty[0]};
+        end
+        if (update_is_due && (update_endpoint == 2'd2)) begin
+            is_full <= {is_full[3], counts_is_full, is_full[1:0]};
+            is_empty <= {is_empty[3], !(|counts_packets), is_empty[1:0]};
+        end
+        if (update_is_due && (update_endpoint == 2'd3)) begin
+            is_full <= {counts_is_full, is_full[2:0]};
+            is_empty <= {!(|counts_packets), is_empty[2:0]};
+        end
+        if (movx_begins) value <= 8'd0;
+        else if (job_task == TASK_READ) begin
+            value <= 8'd0;
+            case (register)
+                ENDPOINT_REGISTER_BC_L: value <= bytes[7:0];
+                ENDPOINT_REGISTER_FIFO_BC_L: value <= bytes[7:0];
+                ENDPOINT_REGISTER_BC_H: value <= {3'd0, bytes[12:8]};
+                ENDPOINT_REGISTER_FIFO_BC_H: value <= {3'd0, bytes[12:8] | held_bytes[12:8]};
+                ENDPOINT_REGISTER_CS: value <= {1'b0, counts_packets, counts_is_full, !(|counts_packets),
+                        2'd0};
+                ENDPOINT_REGISTER_FIFO_FLAGS: begin
+                    if (job_endpoint == 2'd0) value <= fifoflgs_0;
+                    if (job_endpoint == 2'd1) value <= fifoflgs_1;
+                    if (job_endpoint == 2'd2) value <= fifoflgs_2;
+                    if (job_endpoint == 2'd3) value <= fifoflgs_3;
+                end
+                default: ;
+            endcase
+        end
+    end
+endmodule
+
+// Sums a ring up, and notes which endpoints need further jobs (TRM 15.11.9).
+module softfx2_ring_summary (
+    // The core clock.
+    input  wire clock,
+    // The job in its second clock.
+    input  wire [3:0] job_task,
+    input  wire [1:0] job_endpoint,
+    // Its endpoint's settings.
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire setup_is_bulk,
+    input  wire setup_is_isochronous,
+    input  wire setup_is_large,
+    input  wire [3:0] setup_slots,
+    input  wire setup_borrows_block,
+    input  wire setup_wide,
+    input  wire setup_auto_commits,
+    input  wire setup_zero_length,
+    input  wire setup_flags_early,
+    input  wire setup_has_auto_length,
+    input  wire setup_has_tiny_packets,
+    // The ring as the job has left it.
+    input  wire [3:0] ring_usb,
+    input  wire [3:0] ring_cpu,
+    input  wire [1:0] ring_usb_slot,
+    input  wire [1:0] ring_cpu_slot,
+    input  wire [1:0] ring_fifo_slot,
+    input  wire [3:0] ring_filled,
+    input  wire [3:0] ring_to_grant,
+    input  wire ring_has_level,
+    input  wire ring_has_granted,
+    // Something has changed on which any endpoint's summary may depend.
+    input  wire revisit_all,
+    // Whom the next three are about. All four follow the inputs combinationally.
+    // The job may have moved buffers, so what is kept about the endpoint must be replaced.
+    output wire update_is_due,
+    output wire [1:0] update_endpoint,
+    // The job was a reset.
+    output wire update_is_reset,
+    // For the USB port.
+    // USB's oldest buffer, as a slot and as a block of the RAM.
+    output wire [1:0] usb_slot,
+    output wire [2:0] usb_block,
+    // USB has so many, up to 3.
+    output reg  [1:0] usb_buffers,
+    // It can use the oldest.
+    output wire usb_is_ready,
+    // For the window.
+    // The CPU's oldest buffer, or else the next that it will get.
+    output wire [2:0] window_block,
+    // That is not an IN buffer which waits to be sent.
+    output wire window_is_writable,
+    // For the flags.
+    // NPAK.
+    output wire [2:0] counts_packets,
+    // NPAK has every buffer.
+    output wire counts_is_full,
+    output wire [2:0] counts_cpu,
+    // USB's and the CPU's together.
+    output wire [2:0] counts_outside_fifo,
+    output wire [2:0] counts_fifo,
+    // The endpoints with a buffer that can go on by itself, or with a stale summary.
+    output wire [3:0] to_visit,
+    // Those with a buffer of which the FIFO has not been told.
+    output wire [3:0] to_grant
+);
+    localparam [3:0] TASK_GRANT = 4'd2;
+    localparam [3:0] TASK_IDLE = 4'd0;
+    localparam [3:0] TASK_READ = 4'd1;
+    localparam [3:0] TASK_RESET = 4'd4;
+
+    reg  [3:0] unvisited = 4'd0;
+    reg  [3:0] ungranted = 4'd0;
+
+    // The buffers that NPAK counts.
+    reg  [3:0] packets;
+
+    wire [3:0] view_fifo;
+    wire view_has_empty_head;
+    wire [2:0] usb_block_block;
+    wire [2:0] cpu_block_block;
+    wire [2:0] usb_count_count;
+    wire [2:0] cpu_count_count;
+    wire [2:0] fifo_count_count;
+    wire [2:0] outside_count_count;
+    wire [2:0] packet_count_count;
+
+    assign update_is_due = (job_task != TASK_IDLE) && (job_task != TASK_READ) && (job_task != TASK_GRANT);
+    assign update_endpoint = job_endpoint;
+    assign update_is_reset = job_task == TASK_RESET;
+    assign usb_slot = ring_usb_slot;
+    assign usb_block = usb_block_block;
+    assign usb_is_ready = (|ring_usb) && !(setup_is_in && view_has_empty_head);
+    assign window_block = cpu_block_block;
+    assign window_is_writable = !(setup_is_in && counts_is_full);
+    assign counts_packets = packet_count_count;
+    assign counts_is_full = !(|(setup_slots & ~packets));
+    assign counts_cpu = cpu_count_count;
+    assign counts_outside_fifo = outside_count_count;
+    assign counts_fifo = fifo_count_count;
+    assign to_visit = unvisited;
+    assign to_grant = ungranted;
+
+    always @* begin
+        usb_buffers = usb_count_count[1:0];
+        if (&ring_usb) usb_buffers = 2'd3;
+    end
+
+    // Firmware for AUTOOUT waits on EMPTY for the master to drain the endpoint.
+    always @* begin
+        if (setup_is_in) packets = ring_usb;
+        else if (setup_auto_commits) packets = setup_slots & ~ring_usb;
+        else packets = ring_cpu;
+    end
+
+    always @(posedge clock) begin
+        if (job_endpoint == 2'd0) begin
+            ungranted <= {ungranted[3:1], |ring_to_grant};
+            if (update_is_due) unvisited <= {unvisited[3:1], view_has_empty_head
+                    || (setup_auto_commits && (|ring_cpu))};
+        end
+        if (job_endpoint == 2'd1) begin
+            ungranted <= {ungranted[3:2], |ring_to_grant, ungranted[0]};
+            if (update_is_due) unvisited <= {unvisited[3:2], view_has_empty_head
+                    || (setup_auto_commits && (|ring_cpu)), unvisited[0]};
+        end
+        if (job_endpoint == 2'd2) begin
+            ungranted <= {ungranted[3], |ring_to_grant, ungranted[1:0]};
+            if (update_is_due) unvisited <= {unvisited[3], view_has_empty_head
+                    || (setup_auto_commits && (|ring_cpu)), unvisited[1:0]};
+        end
+        if (job_endpoint == 2'd3) begin
+            ungranted <= {|ring_to_grant, ungranted[2:0]};
+            if (update_is_due) unvisited <= {view_has_empty_head || (setup_auto_commits && (|ring_cpu)),
+                    unvisited[2:0]};
+        end
+        if (revisit_all) unvisited <= 4'hF;
+    end
+
+    softfx2_ring_view u_view (
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_is_bulk(setup_is_bulk),
+        .setup_is_isochronous(setup_is_isochronous),
+        .setup_is_large(setup_is_large),
+        .setup_slots(setup_slots),
+        .setup_borrows_block(setup_borrows_block),
+        .setup_wide(setup_wide),
+        .setup_auto_commits(setup_auto_commits),
+        .setup_zero_length(setup_zero_length),
+        .setup_flags_early(setup_flags_early),
+        .setup_has_auto_length(setup_has_auto_length),
+        .setup_has_tiny_packets(setup_has_tiny_packets),
+        .state_usb(ring_usb),
+        .state_cpu(ring_cpu),
+        .state_usb_slot(ring_usb_slot),
+        .state_cpu_slot(ring_cpu_slot),
+        .state_fifo_slot(ring_fifo_slot),
+        .state_filled(ring_filled),
+        .state_to_grant(ring_to_grant),
+        .state_has_level(ring_has_level),
+        .state_has_granted(ring_has_granted),
+        .fifo(view_fifo),
+        .has_empty_head(view_has_empty_head)
+    );
+
+    softfx2_buffer_block u_usb_block (
+        .endpoint(job_endpoint),
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_is_bulk(setup_is_bulk),
+        .setup_is_isochronous(setup_is_isochronous),
+        .setup_is_large(setup_is_large),
+        .setup_slots(setup_slots),
+        .setup_borrows_block(setup_borrows_block),
+        .setup_wide(setup_wide),
+        .setup_auto_commits(setup_auto_commits),
+        .setup_zero_length(setup_zero_length),
+        .setup_flags_early(setup_flags_early),
+        .setup_has_auto_length(setup_has_auto_length),
+        .setup_has_tiny_packets(setup_has_tiny_packets),
+        .slot(ring_usb_slot),
+        .block(usb_block_block)
+    );
+
+    softfx2_buffer_block u_cpu_block (
+        .endpoint(job_endpoint),
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_is_bulk(setup_is_bulk),
+        .setup_is_isochronous(setup_is_isochronous),
+        .setup_is_large(setup_is_large),
+        .setup_slots(setup_slots),
+        .setup_borrows_block(setup_borrows_block),
+        .setup_wide(setup_wide),
+        .setup_auto_commits(setup_auto_commits),
+        .setup_zero_length(setup_zero_length),
+        .setup_flags_early(setup_flags_early),
+        .setup_has_auto_length(setup_has_auto_length),
+        .setup_has_tiny_packets(setup_has_tiny_packets),
+        .slot(ring_cpu_slot),
+        .block(cpu_block_block)
+    );
+
+    softfx2_slot_count u_usb_count (
+        .members(ring_usb),
+        .count(usb_count_count)
+    );
+
+    softfx2_slot_count u_cpu_count (
+        .members(ring_cpu),
+        .count(cpu_count_count)
+    );
+
+    softfx2_slot_count u_fifo_count (
+        .members(view_fifo),
+        .count(fifo_count_count)
+    );
+
+    softfx2_slot_count u_outside_count (
+        .members(ring_usb | ring_cpu),
+        .count(outside_count_count)
+    );
+
+    softfx2_slot_count u_packet_count (
+        .members(packets),
+        .count(packet_count_count)
+    );
+endmodule
+
+// Counts a set of slots, as NPAK does (TRM 15.11.9).
+module softfx2_slot_count (
+    // The set, one bit for each slot.
+    input  wire [3:0] members,
+    // 0 to 4.
+    output reg  [2:0] count
+);
+    always @* begin
+        count = 3'd0;
+        count = count + {2'd0, members[0]};
+        count = count + {2'd0, members[1]};
+        count = count + {2'd0, members[2]};
+        count = count + {2'd0, members[3]};
+    end
+endmodule
+
+// Finds a buffer in the endpoint RAM (TRM 1.18).
+module softfx2_buffer_block (
+    // 0 to 3 for EP2 to EP8.
+    input  wire [1:0] endpoint,
+    // That endpoint's settings.
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire setup_is_bulk,
+    input  wire setup_is_isochronous,
+    input  wire setup_is_large,
+    input  wire [3:0] setup_slots,
+    input  wire setup_borrows_block,
+    input  wire setup_wide,
+    input  wire setup_auto_commits,
+    input  wire setup_zero_length,
+    input  wire setup_flags_early,
+    input  wire setup_has_auto_length,
+    input  wire setup_has_tiny_packets,
+    // One of its buffers.
     input  wire [1:0] slot,
     // The block of 512 bytes at which that buffer starts.
     output reg  [2:0] block
 );
+    wire [2:0] base;
+
+    assign base = {endpoint, 1'b0};
+
+    // No configuration carries from the slot into the base, so an XOR does for the sum.
     always @* begin
-        block = setup_base + {1'b0, slot};
-        if (setup_is_large) block = (setup_base & 3'd6) + {slot, 1'b0};
+        if (setup_is_large) block = base ^ {slot, 1'b0};
+        else if (setup_borrows_block && slot[1]) block = 3'd3;
+        else block = base ^ {1'b0, slot};
     end
 endmodule
 
-// Keeps each buffer's length and each endpoint's level, and tells the rings what moves.
-module softfx2_ledger (
+// Keeps two totals for each endpoint, and the lengths of the buffers (TRM 15.11.15 to 15.11.18).
+//
+// The level is the unread bytes of an OUT endpoint, or the bytes in an IN endpoint's open buffer.
+// The other total, which only a `Grant` uses, is all the OUT bytes that the FIFO has been granted.
+module softfx2_byte_counts (
+    // The core clock.
     input  wire clock,
-    input  wire [2:0] job_task,
+    // The job in its second clock.
+    input  wire [3:0] job_task,
     input  wire [1:0] job_endpoint,
-    // This and the next three are those of the job's endpoint.
-    input  wire setup_valid,
-    input  wire setup_is_in,
-    input  wire [1:0] setup_transfer_type,
-    input  wire setup_is_large,
-    input  wire [1:0] setup_last_slot,
-    input  wire [2:0] setup_base,
-    input  wire setup_wide,
-    input  wire setup_automatic,
-    input  wire setup_zero_length,
-    input  wire setup_early,
-    input  wire [10:0] setup_packet_length,
-    input  wire [12:0] setup_threshold,
-    input  wire setup_at_least,
-    input  wire setup_counts_packets,
-    input  wire [2:0] ring_usb_count,
-    input  wire [1:0] ring_usb_slot,
-    input  wire [2:0] ring_cpu_count,
-    input  wire [1:0] ring_cpu_slot,
-    input  wire [2:0] ring_interface_count,
-    input  wire [1:0] ring_interface_slot,
-    input  wire ring_has_lent,
-    input  wire ring_can_lend,
-    input  wire [1:0] ring_slot_to_lend,
-    input  wire [3:0] ring_voids,
-    input  wire ring_is_tidying,
-    input  wire flushing,
-    // Buffers are forwarded as skipped.
-    input  wire arming,
-    input  wire intent_commits_out,
-    input  wire intent_skips,
-    input  wire intent_sets_length,
-    input  wire [10:0] intent_length,
-    input  wire has_recalled,
-    input  wire [1:0] entry_endpoint,
-    input  wire [1:0] entry_bytes,
-    input  wire entry_closed,
-    input  wire entry_committed,
-    input  wire entry_answered,
-    input  wire entry_reclaimed,
-    // The bytes of the packet that USB has delivered.
-    input  wire [10:0] packet_length,
-    input  wire mailbox_is_free,
-    output wire moves_reset,
-    output wire moves_from_usb,
-    // With `from_interface` on an IN endpoint, this may move the same buffer.
-    output wire moves_from_cpu,
-    output wire moves_from_interface,
-    // The buffer that leaves the CPU, or an OUT buffer that leaves USB, has nothing to pass on.
-    output reg  moves_void,
-    // The buffer `slot_to_lend` is sent to the interface.
-    output reg  moves_lend,
-    output reg  [3:0] message_kind,
-    output wire [1:0] message_endpoint,
-    output wire [1:0] message_slot,
-    output reg  [10:0] message_length,
-    // The interface must forget this endpoint's buffers.
-    output wire flushes,
-    // An `Alone` job does no more than that, since the interface has the buffer that it needs.
-    output wire recalls,
-    // Before the job: the unread bytes of an OUT endpoint, or those in an IN one's open buffer.
-    output wire [12:0] level,
-    // With a `Command` job: what EPxBCH:L reads.
-    output reg  [10:0] count,
-    // The level after the job.
-    output reg  [12:0] new_level,
-    // The endpoints whose interface has yet to hear of a commit made without it.
-    output wire [3:0] owed,
-    // An endpoint and a slot, for the SIE.
-    input  wire [3:0] usb_buffer,
-    // Follows `usb_buffer` combinationally.
-    output wire [10:0] usb_length
+    // What it does.
+    input  wire [1:0] order_slot,
+    input  wire [10:0] order_amount,
+    input  wire order_is_negative,
+    input  wire order_from_zero,
+    input  wire order_adds_amount,
+    input  wire order_adds_length,
+    input  wire order_stores_amount,
+    input  wire order_stores_sum,
+    input  wire order_ends_level,
+    // To the lengths.
+    // An endpoint in bits 3:2, and a slot below.
+    output wire [3:0] access_buffer,
+    output wire access_write,
+    output reg  [10:0] access_length,
+    // The length of the job's buffer.
+    input  wire [10:0] length,
+    // In this clock: the total with what is added, which is what a `Read` answers.
+    output wire [14:0] sum,
+    // In the job's third clock: the total that it has left.
+    output wire [14:0] total
 );
-    localparam [3:0] MESSAGE_KIND_LEND = 4'd1;
-    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
-    localparam [3:0] MESSAGE_KIND_WAITING = 4'd2;
-    localparam [2:0] TASK_ALONE = 3'd7;
-    localparam [2:0] TASK_ANSWER = 3'd6;
-    localparam [2:0] TASK_COMMAND = 3'd3;
-    localparam [2:0] TASK_FORWARD = 3'd1;
-    localparam [2:0] TASK_PACKET = 3'd4;
-    localparam [2:0] TASK_REPLAY = 3'd5;
-    localparam [2:0] TASK_RESET = 3'd2;
-    localparam [2:0] TASK_VISIT = 3'd0;
+    localparam [3:0] TASK_GRANT = 4'd2;
+    localparam [3:0] TASK_READ = 4'd1;
 
-    reg  [3:0] unreported = 4'd0;
+    reg  [14:0] latest = 15'd0;
 
-    wire replays;
-    wire has_held;
-    // The CPU ends an IN packet.
-    wire ends;
-    // That takes the open buffer, once the interface has let go of it.
-    wire wants_open;
-    wire takes_open;
-    wire forwards;
-    wire by_cpu;
-    wire sets_length;
-    wire skips;
-    reg  [1:0] read_slot;
-    wire is_void;
-    reg  [1:0] moved;
-    reg  [12:0] change;
-    wire [12:0] sum;
-    reg  [1:0] write_slot;
-    reg  writes_length;
-    reg  [10:0] new_length;
-    wire reports;
+    wire [3:0] place;
+    reg  [14:0] addend;
 
-    wire [12:0] levels_read_data;
-    wire [10:0] lengths_read_data;
-    wire [10:0] usb_lengths_read_data;
+    wire [14:0] totals_read_data;
 
-    assign moves_reset = job_task == TASK_RESET;
-    assign moves_from_usb = job_task == TASK_PACKET;
-    assign moves_from_cpu = by_cpu || forwards
-            || (replays && setup_is_in && (entry_committed || (entry_closed && setup_automatic)));
-    assign moves_from_interface = (replays && entry_closed) || (takes_open && !skips);
-    assign message_endpoint = job_endpoint;
-    assign message_slot = ring_slot_to_lend;
-    assign flushes = moves_reset || wants_open;
-    assign recalls = wants_open && ring_has_lent;
-    assign level = levels_read_data;
-    assign owed = unreported;
-    assign usb_length = usb_lengths_read_data;
-    assign replays = (job_task == TASK_REPLAY) && (!flushing || has_recalled);
-    assign has_held = |ring_cpu_count;
-    assign ends = (job_task == TASK_ANSWER) || (job_task == TASK_ALONE);
-    assign wants_open = (job_task == TASK_ALONE) && (|ring_interface_count)
-            && (((|level) && (has_recalled || !has_held))
-            || (!has_held && (intent_sets_length || setup_zero_length)));
-    assign takes_open = (wants_open && !ring_has_lent) || ((job_task == TASK_ANSWER) && entry_reclaimed);
-    assign forwards = job_task == TASK_FORWARD;
-    assign by_cpu = ends || ((job_task == TASK_COMMAND) && intent_commits_out);
-    assign sets_length = by_cpu && intent_sets_length;
-    assign skips = (by_cpu && intent_skips) || (forwards && arming);
-    assign is_void = ring_voids[read_slot];
-    assign sum = level + change;
-    assign reports = unreported[job_endpoint];
+    assign access_buffer = {job_endpoint, order_slot};
+    assign access_write = order_stores_amount || order_stores_sum;
+    assign sum = totals_read_data + addend;
+    assign total = latest;
+    assign place = {1'b0, job_task == TASK_GRANT, job_endpoint};
 
     always @* begin
-        if (job_task == TASK_PACKET) moves_void = !(|packet_length);
-        else if (setup_is_in) moves_void = skips;
-        else if (sets_length) moves_void = skips || !(|intent_length);
-        else moves_void = skips || is_void;
+        access_length = sum[10:0];
+        if (order_stores_amount) access_length = order_amount;
     end
 
     always @* begin
-        moves_lend = 1'b0;
-        if ((job_task == TASK_VISIT) && mailbox_is_free && !flushing) begin
-            if (!reports) begin
-                if (ring_can_lend) moves_lend = 1'b1;
-            end
-        end
-    end
-
-    always @* begin
-        message_kind = MESSAGE_KIND_NOTHING;
-        if ((job_task == TASK_VISIT) && mailbox_is_free && !flushing) begin
-            if (reports) message_kind = MESSAGE_KIND_WAITING;
-            else if (ring_can_lend) message_kind = MESSAGE_KIND_LEND;
-        end
-    end
-
-    always @* begin
-        message_length = lengths_read_data;
-        if (setup_is_in) message_length = (lengths_read_data & 11'h7F8) | {8'd0, ring_cpu_count};
-    end
-
-    always @* begin
-        count = lengths_read_data;
-        if (is_void) count = 11'd0;
-    end
-
-    always @* begin
-        new_level = sum;
-        if (moves_reset || takes_open || (setup_is_in && replays && entry_closed)) new_level = 13'd0;
-    end
-
-    always @* begin
-        read_slot = ring_cpu_slot;
-        if (job_task == TASK_VISIT) read_slot = ring_slot_to_lend;
-        else if ((job_task == TASK_COMMAND) && (setup_is_in || !has_held)) begin
-            read_slot = ring_cpu_slot - 2'd1;
-            if (!(|ring_cpu_slot)) read_slot = setup_last_slot;
-        end
-    end
-
-    always @* begin
-        moved = 2'd0;
-        if (job_task == TASK_REPLAY) moved = entry_bytes;
-    end
-
-    always @* begin
-        change = 13'd0;
-        if (replays && setup_is_in) change = {11'd0, entry_bytes};
-        else if (replays) change = 13'd0 - {11'd0, entry_bytes};
-        else if (!setup_is_in && has_held && !skips) begin
-            if (sets_length) change = {2'd0, intent_length};
-            else if (by_cpu || forwards) change = {2'd0, count};
-        end
-    end
-
-    always @* begin
-        if (job_task == TASK_PACKET) write_slot = ring_usb_slot;
-        else if (sets_length) write_slot = ring_cpu_slot;
-        else write_slot = ring_interface_slot;
-    end
-
-    always @* begin
-        if (job_task == TASK_PACKET) writes_length = !setup_is_in;
-        else if (sets_length) writes_length = has_held || takes_open;
-        else writes_length = setup_is_in && moves_from_interface;
-    end
-
-    always @* begin
-        if (job_task == TASK_PACKET) new_length = packet_length;
-        else if (sets_length) new_length = intent_length;
-        else new_length = level[10:0] + {9'd0, moved};
+        if (order_adds_length) addend = {4'd0, length};
+        else if (!order_adds_amount) addend = 15'd0;
+        else if (order_is_negative) addend = {4'hF, order_amount};
+        else addend = {4'd0, order_amount};
     end
 
     always @(posedge clock) begin
-        if ((job_task == TASK_VISIT) && mailbox_is_free && !flushing) begin
-            if (reports) unreported <= (unreported & ~(4'd1 << job_endpoint)) | (4'd0 << job_endpoint);
-        end
-        if ((job_task == TASK_ALONE) || moves_reset) unreported <= (unreported & ~(4'd1 << job_endpoint))
-                | ({3'd0, has_held && !moves_reset} << job_endpoint);
+        latest <= sum;
+        if (order_ends_level) latest <= 15'd0;
     end
 
-    softfx2_lut_ram_2 u_levels (
+    // Words 8 to 15 are never written. Reading one of those costs less than clearing a total.
+    softfx2_lut_ram_3 u_totals (
         .clock(clock),
-        .write(1'b1),
-        .write_address(job_endpoint),
-        .write_data(new_level),
-        .read_address(job_endpoint),
-        .read_data(levels_read_data)
-    );
-
-    softfx2_lut_ram_3 u_lengths (
-        .clock(clock),
-        .write(writes_length),
-        .write_address({job_endpoint, write_slot}),
-        .write_data(new_length),
-        .read_address({job_endpoint, read_slot}),
-        .read_data(lengths_read_data)
-    );
-
-    // A copy, so that a token never waits for a job.
-    softfx2_lut_ram_3 u_usb_lengths (
-        .clock(clock),
-        .write(writes_length),
-        .write_address({job_endpoint, write_slot}),
-        .write_data(new_length),
-        .read_address(usb_buffer),
-        .read_data(usb_lengths_read_data)
+        .write(job_task != TASK_READ),
+        .write_address(place),
+        .write_data(sum),
+        .read_address({order_from_zero, place[2:0]}),
+        .read_data(totals_read_data)
     );
 endmodule
 
@@ -12949,22 +12364,365 @@ endmodule
 // The read side has no clock, so it may belong to another clock domain, provided that it uses a
 // word only while that word is not being written.
 module softfx2_lut_ram_3 (
+    // The clock of the next three.
     input  wire clock,
+    // A word is written at this edge.
     input  wire write,
+    // Its place.
     input  wire [3:0] write_address,
-    input  wire [10:0] write_data,
+    // The word.
+    input  wire [14:0] write_data,
+    // From any clock domain.
     input  wire [3:0] read_address,
     // Follows `read_address` combinationally.
-    output wire [10:0] read_data
+    output wire [14:0] read_data
 );
-    (* ram_style = "distributed" *) reg [10:0] memory [0:15];
+    (* ram_style = "distributed" *) reg [14:0] memory [0:15];
 
     assign read_data = memory[read_address];
     always @(posedge clock)
         if (write) memory[write_address] <= write_data;
 
     integer i;
-    initial for (i = 0; i < 16; i = i + 1) memory[i] = 11'd0;
+    initial for (i = 0; i < 16; i = i + 1) memory[i] = 15'd0;
+endmodule
+
+// The rings of all four endpoints, of which one is read and rewritten in each clock (TRM 9.3.2).
+module softfx2_rings (
+    // The core clock.
+    input  wire clock,
+    // The job's endpoint.
+    input  wire [1:0] endpoint,
+    // Its settings. A change of direction or of buffers must come with a reset.
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire setup_is_bulk,
+    input  wire setup_is_isochronous,
+    input  wire setup_is_large,
+    input  wire [3:0] setup_slots,
+    input  wire setup_borrows_block,
+    input  wire setup_wide,
+    input  wire setup_auto_commits,
+    input  wire setup_zero_length,
+    input  wire setup_flags_early,
+    input  wire setup_has_auto_length,
+    input  wire setup_has_tiny_packets,
+    // Its ring before the job, combinationally.
+    // USB owns these.
+    output wire [3:0] state_usb,
+    // The CPU owns these. The FIFO owns all the rest.
+    output wire [3:0] state_cpu,
+    // Each owner's oldest buffer, or else the next that it will get.
+    output wire [1:0] state_usb_slot,
+    output wire [1:0] state_cpu_slot,
+    output wire [1:0] state_fifo_slot,
+    // These hold a packet that is still wanted. Any other passes its reader by.
+    output wire [3:0] state_filled,
+    // The FIFO has yet to be told of these.
+    output wire [3:0] state_to_grant,
+    // IN: the open buffer has bytes. OUT: a buffer has been committed since the reset. Without
+    // this the level is zero, whatever `ByteCounts` has stored.
+    output wire state_has_level,
+    // Without this its total of granted bytes is zero, likewise.
+    output wire state_has_granted,
+    // The buffers that its FIFO owns in that state.
+    output wire [3:0] fifo,
+    // What the job does, which may follow from those two.
+    input  wire moves_is_moving,
+    input  wire moves_reset,
+    input  wire moves_from_usb,
+    input  wire moves_from_cpu,
+    input  wire moves_from_fifo,
+    input  wire [1:0] moves_slot,
+    input  wire moves_fills,
+    input  wire moves_empties,
+    input  wire moves_grants,
+    input  wire moves_empties_cpu,
+    input  wire moves_is_locked,
+    input  wire moves_has_level,
+    input  wire moves_has_granted,
+    // The ring as the previous clock's job left it.
+    // USB owns these.
+    output wire [3:0] result_usb,
+    // The CPU owns these. The FIFO owns all the rest.
+    output wire [3:0] result_cpu,
+    // Each owner's oldest buffer, or else the next that it will get.
+    output wire [1:0] result_usb_slot,
+    output wire [1:0] result_cpu_slot,
+    output wire [1:0] result_fifo_slot,
+    // These hold a packet that is still wanted. Any other passes its reader by.
+    output wire [3:0] result_filled,
+    // The FIFO has yet to be told of these.
+    output wire [3:0] result_to_grant,
+    // IN: the open buffer has bytes. OUT: a buffer has been committed since the reset. Without
+    // this the level is zero, whatever `ByteCounts` has stored.
+    output wire result_has_level,
+    // Without this its total of granted bytes is zero, likewise.
+    output wire result_has_granted
+);
+    reg  [3:0] latest_usb = 4'd0;
+    reg  [3:0] latest_cpu = 4'd0;
+    reg  [1:0] latest_usb_slot = 2'd0;
+    reg  [1:0] latest_cpu_slot = 2'd0;
+    reg  [1:0] latest_fifo_slot = 2'd0;
+    reg  [3:0] latest_filled = 4'd0;
+    reg  [3:0] latest_to_grant = 4'd0;
+    reg  latest_has_level = 1'b0;
+    reg  latest_has_granted = 1'b0;
+
+    wire passes;
+    wire closes;
+    wire [3:0] chosen;
+    reg  [3:0] after_usb;
+    reg  [3:0] after_cpu;
+    reg  [1:0] after_usb_slot;
+    reg  [1:0] after_cpu_slot;
+    reg  [1:0] after_fifo_slot;
+    reg  [3:0] after_filled;
+    reg  [3:0] after_to_grant;
+    wire after_has_level;
+    wire after_has_granted;
+
+    wire [3:0] states_read_data_usb;
+    wire [3:0] states_read_data_cpu;
+    wire [1:0] states_read_data_usb_slot;
+    wire [1:0] states_read_data_cpu_slot;
+    wire [1:0] states_read_data_fifo_slot;
+    wire [3:0] states_read_data_filled;
+    wire [3:0] states_read_data_to_grant;
+    wire states_read_data_has_level;
+    wire states_read_data_has_granted;
+    wire [3:0] view_fifo;
+    wire view_has_empty_head;
+    wire [3:0] from_usb_leaving;
+    wire [1:0] from_usb_following;
+    wire [3:0] from_cpu_leaving;
+    wire [1:0] from_cpu_following;
+    wire [3:0] from_fifo_leaving;
+    wire [1:0] from_fifo_following;
+
+    assign state_usb = states_read_data_usb;
+    assign state_cpu = states_read_data_cpu;
+    assign state_usb_slot = states_read_data_usb_slot;
+    assign state_cpu_slot = states_read_data_cpu_slot;
+    assign state_fifo_slot = states_read_data_fifo_slot;
+    assign state_filled = states_read_data_filled;
+    assign state_to_grant = states_read_data_to_grant;
+    assign state_has_level = states_read_data_has_level;
+    assign state_has_granted = states_read_data_has_granted;
+    assign fifo = view_fifo;
+    assign result_usb = latest_usb;
+    assign result_cpu = latest_cpu;
+    assign result_usb_slot = latest_usb_slot;
+    assign result_cpu_slot = latest_cpu_slot;
+    assign result_fifo_slot = latest_fifo_slot;
+    assign result_filled = latest_filled;
+    assign result_to_grant = latest_to_grant;
+    assign result_has_level = latest_has_level;
+    assign result_has_granted = latest_has_granted;
+    assign passes = moves_is_moving && view_has_empty_head;
+    assign closes = moves_from_fifo && (|fifo);
+    assign chosen = 4'd1 << moves_slot;
+    assign after_has_level = moves_has_level;
+    assign after_has_granted = moves_has_granted;
+
+    always @* begin
+        if (setup_is_in) after_usb = (state_usb | from_cpu_leaving) & ~from_usb_leaving;
+        else after_usb = (state_usb | from_fifo_leaving) & ~from_usb_leaving;
+        if (moves_reset) after_usb = 4'd0;
+    end
+
+    // An IN endpoint is ready to be filled. An OUT endpoint waits for firmware to arm it.
+    always @* begin
+        if (setup_is_in) after_cpu = (state_cpu | from_fifo_leaving) & ~from_cpu_leaving;
+        else after_cpu = (state_cpu | from_usb_leaving) & ~from_cpu_leaving;
+        if (moves_reset) begin
+            after_cpu = setup_slots;
+            if (setup_is_in) after_cpu = 4'd0;
+        end
+    end
+
+    always @* begin
+        after_usb_slot = from_usb_following;
+        if (moves_reset) after_usb_slot = 2'd0;
+    end
+
+    always @* begin
+        after_cpu_slot = from_cpu_following;
+        if (moves_reset) after_cpu_slot = 2'd0;
+    end
+
+    always @* begin
+        after_fifo_slot = from_fifo_following;
+        if (moves_reset) after_fifo_slot = 2'd0;
+    end
+
+    always @* begin
+        if (moves_reset) after_filled = 4'd0;
+        else if (moves_empties_cpu) after_filled = state_filled & ~state_cpu;
+        else if (moves_empties) after_filled = state_filled & ~chosen;
+        else if (moves_fills) after_filled = state_filled | chosen;
+        else after_filled = state_filled;
+    end
+
+    // The held buffers are included: PKTEND must know that they come before the open one.
+    always @* begin
+        if (setup_is_in && (moves_is_locked || moves_reset)) after_to_grant = setup_slots & ~after_usb;
+        else if (moves_reset) after_to_grant = 4'd0;
+        else if (moves_grants) after_to_grant = state_to_grant & ~chosen;
+        else if (setup_is_in) after_to_grant = state_to_grant | from_usb_leaving;
+        else after_to_grant = state_to_grant | (from_cpu_leaving & after_filled);
+    end
+
+    always @(posedge clock) begin
+        latest_usb <= after_usb;
+        latest_cpu <= after_cpu;
+        latest_usb_slot <= after_usb_slot;
+        latest_cpu_slot <= after_cpu_slot;
+        latest_fifo_slot <= after_fifo_slot;
+        latest_filled <= after_filled;
+        latest_to_grant <= after_to_grant;
+        latest_has_level <= after_has_level;
+        latest_has_granted <= after_has_granted;
+    end
+
+    softfx2_lut_ram_2 u_states (
+        .clock(clock),
+        .write(1'b1),
+        .write_address(endpoint),
+        .write_data({after_has_granted, after_has_level, after_to_grant, after_filled, after_fifo_slot,
+                after_cpu_slot, after_usb_slot, after_cpu, after_usb}),
+        .read_address(endpoint),
+        .read_data({states_read_data_has_granted, states_read_data_has_level, states_read_data_to_grant,
+                states_read_data_filled, states_read_data_fifo_slot, states_read_data_cpu_slot,
+                states_read_data_usb_slot, states_read_data_cpu, states_read_data_usb})
+    );
+
+    softfx2_ring_view u_view (
+        .setup_valid(setup_valid),
+        .setup_is_in(setup_is_in),
+        .setup_is_bulk(setup_is_bulk),
+        .setup_is_isochronous(setup_is_isochronous),
+        .setup_is_large(setup_is_large),
+        .setup_slots(setup_slots),
+        .setup_borrows_block(setup_borrows_block),
+        .setup_wide(setup_wide),
+        .setup_auto_commits(setup_auto_commits),
+        .setup_zero_length(setup_zero_length),
+        .setup_flags_early(setup_flags_early),
+        .setup_has_auto_length(setup_has_auto_length),
+        .setup_has_tiny_packets(setup_has_tiny_packets),
+        .state_usb(state_usb),
+        .state_cpu(state_cpu),
+        .state_usb_slot(state_usb_slot),
+        .state_cpu_slot(state_cpu_slot),
+        .state_fifo_slot(state_fifo_slot),
+        .state_filled(state_filled),
+        .state_to_grant(state_to_grant),
+        .state_has_level(state_has_level),
+        .state_has_granted(state_has_granted),
+        .fifo(view_fifo),
+        .has_empty_head(view_has_empty_head)
+    );
+
+    softfx2_hand_over u_from_usb (
+        .slots(setup_slots),
+        .oldest(state_usb_slot),
+        .happens((moves_from_usb && (|state_usb)) || (passes && setup_is_in)),
+        .leaving(from_usb_leaving),
+        .following(from_usb_following)
+    );
+
+    softfx2_hand_over u_from_cpu (
+        .slots(setup_slots),
+        .oldest(state_cpu_slot),
+        .happens(moves_from_cpu && ((|state_cpu) || (closes && setup_is_in))),
+        .leaving(from_cpu_leaving),
+        .following(from_cpu_following)
+    );
+
+    softfx2_hand_over u_from_fifo (
+        .slots(setup_slots),
+        .oldest(state_fifo_slot),
+        .happens(closes || (passes && !setup_is_in)),
+        .leaving(from_fifo_leaving),
+        .following(from_fifo_following)
+    );
+endmodule
+
+// One owner's hand-over of its oldest buffer (TRM 9.3.2).
+module softfx2_hand_over (
+    // The slots that the ring has.
+    input  wire [3:0] slots,
+    // The owner's oldest.
+    input  wire [1:0] oldest,
+    // The owner gives it up.
+    input  wire happens,
+    // That buffer as a set, or else the empty set.
+    output reg  [3:0] leaving,
+    // The owner's oldest afterwards.
+    output reg  [1:0] following
+);
+    wire [1:0] successor;
+
+    assign successor = oldest + 2'd1;
+
+    always @* begin
+        leaving = 4'd0;
+        if (happens) leaving = 4'd1 << oldest;
+    end
+
+    always @* begin
+        following = oldest;
+        if (happens) begin
+            following = 2'd0;
+            if (slots[successor]) following = successor;
+        end
+    end
+endmodule
+
+// What follows from a ring's state (TRM 9.3.2).
+module softfx2_ring_view (
+    // An endpoint's settings.
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire setup_is_bulk,
+    input  wire setup_is_isochronous,
+    input  wire setup_is_large,
+    input  wire [3:0] setup_slots,
+    input  wire setup_borrows_block,
+    input  wire setup_wide,
+    input  wire setup_auto_commits,
+    input  wire setup_zero_length,
+    input  wire setup_flags_early,
+    input  wire setup_has_auto_length,
+    input  wire setup_has_tiny_packets,
+    // Its ring.
+    input  wire [3:0] state_usb,
+    input  wire [3:0] state_cpu,
+    input  wire [1:0] state_usb_slot,
+    input  wire [1:0] state_cpu_slot,
+    input  wire [1:0] state_fifo_slot,
+    input  wire [3:0] state_filled,
+    input  wire [3:0] state_to_grant,
+    input  wire state_has_level,
+    input  wire state_has_granted,
+    // The buffers that the FIFO owns.
+    output wire [3:0] fifo,
+    // The oldest buffer of the ring's reader, which is USB or the FIFO, has nothing to read.
+    output reg  has_empty_head
+);
+    wire [3:0] has_empty_head_whole;
+    wire [3:0] has_empty_head_whole_2;
+
+    assign fifo = setup_slots & ~state_usb & ~state_cpu;
+    assign has_empty_head_whole = (state_usb & ~state_filled) >> state_usb_slot;
+    assign has_empty_head_whole_2 = (fifo & ~state_filled) >> state_fifo_slot;
+
+    always @* begin
+        if (setup_is_in) has_empty_head = has_empty_head_whole[0];
+        else has_empty_head = has_empty_head_whole_2[0];
+    end
 endmodule
 
 // A few words, written at a clock edge and read at any time.
@@ -12972,839 +12730,1519 @@ endmodule
 // The read side has no clock, so it may belong to another clock domain, provided that it uses a
 // word only while that word is not being written.
 module softfx2_lut_ram_2 (
+    // The clock of the next three.
     input  wire clock,
+    // A word is written at this edge.
     input  wire write,
+    // Its place.
     input  wire [1:0] write_address,
-    input  wire [12:0] write_data,
+    // The word.
+    input  wire [23:0] write_data,
+    // From any clock domain.
     input  wire [1:0] read_address,
     // Follows `read_address` combinationally.
-    output wire [12:0] read_data
+    output wire [23:0] read_data
 );
-    (* ram_style = "distributed" *) reg [12:0] memory [0:3];
+    (* ram_style = "distributed" *) reg [23:0] memory [0:3];
 
     assign read_data = memory[read_address];
     always @(posedge clock)
         if (write) memory[write_address] <= write_data;
 
     integer i;
-    initial for (i = 0; i < 4; i = i + 1) memory[i] = 13'd0;
+    initial for (i = 0; i < 4; i = i + 1) memory[i] = 24'd0;
 endmodule
 
-// Picks the next job: the CPU first, since it cannot wait, then USB, then the interface.
-module softfx2_scheduler (
+// The manual's rules for commits, skips and the automatic modes (TRM 9.3.4 to 9.3.8).
+//
+// It has no state. All of its outputs follow its inputs combinationally.
+module softfx2_job_rules (
+    // This clock's job.
+    input  wire [3:0] job_task,
+    input  wire [1:0] job_endpoint,
+    // Its endpoint's settings.
+    input  wire setup_valid,
+    input  wire setup_is_in,
+    input  wire setup_is_bulk,
+    input  wire setup_is_isochronous,
+    input  wire setup_is_large,
+    input  wire [3:0] setup_slots,
+    input  wire setup_borrows_block,
+    input  wire setup_wide,
+    input  wire setup_auto_commits,
+    input  wire setup_zero_length,
+    input  wire setup_flags_early,
+    input  wire setup_has_auto_length,
+    input  wire setup_has_tiny_packets,
+    // That endpoint's ring before the job.
+    input  wire [3:0] ring_usb,
+    input  wire [3:0] ring_cpu,
+    input  wire [1:0] ring_usb_slot,
+    input  wire [1:0] ring_cpu_slot,
+    input  wire [1:0] ring_fifo_slot,
+    input  wire [3:0] ring_filled,
+    input  wire [3:0] ring_to_grant,
+    input  wire ring_has_level,
+    input  wire ring_has_granted,
+    // Its FIFO owns a buffer.
+    input  wire fifo_has_buffer,
+    // The lockouts in force.
+    input  wire [3:0] locks_locked,
+    input  wire [3:0] locks_cleared,
+    input  wire locks_gpif,
+    // Valid with the jobs that firmware has caused.
+    input  wire [1:0] order_endpoint,
+    input  wire order_skips,
+    input  wire order_sets_length,
+    input  wire [10:0] order_length,
+    input  wire order_reads_length,
+    // Valid with `Report` and with `EndAnswered`.
+    input  wire [1:0] report_endpoint,
+    input  wire [1:0] report_slot,
+    input  wire report_moved,
+    input  wire report_is_word,
+    input  wire report_closed,
+    input  wire report_committed,
+    input  wire report_answered,
+    input  wire report_ended_open,
+    // Valid with `Packet`: the bytes that USB has received.
+    input  wire [10:0] packet_length,
+    // For the ring, at this edge.
+    // The job may move buffers. Without this, no `from_` may be set.
+    output wire moves_is_moving,
+    output wire moves_reset,
+    output wire moves_from_usb,
+    // With `from_fifo` on an IN endpoint, this may move the same buffer on.
+    output wire moves_from_cpu,
+    output wire moves_from_fifo,
+    // The buffer that the next three concern.
+    output reg  [1:0] moves_slot,
+    output wire moves_fills,
+    output wire moves_empties,
+    output wire moves_grants,
+    // All of the CPU's buffers are emptied.
+    output wire moves_empties_cpu,
+    // The FIFO is locked out, and has forgotten what it was told.
+    output wire moves_is_locked,
+    output wire moves_has_level,
+    output wire moves_has_granted,
+    // For the byte counts, in the next clock.
+    // The buffer whose length is read or written.
+    output reg  [1:0] counting_slot,
+    output reg  [10:0] counting_amount,
+    output wire counting_is_negative,
+    // The total counts as zero, whatever is stored.
+    output reg  counting_from_zero,
+    output wire counting_adds_amount,
+    // The buffer's length is added instead.
+    output wire counting_adds_length,
+    // The amount becomes the buffer's length.
+    output wire counting_stores_amount,
+    // Failing that, the sum does.
+    output wire counting_stores_sum,
+    // The level is zero after the job, whatever the sum.
+    output wire counting_ends_level,
+    // What a `Grant` sends. Otherwise `Nothing`.
+    output reg  [3:0] message,
+    // The FIFO must forget its buffers, and its place in the open one.
+    output wire clears_fifo
+);
+    localparam [3:0] MESSAGE_KIND_GRANT = 4'd2;
+    localparam [3:0] MESSAGE_KIND_HELD = 4'd3;
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam [3:0] MESSAGE_KIND_THRESHOLD = 4'd1;
+    localparam [3:0] TASK_COMMIT = 4'd6;
+    localparam [3:0] TASK_END_ANSWERED = 4'd9;
+    localparam [3:0] TASK_END_LOCKED = 4'hA;
+    localparam [3:0] TASK_GRANT = 4'd2;
+    localparam [3:0] TASK_IDLE = 4'd0;
+    localparam [3:0] TASK_PACKET = 4'd7;
+    localparam [3:0] TASK_READ = 4'd1;
+    localparam [3:0] TASK_REPORT = 4'd8;
+    localparam [3:0] TASK_RESET = 4'd4;
+    localparam [3:0] TASK_SKIP_ALL = 4'd5;
+    localparam [3:0] TASK_VISIT = 4'd3;
+
+    wire is_in;
+    wire cpu_has_buffer;
+    // A `Report`, unless the FIFO has been cleared since.
+    wire follows_master;
+    wire by_firmware;
+    wire skips;
+    wire sets_length;
+    wire auto_commits;
+    // Firmware ends the packet in the FIFO's open buffer.
+    reg  ends_open;
+    // An IN buffer leaves the FIFO.
+    wire closes;
+    wire receives;
+    // An OUT buffer leaves the CPU.
+    wire commits_out;
+    // It goes with the length that it came with.
+    wire keeps_length;
+    wire reads_length;
+    // With no OUT packet in the window, EPxBCH:L shows the length that was committed last.
+    wire shows_previous;
+
+    reg  [1:0] next_grant_start;
+    wire [1:0] next_grant_first;
+
+    assign moves_is_moving = (job_task != TASK_IDLE) && (job_task != TASK_READ) && (job_task != TASK_GRANT);
+    assign moves_reset = job_task == TASK_RESET;
+    assign moves_from_usb = job_task == TASK_PACKET;
+    assign moves_from_cpu = by_firmware || auto_commits
+            || (follows_master && (report_committed || (closes && setup_auto_commits)));
+    assign moves_from_fifo = closes;
+    // An IN packet counts even with no bytes. An OUT packet with none is nothing to the FIFO.
+    assign moves_fills = closes || receives || (sets_length && cpu_has_buffer);
+    // A drained OUT buffer is only emptied. The ring passes it on when it is the oldest.
+    assign moves_empties = (skips && cpu_has_buffer) || (!is_in && follows_master && report_closed)
+            || (receives && !(|packet_length)) || (commits_out && sets_length && !(|order_length));
+    assign moves_grants = job_task == TASK_GRANT;
+    assign moves_empties_cpu = job_task == TASK_SKIP_ALL;
+    assign moves_is_locked = locks_locked[job_endpoint];
+    assign moves_has_level = !counting_ends_level
+            && (ring_has_level || commits_out || (follows_master && report_moved));
+    assign moves_has_granted = !moves_reset && (ring_has_granted || moves_grants);
+    assign counting_is_negative = (job_task == TASK_REPORT) && !is_in && report_moved;
+    assign counting_adds_amount = follows_master || commits_out;
+    // A buffer that was never filled has an old length, which must read as 0. A drained one's
+    // is still the length that was committed last.
+    assign counting_adds_length = keeps_length || ((message == MESSAGE_KIND_GRANT) && !is_in)
+            || (reads_length && (ring_filled[counting_slot] || (shows_previous && !is_in)));
+    assign counting_stores_amount = receives || (commits_out && !keeps_length)
+            || (sets_length && (cpu_has_buffer || closes));
+    assign counting_stores_sum = closes;
+    assign counting_ends_level = moves_reset || closes || ends_open;
+    assign clears_fifo = (job_task == TASK_RESET) || ((job_task == TASK_END_LOCKED) && ends_open);
+    assign is_in = setup_is_in;
+    assign cpu_has_buffer = |ring_cpu;
+    assign follows_master = (job_task == TASK_REPORT) && !locks_cleared[job_endpoint];
+    assign by_firmware = (job_task == TASK_COMMIT) || (job_task == TASK_END_ANSWERED)
+            || (job_task == TASK_END_LOCKED);
+    assign skips = by_firmware && order_skips;
+    assign sets_length = by_firmware && order_sets_length && !order_skips;
+    assign auto_commits = (job_task == TASK_VISIT) && setup_auto_commits;
+    assign closes = is_in && ((follows_master && report_closed) || (ends_open && !order_skips));
+    assign receives = (job_task == TASK_PACKET) && !is_in && (|ring_usb);
+    assign commits_out = !is_in && cpu_has_buffer && (by_firmware || auto_commits);
+    assign keeps_length = commits_out && ring_filled[ring_cpu_slot] && !skips && !sets_length;
+    assign reads_length = (job_task == TASK_READ) && order_reads_length;
+    assign shows_previous = is_in || !cpu_has_buffer;
+
+    always @* begin
+        case (job_task)
+            TASK_PACKET: moves_slot = ring_usb_slot;
+            TASK_REPORT: moves_slot = report_slot;
+            TASK_GRANT: moves_slot = next_grant_first;
+            default: moves_slot = ring_cpu_slot;
+        endcase
+    end
+
+    always @* begin
+        counting_slot = moves_slot;
+        if (reads_length && shows_previous) begin
+            counting_slot = ring_cpu_slot - 2'd1;
+            if (!(|ring_cpu_slot)) counting_slot = {setup_slots[2], setup_slots[3] || !setup_slots[2]};
+        end
+    end
+
+    always @* begin
+        if (job_task == TASK_PACKET) counting_amount = packet_length;
+        else if (sets_length) counting_amount = order_length;
+        else if (counting_is_negative) counting_amount = {10'h3FF, !report_is_word};
+        else if ((job_task == TASK_REPORT) && report_moved) counting_amount = {9'd0, report_is_word,
+                !report_is_word};
+        else counting_amount = 11'd0;
+    end
+
+    always @* begin
+        counting_from_zero = !ring_has_level || reads_length;
+        if (moves_grants) counting_from_zero = !ring_has_granted;
+    end
+
+    // The FIFO hears of its buffers in the order of the ring, and of held ones first.
+    always @* begin
+        if (job_task != TASK_GRANT) message = MESSAGE_KIND_NOTHING;
+        else if (|(ring_to_grant & ring_cpu)) message = MESSAGE_KIND_HELD;
+        else if (|ring_to_grant) message = MESSAGE_KIND_GRANT;
+        else message = MESSAGE_KIND_THRESHOLD;
+    end
+
+    // The same rule as the FIFO's own. A held buffer is older, and would be meant instead.
+    always @* begin
+        if (job_task == TASK_END_LOCKED) ends_open = fifo_has_buffer && !cpu_has_buffer
+                && (ring_has_level || order_sets_length || setup_zero_length);
+        else ends_open = (job_task == TASK_END_ANSWERED) && report_ended_open;
+    end
+
+    always @* begin
+        next_grant_start = ring_fifo_slot;
+        if (is_in) next_grant_start = ring_cpu_slot;
+    end
+
+    softfx2_first_slot u_next_grant (
+        .slots(ring_to_grant),
+        .start(next_grant_start),
+        .first(next_grant_first)
+    );
+endmodule
+
+// Goes round a ring to the first slot of a set (TRM 9.3.2).
+module softfx2_first_slot (
+    // The set, one bit for each slot.
+    input  wire [3:0] slots,
+    // The slot to look at first.
+    input  wire [1:0] start,
+    // Slot 0 if the set is empty.
+    output reg  [1:0] first
+);
+    // The lowest slot from `start` on wins. Failing that, the ring wraps to the lowest of all.
+    always @* begin
+        first = 2'd0;
+        if (slots[3]) first = 2'd3;
+        if (slots[2]) first = 2'd2;
+        if (slots[1]) first = 2'd1;
+        if (slots[0]) first = 2'd0;
+        if (slots[3]) first = 2'd3;
+        if (slots[2] && (start <= 2'd2)) first = 2'd2;
+        if (slots[1] && (start <= 2'd1)) first = 2'd1;
+        if (slots[0] && !(|start)) first = 2'd0;
+    end
+endmodule
+
+// Picks one endpoint's settings (TRM 8.4).
+module softfx2_setup_of (
+    // Those of all four.
+    input  wire [3:0] setups_valid,
+    input  wire [3:0] setups_is_in,
+    input  wire [3:0] setups_is_bulk,
+    input  wire [3:0] setups_is_isochronous,
+    input  wire [3:0] setups_is_large,
+    input  wire [3:0] setups_has_three,
+    input  wire [3:0] setups_has_four,
+    input  wire [3:0] setups_borrows_block,
+    input  wire [3:0] setups_wide,
+    input  wire [3:0] setups_auto_commits,
+    input  wire [3:0] setups_zero_length,
+    input  wire [3:0] setups_flags_early,
+    input  wire [3:0] setups_has_auto_length,
+    input  wire [3:0] setups_has_tiny_packets,
+    // 0 to 3 for EP2 to EP8.
+    input  wire [1:0] endpoint,
+    // Follows both combinationally.
+    output wire setup_valid,
+    output wire setup_is_in,
+    output wire setup_is_bulk,
+    output wire setup_is_isochronous,
+    output wire setup_is_large,
+    // The slots that have a buffer: the lowest two, three or four.
+    output wire [3:0] setup_slots,
+    output wire setup_borrows_block,
+    output wire setup_wide,
+    output wire setup_auto_commits,
+    output wire setup_zero_length,
+    output wire setup_flags_early,
+    output wire setup_has_auto_length,
+    output wire setup_has_tiny_packets
+);
+    assign setup_valid = setups_valid[endpoint];
+    assign setup_is_in = setups_is_in[endpoint];
+    assign setup_is_bulk = setups_is_bulk[endpoint];
+    assign setup_is_isochronous = setups_is_isochronous[endpoint];
+    assign setup_is_large = setups_is_large[endpoint];
+    assign setup_slots = {setups_has_four[endpoint], setups_has_three[endpoint], 2'd3};
+    assign setup_borrows_block = setups_borrows_block[endpoint];
+    assign setup_wide = setups_wide[endpoint];
+    assign setup_auto_commits = setups_auto_commits[endpoint];
+    assign setup_zero_length = setups_zero_length[endpoint];
+    assign setup_flags_early = setups_flags_early[endpoint];
+    assign setup_has_auto_length = setups_has_auto_length[endpoint];
+    assign setup_has_tiny_packets = setups_has_tiny_packets[endpoint];
+endmodule
+
+// Turns what firmware, USB and the master do into one job in each clock (TRM 9.3).
+//
+// Grants have the mailbox first. So firmware's end of a packet and the GPIF's trigger find every
+// buffer and threshold in place.
+module softfx2_dispatcher (
+    // The core clock.
     input  wire clock,
-    // Resets each ring in turn, so it must last four clocks.
+    // RESET#, for at least eight clocks.
     input  wire reset,
-    input  wire [4:0] command_register,
+    // The CPU's MOVX accesses to registers.
+    input  wire [15:0] bus_address,
+    input  wire [7:0] bus_data,
+    input  wire bus_write,
+    input  wire bus_read,
+    // The same access, decoded.
+    input  wire [3:0] command_register,
     input  wire [1:0] command_endpoint,
-    input  wire [7:0] command_data,
     input  wire command_write,
     input  wire command_read,
-    // With `command`: it needs a reset of its endpoint.
-    input  wire reshapes,
-    // Held until the job has been given.
-    input  wire has_packet,
+    // The endpoints' directions.
+    input  wire [3:0] is_in,
+    // What the bus's data would change in their settings.
+    input  wire [3:0] changes_reshapes,
+    input  wire [3:0] changes_sets_autoout,
+    // The CPU must not go on yet.
+    output wire hold,
+    // From the USB port.
+    input  wire packet_is_waiting,
     input  wire [1:0] packet_endpoint,
-    // The CPU's end of a packet must be finished without the interface.
-    input  wire goes_alone,
-    // It is waiting for the interface. If IFCLK returns as it gives up, an answer may still come.
-    input  wire has_asked,
-    input  wire has_entry,
-    input  wire [1:0] entry_endpoint,
-    input  wire [1:0] entry_bytes,
-    input  wire entry_closed,
-    input  wire entry_committed,
-    input  wire entry_answered,
-    input  wire entry_reclaimed,
-    input  wire entry_events_counted,
-    input  wire entry_events_stepped,
-    input  wire entry_events_interrupted,
-    input  wire entry_events_finished,
-    output reg  pop,
-    // A ring is passing a void buffer on, which the next entry may count on.
-    input  wire is_tidying,
-    // The endpoints with a buffer to forward.
-    input  wire [3:0] forwarding,
-    // A visit to some endpoint would send a message.
-    input  wire can_send,
-    // The programmable flags depend on it.
-    input  wire high_speed,
-    output wire [2:0] job_task,
+    // Its job is given at this edge.
+    output wire takes_packet,
+    // The state of the mailbox, the reports and IFCLK.
+    input  wire [3:0] crossing_in_mailbox,
+    input  wire crossing_has_report,
+    input  wire crossing_is_silent,
+    input  wire crossing_has_waited,
+    // The queue's oldest report.
+    input  wire [1:0] oldest_endpoint,
+    input  wire [1:0] oldest_slot,
+    input  wire oldest_moved,
+    input  wire oldest_is_word,
+    input  wire oldest_closed,
+    input  wire oldest_committed,
+    input  wire oldest_answered,
+    input  wire oldest_ended_open,
+    // Takes it.
+    output wire pop,
+    // The lockouts in force.
+    input  wire [3:0] locks_locked,
+    input  wire [3:0] locks_cleared,
+    input  wire locks_gpif,
+    // The lockouts that begin at this edge.
+    output wire [3:0] lock_lock,
+    // These are locked too.
+    output wire [3:0] lock_clear,
+    output wire lock_abort_gpif,
+    // Those in force must not end yet.
+    output wire lock_prolong,
+    // What enters the mailbox at this edge.
+    output reg  [3:0] message_kind,
+    output reg  [1:0] message_endpoint,
+    output wire [1:0] message_slot,
+    // The OUT packet in that slot has one byte or two.
+    output wire message_is_tiny,
+    // Its length is odd.
+    output wire message_is_odd,
+    // The OUT bytes granted so far, less the level from which the threshold counts as reached.
+    output wire [14:0] message_bias,
+    // The GPIF must stop.
+    input  wire abort_gpif,
+    // The GPIF's next message, or `Nothing`.
+    input  wire [3:0] gpif_message,
+    // It is the GPIF's turn, so that is sent at this edge.
+    output wire sends_for_gpif,
+    // The job in its first clock.
+    output wire [3:0] job_task,
     output wire [1:0] job_endpoint,
-    // Valid with `Replay`, and its `reclaimed` with `Answer`.
-    output wire [1:0] replayed_endpoint,
-    // The master moved so many.
-    output wire [1:0] replayed_bytes,
-    // It is done with the buffer.
-    output wire replayed_closed,
-    // Its PKTEND committed the oldest closed buffer.
-    output wire replayed_committed,
-    // After all that, the interface has acted on the CPU's end of a packet.
-    output wire replayed_answered,
-    // It gave up the open buffer for that.
-    output wire replayed_reclaimed,
-    // For one clock.
-    // The transaction count went down.
-    output wire events_counted,
-    // INCAD.
-    output wire events_stepped,
-    // GINT.
-    output wire events_interrupted,
-    output wire events_finished
+    // Valid with the jobs that firmware has caused.
+    output wire [1:0] order_endpoint,
+    // The packet is dropped.
+    output wire order_skips,
+    // Its length is `length`, and not what the buffer was filled with.
+    output wire order_sets_length,
+    output wire [10:0] order_length,
+    // Instead, firmware reads EPxBCH or EPxBCL.
+    output wire order_reads_length,
+    // Valid with `Report` and with `EndAnswered`.
+    // The one that the master addressed.
+    output wire [1:0] report_endpoint,
+    // Its open buffer.
+    output wire [1:0] report_slot,
+    // The master made a transfer.
+    output wire report_moved,
+    // That was of two bytes.
+    output wire report_is_word,
+    // The FIFO is done with that buffer.
+    output wire report_closed,
+    // PKTEND committed the oldest closed buffer.
+    output wire report_committed,
+    // After all that, a FIFO has acted on firmware's end of a packet. It may be another FIFO.
+    output wire report_answered,
+    // The packet was the one in its open buffer.
+    output wire report_ended_open,
+    // What earlier jobs have left.
+    input  wire [3:0] backlog_to_visit,
+    input  wire [3:0] backlog_to_grant,
+    input  wire backlog_is_granting,
+    input  wire [3:0] backlog_to_clear,
+    // A `Grant`'s message in its third clock, or else `Nothing`.
+    input  wire [3:0] grant_kind,
+    input  wire [1:0] grant_endpoint,
+    input  wire [1:0] grant_slot,
+    input  wire grant_is_tiny,
+    input  wire grant_is_odd,
+    input  wire [14:0] grant_bias
 );
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_RESET = 5'h12;
-    localparam [4:0] ENDPOINT_REGISTER_OTHER = 5'd0;
-    localparam [2:0] TASK_ALONE = 3'd7;
-    localparam [2:0] TASK_ANSWER = 3'd6;
-    localparam [2:0] TASK_COMMAND = 3'd3;
-    localparam [2:0] TASK_FORWARD = 3'd1;
-    localparam [2:0] TASK_PACKET = 3'd4;
-    localparam [2:0] TASK_REPLAY = 3'd5;
-    localparam [2:0] TASK_RESET = 3'd2;
-    localparam [2:0] TASK_VISIT = 3'd0;
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
 
-    reg  [2:0] current_task = 3'd0;
+    wire mailbox_is_free;
+    // That, and the FIFOs have been told everything.
+    wire is_settled;
+
+    wire [3:0] firmware_job_task;
+    wire [1:0] firmware_job_endpoint;
+    wire firmware_ends_packet;
+    wire [1:0] firmware_order_endpoint;
+    wire firmware_order_skips;
+    wire firmware_order_sets_length;
+    wire [10:0] firmware_order_length;
+    wire firmware_order_reads_length;
+    wire packet_end_is_ending;
+    wire [3:0] packet_end_request;
+    wire [3:0] packet_end_lock;
+    wire packet_end_prolongs;
+    wire [3:0] packet_end_job_task;
+    wire [1:0] packet_end_job_endpoint;
+    wire scheduler_takes_packet;
+    wire scheduler_finishes_end;
+    wire scheduler_pop;
+    reg  [3:0] scheduler_to_grant;
+    wire [3:0] scheduler_job_task;
+    wire [1:0] scheduler_job_endpoint;
+    wire [1:0] scheduler_report_endpoint;
+    wire [1:0] scheduler_report_slot;
+    wire scheduler_report_moved;
+    wire scheduler_report_is_word;
+    wire scheduler_report_closed;
+    wire scheduler_report_committed;
+    wire scheduler_report_answered;
+    wire scheduler_report_ended_open;
+
+    assign hold = packet_end_is_ending;
+    assign takes_packet = scheduler_takes_packet;
+    assign pop = scheduler_pop;
+    assign lock_lock = packet_end_lock;
+    assign lock_clear = backlog_to_clear;
+    assign lock_abort_gpif = abort_gpif;
+    assign lock_prolong = packet_end_prolongs;
+    assign message_slot = grant_slot;
+    assign message_is_tiny = grant_is_tiny;
+    assign message_is_odd = grant_is_odd;
+    assign message_bias = grant_bias;
+    assign sends_for_gpif = is_settled && !packet_end_is_ending && !locks_gpif;
+    assign job_task = scheduler_job_task;
+    assign job_endpoint = scheduler_job_endpoint;
+    assign order_endpoint = firmware_order_endpoint;
+    assign order_skips = firmware_order_skips;
+    assign order_sets_length = firmware_order_sets_length;
+    assign order_length = firmware_order_length;
+    assign order_reads_length = firmware_order_reads_length;
+    assign report_endpoint = scheduler_report_endpoint;
+    assign report_slot = scheduler_report_slot;
+    assign report_moved = scheduler_report_moved;
+    assign report_is_word = scheduler_report_is_word;
+    assign report_closed = scheduler_report_closed;
+    assign report_committed = scheduler_report_committed;
+    assign report_answered = scheduler_report_answered;
+    assign report_ended_open = scheduler_report_ended_open;
+    assign mailbox_is_free = (crossing_in_mailbox == MESSAGE_KIND_NOTHING) && !backlog_is_granting;
+    assign is_settled = mailbox_is_free && !(|(backlog_to_visit | backlog_to_grant | locks_locked));
+
+    always @* begin
+        message_kind = grant_kind;
+        if (sends_for_gpif) message_kind = gpif_message;
+        else if (is_settled) message_kind = packet_end_request;
+    end
+
+    always @* begin
+        message_endpoint = grant_endpoint;
+        if (!sends_for_gpif) begin
+            if (is_settled) message_endpoint = firmware_order_endpoint;
+        end
+    end
+
+    always @* begin
+        scheduler_to_grant = 4'd0;
+        if (mailbox_is_free) scheduler_to_grant = backlog_to_grant & ~locks_locked;
+    end
+
+    softfx2_firmware_decoder u_firmware (
+        .clock(clock),
+        .reset(reset),
+        .bus_address(bus_address),
+        .bus_data(bus_data),
+        .bus_write(bus_write),
+        .bus_read(bus_read),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_write(command_write),
+        .command_read(command_read),
+        .is_in(is_in),
+        .changes_reshapes(changes_reshapes),
+        .changes_sets_autoout(changes_sets_autoout),
+        .job_task(firmware_job_task),
+        .job_endpoint(firmware_job_endpoint),
+        .ends_packet(firmware_ends_packet),
+        .order_endpoint(firmware_order_endpoint),
+        .order_skips(firmware_order_skips),
+        .order_sets_length(firmware_order_sets_length),
+        .order_length(firmware_order_length),
+        .order_reads_length(firmware_order_reads_length)
+    );
+
+    softfx2_packet_end u_packet_end (
+        .clock(clock),
+        .reset(reset),
+        .begins(firmware_ends_packet),
+        .order_endpoint(order_endpoint),
+        .order_skips(order_skips),
+        .order_sets_length(order_sets_length),
+        .order_length(order_length),
+        .order_reads_length(order_reads_length),
+        .is_ending(packet_end_is_ending),
+        .may_send(is_settled),
+        .request(packet_end_request),
+        .crossing_in_mailbox(crossing_in_mailbox),
+        .crossing_has_report(crossing_has_report),
+        .crossing_is_silent(crossing_is_silent),
+        .crossing_has_waited(crossing_has_waited),
+        .locked(locks_locked),
+        .lock(packet_end_lock),
+        .prolongs(packet_end_prolongs),
+        .job_task(packet_end_job_task),
+        .job_endpoint(packet_end_job_endpoint),
+        .finishes(scheduler_finishes_end)
+    );
+
+    softfx2_scheduler u_scheduler (
+        .clock(clock),
+        .reset(reset),
+        .is_firmwares_turn(bus_read || bus_write),
+        .firmware_task(firmware_job_task),
+        .firmware_endpoint(firmware_job_endpoint),
+        .packet_is_waiting(packet_is_waiting),
+        .packet_endpoint(packet_endpoint),
+        .takes_packet(scheduler_takes_packet),
+        .is_ending(hold),
+        .ending_task(packet_end_job_task),
+        .ending_endpoint(packet_end_job_endpoint),
+        .finishes_end(scheduler_finishes_end),
+        .has_report(crossing_has_report),
+        .oldest_endpoint(oldest_endpoint),
+        .oldest_slot(oldest_slot),
+        .oldest_moved(oldest_moved),
+        .oldest_is_word(oldest_is_word),
+        .oldest_closed(oldest_closed),
+        .oldest_committed(oldest_committed),
+        .oldest_answered(oldest_answered),
+        .oldest_ended_open(oldest_ended_open),
+        .pop(scheduler_pop),
+        .to_visit(backlog_to_visit),
+        .to_grant(scheduler_to_grant),
+        .job_task(scheduler_job_task),
+        .job_endpoint(scheduler_job_endpoint),
+        .report_endpoint(scheduler_report_endpoint),
+        .report_slot(scheduler_report_slot),
+        .report_moved(scheduler_report_moved),
+        .report_is_word(scheduler_report_is_word),
+        .report_closed(scheduler_report_closed),
+        .report_committed(scheduler_report_committed),
+        .report_answered(scheduler_report_answered),
+        .report_ended_open(scheduler_report_ended_open)
+    );
+endmodule
+
+// Picks the next job, by a fixed order of urgency (TRM 9.3).
+//
+// Firmware is first, since it cannot wait. The last two kinds come only in clocks with no report,
+// and each is needed only a few times for each packet, so none starves another.
+module softfx2_scheduler (
+    // The core clock.
+    input  wire clock,
+    // Resets each endpoint in turn, so it must last four clocks.
+    input  wire reset,
+    // Firmware accesses a register, which it does at most once in ten clocks.
+    input  wire is_firmwares_turn,
+    // The job for that access. It is decoded too late to give up its turn if it is `Idle`.
+    input  wire [3:0] firmware_task,
+    input  wire [1:0] firmware_endpoint,
+    // From the USB port.
+    input  wire packet_is_waiting,
+    input  wire [1:0] packet_endpoint,
+    // Its job is given at this edge.
+    output reg  takes_packet,
+    // Firmware is waiting for the end of an IN packet.
+    input  wire is_ending,
+    // That packet's endpoint, with `EndLocked` once that is due.
+    input  wire [3:0] ending_task,
+    input  wire [1:0] ending_endpoint,
+    // Either job that ends it is given at this edge.
+    output reg  finishes_end,
+    // The queue is not empty.
+    input  wire has_report,
+    // The queue's oldest report.
+    input  wire [1:0] oldest_endpoint,
+    input  wire [1:0] oldest_slot,
+    input  wire oldest_moved,
+    input  wire oldest_is_word,
+    input  wire oldest_closed,
+    input  wire oldest_committed,
+    input  wire oldest_answered,
+    input  wire oldest_ended_open,
+    // Its job is given at this edge.
+    output reg  pop,
+    // The endpoints that need a `Visit`.
+    input  wire [3:0] to_visit,
+    // Those that need a `Grant`, while the mailbox is free for one.
+    input  wire [3:0] to_grant,
+    // From flip-flops.
+    output wire [3:0] job_task,
+    output wire [1:0] job_endpoint,
+    // Valid with `Report` and with `EndAnswered`.
+    // The one that the master addressed.
+    output wire [1:0] report_endpoint,
+    // Its open buffer.
+    output wire [1:0] report_slot,
+    // The master made a transfer.
+    output wire report_moved,
+    // That was of two bytes.
+    output wire report_is_word,
+    // The FIFO is done with that buffer.
+    output wire report_closed,
+    // PKTEND committed the oldest closed buffer.
+    output wire report_committed,
+    // After all that, a FIFO has acted on firmware's end of a packet. It may be another FIFO.
+    output wire report_answered,
+    // The packet was the one in its open buffer.
+    output wire report_ended_open
+);
+    localparam [3:0] TASK_END_ANSWERED = 4'd9;
+    localparam [3:0] TASK_GRANT = 4'd2;
+    localparam [3:0] TASK_IDLE = 4'd0;
+    localparam [3:0] TASK_PACKET = 4'd7;
+    localparam [3:0] TASK_REPORT = 4'd8;
+    localparam [3:0] TASK_RESET = 4'd4;
+    localparam [3:0] TASK_VISIT = 4'd3;
+
+    reg  [3:0] current_task = 4'd0;
     reg  [1:0] current_endpoint = 2'd0;
     reg  [1:0] latest_endpoint = 2'd0;
-    reg  [1:0] latest_bytes = 2'd0;
+    reg  [1:0] latest_slot = 2'd0;
+    reg  latest_moved = 1'b0;
+    reg  latest_is_word = 1'b0;
     reg  latest_closed = 1'b0;
     reg  latest_committed = 1'b0;
     reg  latest_answered = 1'b0;
-    reg  latest_reclaimed = 1'b0;
-    reg  latest_events_counted = 1'b0;
-    reg  latest_events_stepped = 1'b0;
-    reg  latest_events_interrupted = 1'b0;
-    reg  latest_events_finished = 1'b0;
-    reg  [1:0] turn = 2'd0;
-    // Visits since the last change, up to a whole round.
-    reg  [2:0] idle_visits = 3'd0;
-    reg  was_high_speed = 1'b0;
+    reg  latest_ended_open = 1'b0;
+    // The latest report needs a second job, for its answer.
+    reg  has_answer = 1'b0;
 
-    wire is_awaited;
-    wire has_made_round;
-    wire is_from_cpu;
-    // The job in hand may leave a void buffer to pass on.
-    wire unsettles;
+    reg  [3:0] wanting;
 
     assign job_task = current_task;
     assign job_endpoint = current_endpoint;
-    assign replayed_endpoint = latest_endpoint;
-    assign replayed_bytes = latest_bytes;
-    assign replayed_closed = latest_closed;
-    assign replayed_committed = latest_committed;
-    assign replayed_answered = latest_answered;
-    assign replayed_reclaimed = latest_reclaimed;
-    assign events_counted = latest_events_counted;
-    assign events_stepped = latest_events_stepped;
-    assign events_interrupted = latest_events_interrupted;
-    assign events_finished = latest_events_finished;
-    assign is_awaited = can_send || (|forwarding);
-    assign has_made_round = idle_visits[2];
-    assign is_from_cpu = (command_read || command_write) && (command_register != ENDPOINT_REGISTER_OTHER);
-    assign unsettles = (current_task == TASK_REPLAY) && latest_closed;
+    assign report_endpoint = latest_endpoint;
+    assign report_slot = latest_slot;
+    assign report_moved = latest_moved;
+    assign report_is_word = latest_is_word;
+    assign report_closed = latest_closed;
+    assign report_committed = latest_committed;
+    assign report_answered = latest_answered;
+    assign report_ended_open = latest_ended_open;
 
     always @* begin
-        pop = 1'b0;
+        takes_packet = 1'b0;
         if (!reset) begin
-            if (!is_from_cpu) begin
-                if (!(has_packet && (current_task != TASK_PACKET))) begin
-                    if (!latest_answered) begin
-                        if (has_entry && !is_tidying && !unsettles) pop = 1'b1;
+            if (!is_firmwares_turn) begin
+                if (packet_is_waiting) takes_packet = 1'b1;
+            end
+        end
+    end
+
+    always @* begin
+        finishes_end = 1'b0;
+        if (!reset) begin
+            if (!is_firmwares_turn) begin
+                if (!packet_is_waiting) begin
+                    if (has_answer) finishes_end = 1'b1;
+                    else if (!has_report) begin
+                        if (ending_task != TASK_IDLE) finishes_end = 1'b1;
                     end
                 end
             end
         end
     end
 
-    always @(posedge clock) begin
-        was_high_speed <= high_speed;
-        if ((current_task != TASK_VISIT) || is_tidying || (high_speed != was_high_speed)) idle_visits <= 3'd0;
-        else if (!has_made_round) idle_visits <= idle_visits + 3'd1;
-        latest_events_counted <= 1'b0;
-        latest_events_stepped <= 1'b0;
-        latest_events_interrupted <= 1'b0;
-        latest_events_finished <= 1'b0;
-        current_endpoint <= command_endpoint;
-        if (reset) begin
-            current_task <= TASK_RESET;
-            current_endpoint <= turn;
-            turn <= turn + 2'd1;
-            latest_answered <= 1'b0;
-        end else if (is_from_cpu) begin
-            current_task <= TASK_COMMAND;
-            if (command_write) begin
-                turn <= command_endpoint;
-                if (reshapes
-                        || (command_register == ENDPOINT_REGISTER_FIFO_RESET)) current_task <= TASK_RESET;
-            end
-        end else if (has_packet && (current_task != TASK_PACKET)) begin
-            current_task <= TASK_PACKET;
-            current_endpoint <= packet_endpoint;
-        end else if (latest_answered) begin
-            current_task <= TASK_ANSWER;
-            latest_answered <= 1'b0;
-        end else if (has_entry && !is_tidying && !unsettles) begin
-            current_task <= TASK_REPLAY;
-            current_endpoint <= entry_endpoint;
-            latest_endpoint <= entry_endpoint;
-            latest_bytes <= entry_bytes;
-            latest_closed <= entry_closed;
-            latest_committed <= entry_committed;
-            latest_answered <= entry_answered;
-            latest_reclaimed <= entry_reclaimed;
-            latest_answered <= entry_answered && has_asked;
-            latest_events_counted <= entry_events_counted;
-            latest_events_stepped <= entry_events_stepped;
-            latest_events_interrupted <= entry_events_interrupted;
-            latest_events_finished <= entry_events_finished;
-        end else if (goes_alone && (current_task != TASK_ALONE)
-                && (current_task != TASK_ANSWER)) current_task <= TASK_ALONE;
-        else begin
-            current_task <= TASK_FORWARD;
-            current_endpoint <= turn;
-            if (!forwarding[turn]) begin
-                current_task <= TASK_VISIT;
-                if (is_awaited || !has_made_round) turn <= turn + 2'd1;
+    // Reports that come now count for nothing, but the queue must not fill.
+    always @* begin
+        pop = 1'b0;
+        if (reset) pop = has_report;
+        else if (!is_firmwares_turn) begin
+            if (!packet_is_waiting) begin
+                if (!has_answer) begin
+                    if (has_report) pop = 1'b1;
+                end
             end
         end
     end
+
+    always @* begin
+        wanting = to_grant;
+        if (|to_visit) wanting = to_visit;
+    end
+
+    always @(posedge clock) begin
+        current_task <= TASK_IDLE;
+        if (reset) begin
+            current_task <= TASK_RESET;
+            current_endpoint <= current_endpoint + 2'd1;
+        end else if (is_firmwares_turn) begin
+            current_task <= firmware_task;
+            current_endpoint <= firmware_endpoint;
+        end else if (packet_is_waiting) begin
+            current_task <= TASK_PACKET;
+            current_endpoint <= packet_endpoint;
+        end else if (has_answer) begin
+            current_task <= TASK_END_ANSWERED;
+            current_endpoint <= ending_endpoint;
+        end else if (has_report) begin
+            current_task <= TASK_REPORT;
+            current_endpoint <= oldest_endpoint;
+        end else if (ending_task != TASK_IDLE) begin
+            current_task <= ending_task;
+            current_endpoint <= ending_endpoint;
+        end else if (|wanting) begin
+            current_task <= TASK_GRANT;
+            if (|to_visit) current_task <= TASK_VISIT;
+            if (wanting[3]) current_endpoint <= 2'd3;
+            if (wanting[2]) current_endpoint <= 2'd2;
+            if (wanting[1]) current_endpoint <= 2'd1;
+            if (wanting[0]) current_endpoint <= 2'd0;
+        end
+        if (pop) begin
+            latest_endpoint <= oldest_endpoint;
+            latest_slot <= oldest_slot;
+            latest_moved <= oldest_moved;
+            latest_is_word <= oldest_is_word;
+            latest_closed <= oldest_closed;
+            latest_committed <= oldest_committed;
+            latest_answered <= oldest_answered;
+            latest_ended_open <= oldest_ended_open;
+            has_answer <= oldest_answered && is_ending;
+        end
+        if (finishes_end || reset) has_answer <= 1'b0;
+    end
 endmodule
 
-// Holds REVCTL, and follows the end of an IN packet until the ledger has finished it.
-//
-// The open IN buffer belongs to the interface, which may be writing to it in this very clock. So
-// it is asked to give the buffer up, and the CPU is held until it answers. Only if it has no
-// buffer, or no clock, does the core act alone.
-//
-// The clock may come back at that very moment. So the core first withdraws its request, and waits
-// for an answer that may be on its way. Then it recalls the buffers with a flush, and counts the
-// words that came before that.
-module softfx2_intent_decoder (
+// Follows INPKTEND, or EPxBCL on an IN endpoint, until its job is given (TRM 9.3.7, 9.3.8).
+module softfx2_packet_end (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // One clock, as firmware writes.
+    input  wire begins,
+    // Valid from the clock after `begins`, since the CPU is then held.
+    input  wire [1:0] order_endpoint,
+    input  wire order_skips,
+    input  wire order_sets_length,
+    input  wire [10:0] order_length,
+    input  wire order_reads_length,
+    // From the clock after `begins`: the CPU must wait.
+    output wire is_ending,
+    // The mailbox is empty, and the FIFOs have been told everything.
+    input  wire may_send,
+    // The message to send at this edge, or `Nothing`.
+    output reg  [3:0] request,
+    // The state of IFCLK and of the lockout's wait.
+    input  wire [3:0] crossing_in_mailbox,
+    input  wire crossing_has_report,
+    input  wire crossing_is_silent,
+    input  wire crossing_has_waited,
+    // The FIFOs that are locked out.
+    input  wire [3:0] locked,
+    // The FIFO to lock out at this edge, if any.
+    output reg  [3:0] lock,
+    // The lockout must last.
+    output wire prolongs,
+    // `EndLocked` once that is due. The scheduler gives it only after the last report.
+    output reg  [3:0] job_task,
+    output wire [1:0] job_endpoint,
+    // That job or `EndAnswered` is given at this edge.
+    input  wire finishes
+);
+    localparam [1:0] END_PHASE_AWAIT_ANSWER = 2'd2;
+    localparam [1:0] END_PHASE_AWAIT_MAILBOX = 2'd1;
+    localparam [1:0] END_PHASE_IDLE = 2'd0;
+    localparam [1:0] END_PHASE_LOCKED_OUT = 2'd3;
+    localparam [3:0] MESSAGE_KIND_DISCARD_PACKET = 4'd6;
+    localparam [3:0] MESSAGE_KIND_END_PACKET = 4'd4;
+    localparam [3:0] MESSAGE_KIND_FORCE_PACKET = 4'd5;
+    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam [3:0] TASK_END_LOCKED = 4'hA;
+    localparam [3:0] TASK_IDLE = 4'd0;
+
+    reg  [1:0] phase = 2'd0;
+
+    wire gives_up;
+
+    assign is_ending = phase != END_PHASE_IDLE;
+    assign prolongs = phase == END_PHASE_LOCKED_OUT;
+    assign job_endpoint = order_endpoint;
+    assign gives_up = is_ending && crossing_is_silent;
+
+    always @* begin
+        if ((phase != END_PHASE_AWAIT_MAILBOX) || !may_send) request = MESSAGE_KIND_NOTHING;
+        else if (order_skips) request = MESSAGE_KIND_DISCARD_PACKET;
+        else if (order_sets_length) request = MESSAGE_KIND_FORCE_PACKET;
+        else request = MESSAGE_KIND_END_PACKET;
+    end
+
+    // A FIFO that is locked out already need not be waited for again.
+    always @* begin
+        lock = 4'd0;
+        if (gives_up) lock = (4'd1 << order_endpoint) & ~locked;
+    end
+
+    always @* begin
+        job_task = TASK_IDLE;
+        if (prolongs && crossing_has_waited) job_task = TASK_END_LOCKED;
+    end
+
+    always @(posedge clock) begin
+        if (finishes || reset) phase <= END_PHASE_IDLE;
+        else if (gives_up) phase <= END_PHASE_LOCKED_OUT;
+        else if ((phase == END_PHASE_AWAIT_MAILBOX) && may_send) phase <= END_PHASE_AWAIT_ANSWER;
+        else if (begins) phase <= END_PHASE_AWAIT_MAILBOX;
+    end
+endmodule
+
+// Turns commands into jobs. Holds REVCTL and the EPxBCH latches (TRM 9.3.5 to 9.3.8, 15.5.9).
+module softfx2_firmware_decoder (
+    // The core clock.
+    input  wire clock,
+    // RESET#.
+    input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
-    input  wire [4:0] command_register,
+    // The same access, decoded.
+    input  wire [3:0] command_register,
     input  wire [1:0] command_endpoint,
-    input  wire [7:0] command_data,
     input  wire command_write,
     input  wire command_read,
-    input  wire [2:0] job_task,
-    input  wire [1:0] job_endpoint,
-    // One bit for each endpoint.
+    // The endpoints' directions.
     input  wire [3:0] is_in,
-    input  wire [3:0] has_lent,
-    // The EPxBCH latch of the command's endpoint.
-    input  wire [2:0] count_high,
-    input  wire is_silent,
-    // An answer may be in the journal, or with the scheduler.
-    input  wire may_have_answer,
-    // The `Alone` job has only recalled the buffers, and must come again.
-    input  wire recalls,
-    // Every entry from before the latest flush has crossed.
-    input  wire has_waited,
-    // Valid from the clock after the command.
-    // The command is a commit or a skip on an OUT endpoint.
-    output wire intent_commits_out,
-    output wire intent_skips,
-    // The length is `length`, and not what the buffer was filled with.
-    output wire intent_sets_length,
-    output reg  [10:0] intent_length,
-    // REVCTL.DYN_OUT.
-    output wire dynamic_out,
-    // The end of an IN packet is not finished. `command` stays, since the CPU is held.
-    output wire is_ending,
-    // The message to send for it, or `Nothing`.
-    output reg  [3:0] request,
-    input  wire request_sent,
-    output wire has_asked,
-    output wire withdraws,
-    output wire goes_alone,
-    // The endpoint is being flushed for this end of a packet, and its entries still count.
-    output wire has_recalled
+    // What the bus's data would change.
+    input  wire [3:0] changes_reshapes,
+    input  wire [3:0] changes_sets_autoout,
+    // With `command`: its job, which cannot wait. Otherwise `Idle`.
+    output reg  [3:0] job_task,
+    output wire [1:0] job_endpoint,
+    // With `command`, in place of a job: it ends an IN packet, for which the FIFO must be asked.
+    output wire ends_packet,
+    // From the clock after `command` until the next MOVX.
+    output wire [1:0] order_endpoint,
+    // The packet is dropped.
+    output wire order_skips,
+    // Its length is `length`, and not what the buffer was filled with.
+    output wire order_sets_length,
+    output wire [10:0] order_length,
+    // Instead, firmware reads EPxBCH or EPxBCL.
+    output wire order_reads_length
 );
-    localparam [4:0] ENDPOINT_REGISTER_BC_H = 5'd7;
-    localparam [4:0] ENDPOINT_REGISTER_BC_L = 5'd8;
-    localparam [4:0] ENDPOINT_REGISTER_IN_PKT_END = 5'h13;
-    localparam [4:0] ENDPOINT_REGISTER_OUT_PKT_END = 5'h14;
-    localparam [3:0] MESSAGE_KIND_DISCARD_PACKET = 4'd5;
-    localparam [3:0] MESSAGE_KIND_END_PACKET = 4'd3;
-    localparam [3:0] MESSAGE_KIND_FORCE_PACKET = 4'd4;
-    localparam [3:0] MESSAGE_KIND_NOTHING = 4'd0;
+    localparam [3:0] ENDPOINT_REGISTER_BC_H = 4'd7;
+    localparam [3:0] ENDPOINT_REGISTER_BC_L = 4'd8;
+    localparam [3:0] ENDPOINT_REGISTER_CFG = 4'd1;
+    localparam [3:0] ENDPOINT_REGISTER_FIFO_CFG = 4'd2;
+    localparam [3:0] ENDPOINT_REGISTER_FIFO_RESET = 4'hD;
+    localparam [3:0] ENDPOINT_REGISTER_IN_PKT_END = 4'hE;
+    localparam [3:0] ENDPOINT_REGISTER_OUT_PKT_END = 4'hF;
     localparam REG_INPKTEND_SKIP = 7;
     localparam [15:0] REG_REVCTL = 16'hE60B;
     localparam REG_REVCTL_DYN_OUT = 1;
     localparam REG_REVCTL_ENH_PKT = 0;
-    localparam [2:0] TASK_ALONE = 3'd7;
-    localparam [2:0] TASK_ANSWER = 3'd6;
+    localparam [3:0] TASK_COMMIT = 4'd6;
+    localparam [3:0] TASK_IDLE = 4'd0;
+    localparam [3:0] TASK_READ = 4'd1;
+    localparam [3:0] TASK_RESET = 4'd4;
+    localparam [3:0] TASK_SKIP_ALL = 4'd5;
+    localparam [3:0] TASK_VISIT = 4'd3;
 
     reg  [1:0] revctl = 2'd0;
     // EPxBCH has been written since the endpoint's last commit or skip.
     reg  [3:0] has_count_high = 4'd0;
-    reg  current_commits_out = 1'b0;
-    reg  current_skips = 1'b0;
-    reg  current_sets_length = 1'b0;
-    reg  [10:0] current_length = 11'd0;
-    reg  ending = 1'b0;
-    reg  asked = 1'b0;
-    // Clocks since the request was withdrawn, up to four. An answer takes three to cross.
-    reg  [2:0] withdrawn_for = 3'd0;
-    reg  recalled = 1'b0;
+    reg  [1:0] latest_endpoint = 2'd0;
+    reg  latest_skips = 1'b0;
+    reg  latest_sets_length = 1'b0;
+    reg  [10:0] latest_length = 11'd0;
+    reg  latest_reads_length = 1'b0;
 
-    wire enhanced;
+    wire is_enhanced;
     wire to_in;
     wire is_count;
     wire skip_bit;
     wire commits_out;
-    wire is_unreachable;
 
-    assign intent_commits_out = current_commits_out;
-    assign intent_skips = current_skips;
-    assign intent_sets_length = current_sets_length;
-    assign dynamic_out = revctl[REG_REVCTL_DYN_OUT];
-    assign is_ending = ending;
-    assign has_asked = asked;
-    assign withdraws = asked && is_silent && !(|withdrawn_for);
-    assign goes_alone = ending && !asked && is_unreachable && has_waited;
-    assign has_recalled = recalled;
-    assign enhanced = revctl[REG_REVCTL_ENH_PKT];
+    wire [3:0] bch_columns_0;
+    wire [3:0] bch_columns_1;
+    wire [3:0] bch_columns_2;
+    wire [3:0] bch_columns_3;
+    wire [3:0] bch_columns_4;
+    wire [3:0] bch_columns_5;
+    wire [3:0] bch_columns_6;
+    wire [3:0] bch_columns_7;
+    wire [7:0] bch_selected;
+
+    assign job_endpoint = command_endpoint;
+    assign ends_packet = command_write && to_in
+            && (is_count || (command_register == ENDPOINT_REGISTER_IN_PKT_END));
+    assign order_endpoint = latest_endpoint;
+    assign order_skips = latest_skips;
+    assign order_sets_length = latest_sets_length;
+    assign order_length = latest_length;
+    assign order_reads_length = latest_reads_length;
+    assign is_enhanced = revctl[REG_REVCTL_ENH_PKT];
     assign to_in = is_in[command_endpoint];
     assign is_count = command_register == ENDPOINT_REGISTER_BC_L;
-    assign skip_bit = command_data[REG_INPKTEND_SKIP];
-    assign commits_out = command_write && !to_in
-            && (is_count || ((command_register == ENDPOINT_REGISTER_OUT_PKT_END) && enhanced));
-    assign is_unreachable = is_silent || !has_lent[command_endpoint];
+    assign skip_bit = bus_data[REG_INPKTEND_SKIP];
+    assign commits_out = !to_in
+            && (is_count || ((command_register == ENDPOINT_REGISTER_OUT_PKT_END) && is_enhanced));
 
+    // Any other setting may move a flag, or let a buffer go on by itself.
     always @* begin
-        intent_length = current_length;
-        intent_length = (current_length & 11'h700) | {3'd0, command_data};
-    end
-
-    always @* begin
-        if (!ending || asked || is_unreachable || (job_task == TASK_ALONE)) request = MESSAGE_KIND_NOTHING;
-        else if (current_skips) request = MESSAGE_KIND_DISCARD_PACKET;
-        else if (current_sets_length) request = MESSAGE_KIND_FORCE_PACKET;
-        else request = MESSAGE_KIND_END_PACKET;
+        if (command_read) job_task = TASK_READ;
+        else if (!command_write || ends_packet) job_task = TASK_IDLE;
+        else if (commits_out) job_task = TASK_COMMIT;
+        else if ((command_register == ENDPOINT_REGISTER_FIFO_RESET)
+                || ((command_register == ENDPOINT_REGISTER_CFG)
+                && changes_reshapes[command_endpoint])) job_task = TASK_RESET;
+        else if ((command_register == ENDPOINT_REGISTER_FIFO_CFG) && changes_sets_autoout[command_endpoint]
+                && !revctl[REG_REVCTL_DYN_OUT]) job_task = TASK_SKIP_ALL;
+        else job_task = TASK_VISIT;
     end
 
     always @(posedge clock) begin
-        current_commits_out <= commits_out;
-        if (command_write) begin
-            current_length <= {count_high, 8'd0};
-            current_sets_length <= is_count && (to_in || enhanced);
-            if (!is_count) current_skips <= skip_bit && enhanced;
-            else if (to_in) current_skips <= 1'b0;
-            else if (enhanced) current_skips <= (command_data == 8'h80) && !has_count_high[command_endpoint];
-            else current_skips <= skip_bit;
-            if (to_in && (is_count || (command_register == ENDPOINT_REGISTER_IN_PKT_END))) ending <= 1'b1;
+        // No buffer is longer, and a FIFO would never get to the end of one that was.
+        // Firmware written for ENH_PKT = 0 skips with 0x80. One that means 128 bytes has
+        // written EPxBCH.
+        if (bus_read || bus_write) begin
+            latest_endpoint <= command_endpoint;
+            latest_reads_length <= is_count || (command_register == ENDPOINT_REGISTER_BC_H);
+            latest_sets_length <= is_count && (to_in || is_enhanced);
+            latest_length <= {bch_selected[2:0], bus_data};
+            if (bch_selected[2]) latest_length <= 11'h400;
+            if (!is_count) latest_skips <= skip_bit && is_enhanced;
+            else if (to_in) latest_skips <= 1'b0;
+            else if (is_enhanced) latest_skips <= (bus_data == 8'h80) && !has_count_high[command_endpoint];
+            else latest_skips <= skip_bit;
         end
-        if (commits_out
-                || (command_write
-                && (command_register == ENDPOINT_REGISTER_BC_H))) has_count_high <= (has_count_high
-                & ~(4'd1 << command_endpoint)) | ({3'd0, !commits_out} << command_endpoint);
-        if (request_sent) asked <= 1'b1;
-        if (!asked) withdrawn_for <= 3'd0;
-        else if (withdrawn_for[2]) asked <= may_have_answer;
-        else if (withdraws || (|withdrawn_for)) withdrawn_for <= withdrawn_for + 3'd1;
-        if ((job_task == TASK_ANSWER) || (job_task == TASK_ALONE) || reset) begin
-            ending <= recalls;
-            recalled <= recalls;
-            asked <= 1'b0;
-        end
+        if (command_write && (command_endpoint == 2'd0)
+                && (commits_out
+                || (command_register == ENDPOINT_REGISTER_BC_H))) has_count_high <= {has_count_high[3:1],
+                !commits_out};
+        if (command_write && (command_endpoint == 2'd1)
+                && (commits_out
+                || (command_register == ENDPOINT_REGISTER_BC_H))) has_count_high <= {has_count_high[3:2],
+                !commits_out, has_count_high[0]};
+        if (command_write && (command_endpoint == 2'd2)
+                && (commits_out
+                || (command_register == ENDPOINT_REGISTER_BC_H))) has_count_high <= {has_count_high[3],
+                !commits_out, has_count_high[1:0]};
+        if (command_write && (command_endpoint == 2'd3)
+                && (commits_out
+                || (command_register == ENDPOINT_REGISTER_BC_H))) has_count_high <= {!commits_out,
+                has_count_high[2:0]};
         if (bus_write && (bus_address == REG_REVCTL)) revctl <= bus_data[1:0];
         if (reset) begin
             revctl <= 2'd0;
             has_count_high <= 4'd0;
         end
     end
-endmodule
 
-// The books of one endpoint.
-module softfx2_ring (
-    input  wire clock,
-    // A change of direction or of buffers must be followed by a reset.
-    input  wire setup_valid,
-    input  wire setup_is_in,
-    input  wire [1:0] setup_transfer_type,
-    input  wire setup_is_large,
-    input  wire [1:0] setup_last_slot,
-    input  wire [2:0] setup_base,
-    input  wire setup_wide,
-    input  wire setup_automatic,
-    input  wire setup_zero_length,
-    input  wire setup_early,
-    input  wire [10:0] setup_packet_length,
-    input  wire [12:0] setup_threshold,
-    input  wire setup_at_least,
-    input  wire setup_counts_packets,
-    // `moves` are meant for this ring.
-    input  wire selected,
-    input  wire moves_reset,
-    input  wire moves_from_usb,
-    input  wire moves_from_cpu,
-    input  wire moves_from_interface,
-    input  wire moves_void,
-    input  wire moves_lend,
-    // The interface forgets its buffers, which must be lent again.
-    input  wire flushing,
-    output wire [2:0] state_usb_count,
-    output wire [1:0] state_usb_slot,
-    output wire [2:0] state_cpu_count,
-    // The CPU's oldest buffer, or else the next that it will get.
-    output wire [1:0] state_cpu_slot,
-    output wire [2:0] state_interface_count,
-    output wire [1:0] state_interface_slot,
-    // The interface has been told of at least one of its buffers.
-    output wire state_has_lent,
-    // It has one of which it has not been told.
-    output wire state_can_lend,
-    output wire [1:0] state_slot_to_lend,
-    output wire [3:0] state_voids,
-    // The ring is passing a void buffer on at this edge.
-    output wire state_is_tidying
-);
-    reg  [3:0] voids = 4'd0;
-    // Those of the interface's buffers that have been lent, or passed over as void.
-    reg  [2:0] lent = 3'd0;
-    reg  [1:0] slot_to_lend = 2'd0;
-
-    wire resets;
-    wire drops_in;
-    wire drops_out;
-    wire leaves_usb;
-    wire leaves_cpu;
-    wire leaves_interface;
-    reg  [3:0] marked;
-    wire has_unlent;
-    wire next_is_void;
-    wire lends;
-
-    reg  usb_gains;
-    wire [2:0] usb_count;
-    wire [1:0] usb_slot;
-    wire [1:0] usb_new_slot;
-    reg  cpu_gains;
-    wire [2:0] cpu_count;
-    wire [1:0] cpu_slot;
-    wire [1:0] cpu_new_slot;
-    reg  bus_gains;
-    wire [2:0] bus_count;
-    wire [1:0] bus_slot;
-    wire [1:0] bus_new_slot;
-
-    assign state_usb_count = usb_count;
-    assign state_usb_slot = usb_slot;
-    assign state_cpu_count = cpu_count;
-    assign state_cpu_slot = cpu_slot;
-    assign state_interface_count = bus_count;
-    assign state_interface_slot = bus_slot;
-    assign state_has_lent = (|lent) && !flushing;
-    assign state_can_lend = has_unlent && !next_is_void && setup_valid && !flushing;
-    assign state_slot_to_lend = slot_to_lend;
-    assign state_voids = voids;
-    assign state_is_tidying = drops_in || drops_out;
-    assign resets = selected && moves_reset;
-    assign drops_in = setup_is_in && (|usb_count) && voids[usb_slot];
-    assign drops_out = !setup_is_in && (|bus_count) && voids[bus_slot];
-    assign leaves_usb = drops_in || (selected && moves_from_usb && (|usb_count));
-    assign leaves_cpu = selected && moves_from_cpu && ((|cpu_count) || (setup_is_in && leaves_interface));
-    assign leaves_interface = drops_out || (selected && moves_from_interface && (|bus_count));
-    assign has_unlent = lent != bus_count;
-    assign next_is_void = !setup_is_in && voids[slot_to_lend];
-    assign lends = (has_unlent && next_is_void) || (selected && moves_lend);
-
-    always @* begin
-        marked = voids;
-        if ((leaves_cpu && (cpu_slot == 2'd0))
-                || (leaves_usb && !setup_is_in && (usb_slot == 2'd0))) marked = {marked[3:1], moves_void};
-        if ((leaves_cpu && (cpu_slot == 2'd1))
-                || (leaves_usb && !setup_is_in && (usb_slot == 2'd1))) marked = {marked[3:2], moves_void,
-                marked[0]};
-        if ((leaves_cpu && (cpu_slot == 2'd2))
-                || (leaves_usb && !setup_is_in && (usb_slot == 2'd2))) marked = {marked[3], moves_void,
-                marked[1:0]};
-        if ((leaves_cpu && (cpu_slot == 2'd3))
-                || (leaves_usb && !setup_is_in && (usb_slot == 2'd3))) marked = {moves_void, marked[2:0]};
-    end
-
-    always @* begin
-        if (setup_is_in) usb_gains = leaves_cpu;
-        else usb_gains = leaves_interface;
-    end
-
-    always @* begin
-        if (setup_is_in) cpu_gains = leaves_interface;
-        else cpu_gains = leaves_usb;
-    end
-
-    always @* begin
-        if (setup_is_in) bus_gains = leaves_usb;
-        else bus_gains = leaves_cpu;
-    end
-
-    always @(posedge clock) begin
-        voids <= marked;
-        if (resets) voids <= 4'hF;
-        if (lends && !leaves_interface) lent <= lent + 3'd1;
-        else if (leaves_interface && !lends) lent <= lent - 3'd1;
-        if (lends) begin
-            slot_to_lend <= slot_to_lend + 2'd1;
-            if (slot_to_lend == setup_last_slot) slot_to_lend <= 2'd0;
-        end
-        if (flushing) begin
-            lent <= 3'd0;
-            slot_to_lend <= bus_new_slot;
-        end
-    end
-
-    softfx2_share u_usb (
+    softfx2_register_set #(
+        .REGISTER(4'd7),
+        .WRITABLE_0(8'd7),
+        .WRITABLE_1(8'd3),
+        .WRITABLE_2(8'd7),
+        .WRITABLE_3(8'd3),
+        .AT_RESET_0(8'd0),
+        .AT_RESET_1(8'd0),
+        .AT_RESET_2(8'd0),
+        .AT_RESET_3(8'd0)
+    ) u_bch (
         .clock(clock),
-        .last_slot(setup_last_slot),
-        .reset(resets),
-        .is_first_owner(1'b0),
-        .gains(usb_gains),
-        .loses(leaves_usb),
-        .count(usb_count),
-        .slot(usb_slot),
-        .new_slot(usb_new_slot)
-    );
-
-    softfx2_share u_cpu (
-        .clock(clock),
-        .last_slot(setup_last_slot),
-        .reset(resets),
-        .is_first_owner(!setup_is_in),
-        .gains(cpu_gains),
-        .loses(leaves_cpu),
-        .count(cpu_count),
-        .slot(cpu_slot),
-        .new_slot(cpu_new_slot)
-    );
-
-    softfx2_share u_bus (
-        .clock(clock),
-        .last_slot(setup_last_slot),
-        .reset(resets),
-        .is_first_owner(setup_is_in),
-        .gains(bus_gains),
-        .loses(leaves_interface),
-        .count(bus_count),
-        .slot(bus_slot),
-        .new_slot(bus_new_slot)
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_write(command_write),
+        .command_read(command_read),
+        .data(bus_data),
+        .columns_0(bch_columns_0),
+        .columns_1(bch_columns_1),
+        .columns_2(bch_columns_2),
+        .columns_3(bch_columns_3),
+        .columns_4(bch_columns_4),
+        .columns_5(bch_columns_5),
+        .columns_6(bch_columns_6),
+        .columns_7(bch_columns_7),
+        .selection(command_endpoint),
+        .selected(bch_selected)
     );
 endmodule
 
-// One owner's part of a ring.
-module softfx2_share (
-    input  wire clock,
-    input  wire [1:0] last_slot,
-    input  wire reset,
-    // A reset gives this owner every buffer.
-    input  wire is_first_owner,
-    input  wire gains,
-    input  wire loses,
-    output wire [2:0] count,
-    output wire [1:0] slot,
-    // What `slot` becomes at this edge.
-    output reg  [1:0] new_slot
-);
-    reg  [2:0] buffers = 3'd0;
-    reg  [1:0] oldest = 2'd0;
-
-    assign count = buffers;
-    assign slot = oldest;
-
-    always @* begin
-        new_slot = oldest;
-        if (reset || (loses && (oldest == last_slot))) new_slot = 2'd0;
-        else if (loses) new_slot = oldest + 2'd1;
-    end
-
-    always @(posedge clock) begin
-        if (gains && !loses) buffers <= buffers + 3'd1;
-        else if (loses && !gains) buffers <= buffers - 3'd1;
-        oldest <= new_slot;
-        if (reset) begin
-            buffers <= 3'd0;
-            if (is_first_owner) buffers <= {1'b0, last_slot} + 3'd1;
-        end
-    end
-endmodule
-
-// Holds an endpoint's EPxCFG, EPxFIFOCFG, EPxAUTOINLENH:L, EPxFIFOPFH:L and the EPxBCH latch.
+// Holds EPxCFG, EPxFIFOCFG and EPxAUTOINLENH:L (TRM 8.4, 15.6.2 to 15.6.4).
 module softfx2_setup_registers #(
-    parameter [1:0] INDEX = 2'd0,
-    parameter [7:0] CFG_RESET = 8'd0,
-    parameter [7:0] FIFOPFH_RESET = 8'd0
+    parameter [0:0] HAS_EP4_AND_EP8 = 1'b0
 ) (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
-    input  wire [4:0] command_register,
+    // The CPU's access.
+    input  wire [3:0] command_register,
     input  wire [1:0] command_endpoint,
-    input  wire [7:0] command_data,
     input  wire command_write,
     input  wire command_read,
-    input  wire high_speed,
-    input  wire [2:0] base,
-    output wire setup_valid,
-    output wire setup_is_in,
-    // The TYPE field of EPxCFG.
-    output wire [1:0] setup_transfer_type,
-    // A buffer is 1024 bytes, and two blocks.
-    output wire setup_is_large,
-    // The number of buffers, less one.
-    output reg  [1:0] setup_last_slot,
-    // The block of 512 bytes at which buffer 0 starts.
-    output wire [2:0] setup_base,
+    // The register bus's data.
+    input  wire [7:0] data,
+    // They show a write in the clock after it.
+    output wire [3:0] setups_valid,
+    output wire [3:0] setups_is_in,
+    output wire [3:0] setups_is_bulk,
+    output wire [3:0] setups_is_isochronous,
+    // A buffer is 1024 bytes, and two blocks of the RAM.
+    output wire [3:0] setups_is_large,
+    // There are at least three buffers.
+    output wire [3:0] setups_has_three,
+    output wire [3:0] setups_has_four,
+    // The third buffer is in block 3. Only a triple-buffered EP6 has that.
+    output wire [3:0] setups_borrows_block,
     // WORDWIDE.
-    output wire setup_wide,
+    output wire [3:0] setups_wide,
     // AUTOIN or AUTOOUT, whichever the direction has.
-    output reg  setup_automatic,
+    output wire [3:0] setups_auto_commits,
     // ZEROLENIN.
-    output wire setup_zero_length,
+    output wire [3:0] setups_zero_length,
     // INFM1 or OEP1, whichever the direction has.
-    output reg  setup_early,
-    // AUTOINLEN.
-    output wire [10:0] setup_packet_length,
-    // Of the programmable flag: bytes for OUT; for IN, packets in bits 12:10 and bytes below.
-    output wire [12:0] setup_threshold,
-    // DECIS.
-    output wire setup_at_least,
-    // The flag counts committed packets too.
-    output wire setup_counts_packets,
-    // With `command`: it changes the direction or the buffers.
-    output reg  reshapes,
-    // With `command`: it sets AUTOOUT.
-    output reg  goes_automatic,
-    // What firmware last wrote to EPxBCH.
-    output wire [2:0] count_high
+    output wire [3:0] setups_flags_early,
+    // AUTOIN is set, with an AUTOINLEN that ends a packet before its buffer is full.
+    output wire [3:0] setups_has_auto_length,
+    // AUTOIN commits after each transfer.
+    output wire [3:0] setups_has_tiny_packets,
+    // Follows `data` combinationally.
+    // In EPxCFG: the direction or the buffers.
+    output reg  [3:0] changes_reshapes,
+    // In EPxFIFOCFG: AUTOOUT, from 0 to 1.
+    output reg  [3:0] changes_sets_autoout,
+    // The endpoint that the master addresses, from the interface domain.
+    input  wire [1:0] addressed,
+    // Its AUTOINLEN.
+    output wire [10:0] auto_length
 );
-    localparam [4:0] ENDPOINT_REGISTER_AUTO_IN_LEN_H = 5'd3;
-    localparam [4:0] ENDPOINT_REGISTER_AUTO_IN_LEN_L = 5'd4;
-    localparam [4:0] ENDPOINT_REGISTER_BC_H = 5'd7;
-    localparam [4:0] ENDPOINT_REGISTER_CFG = 5'd1;
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_CFG = 5'd2;
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_PF_H = 5'd5;
-    localparam [4:0] ENDPOINT_REGISTER_FIFO_PF_L = 5'd6;
-    localparam [2:0] REG_EP2AUTOINLENH_RESET = 3'd2;
+    localparam [3:0] ENDPOINT_SET_ALL_FOUR = 4'hF;
+    localparam [3:0] ENDPOINT_SET_EP2_AND_EP6 = 4'd5;
     localparam REG_EP2CFG_BUF = 0;
     localparam REG_EP2CFG_DIR = 6;
     localparam REG_EP2CFG_SIZE = 3;
-    localparam REG_EP2CFG_TYPE = 4;
-    localparam REG_EP2CFG_VALID = 7;
-    localparam REG_EP2FIFOCFG_AUTOIN = 3;
     localparam REG_EP2FIFOCFG_AUTOOUT = 4;
-    localparam REG_EP2FIFOCFG_INFM1 = 6;
-    localparam REG_EP2FIFOCFG_OEP1 = 5;
-    localparam [7:0] REG_EP2FIFOCFG_RESET = 8'd5;
-    localparam REG_EP2FIFOCFG_WORDWIDE = 0;
-    localparam REG_EP2FIFOCFG_ZEROLENIN = 2;
-    localparam REG_EP2FIFOPFH_DECIS = 7;
-    localparam REG_EP2FIFOPFH_PFC = 0;
-    localparam REG_EP2FIFOPFH_PKTS = 3;
-    localparam REG_EP2FIFOPFH_PKTSTAT = 6;
-    localparam [1:0] TRANSFER_TYPE_ISOCHRONOUS = 2'd1;
 
-    reg  [7:0] cfg = 8'd0;
-    reg  [7:0] fifocfg = 8'd0;
-    reg  [2:0] autoinlenh = 3'd0;
-    reg  [7:0] autoinlenl = 8'd0;
-    reg  [7:0] fifopfh = 8'd0;
-    reg  [7:0] fifopfl = 8'd0;
-    reg  [2:0] bch = 3'd0;
-    // Decoded a clock after the write, which keeps that logic out of the interface's paths.
-    reg  [12:0] threshold = 13'd0;
+    wire [3:0] has_choices;
+    reg  [3:0] present;
+    wire [3:0] is_in;
+    wire [3:0] type_low;
+    wire [3:0] type_high;
+    wire [3:0] buf_low;
+    wire [3:0] buf_high;
+    // AUTOINLEN is 4 or more.
+    reg  [3:0] is_long;
 
-    // EP4 and EP8 always have two buffers of 512 bytes, and fewer bits.
-    wire is_small;
-    wire writes;
-    reg  [7:0] new_cfg;
-    reg  [2:0] new_high;
-    wire [12:0] packets;
-    wire [12:0] bytes;
-    reg  [12:0] decoded;
+    wire [3:0] cfg_columns_0;
+    wire [3:0] cfg_columns_1;
+    wire [3:0] cfg_columns_2;
+    wire [3:0] cfg_columns_3;
+    wire [3:0] cfg_columns_4;
+    wire [3:0] cfg_columns_5;
+    wire [3:0] cfg_columns_6;
+    wire [3:0] cfg_columns_7;
+    wire [7:0] cfg_selected;
+    wire [3:0] fifocfg_columns_0;
+    wire [3:0] fifocfg_columns_1;
+    wire [3:0] fifocfg_columns_2;
+    wire [3:0] fifocfg_columns_3;
+    wire [3:0] fifocfg_columns_4;
+    wire [3:0] fifocfg_columns_5;
+    wire [3:0] fifocfg_columns_6;
+    wire [3:0] fifocfg_columns_7;
+    wire [7:0] fifocfg_selected;
+    wire [3:0] autoinlenh_columns_0;
+    wire [3:0] autoinlenh_columns_1;
+    wire [3:0] autoinlenh_columns_2;
+    wire [3:0] autoinlenh_columns_3;
+    wire [3:0] autoinlenh_columns_4;
+    wire [3:0] autoinlenh_columns_5;
+    wire [3:0] autoinlenh_columns_6;
+    wire [3:0] autoinlenh_columns_7;
+    wire [7:0] autoinlenh_selected;
+    wire [3:0] autoinlenl_columns_0;
+    wire [3:0] autoinlenl_columns_1;
+    wire [3:0] autoinlenl_columns_2;
+    wire [3:0] autoinlenl_columns_3;
+    wire [3:0] autoinlenl_columns_4;
+    wire [3:0] autoinlenl_columns_5;
+    wire [3:0] autoinlenl_columns_6;
+    wire [3:0] autoinlenl_columns_7;
+    wire [7:0] autoinlenl_selected;
 
-    assign setup_valid = cfg[REG_EP2CFG_VALID];
-    assign setup_is_in = cfg[REG_EP2CFG_DIR];
-    assign setup_transfer_type = cfg[REG_EP2CFG_TYPE +: 2];
-    assign setup_is_large = cfg[REG_EP2CFG_SIZE];
-    assign setup_base = base;
-    assign setup_wide = fifocfg[REG_EP2FIFOCFG_WORDWIDE];
-    assign setup_zero_length = fifocfg[REG_EP2FIFOCFG_ZEROLENIN];
-    assign setup_packet_length = {autoinlenh, autoinlenl};
-    assign setup_threshold = threshold;
-    assign setup_at_least = fifopfh[REG_EP2FIFOPFH_DECIS];
-    assign setup_counts_packets = !fifopfh[REG_EP2FIFOPFH_PKTSTAT];
-    assign count_high = bch;
-    assign is_small = INDEX[0];
-    assign writes = command_write && (command_endpoint == INDEX);
-    assign packets = {10'd0, fifopfh[REG_EP2FIFOPFH_PKTS +: 3]};
-    assign bytes = {3'd0, fifopfh[REG_EP2FIFOPFH_PFC +: 2], fifopfl};
+    assign setups_valid = cfg_columns_7 & present;
+    assign setups_is_in = is_in;
+    assign setups_is_bulk = type_high & ~type_low;
+    assign setups_is_isochronous = type_low & ~type_high;
+    assign setups_is_large = cfg_columns_3;
+    // BUF is 00 for four buffers and 11 for three. EP4 and EP8 read 00, and yet have two.
+    assign setups_has_three = ~(buf_high ^ buf_low) & has_choices;
+    assign setups_has_four = setups_has_three & ~buf_low;
+    // Beside a triple-buffered EP6, blocks 6 and 7 are EP8's. Block 3 is free unless EP4 or
+    // more than 1.5 KB of EP2 is there.
+    assign setups_borrows_block = {1'b0, setups_has_three[2] && !setups_has_four[2] && !setups_is_large[2]
+            && !setups_valid[1] && !(setups_valid[0] && (setups_is_large[0] || setups_has_four[0])), 2'd0};
+    assign setups_wide = fifocfg_columns_0 & present;
+    assign setups_auto_commits = (fifocfg_columns_3 & is_in) | (fifocfg_columns_4 & ~is_in);
+    assign setups_zero_length = fifocfg_columns_2;
+    assign setups_flags_early = (fifocfg_columns_6 & is_in) | (fifocfg_columns_5 & ~is_in);
+    assign setups_has_auto_length = fifocfg_columns_3
+            & (is_long | autoinlenl_columns_1 | autoinlenl_columns_0) & ~autoinlenh_columns_2
+            & (setups_is_large | ~autoinlenh_columns_1);
+    // AUTOINLEN is 1, or is 2 on a 16-bit bus.
+    assign setups_has_tiny_packets = fifocfg_columns_3 & ~is_long
+            & (autoinlenl_columns_0 ^ autoinlenl_columns_1) & (autoinlenl_columns_0 | setups_wide);
+    assign auto_length = {autoinlenh_selected[2:0], autoinlenl_selected};
+    assign has_choices = ENDPOINT_SET_EP2_AND_EP6;
+    assign is_in = cfg_columns_6;
+    assign type_low = cfg_columns_4;
+    assign type_high = cfg_columns_5;
+    assign buf_low = cfg_columns_0;
+    assign buf_high = cfg_columns_1;
 
     always @* begin
-        case (cfg[REG_EP2CFG_BUF +: 2])
-            2'd0: setup_last_slot = 2'd3;
-            2'd3: setup_last_slot = 2'd2;
-            default: setup_last_slot = 2'd1;
+        changes_reshapes = 4'd0;
+        changes_reshapes = {changes_reshapes[3:1], (is_in[0] != data[REG_EP2CFG_DIR])
+                || (has_choices[0]
+                && ((setups_is_large[0] != data[REG_EP2CFG_SIZE]) || (buf_low[0] != data[REG_EP2CFG_BUF])
+                || (buf_high[0] != data[1])))};
+        changes_reshapes = {changes_reshapes[3:2], (is_in[1] != data[REG_EP2CFG_DIR])
+                || (has_choices[1]
+                && ((setups_is_large[1] != data[REG_EP2CFG_SIZE]) || (buf_low[1] != data[REG_EP2CFG_BUF])
+                || (buf_high[1] != data[1]))), changes_reshapes[0]};
+        changes_reshapes = {changes_reshapes[3], (is_in[2] != data[REG_EP2CFG_DIR])
+                || (has_choices[2]
+                && ((setups_is_large[2] != data[REG_EP2CFG_SIZE]) || (buf_low[2] != data[REG_EP2CFG_BUF])
+                || (buf_high[2] != data[1]))), changes_reshapes[1:0]};
+        changes_reshapes = {(is_in[3] != data[REG_EP2CFG_DIR])
+                || (has_choices[3]
+                && ((setups_is_large[3] != data[REG_EP2CFG_SIZE]) || (buf_low[3] != data[REG_EP2CFG_BUF])
+                || (buf_high[3] != data[1]))), changes_reshapes[2:0]};
+    end
+
+    always @* begin
+        changes_sets_autoout = 4'd0;
+        if (data[REG_EP2FIFOCFG_AUTOOUT]) changes_sets_autoout = ~(setups_auto_commits | is_in);
+    end
+
+    always @* begin
+        present = has_choices;
+        if (HAS_EP4_AND_EP8) present = ENDPOINT_SET_ALL_FOUR;
+    end
+
+    always @* begin
+        is_long = 4'd0;
+        is_long = is_long | autoinlenl_columns_2 | autoinlenh_columns_0;
+        is_long = is_long | autoinlenl_columns_3 | autoinlenh_columns_1;
+        is_long = is_long | autoinlenl_columns_4 | autoinlenh_columns_2;
+        is_long = is_long | autoinlenl_columns_5 | autoinlenh_columns_3;
+        is_long = is_long | autoinlenl_columns_6 | autoinlenh_columns_4;
+        is_long = is_long | autoinlenl_columns_7 | autoinlenh_columns_5;
+    end
+
+    softfx2_register_set #(
+        .REGISTER(4'd1),
+        .WRITABLE_0(8'hFB),
+        .WRITABLE_1(8'hF0),
+        .WRITABLE_2(8'hFB),
+        .WRITABLE_3(8'hF0),
+        .AT_RESET_0(8'hA2),
+        .AT_RESET_1(8'hA0),
+        .AT_RESET_2(8'hE2),
+        .AT_RESET_3(8'hE0)
+    ) u_cfg (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_write(command_write),
+        .command_read(command_read),
+        .data(data),
+        .columns_0(cfg_columns_0),
+        .columns_1(cfg_columns_1),
+        .columns_2(cfg_columns_2),
+        .columns_3(cfg_columns_3),
+        .columns_4(cfg_columns_4),
+        .columns_5(cfg_columns_5),
+        .columns_6(cfg_columns_6),
+        .columns_7(cfg_columns_7),
+        .selection(2'd0),
+        .selected(cfg_selected)
+    );
+
+    softfx2_register_set #(
+        .REGISTER(4'd2),
+        .WRITABLE_0(8'h7D),
+        .WRITABLE_1(8'h7D),
+        .WRITABLE_2(8'h7D),
+        .WRITABLE_3(8'h7D),
+        .AT_RESET_0(8'd5),
+        .AT_RESET_1(8'd5),
+        .AT_RESET_2(8'd5),
+        .AT_RESET_3(8'd5)
+    ) u_fifocfg (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_write(command_write),
+        .command_read(command_read),
+        .data(data),
+        .columns_0(fifocfg_columns_0),
+        .columns_1(fifocfg_columns_1),
+        .columns_2(fifocfg_columns_2),
+        .columns_3(fifocfg_columns_3),
+        .columns_4(fifocfg_columns_4),
+        .columns_5(fifocfg_columns_5),
+        .columns_6(fifocfg_columns_6),
+        .columns_7(fifocfg_columns_7),
+        .selection(2'd0),
+        .selected(fifocfg_selected)
+    );
+
+    softfx2_register_set #(
+        .REGISTER(4'd3),
+        .WRITABLE_0(8'd7),
+        .WRITABLE_1(8'd3),
+        .WRITABLE_2(8'd7),
+        .WRITABLE_3(8'd3),
+        .AT_RESET_0(8'd2),
+        .AT_RESET_1(8'd2),
+        .AT_RESET_2(8'd2),
+        .AT_RESET_3(8'd2)
+    ) u_autoinlenh (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_write(command_write),
+        .command_read(command_read),
+        .data(data),
+        .columns_0(autoinlenh_columns_0),
+        .columns_1(autoinlenh_columns_1),
+        .columns_2(autoinlenh_columns_2),
+        .columns_3(autoinlenh_columns_3),
+        .columns_4(autoinlenh_columns_4),
+        .columns_5(autoinlenh_columns_5),
+        .columns_6(autoinlenh_columns_6),
+        .columns_7(autoinlenh_columns_7),
+        .selection(addressed),
+        .selected(autoinlenh_selected)
+    );
+
+    softfx2_register_set #(
+        .REGISTER(4'd4),
+        .WRITABLE_0(8'hFF),
+        .WRITABLE_1(8'hFF),
+        .WRITABLE_2(8'hFF),
+        .WRITABLE_3(8'hFF),
+        .AT_RESET_0(8'd0),
+        .AT_RESET_1(8'd0),
+        .AT_RESET_2(8'd0),
+        .AT_RESET_3(8'd0)
+    ) u_autoinlenl (
+        .clock(clock),
+        .reset(reset),
+        .command_register(command_register),
+        .command_endpoint(command_endpoint),
+        .command_write(command_write),
+        .command_read(command_read),
+        .data(data),
+        .columns_0(autoinlenl_columns_0),
+        .columns_1(autoinlenl_columns_1),
+        .columns_2(autoinlenl_columns_2),
+        .columns_3(autoinlenl_columns_3),
+        .columns_4(autoinlenl_columns_4),
+        .columns_5(autoinlenl_columns_5),
+        .columns_6(autoinlenl_columns_6),
+        .columns_7(autoinlenl_columns_7),
+        .selection(addressed),
+        .selected(autoinlenl_selected)
+    );
+endmodule
+
+// Holds four registers such as EP2CFG to EP8CFG, with the bits and reset values of the register
+// table (TRM 15.6).
+module softfx2_register_set #(
+    parameter [3:0] REGISTER = 4'd0,
+    parameter [7:0] WRITABLE_0 = 8'd0,
+    parameter [7:0] WRITABLE_1 = 8'd0,
+    parameter [7:0] WRITABLE_2 = 8'd0,
+    parameter [7:0] WRITABLE_3 = 8'd0,
+    parameter [7:0] AT_RESET_0 = 8'd0,
+    parameter [7:0] AT_RESET_1 = 8'd0,
+    parameter [7:0] AT_RESET_2 = 8'd0,
+    parameter [7:0] AT_RESET_3 = 8'd0
+) (
+    // The core clock.
+    input  wire clock,
+    // RESET#.
+    input  wire reset,
+    // The CPU's access.
+    input  wire [3:0] command_register,
+    input  wire [1:0] command_endpoint,
+    input  wire command_write,
+    input  wire command_read,
+    // The register bus's data.
+    input  wire [7:0] data,
+    // For each bit of the register, that bit of all four endpoints.
+    output wire [3:0] columns_0,
+    output wire [3:0] columns_1,
+    output wire [3:0] columns_2,
+    output wire [3:0] columns_3,
+    output wire [3:0] columns_4,
+    output wire [3:0] columns_5,
+    output wire [3:0] columns_6,
+    output wire [3:0] columns_7,
+    // The endpoint for `selected`, from any clock domain.
+    input  wire [1:0] selection,
+    // Follows `selection` combinationally.
+    output reg  [7:0] selected
+);
+    reg  [7:0] stored_0 = 8'd0;
+    reg  [7:0] stored_1 = 8'd0;
+    reg  [7:0] stored_2 = 8'd0;
+    reg  [7:0] stored_3 = 8'd0;
+
+    wire [7:0] values_0;
+    wire [7:0] values_1;
+    wire [7:0] values_2;
+    wire [7:0] values_3;
+
+    assign columns_0 = {values_3[0], values_2[0], values_1[0], values_0[0]};
+    assign columns_1 = {values_3[1], values_2[1], values_1[1], values_0[1]};
+    assign columns_2 = {values_3[2], values_2[2], values_1[2], values_0[2]};
+    assign columns_3 = {values_3[3], values_2[3], values_1[3], values_0[3]};
+    assign columns_4 = {values_3[4], values_2[4], values_1[4], values_0[4]};
+    assign columns_5 = {values_3[5], values_2[5], values_1[5], values_0[5]};
+    assign columns_6 = {values_3[6], values_2[6], values_1[6], values_0[6]};
+    assign columns_7 = {values_3[7], values_2[7], values_1[7], values_0[7]};
+    assign values_0 = (stored_0 & WRITABLE_0) | (AT_RESET_0 & ~WRITABLE_0);
+    assign values_1 = (stored_1 & WRITABLE_1) | (AT_RESET_1 & ~WRITABLE_1);
+    assign values_2 = (stored_2 & WRITABLE_2) | (AT_RESET_2 & ~WRITABLE_2);
+    assign values_3 = (stored_3 & WRITABLE_3) | (AT_RESET_3 & ~WRITABLE_3);
+
+    always @* begin
+        case (selection)
+            2'd0: selected = values_0;
+            2'd1: selected = values_1;
+            2'd2: selected = values_2;
+            default: selected = values_3;
         endcase
-        if (is_small) setup_last_slot = 2'd1;
-    end
-
-    always @* begin
-        setup_automatic = fifocfg[REG_EP2FIFOCFG_AUTOOUT];
-        if (setup_is_in) setup_automatic = fifocfg[REG_EP2FIFOCFG_AUTOIN];
-    end
-
-    always @* begin
-        setup_early = fifocfg[REG_EP2FIFOCFG_OEP1];
-        if (setup_is_in) setup_early = fifocfg[REG_EP2FIFOCFG_INFM1];
-    end
-
-    always @* begin
-        reshapes = 1'b0;
-        if (writes) begin
-            case (command_register)
-                ENDPOINT_REGISTER_CFG: reshapes = |((cfg ^ new_cfg) & 8'h4B);
-                default: ;
-            endcase
-        end
-    end
-
-    always @* begin
-        goes_automatic = 1'b0;
-        if (writes) begin
-            case (command_register)
-                ENDPOINT_REGISTER_FIFO_CFG: goes_automatic = command_data[REG_EP2FIFOCFG_AUTOOUT]
-                        && !fifocfg[REG_EP2FIFOCFG_AUTOOUT];
-                default: ;
-            endcase
-        end
-    end
-
-    always @* begin
-        new_cfg = command_data;
-        if (is_small) new_cfg = (command_data & 8'hF0) | 8'd2;
-    end
-
-    always @* begin
-        new_high = command_data[2:0];
-        if (is_small) new_high = command_data[2:0] & 3'd3;
-    end
-
-    always @* begin
-        decoded = {packets[2:0], 10'd0} | bytes;
-        if (!setup_is_in && is_small) decoded = {packets[3:0], 9'd0} | bytes;
-        if (setup_is_in && !high_speed && (setup_transfer_type != TRANSFER_TYPE_ISOCHRONOUS)) begin
-            decoded = {bytes[8:6], 4'd0, bytes[5:0]};
-            if (is_small) decoded = decoded & 13'hFFF;
-        end
-        if (setup_is_in && !setup_counts_packets) decoded = {3'd0, decoded[9:0]};
     end
 
     always @(posedge clock) begin
-        if (writes) begin
-            case (command_register)
-                ENDPOINT_REGISTER_CFG: cfg <= new_cfg;
-                ENDPOINT_REGISTER_FIFO_CFG: fifocfg <= command_data;
-                ENDPOINT_REGISTER_AUTO_IN_LEN_H: autoinlenh <= new_high;
-                ENDPOINT_REGISTER_AUTO_IN_LEN_L: autoinlenl <= command_data;
-                ENDPOINT_REGISTER_FIFO_PF_H: begin
-                    fifopfh <= command_data;
-                    if (is_small) fifopfh <= command_data & 8'hD9;
-                end
-                ENDPOINT_REGISTER_FIFO_PF_L: fifopfl <= command_data;
-                ENDPOINT_REGISTER_BC_H: bch <= new_high;
-                default: ;
-            endcase
-        end
-        if (reset) begin
-            cfg <= CFG_RESET;
-            fifocfg <= REG_EP2FIFOCFG_RESET;
-            autoinlenh <= REG_EP2AUTOINLENH_RESET;
-            autoinlenl <= 8'd0;
-            fifopfh <= FIFOPFH_RESET;
-            fifopfl <= 8'd0;
-            bch <= 3'd0;
-        end
-        if (is_small && reset) cfg <= CFG_RESET | 8'd2;
-        threshold <= decoded;
+        if (reset) stored_0 <= AT_RESET_0;
+        else if (command_write && (command_register == REGISTER)
+                && (command_endpoint == 2'd0)) stored_0 <= data;
+        if (reset) stored_1 <= AT_RESET_1;
+        else if (command_write && (command_register == REGISTER)
+                && (command_endpoint == 2'd1)) stored_1 <= data;
+        if (reset) stored_2 <= AT_RESET_2;
+        else if (command_write && (command_register == REGISTER)
+                && (command_endpoint == 2'd2)) stored_2 <= data;
+        if (reset) stored_3 <= AT_RESET_3;
+        else if (command_write && (command_register == REGISTER)
+                && (command_endpoint == 2'd3)) stored_3 <= data;
     end
 endmodule
 
-// Turns register accesses into commands, by a table.
-module softfx2_command_decoder (
+// Turns register accesses into commands, by a table in block RAM (TRM 15.6, 15.11).
+module softfx2_command_decoder #(
+    parameter [0:0] HAS_EP4_AND_EP8 = 1'b0
+) (
+    // The core clock.
     input  wire clock,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
-    output wire [4:0] command_register,
+    // A write that names no endpoint of this chip is dropped.
+    // Stays until the next MOVX.
+    output wire [3:0] command_register,
     // 0 to 3 for EP2 to EP8.
-    output wire [1:0] command_endpoint,
-    output wire [7:0] command_data,
-    // One clock.
+    output reg  [1:0] command_endpoint,
+    // One clock, with the bus's own strobe.
     output wire command_write,
-    // One clock.
+    // Likewise.
     output wire command_read
 );
-    reg  [4:0] decoded_register = 5'd0;
-    reg  [1:0] decoded_endpoint = 2'd0;
-    reg  decoded_endpoint_in_data = 1'b0;
-    reg  write = 1'b0;
-    reg  read = 1'b0;
+    // The data as an endpoint, and whether it is one. It comes a clock before the strobe.
+    reg  [1:0] named = 2'd0;
+    reg  is_endpoint = 1'b0;
 
-    wire is_in_page;
     wire [3:0] number;
+    reg  names_endpoint;
 
-    wire [4:0] table_data_register;
+    wire [8:0] table_address;
+    wire [3:0] table_data_register;
     wire [1:0] table_data_endpoint;
+    wire table_data_is_known;
     wire table_data_endpoint_in_data;
 
-    assign command_register = decoded_register;
-    assign command_endpoint = decoded_endpoint;
-    assign command_data = bus_data;
-    assign command_write = write;
-    assign command_read = read;
-    assign is_in_page = bus_address[9];
+    assign command_register = table_data_register;
+    assign command_write = bus_write && names_endpoint && (HAS_EP4_AND_EP8 || !command_endpoint[0]);
+    assign command_read = bus_read && table_data_is_known;
     assign number = bus_data[3:0];
+    // The pages below 0xE600 go to the table's empty half.
+    assign table_address = {!bus_address[9], bus_address[7:0]};
+
+    always @* begin
+        command_endpoint = table_data_endpoint;
+        if (table_data_endpoint_in_data) command_endpoint = named;
+    end
+
+    always @* begin
+        names_endpoint = table_data_is_known;
+        if (table_data_endpoint_in_data) names_endpoint = is_endpoint;
+    end
 
     always @(posedge clock) begin
-        write <= bus_write && is_in_page;
-        read <= bus_read && is_in_page;
-        decoded_register <= table_data_register;
-        decoded_endpoint <= table_data_endpoint;
-        decoded_endpoint_in_data <= table_data_endpoint_in_data;
-        if (table_data_endpoint_in_data) begin
-            case (number)
-                4'd2: decoded_endpoint <= 2'd0;
-                4'd4: decoded_endpoint <= 2'd1;
-                4'd6: decoded_endpoint <= 2'd2;
-                4'd8: decoded_endpoint <= 2'd3;
-                default: write <= 1'b0;
-            endcase
-        end
+        named <= number[2:1] - 2'd1;
+        is_endpoint <= (number == 4'd2) || (number == 4'd4) || (number == 4'd6) || (number == 4'd8);
     end
 
     softfx2_rom_3 u_table (
         .clock(clock),
         .enable(1'b1),
-        .address(bus_address[7:0]),
-        .data({table_data_endpoint_in_data, table_data_endpoint, table_data_register})
+        .address(table_address),
+        .data({table_data_endpoint_in_data, table_data_is_known, table_data_endpoint, table_data_register})
     );
 endmodule
 
 // A table, in the form that synthesis maps to block RAM.
 module softfx2_rom_3 (
+    // The clock of the reads.
     input  wire clock,
     // The table is read at this edge.
     input  wire enable,
-    input  wire [7:0] address,
+    // Taken with `enable`.
+    input  wire [8:0] address,
     // Valid from the clock after a read until the next read.
     output wire [7:0] data
 );
-    (* rom_style = "block" *) reg [7:0] memory [0:255];
+    (* rom_style = "block" *) reg [7:0] memory [0:511];
     reg [7:0] word;
 
     assign data = word;
@@ -13814,86 +14252,70 @@ module softfx2_rom_3 (
     integer i;
     initial begin
         word = 8'd0;
-        for (i = 0; i < 256; i = i + 1) memory[i] = 8'd0;
-        memory[8'h4] = 8'h92;
-        memory[8'h12] = 8'h1;
-        memory[8'h13] = 8'h21;
-        memory[8'h14] = 8'h41;
-        memory[8'h15] = 8'h61;
-        memory[8'h18] = 8'h2;
-        memory[8'h19] = 8'h22;
-        memory[8'h1a] = 8'h42;
-        memory[8'h1b] = 8'h62;
-        memory[8'h20] = 8'h3;
-        memory[8'h21] = 8'h4;
-        memory[8'h22] = 8'h23;
-        memory[8'h23] = 8'h24;
-        memory[8'h24] = 8'h43;
-        memory[8'h25] = 8'h44;
-        memory[8'h26] = 8'h63;
-        memory[8'h27] = 8'h64;
-        memory[8'h30] = 8'h5;
-        memory[8'h31] = 8'h6;
-        memory[8'h32] = 8'h25;
-        memory[8'h33] = 8'h26;
-        memory[8'h34] = 8'h45;
-        memory[8'h35] = 8'h46;
-        memory[8'h36] = 8'h65;
-        memory[8'h37] = 8'h66;
-        memory[8'h48] = 8'h93;
-        memory[8'h49] = 8'h94;
-        memory[8'h50] = 8'hd;
-        memory[8'h51] = 8'he;
-        memory[8'h52] = 8'h2d;
-        memory[8'h53] = 8'h2e;
-        memory[8'h54] = 8'h4d;
-        memory[8'h55] = 8'h4e;
-        memory[8'h56] = 8'h6d;
-        memory[8'h57] = 8'h6e;
-        memory[8'h90] = 8'h7;
-        memory[8'h91] = 8'h8;
-        memory[8'h94] = 8'h27;
-        memory[8'h95] = 8'h28;
-        memory[8'h98] = 8'h47;
-        memory[8'h99] = 8'h48;
-        memory[8'h9c] = 8'h67;
-        memory[8'h9d] = 8'h68;
-        memory[8'ha3] = 8'h9;
-        memory[8'ha4] = 8'h29;
-        memory[8'ha5] = 8'h49;
-        memory[8'ha6] = 8'h69;
-        memory[8'ha7] = 8'ha;
-        memory[8'ha8] = 8'h2a;
-        memory[8'ha9] = 8'h4a;
-        memory[8'haa] = 8'h6a;
-        memory[8'hab] = 8'hb;
-        memory[8'hac] = 8'hc;
-        memory[8'had] = 8'h2b;
-        memory[8'hae] = 8'h2c;
-        memory[8'haf] = 8'h4b;
-        memory[8'hb0] = 8'h4c;
-        memory[8'hb1] = 8'h6b;
-        memory[8'hb2] = 8'h6c;
-        memory[8'hd2] = 8'hf;
-        memory[8'hd3] = 8'h10;
-        memory[8'hd4] = 8'h11;
-        memory[8'hda] = 8'h2f;
-        memory[8'hdb] = 8'h30;
-        memory[8'hdc] = 8'h31;
-        memory[8'he2] = 8'h4f;
-        memory[8'he3] = 8'h50;
-        memory[8'he4] = 8'h51;
-        memory[8'hea] = 8'h6f;
-        memory[8'heb] = 8'h70;
-        memory[8'hec] = 8'h71;
+        for (i = 0; i < 512; i = i + 1) memory[i] = 8'd0;
+        memory[9'h4] = 8'hfd;
+        memory[9'h12] = 8'h41;
+        memory[9'h13] = 8'h51;
+        memory[9'h14] = 8'h61;
+        memory[9'h15] = 8'h71;
+        memory[9'h18] = 8'h42;
+        memory[9'h19] = 8'h52;
+        memory[9'h1a] = 8'h62;
+        memory[9'h1b] = 8'h72;
+        memory[9'h20] = 8'h43;
+        memory[9'h21] = 8'h44;
+        memory[9'h22] = 8'h53;
+        memory[9'h23] = 8'h54;
+        memory[9'h24] = 8'h63;
+        memory[9'h25] = 8'h64;
+        memory[9'h26] = 8'h73;
+        memory[9'h27] = 8'h74;
+        memory[9'h30] = 8'h45;
+        memory[9'h31] = 8'h46;
+        memory[9'h32] = 8'h55;
+        memory[9'h33] = 8'h56;
+        memory[9'h34] = 8'h65;
+        memory[9'h35] = 8'h66;
+        memory[9'h36] = 8'h75;
+        memory[9'h37] = 8'h76;
+        memory[9'h48] = 8'hfe;
+        memory[9'h49] = 8'hff;
+        memory[9'h90] = 8'h47;
+        memory[9'h91] = 8'h48;
+        memory[9'h94] = 8'h57;
+        memory[9'h95] = 8'h58;
+        memory[9'h98] = 8'h67;
+        memory[9'h99] = 8'h68;
+        memory[9'h9c] = 8'h77;
+        memory[9'h9d] = 8'h78;
+        memory[9'ha3] = 8'h49;
+        memory[9'ha4] = 8'h59;
+        memory[9'ha5] = 8'h69;
+        memory[9'ha6] = 8'h79;
+        memory[9'ha7] = 8'h4a;
+        memory[9'ha8] = 8'h5a;
+        memory[9'ha9] = 8'h6a;
+        memory[9'haa] = 8'h7a;
+        memory[9'hab] = 8'h4b;
+        memory[9'hac] = 8'h4c;
+        memory[9'had] = 8'h5b;
+        memory[9'hae] = 8'h5c;
+        memory[9'haf] = 8'h6b;
+        memory[9'hb0] = 8'h6c;
+        memory[9'hb1] = 8'h7b;
+        memory[9'hb2] = 8'h7c;
     end
 endmodule
 
-// The USB side of the chip. It runs whether or not the CPU does.
+// The USB side of the chip. It runs whether or not the CPU does (TRM 1.10).
 module softfx2_usb (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU is held in reset.
     input  wire cpu_reset,
+    // What the boot loader has found.
     input  wire boot_finished,
     input  wire boot_ids,
     input  wire boot_firmware,
@@ -13909,6 +14331,7 @@ module softfx2_usb (
     output wire ulpi_stp,
     input  wire [5:0] ulpi_setup_address,
     input  wire [7:0] ulpi_setup_value,
+    // From flip-flops.
     // Packets may be answered.
     output wire status_online,
     // USBCS.HSM, which a suspend keeps.
@@ -13924,32 +14347,43 @@ module softfx2_usb (
     output wire status_suspend,
     // One clock as high speed is granted.
     output wire status_granted,
+    // The host has given the device an address.
     output wire addressed,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output wire [7:0] answer,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output reg  [7:0] sfr_answer,
+    // The CPU is fetching INT2's autovector.
     input  wire vector_fetched,
     // INT2IVEC.
     output wire [7:0] vector,
     // Sets EXIF.4.
     output wire interrupt,
+    // To the RAMs' second ports.
     output reg  direct_read,
     output reg  direct_write,
     // Reach all of 0xE000-0xE7FF, not only scratch RAM. Never for an address from outside.
     output reg  direct_privileged,
     output reg  [15:0] direct_address,
     output reg  [7:0] direct_data,
+    // What that has read, in the clock after.
     input  wire [7:0] direct_byte,
+    // CPUCS, which the host can read.
     input  wire [7:0] cpucs,
+    // One clock: the host has written 1 to CPUCS.
     output wire halt_cpu,
+    // One clock: it has written 0, and that transfer is over.
     output wire run_cpu,
     // To EP2, EP4, EP6 and EP8.
     // The token. Valid from `begin` until `complete`.
@@ -13982,6 +14416,7 @@ module softfx2_usb (
     input  wire [10:0] fifo_offer_length,
     // The packets that the addressed one has ready, up to 3.
     input  wire [1:0] fifo_committed,
+    // Their byte, in the clock after `transfer.read`.
     input  wire [7:0] fifo_data,
     // FIFORESET.NAKALL.
     input  wire nak_all
@@ -14627,7 +15062,9 @@ module softfx2_usb (
         .offer_length(endpoint1_offer_length)
     );
 
-    softfx2_toggles u_toggles (
+    softfx2_toggles #(
+        .PRESENT(6'h3F)
+    ) u_toggles (
         .clock(clock),
         .reset(reset),
         .status_online(status_online),
@@ -14828,25 +15265,31 @@ module softfx2_usb (
     );
 endmodule
 
-// Merges the requests into one pulse for EXIF.4 and a vector.
+// Merges the requests into one pulse for EXIF.4 and a vector (TRM 4.5).
 //
 // The pulse comes when a pending bit rises, and when firmware clears a request while another is
 // pending. A level would not do: handlers clear EXIF.4 while their own request is still set.
 module softfx2_usb_interrupts (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
     // Clears the enables, which the next firmware may never touch.
     input  wire cpu_reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // One clock for each event.
     input  wire [7:0] requests_usbirq,
     input  wire [7:0] requests_epirq,
     input  wire [7:0] requests_nakirq,
@@ -14856,6 +15299,7 @@ module softfx2_usb_interrupts (
     input  wire vector_fetched,
     // INT2IVEC.
     output wire [7:0] vector,
+    // One clock, to set EXIF.4.
     output wire interrupt
 );
     localparam [15:0] REG_INT2IVEC = 16'hE666;
@@ -15108,7 +15552,7 @@ module softfx2_usb_interrupts (
     );
 endmodule
 
-// Up to eight request latches, which firmware clears by writing 1, and their enables.
+// Up to eight request latches, which firmware clears by writing 1, and their enables (TRM 15.7.4).
 //
 // A request latches whether or not it is enabled, and wins over a clear in the same clock.
 module softfx2_request_register #(
@@ -15117,19 +15561,24 @@ module softfx2_request_register #(
     parameter [7:0] REQUEST_MASK = 8'd0,
     parameter [0:0] ANSWERS_ENABLES = 1'b0
 ) (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
     // Clears only the enables.
     input  wire disable_all,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
     // The requests, and the enables too unless the register shadow has them.
     output reg  [7:0] answer,
+    // The requests to latch at this edge.
     input  wire [7:0] set,
     // From INT2CLR or INT4CLR.
     input  wire [7:0] clear,
+    // The enable register.
     output wire [7:0] enabled,
     // The requests that are enabled.
     output wire [7:0] pending,
@@ -15175,10 +15624,13 @@ module softfx2_request_register #(
     end
 endmodule
 
-// Holds USBCS, CT1, GPCR2 and the error counter, and shows FNADDR.
+// Holds USBCS, CT1, GPCR2 and the error counter, and shows FNADDR (TRM 15.10.1, 15.7.8).
 module softfx2_device_control (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // What the boot loader has found.
     input  wire boot_finished,
     input  wire boot_ids,
     input  wire boot_firmware,
@@ -15186,6 +15638,7 @@ module softfx2_device_control (
     input  wire boot_no_chirp,
     input  wire boot_fast,
     input  wire [1:0] boot_address_bytes,
+    // The state of the bus.
     input  wire status_online,
     input  wire status_high_speed,
     input  wire status_suspended,
@@ -15194,19 +15647,26 @@ module softfx2_device_control (
     input  wire status_disconnect,
     input  wire status_suspend,
     input  wire status_granted,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
+    // FNADDR.
     input  wire [6:0] address,
     // Count an error.
     input  wire error,
     // Low until the boot loader has finished, so that the host never sees the wrong IDs.
     output wire connect,
+    // USBCS.RENUM.
     output wire renum,
+    // USBCS.NOSYNSOF.
     output wire no_synthesis,
+    // USBCS.SIGRSUME.
     output wire signal_resume,
+    // The EEPROM or firmware wants full speed only.
     output wire no_chirp,
     // One clock as the count reaches its limit.
     output wire error_limit
@@ -15275,10 +15735,13 @@ module softfx2_device_control (
     end
 endmodule
 
-// Holds USBFRAMEH, USBFRAMEL and MICROFRAME.
+// Holds USBFRAMEH, USBFRAMEL and MICROFRAME (TRM 15.10.5 to 15.10.7).
 module softfx2_frames (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The state of the bus.
     input  wire status_online,
     input  wire status_high_speed,
     input  wire status_suspended,
@@ -15287,6 +15750,7 @@ module softfx2_frames (
     input  wire status_disconnect,
     input  wire status_suspend,
     input  wire status_granted,
+    // From the receiver.
     input  wire packet_ended,
     input  wire packet_token,
     input  wire packet_sof,
@@ -15301,10 +15765,12 @@ module softfx2_frames (
     input  wire [3:0] packet_endpoint,
     // USBCS.NOSYNSOF.
     input  wire no_synthesis,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
     // One clock for each SOF, real or synthesized, once the numbers have moved.
     output wire sof
@@ -15339,6 +15805,8 @@ module softfx2_frames (
 
     always @(posedge clock) begin
         began <= 1'b0;
+        // The SOF was due a margin ago, and the next is counted from then.
+        // An SOF has no microframe number: the eight of a frame repeat its number.
         if (packet_sof) begin
             locked <= 1'b1;
             timer <= 16'd0;
@@ -15372,12 +15840,16 @@ module softfx2_isochronous_sequence #(
     parameter [15:0] ADDRESS = 16'd0,
     parameter [0:0] HIGH_BANDWIDTH = 1'b0
 ) (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The bus's speed.
     input  wire high_speed,
     // A real or a synthesized SOF.
     input  wire sof,
@@ -15385,8 +15857,11 @@ module softfx2_isochronous_sequence #(
     input  wire [1:0] committed,
     // 0, 1 or 2: the DATAx to send.
     output reg  [1:0] number,
+    // One clock, as an IN packet is begun.
     input  wire sent,
+    // One clock, as an OUT packet has arrived intact.
     input  wire received,
+    // Its PID.
     input  wire [3:0] received_pid,
     // An OUT packet is missing or out of sequence.
     output reg  broken
@@ -15406,6 +15881,7 @@ module softfx2_isochronous_sequence #(
 
     reg  [1:0] due;
 
+    // The PID tells how many packets are still to come in this microframe.
     always @* begin
         number = 2'd0;
         if ((|due) && high_speed && HIGH_BANDWIDTH) number = due - 2'd1;
@@ -15457,10 +15933,17 @@ module softfx2_isochronous_sequence #(
     end
 endmodule
 
-// Holds the toggles and stalls, which the host, the default device and firmware all change.
-module softfx2_toggles (
+// Holds the toggles and stalls, which the host, the default device and firmware all change (TRM
+// 15.10.4; USB 2.0, 8.6).
+module softfx2_toggles #(
+    // The endpoints that this chip has.
+    parameter [5:0] PRESENT = 6'd0
+) (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The state of the bus.
     input  wire status_online,
     input  wire status_high_speed,
     input  wire status_suspended,
@@ -15469,6 +15952,7 @@ module softfx2_toggles (
     input  wire status_disconnect,
     input  wire status_suspend,
     input  wire status_granted,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
@@ -15477,10 +15961,13 @@ module softfx2_toggles (
     output reg  [7:0] answer,
     // The endpoints that have delivered a packet with a toggle.
     input  wire [5:0] flip,
+    // From the default device.
     input  wire [5:0] orders_stall,
     input  wire [5:0] orders_unstall,
     input  wire [5:0] orders_clear_toggle,
+    // The endpoints at which DATA1 is due.
     output wire [5:0] toggles,
+    // Those that are stalled.
     output wire [5:0] stalls
 );
     localparam [15:0] REG_EP1INCS = 16'hE6A2;
@@ -15510,16 +15997,16 @@ module softfx2_toggles (
 
     wire [5:0] chosen_selected;
 
-    assign toggles = data1;
-    assign stalls = stalled;
+    assign toggles = data1 & PRESENT;
+    assign stalls = stalled & PRESENT;
     assign addressed = {bus_address == REG_EP8CS, bus_address == REG_EP6CS, bus_address == REG_EP4CS,
             bus_address == REG_EP2CS, bus_address == REG_EP1OUTCS, bus_address == REG_EP1INCS};
     assign flipped = (data1 ^ flip) & ~orders_clear_toggle;
     assign ordered = (stalled | orders_stall) & ~orders_unstall;
 
     always @* begin
-        if (bus_address == REG_TOGCTL) answer = {|(data1 & chosen_selected), 2'd0, togctl};
-        else answer = {7'd0, |(stalled & addressed)};
+        if (bus_address == REG_TOGCTL) answer = {|(toggles & chosen_selected), 2'd0, togctl};
+        else answer = {7'd0, |(stalls & addressed)};
     end
 
     always @(posedge clock) begin
@@ -15535,6 +16022,7 @@ module softfx2_toggles (
         data1 <= flipped;
         if (clear) data1 <= flipped & ~chosen_selected;
         else if (set) data1 <= flipped | chosen_selected;
+        // A bus reset keeps the stalls, which are firmware's to clear.
         stalled <= ordered;
         if (bus_write && bus_data[REG_EP2CS_STALL]) stalled <= ordered | addressed;
         else if (bus_write) stalled <= ordered & ~addressed;
@@ -15550,17 +16038,24 @@ module softfx2_toggles (
     );
 endmodule
 
-// Two single buffers of 64 bytes, which firmware arms by writing a byte count.
+// Two single buffers of 64 bytes, which firmware arms by writing a byte count (TRM 8.6.1).
 module softfx2_endpoint1 (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
+    // EP1INCS.BUSY.
     output wire in_busy,
+    // EP1OUTCS.BUSY.
     output wire out_busy,
+    // The transaction in progress.
     input  wire [1:0] transfer_kind,
     input  wire [3:0] transfer_endpoint,
     input  wire transfer_begin,
@@ -15658,6 +16153,7 @@ module softfx2_endpoint1 (
     end
 
     always @(posedge clock) begin
+        // A packet wins over a simultaneous re-arming, which would lose it.
         if (bus_write) begin
             case (bus_address)
                 REG_EP1INCFG: ep1incfg <= bus_data;
@@ -15693,14 +16189,18 @@ module softfx2_endpoint1 (
     end
 endmodule
 
-// The control endpoint.
+// The control endpoint (TRM 2.2; USB 2.0, 8.5.3).
 //
 // A token's direction, not a byte count, tells the data stage from the status stage, so the host
 // may end a read early.
 module softfx2_control_endpoint (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU is held in reset.
     input  wire cpu_reset,
+    // The state of the bus.
     input  wire status_online,
     input  wire status_high_speed,
     input  wire status_suspended,
@@ -15709,13 +16209,16 @@ module softfx2_control_endpoint (
     input  wire status_disconnect,
     input  wire status_suspend,
     input  wire status_granted,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
     // EP0CS.BUSY.
     output wire busy,
+    // The transaction in progress.
     input  wire [1:0] transfer_kind,
     input  wire [3:0] transfer_endpoint,
     input  wire transfer_begin,
@@ -15727,6 +16230,7 @@ module softfx2_control_endpoint (
     input  wire [10:0] transfer_count,
     input  wire transfer_complete,
     input  wire transfer_refused,
+    // For a token to EP0, combinationally.
     // Without this the token is ignored.
     output wire offer_exists,
     output wire offer_isochronous,
@@ -15741,6 +16245,7 @@ module softfx2_control_endpoint (
     output wire [15:0] offer_address,
     // The bytes to send, or the room in the buffer.
     output reg  [10:0] offer_length,
+    // The latest SETUP packet.
     input  wire [7:0] setup_request_type,
     input  wire [7:0] setup_request,
     input  wire [7:0] setup_value_low,
@@ -15749,11 +16254,13 @@ module softfx2_control_endpoint (
     input  wire [7:0] setup_index_high,
     input  wire [7:0] setup_length_low,
     input  wire [7:0] setup_length_high,
+    // How to serve it.
     input  wire plan_by_hardware,
     input  wire plan_refused,
     input  wire [1:0] plan_space,
     input  wire [15:0] plan_address,
     input  wire [2:0] plan_extent,
+    // From flip-flops.
     // SUTOK.
     output wire events_setup_token,
     // The SETUP data has arrived intact.
@@ -15766,14 +16273,21 @@ module softfx2_control_endpoint (
     output wire events_stored,
     // EP0ACK.
     output wire events_finished,
+    // Reads a descriptor's length from RAM.
     output wire probe_read,
     output wire probe_write,
     // Reach all of 0xE000-0xE7FF, not only scratch RAM. Never for an address from outside.
     output wire probe_privileged,
     output wire [15:0] probe_address,
     output wire [7:0] probe_data,
+    // That byte, in the clock after.
     input  wire [7:0] probed
 );
+    localparam [2:0] CONTROL_PHASE_BUFFER_ARMED = 3'd3;
+    localparam [2:0] CONTROL_PHASE_DECODING = 3'd1;
+    localparam [2:0] CONTROL_PHASE_IDLE = 3'd0;
+    localparam [2:0] CONTROL_PHASE_POINTER_ARMED = 3'd4;
+    localparam [2:0] CONTROL_PHASE_UNARMED = 3'd2;
     localparam [2:0] EXTENT_UNLIMITED = 3'd0;
     localparam [15:0] REG_EP0BCH = 16'hE68A;
     localparam [15:0] REG_EP0BCL = 16'hE68B;
@@ -15797,22 +16311,18 @@ module softfx2_control_endpoint (
     reg  [7:0] ep0bcl = 8'd0;
     reg  [7:0] sudptrh = 8'd0;
     reg  sdpauto = 1'b0;
-    // A SETUP has been accepted, and no later token has ended its transfer.
-    reg  open = 1'b0;
+    reg  [2:0] phase = 3'd0;
     // `plan`, a clock later.
     reg  decoded_by_hardware = 1'b0;
     reg  decoded_refused = 1'b0;
     reg  [1:0] decoded_space = 2'd0;
     reg  [15:0] decoded_address = 16'd0;
     reg  [2:0] decoded_extent = 3'd0;
-    reg  decoding = 1'b0;
     reg  by_hardware = 1'b0;
     reg  has_data = 1'b0;
-    reg  armed = 1'b0;
-    // Firmware has armed EP0BUF, which is good for one packet.
-    reg  single_packet = 1'b0;
     reg  toggle = 1'b0;
-    reg  done = 1'b0;
+    // The host repeats a status stage whose ACK it has missed, but EP0ACK must come once.
+    reg  has_finished = 1'b0;
     reg  happened_setup_token = 1'b0;
     reg  happened_received = 1'b0;
     reg  happened_for_firmware = 1'b0;
@@ -15820,6 +16330,9 @@ module softfx2_control_endpoint (
     reg  happened_stored = 1'b0;
     reg  happened_finished = 1'b0;
 
+    wire is_decoding;
+    wire is_armed;
+    wire is_open;
     wire to_host;
     wire is_ours;
     wire is_setup;
@@ -15849,7 +16362,7 @@ module softfx2_control_endpoint (
     wire [15:0] stage_probe_address;
     wire [7:0] stage_probe_data;
 
-    assign busy = armed && !by_hardware;
+    assign busy = is_armed && !by_hardware;
     assign offer_exists = 1'b1;
     assign offer_isochronous = 1'b0;
     assign offer_address = stage_address;
@@ -15864,15 +16377,20 @@ module softfx2_control_endpoint (
     assign probe_privileged = stage_probe_privileged;
     assign probe_address = stage_probe_address;
     assign probe_data = stage_probe_data;
+    assign is_decoding = phase == CONTROL_PHASE_DECODING;
+    assign is_armed = (phase == CONTROL_PHASE_BUFFER_ARMED) || (phase == CONTROL_PHASE_POINTER_ARMED);
+    assign is_open = is_armed || (phase == CONTROL_PHASE_UNARMED);
     assign to_host = setup_request_type[7];
     assign is_ours = !(|transfer_endpoint);
     assign is_setup = transfer_kind == TOKEN_KIND_SETUP;
     assign is_data = !is_setup && has_data && ((transfer_kind == TOKEN_KIND_IN) == to_host);
+    // With no data stage, the status stage is an IN.
     assign is_status = !is_setup && !is_data && (has_data || (transfer_kind == TOKEN_KIND_IN));
-    assign firmware_may_arm = bus_write && open && !by_hardware;
+    assign firmware_may_arm = bus_write && is_open && !by_hardware;
+    // With SDPAUTO clear, EP0BCL of a read only gives the pointer its length.
     assign arms_buffer = firmware_may_arm && (bus_address == REG_EP0BCL) && (sdpauto || !to_host);
     assign arms_pointer = firmware_may_arm && (bus_address == REG_SUDPTRL) && to_host;
-    assign arms_hardware = decoding && decoded_by_hardware;
+    assign arms_hardware = is_decoding && decoded_by_hardware;
     assign arms = arms_buffer || arms_pointer || arms_hardware;
     assign data_done = transfer_complete && is_ours && is_data;
     assign status_done = transfer_complete && is_ours && is_status;
@@ -15895,14 +16413,14 @@ module softfx2_control_endpoint (
     always @* begin
         offer_ready = 1'b0;
         if (is_setup) offer_ready = 1'b1;
-        else if (is_data) offer_ready = armed && stage_ready;
-        else if (is_status) offer_ready = open && (by_hardware || !hsnak);
+        else if (is_data) offer_ready = is_armed && stage_ready;
+        else if (is_status) offer_ready = is_open && (by_hardware || !hsnak);
     end
 
     always @* begin
         offer_last = 1'b0;
         if (!is_setup) begin
-            if (is_data) offer_last = single_packet;
+            if (is_data) offer_last = phase == CONTROL_PHASE_BUFFER_ARMED;
         end
     end
 
@@ -15919,43 +16437,44 @@ module softfx2_control_endpoint (
         end
     end
 
+    // Room for a repeat of the last packet, too.
     always @* begin
         offer_length = 11'd0;
         if (is_setup) offer_length = 11'd8;
         else if (is_data) begin
             offer_length = {4'd0, stage_size};
-            if (!to_host && (single_packet || !armed)) offer_length = 11'h40;
+            if (!to_host && (phase != CONTROL_PHASE_POINTER_ARMED)) offer_length = 11'h40;
         end
     end
 
     always @* begin
-        if (decoding) stage_source_space = decoded_space;
+        if (is_decoding) stage_source_space = decoded_space;
         else if (bus_address == REG_SUDPTRL) stage_source_space = SPACE_RAM;
         else stage_source_space = SPACE_INTERNAL;
     end
 
     always @* begin
-        if (decoding) stage_source_address = decoded_address;
+        if (is_decoding) stage_source_address = decoded_address;
         else if (bus_address == REG_SUDPTRL) stage_source_address = {sudptrh, bus_data & 8'hFE};
         else stage_source_address = REG_EP0BUF;
     end
 
     always @* begin
-        if (decoding) stage_source_counted = 1'b0;
+        if (is_decoding) stage_source_counted = 1'b0;
         else if (bus_address == REG_SUDPTRL) stage_source_counted = !sdpauto;
         else stage_source_counted = 1'b1;
     end
 
     always @* begin
         stage_source_length = {ep0bch, ep0bcl};
-        if (!decoding) begin
+        if (!is_decoding) begin
             if (!(bus_address == REG_SUDPTRL)) stage_source_length = {8'd0, bus_data};
         end
     end
 
     always @* begin
         stage_source_extent = decoded_extent;
-        if (!decoding) begin
+        if (!is_decoding) begin
             if (bus_address == REG_SUDPTRL) begin
                 if (decoded_space != SPACE_INTERNAL) stage_source_extent = EXTENT_UNLIMITED;
             end
@@ -15965,38 +16484,37 @@ module softfx2_control_endpoint (
     always @(posedge clock) begin
         happened_setup_token <= transfer_begin && is_ours && is_setup;
         happened_received <= transfer_complete && is_setup;
-        happened_for_firmware <= decoding && !decoded_by_hardware;
+        happened_for_firmware <= is_decoding && !decoded_by_hardware;
         happened_sent <= data_done && busy && to_host;
         happened_stored <= data_done && busy && !to_host;
-        happened_finished <= status_done && !done;
-        decoding <= happened_received;
+        happened_finished <= status_done && !has_finished;
         if (happened_received) begin
             decoded_by_hardware <= plan_by_hardware;
             decoded_refused <= plan_refused;
             decoded_space <= plan_space;
             decoded_address <= plan_address;
             decoded_extent <= plan_extent;
+            phase <= CONTROL_PHASE_DECODING;
         end
-        if (decoding) begin
-            open <= 1'b1;
+        if (is_decoding) begin
+            phase <= CONTROL_PHASE_UNARMED;
             by_hardware <= decoded_by_hardware;
             has_data <= (|setup_length_high) || (|setup_length_low);
             toggle <= 1'b1;
-            done <= 1'b0;
+            has_finished <= 1'b0;
         end
         if (data_done) begin
             toggle <= !toggle;
-            if (single_packet || stage_is_last) armed <= 1'b0;
+            if ((phase == CONTROL_PHASE_BUFFER_ARMED) || stage_is_last) phase <= CONTROL_PHASE_UNARMED;
             if (busy && !to_host) ep0bcl <= transfer_count[7:0];
         end
         if (status_done) begin
-            done <= 1'b1;
-            if (to_host) armed <= 1'b0;
+            has_finished <= 1'b1;
+            if (to_host) phase <= CONTROL_PHASE_UNARMED;
         end
-        if (arms) begin
-            armed <= 1'b1;
-            single_packet <= arms_buffer;
-        end
+        if (arms_buffer) phase <= CONTROL_PHASE_BUFFER_ARMED;
+        else if (arms) phase <= CONTROL_PHASE_POINTER_ARMED;
+        // A new SETUP ends whatever came before it, even a stall (USB 2.0, 8.5.3.4).
         if (bus_write) begin
             case (bus_address)
                 REG_EP0CS: begin
@@ -16013,10 +16531,9 @@ module softfx2_control_endpoint (
         if (happened_setup_token || status_reset || status_disconnect) begin
             hsnak <= 1'b1;
             stall <= 1'b0;
-            open <= 1'b0;
+            phase <= CONTROL_PHASE_IDLE;
             by_hardware <= 1'b0;
             has_data <= 1'b0;
-            armed <= 1'b0;
         end
         if (cpu_reset) sdpauto <= 1'b1;
         if (reset) begin
@@ -16028,7 +16545,7 @@ module softfx2_control_endpoint (
 
     softfx2_data_stage u_stage (
         .clock(clock),
-        .open(decoding),
+        .open(is_decoding),
         .requested({setup_length_high, setup_length_low}),
         .start(arms),
         .source_space(stage_source_space),
@@ -16062,17 +16579,20 @@ module softfx2_control_endpoint (
     );
 endmodule
 
-// The setup data pointer, which also serves EP0BUF and the hardware's own requests.
+// The setup data pointer, which also serves EP0BUF and the hardware's own requests (TRM 8.7).
 //
 // Every packet but the last has 64 bytes, so both lengths count down in their upper bits alone,
 // and a packet's size needs no wide comparison.
 module softfx2_data_stage (
+    // The core clock.
     input  wire clock,
     // A transfer begins, of `requested` bytes at most.
     input  wire open,
+    // wLength.
     input  wire [15:0] requested,
     // Serve packets from `source`.
     input  wire start,
+    // Taken with `start`.
     input  wire [1:0] source_space,
     input  wire [15:0] source_address,
     input  wire source_counted,
@@ -16080,6 +16600,7 @@ module softfx2_data_stage (
     input  wire [2:0] source_extent,
     // The packet has been delivered.
     input  wire advance,
+    // The transaction in progress.
     input  wire [1:0] transfer_kind,
     input  wire [3:0] transfer_endpoint,
     input  wire transfer_begin,
@@ -16093,8 +16614,11 @@ module softfx2_data_stage (
     input  wire transfer_refused,
     // The next three are valid. Low from the clock after `start` or `advance`.
     output wire ready,
+    // Where the next packet's bytes are.
     output wire [1:0] space,
+    // Its first byte.
     output wire [15:0] address,
+    // Its length, up to 64.
     output wire [6:0] size,
     // This packet is short, or is the last that the host asked for.
     output wire is_last,
@@ -16105,6 +16629,7 @@ module softfx2_data_stage (
     output wire probe_privileged,
     output wire [15:0] probe_address,
     output wire [7:0] probe_data,
+    // That byte, in the clock after.
     input  wire [7:0] probed
 );
     localparam [2:0] EXTENT_LENGTH = 3'd3;
@@ -16181,6 +16706,7 @@ module softfx2_data_stage (
                 default: ;
             endcase
         end
+        // Nothing moves until now, so a packet that is sent again has the same bytes.
         if (advance) begin
             pointer <= transfer_address;
             if (transfer_count[6] && wanted_now[6]) begin
@@ -16208,10 +16734,13 @@ module softfx2_data_stage (
     end
 endmodule
 
-// Decodes each request, and carries out those that are not firmware's.
+// Decodes each request, and carries out those that are not firmware's (TRM 3.7, 3.8).
 module softfx2_hardware_requests (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The state of the bus.
     input  wire bus_online,
     input  wire bus_high_speed,
     input  wire bus_suspended,
@@ -16224,6 +16753,7 @@ module softfx2_hardware_requests (
     input  wire renum,
     // The boot loader has found IDs.
     input  wire eeprom_ids,
+    // The latest SETUP packet.
     input  wire [7:0] setup_request_type,
     input  wire [7:0] setup_request,
     input  wire [7:0] setup_value_low,
@@ -16232,6 +16762,7 @@ module softfx2_hardware_requests (
     input  wire [7:0] setup_index_high,
     input  wire [7:0] setup_length_low,
     input  wire [7:0] setup_length_high,
+    // The transaction in progress.
     input  wire [1:0] transfer_kind,
     input  wire [3:0] transfer_endpoint,
     input  wire transfer_begin,
@@ -16260,13 +16791,19 @@ module softfx2_hardware_requests (
     input  wire finished,
     // FNADDR.
     output wire [6:0] address,
+    // The test mode, which only RESET# ends.
     output wire [2:0] test,
+    // The endpoints that are stalled.
     input  wire [5:0] stalls,
+    // From flip-flops.
     output wire [5:0] orders_stall,
     output wire [5:0] orders_unstall,
     output wire [5:0] orders_clear_toggle,
+    // CPUCS, which the host can read.
     input  wire [7:0] cpucs,
+    // One clock: the host has written 1 to CPUCS.
     output wire halt_cpu,
+    // One clock: it has written 0, and that transfer is over.
     output wire run_cpu
 );
     localparam [7:0] DESCRIPTOR_CONFIGURATION = 8'd2;
@@ -16340,6 +16877,7 @@ module softfx2_hardware_requests (
     assign orders_stall = issued_stall;
     assign orders_unstall = issued_unstall;
     assign orders_clear_toggle = issued_clear_toggle;
+    // A damaged packet must not stop the CPU, so the write counts only once it is complete.
     assign halt_cpu = transfer_complete && writes_cpucs && cpucs_bit;
     assign run_cpu = start_pending && (finished || abandoned || bus_reset);
     assign value = {setup_value_high, setup_value_low};
@@ -16348,6 +16886,7 @@ module softfx2_hardware_requests (
     assign is_set_address = !(|setup_request_type) && (setup_request == REQUEST_SET_ADDRESS);
     assign by_default_device = is_standard && !renum;
 
+    // The tables are not the host's to write.
     always @* begin
         plan_refused = 1'b0;
         if (!is_load) begin
@@ -16449,6 +16988,7 @@ module softfx2_hardware_requests (
     end
 
     always @(posedge clock) begin
+        // These act at once: the host takes them as done even if we miss its last ACK.
         issued_stall <= 6'd0;
         issued_unstall <= 6'd0;
         issued_clear_toggle <= 6'd0;
@@ -16481,6 +17021,7 @@ module softfx2_hardware_requests (
         end
         fetched <= 8'd0;
         if (!(|transfer_count)) fetched <= first_byte;
+        // The status stage still uses the old address (USB 2.0, 9.4.6).
         if (finished && is_set_address) function_address <= setup_value_low[6:0];
         if (finished && !(|setup_request_type) && (setup_request == REQUEST_SET_FEATURE)
                 && (value == FEATURE_TEST_MODE)) begin
@@ -16514,23 +17055,28 @@ module softfx2_hardware_requests (
     );
 endmodule
 
-// Names one of the endpoints other than EP0 as a set, which is empty if there is no such endpoint.
+// Names one of the endpoints other than EP0 as a set, which is empty if there is no such endpoint
+// (TRM 8.2).
 module softfx2_endpoint_select (
+    // 0 to 15.
     input  wire [3:0] number,
     // Matters only for EP1.
     input  wire is_in,
+    // In the order of `member`, combinationally.
     output wire [5:0] selected
 );
     assign selected = {number == 4'd8, number == 4'd6, number == 4'd4, number == 4'd2, (number == 4'd1)
             && !is_in, (number == 4'd1) && is_in};
 endmodule
 
-// Collects each SETUP packet.
+// Collects each SETUP packet (TRM 15.11.21).
 //
 // SETUPDAT has two banks, which swap when a packet has proved intact, so firmware never sees a
 // damaged one.
 module softfx2_setup_register (
+    // The core clock.
     input  wire clock,
+    // The transaction in progress.
     input  wire [1:0] transfer_kind,
     input  wire [3:0] transfer_endpoint,
     input  wire transfer_begin,
@@ -16542,6 +17088,7 @@ module softfx2_setup_register (
     input  wire [10:0] transfer_count,
     input  wire transfer_complete,
     input  wire transfer_refused,
+    // The latest, whether or not it has proved intact.
     output wire [7:0] setup_request_type,
     output wire [7:0] setup_request,
     output wire [7:0] setup_value_low,
@@ -16550,10 +17097,12 @@ module softfx2_setup_register (
     output wire [7:0] setup_index_high,
     output wire [7:0] setup_length_low,
     output wire [7:0] setup_length_high,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer
 );
     localparam [15:0] REG_SETUPDAT = 16'hE6B8;
@@ -16612,12 +17161,14 @@ module softfx2_setup_register (
     );
 endmodule
 
-// Everything about USB that does not depend on which endpoint is addressed.
+// Everything about USB that does not depend on which endpoint is addressed (TRM 1.10).
 //
 // From the clock in which the PHY ends the host's packet, there is one clock each for the input
 // register, the receiver's verdict, the endpoint's offer, the answer and the request to the link.
 module softfx2_sie (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
     input  wire [7:0] ulpi_data_in,
     output wire [7:0] ulpi_data_out,
@@ -16627,11 +17178,17 @@ module softfx2_sie (
     output wire ulpi_stp,
     input  wire [5:0] ulpi_setup_address,
     input  wire [7:0] ulpi_setup_value,
+    // Turn the pull-up on.
     input  wire connect,
+    // Stay at full speed.
     input  wire no_chirp,
+    // USBCS.SIGRSUME.
     input  wire signal_resume,
+    // The test mode that the host has selected.
     input  wire [2:0] test,
+    // FNADDR.
     input  wire [6:0] address,
+    // From flip-flops.
     // Packets may be answered.
     output wire status_online,
     // USBCS.HSM, which a suspend keeps.
@@ -16647,6 +17204,7 @@ module softfx2_sie (
     output wire status_suspend,
     // One clock as high speed is granted.
     output wire status_granted,
+    // What has been received.
     // A packet of any kind has ended. At most one of the next five comes with this.
     output wire packet_ended,
     // It was a token for our address.
@@ -16667,6 +17225,7 @@ module softfx2_sie (
     // Of the latest token for our address.
     output wire [1:0] packet_kind,
     output wire [3:0] packet_endpoint,
+    // Taken with `transfer.begin`.
     input  wire offer_exists,
     input  wire offer_isochronous,
     input  wire offer_stalled,
@@ -16676,6 +17235,7 @@ module softfx2_sie (
     input  wire [1:0] offer_space,
     input  wire [15:0] offer_address,
     input  wire [10:0] offer_length,
+    // The transaction in progress, for the endpoints.
     // The token. Valid from `begin` until `complete`.
     output wire [1:0] transfer_kind,
     output wire [3:0] transfer_endpoint,
@@ -17009,11 +17569,13 @@ module softfx2_sie (
     );
 endmodule
 
-// Runs one transaction at a time, on what the endpoint offered at its token.
+// Runs one transaction at a time, on what the endpoint offered at its token (USB 2.0, 8.5).
 //
 // Holding that offer is what makes it safe for firmware to arm an endpoint in mid-packet.
 module softfx2_transaction (
+    // The core clock.
     input  wire clock,
+    // The state of the bus.
     input  wire bus_online,
     input  wire bus_high_speed,
     input  wire bus_suspended,
@@ -17022,7 +17584,9 @@ module softfx2_transaction (
     input  wire bus_disconnect,
     input  wire bus_suspend,
     input  wire bus_granted,
+    // The test mode that the host has selected.
     input  wire [2:0] test,
+    // From the receiver.
     input  wire packet_ended,
     input  wire packet_token,
     input  wire packet_sof,
@@ -17035,7 +17599,9 @@ module softfx2_transaction (
     input  wire [10:0] packet_frame,
     input  wire [1:0] packet_kind,
     input  wire [3:0] packet_endpoint,
+    // The host has not answered in time.
     input  wire timed_out,
+    // Taken with `transfer.begin`.
     input  wire offer_exists,
     input  wire offer_isochronous,
     input  wire offer_stalled,
@@ -17045,6 +17611,7 @@ module softfx2_transaction (
     input  wire [1:0] offer_space,
     input  wire [15:0] offer_address,
     input  wire [10:0] offer_length,
+    // The transaction in progress, for the endpoints.
     // The token. Valid from `begin` until `complete`.
     output wire [1:0] transfer_kind,
     output wire [3:0] transfer_endpoint,
@@ -17071,10 +17638,15 @@ module softfx2_transaction (
     output wire starved,
     // The host has not acknowledged our packet.
     output reg  unacknowledged,
+    // One clock, to start the transmitter.
     output reg  send,
+    // Valid with `send`.
     output reg  [3:0] send_pid,
+    // The transmitter is busy.
     input  wire sending,
+    // The packet has bytes that have not been fetched yet.
     output wire available,
+    // The transmitter takes the next.
     input  wire fetch
 );
     localparam [3:0] PID_ACK = 4'd2;
@@ -17176,6 +17748,7 @@ module softfx2_transaction (
         endcase
     end
 
+    // The packet is taken, but the host must PING before the next (USB 2.0, 8.5.1).
     always @* begin
         send_pid = PID_ACK;
         case (phase)
@@ -17195,15 +17768,19 @@ module softfx2_transaction (
     end
 
     always @(posedge clock) begin
+        // The wrong toggle marks a repeat, which is acknowledged and dropped (USB 2.0, 8.6.4).
         fresh <= packet_pid[3] == held_toggle;
         if (fetch || (payload && !at_end)) begin
             count <= next_count;
             held_address <= held_address + 16'd1;
             at_end <= next_count == held_length;
         end else if (!(|count)) at_end <= !(|held_length);
+        // On EP0 a repeat may be longer than the packet that is due next.
         if (payload && at_end && (fresh || (|packet_endpoint))) overflow <= 1'b1;
+        // DATA2 and MDATA, and a SETUP that is not eight bytes of DATA0, get no answer.
         complete <= 1'b0;
         refused <= 1'b0;
+        // An isochronous endpoint cannot NAK, so it sends an empty packet.
         case (phase)
             TRANSACTION_PHASE_ANSWER: begin
                 phase <= TRANSACTION_PHASE_IDLE;
@@ -17246,6 +17823,8 @@ module softfx2_transaction (
             end
             default: ;
         endcase
+        // A token ends any transaction: the host has given that one up.
+        // The test packet is an isochronous IN that nobody asked for.
         if (packet_token) begin
             held_exists <= offer_exists;
             held_isochronous <= offer_isochronous;
@@ -17288,10 +17867,13 @@ module softfx2_transaction (
     end
 endmodule
 
-// Measures how long the bus has been idle.
+// Measures how long the bus has been idle (USB 2.0, 7.1.18).
 module softfx2_gap_timer (
+    // The core clock.
     input  wire clock,
+    // The bus's speed.
     input  wire high_speed,
+    // From the link, one clock behind the pins.
     input  wire received_active,
     input  wire received_valid,
     input  wire received_error,
@@ -17299,6 +17881,7 @@ module softfx2_gap_timer (
     input  wire [1:0] received_line,
     // The link has just handed the PHY the end of a packet.
     input  wire sent,
+    // Our answer may begin.
     output wire clear_to_send,
     // The host has not answered in time. Low from the clock after any packet.
     output wire timed_out
@@ -17326,12 +17909,14 @@ module softfx2_gap_timer (
     end
 endmodule
 
-// Sends a handshake, or a payload with its CRC.
+// Sends a handshake, or a payload with its CRC (USB 2.0, 8.4.4, 8.4.5).
 //
 // The PHY cannot be made to wait, and RAM answers a clock late, so the bytes pass through a short
 // queue. The first is there three clocks after `start`, the earliest that the PHY can ask for it.
 module softfx2_transmitter (
+    // The core clock.
     input  wire clock,
+    // One clock, while it is not busy.
     input  wire start,
     // Valid with `start`.
     input  wire [3:0] pid,
@@ -17339,12 +17924,15 @@ module softfx2_transmitter (
     input  wire clear_to_send,
     // Give up: the host has begun another packet.
     input  wire cancel,
+    // From the clock after `start` until the link is done.
     output wire busy,
     // The source has bytes that have not been fetched yet.
     input  wire available,
+    // Takes the next.
     output wire fetch,
     // Taken in the clock after `fetch`.
     input  wire [7:0] byte_,
+    // To the link.
     // Held until the link reports that it is done.
     output wire transmit_request,
     // Zero sends raw levels rather than a packet.
@@ -17352,7 +17940,9 @@ module softfx2_transmitter (
     // `data` is the next byte. The transmission ends when there is none.
     output wire transmit_more,
     output wire [7:0] transmit_data,
+    // The link takes `transmit.data` at this edge.
     input  wire taken,
+    // It has finished.
     input  wire done
 );
     localparam [1:0] TRANSMIT_PHASE_CRC_HIGH = 2'd2;
@@ -17427,6 +18017,7 @@ module softfx2_transmitter (
             head <= 4'd0;
             tail <= 4'd0;
         end
+        // Our own packet makes the bus busy, which must not take the permission back.
         released <= clear_to_send || (released && busy);
     end
 
@@ -17453,10 +18044,15 @@ endmodule
 // The read side has no clock, so it may belong to another clock domain, provided that it uses a
 // word only while that word is not being written.
 module softfx2_lut_ram (
+    // The clock of the next three.
     input  wire clock,
+    // A word is written at this edge.
     input  wire write,
+    // Its place.
     input  wire [3:0] write_address,
+    // The word.
     input  wire [7:0] write_data,
+    // From any clock domain.
     input  wire [3:0] read_address,
     // Follows `read_address` combinationally.
     output wire [7:0] read_data
@@ -17471,12 +18067,15 @@ module softfx2_lut_ram (
     initial for (i = 0; i < 16; i = i + 1) memory[i] = 8'd0;
 endmodule
 
-// Checks each packet as it arrives, and gives its verdict in the clock after it ends.
+// Checks each packet as it arrives, and gives its verdict in the clock after it ends (USB 2.0,
+// 8.3, 8.4).
 //
 // The latest two bytes are held back. When the packet ends they turn out to be its CRC16, or the
 // whole of a token.
 module softfx2_receiver (
+    // The core clock.
     input  wire clock,
+    // From the link, one clock behind the pins.
     input  wire received_active,
     input  wire received_valid,
     input  wire received_error,
@@ -17484,8 +18083,11 @@ module softfx2_receiver (
     input  wire [1:0] received_line,
     // Give no verdicts while this is low.
     input  wire enable,
+    // FNADDR.
     input  wire [6:0] address,
+    // Every token is for us, as in TEST_SE0_NAK.
     input  wire any_address,
+    // From flip-flops.
     // A packet of any kind has ended. At most one of the next five comes with this.
     output wire packet_ended,
     // It was a token for our address.
@@ -17573,10 +18175,12 @@ module softfx2_receiver (
     assign pid = found_pid;
     assign is_data = &pid[1:0];
     assign is_token = (pid[1:0] == 2'd1) || (pid == PID_PING);
+    // Some PHYs show RxActive with no bytes for the link's own packet.
     assign ends = !received_active && (|length) && enable;
     assign accepted = ends && intact && !spoilt;
     assign for_us = is_token && (pid != PID_SOF) && ((token[6:0] == address) || any_address);
 
+    // SPLIT and the rest are for hubs, and not ours to judge.
     always @* begin
         if (is_token) intact = (length == 3'd3) && (parities == TOKEN_CRC_PARITIES);
         else if (is_data) intact = (length >= 3'd3) && (crc_value == DATA_CRC_RESIDUE);
@@ -17584,6 +18188,7 @@ module softfx2_receiver (
     end
 
     always @(posedge clock) begin
+        // A byte is payload once two more have come, since the last two are the CRC.
         found_payload <= received_valid && (length >= 3'd3) && is_data;
         if (received_valid) begin
             found_byte <= older;
@@ -17627,11 +18232,15 @@ module softfx2_receiver (
     );
 endmodule
 
-// Accumulates the CRC16 of a data packet, a byte a clock.
+// Accumulates the CRC16 of a data packet, a byte a clock (USB 2.0, 8.3.5.2).
 module softfx2_data_crc (
+    // The core clock.
     input  wire clock,
+    // Go back to the seed.
     input  wire restart,
+    // `data` counts at this edge.
     input  wire valid,
+    // The packet's next byte.
     input  wire [7:0] data,
     // Covers every byte up to the previous clock's.
     output wire [15:0] value
@@ -17653,13 +18262,14 @@ module softfx2_data_crc (
     end
 
     always @(posedge clock) begin
+        // Eight steps of x^16 + x^15 + x^2 + 1 at once.
         if (restart) remainder <= DATA_CRC_SEED;
         else if (valid) remainder <= {8'd0, remainder[15:8]} ^ {feedback[9:0], 6'd0} ^ {feedback[8:0], 7'd0}
                 ^ fold;
     end
 endmodule
 
-// Follows the line, and sets the PHY's mode to match.
+// Follows the line, and sets the PHY's mode to match (USB 2.0, 7.1.7).
 module softfx2_bus_state #(
     parameter [11:0] PHY_STARTUP = 12'd0,
     parameter [11:0] HIGH_SPEED_IDLE = 12'd0,
@@ -17669,14 +18279,19 @@ module softfx2_bus_state #(
     parameter [11:0] CHIRP = 12'd0,
     parameter [11:0] CHIRP_WAIT = 12'd0
 ) (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
     // Turn the pull-up on.
     input  wire connect,
+    // Stay at full speed.
     input  wire no_chirp,
     // USBCS.SIGRSUME.
     input  wire signal_resume,
+    // The test mode that the host has selected.
     input  wire [2:0] test,
+    // From flip-flops.
     // Packets may be answered.
     output wire status_online,
     // USBCS.HSM, which a suspend keeps.
@@ -17692,6 +18307,7 @@ module softfx2_bus_state #(
     output wire status_suspend,
     // One clock as high speed is granted.
     output wire status_granted,
+    // From the link, one clock behind the pins.
     input  wire received_active,
     input  wire received_valid,
     input  wire received_error,
@@ -17699,8 +18315,11 @@ module softfx2_bus_state #(
     input  wire [1:0] received_line,
     // The link has just handed the PHY the end of a transmission.
     input  wire sent,
+    // The PHY has had time to start.
     output wire phy_enable,
+    // What the PHY must be set to.
     output reg  [2:0] mode,
+    // It is in that mode.
     input  wire settled,
     // Chirps, resume signalling and test levels.
     // Held until the link reports that it is done.
@@ -17841,6 +18460,8 @@ module softfx2_bus_state #(
         endcase
     end
 
+    // With the pull-up back on, a suspended bus goes to J. Only a reset holds it at
+    // SE0.
     always @* begin
         reset_begins = 1'b0;
         case (phase)
@@ -17866,6 +18487,8 @@ module softfx2_bus_state #(
         endcase
     end
 
+    // The host ends its resume with SE0. J means that it never joined ours, but the PHY
+    // reports no line state while we are sending.
     always @* begin
         following = phase;
         case (phase)
@@ -17925,10 +18548,13 @@ module softfx2_bus_state #(
 
     always @(posedge clock) begin
         previous_line <= received_line;
+        // The line means something else in each of the PHY's modes, so a change of mode starts the
+        // count again.
         if ((received_line != previous_line) || !settled) steady_for <= 8'd0;
         else if (!steady) steady_for <= steady_for + 8'd1;
         flags_suspend <= 1'b0;
         flags_granted <= 1'b0;
+        // High speed takes K, J, K, J, K, J, so the count tells which level is due.
         case (phase)
             BUS_PHASE_FULL_SPEED: begin
                 if (expired) flags_suspend <= 1'b1;
@@ -17974,8 +18600,9 @@ module softfx2_bus_state #(
     end
 endmodule
 
-// Turns the ULPI pins into the UTMI-like interface.
+// Turns the ULPI pins into the UTMI-like interface (ULPI 1.1, 3.8).
 module softfx2_ulpi_link (
+    // The core clock.
     input  wire clock,
     input  wire [7:0] pins_data_in,
     output wire [7:0] pins_data_out,
@@ -17987,6 +18614,7 @@ module softfx2_ulpi_link (
     input  wire [7:0] pins_setup_value,
     // The PHY has had time to start. Each rise sets it up afresh.
     input  wire enable,
+    // What the PHY must be set to.
     input  wire [2:0] mode,
     // The PHY is set up, and in `mode`.
     output wire settled,
@@ -18001,6 +18629,7 @@ module softfx2_ulpi_link (
     output wire received_error,
     output wire [7:0] received_data,
     output wire [1:0] received_line,
+    // What it is to send.
     input  wire transmit_request,
     input  wire [3:0] transmit_pid,
     input  wire transmit_more,
@@ -18046,6 +18675,7 @@ module softfx2_ulpi_link (
     wire vbus_is_missing;
 
     assign pins_data_out = outgoing;
+    // Nobody drives the bus in the clock after `dir` has changed (ULPI 1.1, 3.8.1).
     assign pins_data_oe = !pins_dir && !sampled_dir;
     assign pins_stp = stop;
     assign settled = setup_settled;
@@ -18061,6 +18691,7 @@ module softfx2_ulpi_link (
     assign sending = (state == LINK_STATE_TRANSMIT_COMMAND) || (state == LINK_STATE_TRANSMIT_DATA);
     assign has_byte = transmit_more || ((state == LINK_STATE_TRANSMIT_COMMAND) && !(|transmit_pid));
 
+    // `nxt` in the turnaround announces a packet before any RX CMD can.
     always @* begin
         if (is_command) received_active = sampled_data[COMMAND_RX_ACTIVE];
         else if (from_phy) received_active = receiving;
@@ -18075,6 +18706,7 @@ module softfx2_ulpi_link (
         if (is_command) line <= sampled_data[1:0];
         receiving <= received_active;
         stop <= 1'b0;
+        // A command that was not taken, or a write that was not finished, starts again.
         if (pins_dir) begin
             outgoing <= 8'd0;
             state <= LINK_STATE_IDLE;
@@ -18141,11 +18773,12 @@ module softfx2_ulpi_link (
     );
 endmodule
 
-// Follows VBUS in the PHY's RX CMDs.
+// Follows VBUS in the PHY's RX CMDs (USB 2.0, 7.1.5).
 //
 // Many boards leave the PHY's VBUS pin open, and must attach all the same. So unless the board is
 // known to wire it, VBUS is missed only once it has been seen.
 module softfx2_vbus_sense (
+    // The core clock.
     input  wire clock,
     // The PHY is not starting up, when it would send junk for RX CMDs.
     input  wire is_set_up,
@@ -18178,6 +18811,7 @@ endmodule
 
 // High if a Verilog macro is defined. In Rust none is.
 module softfx2_strap (
+    // A constant.
     output wire is_set
 );
     `ifdef SOFTFX2_VBUS_WIRED
@@ -18187,14 +18821,18 @@ module softfx2_strap (
     `endif
 endmodule
 
-// Sets the PHY up, then keeps its Function Control in step with the bus state.
+// Sets the PHY up, then keeps its Function Control in step with the bus state (ULPI 1.1, 4.2).
 module softfx2_phy_setup (
+    // The core clock.
     input  wire clock,
     // After this falls, a last change of mode is still written, so that RESET# detaches. The PHY
     // may have been reset too, so it is then set up afresh, however long it takes to answer.
     input  wire enable,
+    // A constant: a further register to write, or 0.
     input  wire [5:0] board_address,
+    // Its value.
     input  wire [7:0] board_value,
+    // What the bus state wants.
     input  wire [2:0] mode,
     // The registers that never change have been written.
     output wire is_set_up,
@@ -18204,8 +18842,11 @@ module softfx2_phy_setup (
     input  wire transmitting,
     // Write `value` to `address`. Both are stable until `written`.
     output wire request,
+    // A register of the PHY.
     output reg  [5:0] address,
+    // Its new content.
     output reg  [7:0] value,
+    // One clock, as the write has ended.
     input  wire written
 );
     localparam [7:0] FUNCTION_CHIRP = 8'h54;
@@ -18320,18 +18961,22 @@ module softfx2_phy_setup (
     end
 endmodule
 
-// Reads the EEPROM, if there is one, and decides what runs.
+// Reads the EEPROM, if there is one, and decides what runs (TRM 3.2, 13.5).
 //
 // A C2 image that never releases the CPU counts as no image, and a C0 image's configuration byte
 // does not count while it is erased. So the host can still reach a chip whose image is cut short.
 module softfx2_boot_loader #(
     parameter [0:0] HAS_BUILT_IN_FIRMWARE = 1'b0
 ) (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
     // The EA pin, synchronised.
     input  wire all_code_external,
+    // Resets the I2C controller, before the loader's work and after it.
     output wire i2c_reset,
+    // To that controller.
     // Set or clear START and LASTRD as given, and set STOP if given.
     output wire i2c_orders_control,
     output wire i2c_orders_start,
@@ -18344,6 +18989,7 @@ module softfx2_boot_loader #(
     output wire [7:0] i2c_orders_data,
     // With `write`: pulse SCL before the start, so that a slave in mid-byte moves on by a bit.
     output wire i2c_orders_pulse,
+    // From it.
     input  wire i2c_status_start,
     input  wire i2c_status_stop,
     input  wire i2c_status_last,
@@ -18351,12 +18997,14 @@ module softfx2_boot_loader #(
     input  wire i2c_status_acknowledged,
     input  wire i2c_status_done,
     input  wire [7:0] i2c_status_data,
+    // Writes to RAM, until `result.finished`.
     output wire direct_read,
     output wire direct_write,
     // Reach all of 0xE000-0xE7FF, not only scratch RAM. Never for an address from outside.
     output wire direct_privileged,
     output wire [15:0] direct_address,
     output wire [7:0] direct_data,
+    // For the rest of the chip.
     output wire result_finished,
     // The default device has an EEPROM's IDs.
     output wire result_ids,
@@ -18476,23 +19124,28 @@ module softfx2_boot_loader #(
     );
 endmodule
 
-// Follows the bytes of an image, and writes its IDs and records into RAM.
+// Follows the bytes of an image, and writes its IDs and records into RAM (TRM 3.4).
 //
 // Four empty records in a row end the image: zero padding and a stuck SDA both read as those.
 module softfx2_image_loader (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
     // At most every third clock.
     input  wire valid,
+    // The image's next byte, with `valid`.
     input  wire [7:0] data,
     // From the clock after the image's last byte.
     output wire enough,
+    // With `valid`: the write to RAM, if the byte belongs there.
     output wire direct_read,
     output wire direct_write,
     // Reach all of 0xE000-0xE7FF, not only scratch RAM. Never for an address from outside.
     output wire direct_privileged,
     output wire [15:0] direct_address,
     output wire [7:0] direct_data,
+    // From the clock after each byte.
     output wire content_is_c2,
     // The header is complete.
     output wire content_has_header,
@@ -18610,7 +19263,7 @@ module softfx2_image_loader (
     end
 endmodule
 
-// Probes 0x50, then 0x51, and streams the first that answers.
+// Probes 0x50, then 0x51, and streams the first that answers (TRM 13.5).
 //
 // An EEPROM that RESET# has left in mid-byte may hold SDA low. The probe is then tried again, each
 // time after one pulse of SCL. The first start that succeeds resets the EEPROM. Nine pulses and a
@@ -18619,8 +19272,11 @@ endmodule
 // It gives up after 16 such tries, on a missing acknowledge, a later bus error, a step that takes
 // 4 ms, and after 32 KB, more than any image needs.
 module softfx2_eeprom_reader (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // To the I2C controller.
     // Set or clear START and LASTRD as given, and set STOP if given.
     output wire orders_control,
     output reg  orders_start,
@@ -18633,6 +19289,7 @@ module softfx2_eeprom_reader (
     output reg  [7:0] orders_data,
     // With `write`: pulse SCL before the start, so that a slave in mid-byte moves on by a bit.
     output wire orders_pulse,
+    // From it.
     input  wire status_start,
     input  wire status_stop,
     input  wire status_last,
@@ -18760,14 +19417,18 @@ module softfx2_eeprom_reader (
     end
 endmodule
 
-// Serves the CPU's fetches and MOVX accesses, and the direct accesses beside them.
+// Serves the CPU's fetches and MOVX accesses, and the direct accesses beside them (TRM 5).
 //
 // Main RAM takes a MOVX in the second clock of the data cycle and a fetch in step 2 of every
 // cycle, so an instruction that rewrites its successor is obeyed.
 module softfx2_memory (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU is held in reset.
     input  wire cpu_reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
@@ -18775,25 +19436,32 @@ module softfx2_memory (
     input  wire tick_cycle,
     // The registers can be read: from 257 clocks after `reset`.
     output wire ready,
+    // PC, which changes only between cycles.
     input  wire [15:0] code_address,
     // Valid in step 3.
     output reg  [7:0] code,
+    // Low when a MOVX has the external bus, from which `code` would come.
     output wire code_valid,
+    // From the CPU.
     input  wire data_request_start,
     input  wire data_request_write,
     input  wire [15:0] data_request_address,
     input  wire [7:0] data_request_data,
+    // The part that this cycle plays in a MOVX.
     input  wire data_cycle_active,
     input  wire data_cycle_first,
     input  wire data_cycle_last,
     // Valid from step 4 of the first data cycle, or of the last for an external address.
     output reg  [7:0] read_data,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output wire [7:0] sfr_answer,
+    // To every block that has registers.
     // Stable from the clock before a strobe until the next access.
     output wire [15:0] register_bus_address,
     // Stable from the clock before `write` until the next access.
@@ -18806,6 +19474,7 @@ module softfx2_memory (
     input  wire [7:0] register_answer,
     // Those that take until the fifth clock of the access.
     input  wire [7:0] late_answer,
+    // The MOVX in progress, after any autopointer.
     // High in the first clock of the data cycle.
     output wire access_begins,
     output wire access_write,
@@ -18815,12 +19484,15 @@ module softfx2_memory (
     output wire in_window,
     // Valid from the fifth clock of the access.
     input  wire [7:0] window_data,
+    // The byte that replaces the code at 0x0045.
     input  wire [7:0] int2ivec,
+    // Likewise at 0x0055.
     input  wire [7:0] int4ivec,
     // The clock in which the CPU fetches the INT2 autovector.
     output wire int2_fetched,
     // INT4 comes from the FIFOs and the GPIF rather than from the pin.
     output wire int4_is_internal,
+    // From the boot loader, and then from USB.
     input  wire direct_read,
     input  wire direct_write,
     input  wire direct_privileged,
@@ -18832,7 +19504,9 @@ module softfx2_memory (
     input  wire all_code_external,
     // A15:0, which shows on-chip addresses too.
     output reg  [15:0] address,
+    // D7:0.
     input  wire [7:0] data_in,
+    // For the external bus, from flip-flops.
     output wire strobes_psen,
     output wire strobes_rd,
     output wire strobes_wr,
@@ -18999,6 +19673,7 @@ module softfx2_memory (
         register_read <= to_registers && !access_write;
         register_write <= to_registers && access_write;
         if (register_read) live_value <= register_answer;
+        // Each register is zero in one of the two: the shadow, or its live answer.
         if (answering) begin
             case (region)
                 REGION_MAIN: value <= main_ram_a_read_data;
@@ -19021,7 +19696,9 @@ module softfx2_memory (
         end
     end
 
-    softfx2_data_bus u_data_bus (
+    softfx2_data_bus #(
+        .HAS_WAVEFORMS(1'b1)
+    ) u_data_bus (
         .clock(clock),
         .reset(reset),
         .sfr_bus_address(sfr_bus_address),
@@ -19890,29 +20567,36 @@ module softfx2_block_ram_2 (
     `endif
 endmodule
 
-// Times the strobes of external fetches and MOVX accesses.
+// Times the strobes of external fetches and MOVX accesses (TRM 5.3.2).
 //
 // The silicon counts four CLKOUT edges to a cycle, and we have five steps. Strobes fall after
 // step 0 and rise after step 3, or after step 0 of a stretched access's last cycle. Data is taken
 // as they rise.
 module softfx2_external_bus (
+    // The core clock.
     input  wire clock,
     // The CPU's reset.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // PC is outside main RAM, or EA is high.
     input  wire code_is_external,
+    // The MOVX's address is off the chip.
     input  wire data_is_external,
+    // The part that this cycle plays in a MOVX.
     input  wire data_cycle_active,
     input  wire data_cycle_first,
     input  wire data_cycle_last,
+    // The MOVX in progress.
     input  wire access_begins,
     input  wire access_write,
     input  wire [15:0] access_address,
     input  wire [7:0] access_data,
+    // D7:0.
     input  wire [7:0] data_in,
     // Straight from flip-flops.
     output wire strobes_psen,
@@ -19970,19 +20654,23 @@ module softfx2_external_bus (
     end
 endmodule
 
-// Keeps in RAM a copy of every register that only firmware changes.
+// Keeps in RAM a copy of every register that only firmware changes (TRM 15).
 //
 // Such a register's flip-flops then need no read path. The copy of any other register is zero, so
 // that the live answer can be ORed in. After a reset the table is copied into the RAM.
 module softfx2_register_shadow (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The MOVX in progress.
     input  wire access_begins,
     input  wire access_write,
     input  wire [15:0] access_address,
     input  wire [7:0] access_data,
     // High from 257 clocks after `reset`. Until then, write `value` to register `index`.
     output wire ready,
+    // The lower byte of a register's address.
     output wire [7:0] index,
     // From the clock after `access` begins: what a write to that register leaves in it.
     output reg  [7:0] value
@@ -20030,9 +20718,11 @@ endmodule
 
 // A table, in the form that synthesis maps to block RAM.
 module softfx2_rom_2 (
+    // The clock of the reads.
     input  wire clock,
     // The table is read at this edge.
     input  wire enable,
+    // Taken with `enable`.
     input  wire [7:0] address,
     // Valid from the clock after a read until the next read.
     output wire [15:0] data
@@ -20131,20 +20821,29 @@ module softfx2_rom_2 (
     end
 endmodule
 
-// Holds the address of each MOVX, after redirecting it if it names XAUTODAT1 or XAUTODAT2.
-module softfx2_data_bus (
+// Holds the address of each MOVX, after redirecting it if it names XAUTODAT1 or XAUTODAT2 (TRM
+// 5.4, 8.8).
+module softfx2_data_bus #(
+    parameter [0:0] HAS_WAVEFORMS = 1'b0
+) (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] sfr_bus_address,
     input  wire [7:0] sfr_bus_data,
     input  wire sfr_bus_write,
     input  wire sfr_bus_read,
     input  wire sfr_bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output reg  [7:0] sfr_answer,
+    // From the CPU.
     input  wire request_start,
     input  wire request_write,
     input  wire [15:0] request_address,
     input  wire [7:0] request_data,
+    // The MOVX in progress, after any autopointer.
     // High in the first clock of the data cycle.
     output wire access_begins,
     output wire access_write,
@@ -20209,6 +20908,7 @@ module softfx2_data_bus (
         endcase
     end
 
+    // EP4 and EP8 have only the lower half of their kilobyte.
     always @* begin
         region = REGION_RESERVED;
         if (address[15:14] == 2'd0) region = REGION_MAIN;
@@ -20220,7 +20920,7 @@ module softfx2_data_bus (
                 4'd0: region = REGION_BUFFER;
                 4'd1: region = REGION_BUFFER;
                 4'd4: begin
-                    if (!address[7]) region = REGION_WAVEFORM;
+                    if (!address[7] && HAS_WAVEFORMS) region = REGION_WAVEFORM;
                 end
                 4'd5: region = REGION_EXTRA;
                 4'd6: region = REGION_REGISTERS;
@@ -20233,7 +20933,7 @@ module softfx2_data_bus (
     end
 
     always @* begin
-        new_pointer = {sfr_bus_data, sfr_bus_data};
+        new_pointer = {{2{sfr_bus_data}}};
         if (current_begins) new_pointer = address + 16'd1;
     end
 
@@ -20276,13 +20976,15 @@ module softfx2_data_bus (
     end
 endmodule
 
-// The FX2's 8051, with its internal RAM and interrupt controller.
+// The FX2's 8051, with its internal RAM and interrupt controller (TRM 11).
 //
 // Each instruction cycle has five steps and fetches one code byte.
 module softfx2_cpu (
+    // The core clock.
     input  wire clock,
     // Falls only between cycles.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
@@ -20298,10 +21000,12 @@ module softfx2_cpu (
     input  wire [7:0] code,
     // Low when a MOVX has the bus that `code` would come from.
     input  wire code_valid,
+    // To the memory.
     output wire data_request_start,
     output wire data_request_write,
     output reg  [15:0] data_request_address,
     output wire [7:0] data_request_data,
+    // Changes only between cycles.
     // The bus carries data rather than code.
     output wire data_cycle_active,
     output wire data_cycle_first,
@@ -20309,6 +21013,7 @@ module softfx2_cpu (
     output wire data_cycle_last,
     // What MOVX read, in step 4 of its last cycle.
     input  wire [7:0] read_data,
+    // Reads in step 1, and writes in step 4.
     // Valid with either strobe.
     output wire [7:0] sfr_bus_address,
     // Valid with `write`.
@@ -20321,11 +21026,13 @@ module softfx2_cpu (
     output wire sfr_bus_modify,
     // The answers of the SFRs outside the CPU.
     input  wire [7:0] sfr_answer,
+    // CKCON, for the timers.
     output wire [7:0] ckcon,
     // EICON.SMOD1.
     output wire smod1,
     // The flags of the timers, the USARTs, INT0# and INT1#, in the order of IE.
     input  wire [6:0] interrupt_flags,
+    // In any clock.
     input  wire interrupt_events_usb,
     input  wire interrupt_events_i2c,
     input  wire interrupt_events_int4,
@@ -20370,6 +21077,7 @@ module softfx2_cpu (
     reg  [7:0] low_adjust;
     reg  [7:0] high_adjust;
 
+    wire sequencer_pause;
     wire [3:0] sequencer_source;
     wire [3:0] sequencer_op_source;
     wire [3:0] sequencer_op_target;
@@ -20409,6 +21117,7 @@ module softfx2_cpu (
     wire alu_flags_half_carry;
     wire alu_flags_overflow;
     wire alu_flags_bit_set;
+    wire multiplier_start;
     wire [7:0] multiplier_new_a;
     wire [7:0] multiplier_new_b;
     wire multiplier_overflow;
@@ -20420,6 +21129,7 @@ module softfx2_cpu (
     wire interrupts_smod1;
 
     assign code_address = counter_address;
+    // MOVX opcodes: bit 4 writes, and bit 1 addresses by R0 or R1.
     assign data_request_start = tick_cycle && (sequencer_op_flow == FLOW_DATA);
     assign data_request_write = opcode[4];
     assign data_request_data = acc;
@@ -20438,6 +21148,10 @@ module softfx2_cpu (
     assign acc = registers_acc_value;
     assign psw = registers_psw_value;
     assign opcode = sequencer_opcode;
+    // NOP is opcode 0.
+    assign sequencer_pause = idle || (hold && (|sequencer_latest_byte));
+    // MUL is 0xA4 and DIV is 0x84.
+    assign multiplier_start = tick_step1 && (sequencer_op_effect == EFFECT_START_PRODUCT);
 
     always @* begin
         if (opcode[1]) data_request_address = {registers_mpage_value, right};
@@ -20494,7 +21208,7 @@ module softfx2_cpu (
         .code(code),
         .code_valid(code_valid),
         .stretch(ckcon[SFR_CKCON_MD +: 3]),
-        .pause(idle || (hold && (|sequencer_latest_byte))),
+        .pause(sequencer_pause),
         .interrupt(interrupts_interrupt),
         .source(sequencer_source),
         .op_source(sequencer_op_source),
@@ -20623,7 +21337,7 @@ module softfx2_cpu (
 
     softfx2_multiplier u_multiplier (
         .clock(clock),
-        .start(tick_step1 && (sequencer_op_effect == EFFECT_START_PRODUCT)),
+        .start(multiplier_start),
         .divide(!opcode[5]),
         .a(acc),
         .b(registers_b_value),
@@ -20664,23 +21378,29 @@ module softfx2_cpu (
     );
 endmodule
 
-// Holds IE, IP, EIE, EIP, EXIF and EICON, and decides when to vector and where.
+// Holds IE, IP, EIE, EIP, EXIF and EICON, and decides when to vector and where (TRM 4.2, 4.3).
 module softfx2_interrupt_controller (
+    // The core clock.
     input  wire clock,
+    // The CPU is held in reset.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
     input  wire bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output reg  [7:0] answer,
     // The flags of the timers, the USARTs, INT0# and INT1#, in the order of IE.
     input  wire [6:0] flags,
+    // In any clock.
     input  wire events_usb,
     input  wire events_i2c,
     input  wire events_int4,
@@ -20748,6 +21468,7 @@ module softfx2_interrupt_controller (
     wire [11:0] high_requests;
     reg  reconfigures;
 
+    // One more instruction runs after RETI, and after a write to an enable or a priority.
     assign interrupt = preempts && !forbid && !returning && !reconfigures && !reconfigured;
     assign vector_address = {1'b0, number, 3'd3};
     assign entered = finished && interrupt;
@@ -20816,6 +21537,9 @@ module softfx2_interrupt_controller (
             end
             if (resume_flag && resume_enable) level <= 3'd4;
         end
+        // The lowest number wins a tie. RESUME's number splits the others into two runs.
+        // The level is one-hot, so it is the greater only if it is above every level in
+        // service.
         if (tick_step2) begin
             if (candidates[11]) winner <= 4'hC;
             if (candidates[10]) winner <= 4'hB;
@@ -20857,12 +21581,16 @@ module softfx2_interrupt_controller (
     end
 endmodule
 
-// Multiplies or divides A by B in eight clocks, well inside the five cycles that either has.
+// Multiplies or divides A by B in eight clocks, well inside the five cycles that either has (TRM
+// 12.1.1).
 module softfx2_multiplier (
+    // The core clock.
     input  wire clock,
+    // One clock.
     input  wire start,
     // Divide rather than multiply. Stable until the result has been taken.
     input  wire divide,
+    // Taken with `start`.
     input  wire [7:0] a,
     // Stable until the result has been taken.
     input  wire [7:0] b,
@@ -20916,13 +21644,17 @@ module softfx2_multiplier (
     end
 endmodule
 
-// Computes one operation in one step.
+// Computes one operation in one step (TRM 12).
 module softfx2_alu (
+    // The core clock.
     input  wire clock,
     // Compute at this edge.
     input  wire enable,
+    // Taken with `enable`, like the next three.
     input  wire [3:0] operation,
+    // The first operand.
     input  wire [7:0] left,
+    // The second, on which rotations work.
     input  wire [7:0] right,
     // PSW.CY.
     input  wire carry,
@@ -20981,6 +21713,7 @@ module softfx2_alu (
     assign sum = wide_sum[8:1];
     assign carries = sum ^ left ^ addend;
 
+    // A difference is a sum with the inverse, in which a carry is the lack of a borrow.
     always @* begin
         addend = right;
         if (subtracts) addend = ~right;
@@ -21020,24 +21753,30 @@ module softfx2_alu (
     end
 endmodule
 
-// ACC, B, PSW, SP, both data pointers, MPAGE and CKCON.
+// ACC, B, PSW, SP, both data pointers, MPAGE and CKCON (TRM 12.1.3, 12.1.4).
 //
 // Instructions reach them over the SFR bus like any other. Only flags, exchanges, MOVX reads and
 // the stack pointer's steps come by a side door.
 module softfx2_core_registers (
+    // The core clock.
     input  wire clock,
+    // The CPU is held in reset.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // The CPU's accesses to SFRs.
     input  wire [7:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
     input  wire bus_modify,
+    // The addressed SFR if it is one of these, or else zero.
     output reg  [7:0] answer,
+    // Valid in steps 1 to 4.
     input  wire [3:0] op_source,
     input  wire [3:0] op_target,
     input  wire [3:0] op_left,
@@ -21048,22 +21787,32 @@ module softfx2_core_registers (
     input  wire [7:0] op_following,
     // The ALU's operands and findings, in step 4.
     input  wire [7:0] left,
+    // The second operand, which an exchange gives to A.
     input  wire [7:0] right,
+    // For PSW.
     input  wire alu_flags_carry,
     input  wire alu_flags_half_carry,
     input  wire alu_flags_overflow,
     input  wire alu_flags_bit_set,
+    // OV after MUL or DIV.
     input  wire product_overflow,
     // What MOVX read, in step 4.
     input  wire [7:0] read_data,
+    // ACC.
     output wire [7:0] acc_value,
+    // B.
     output wire [7:0] b_value,
+    // PSW, with the parity of ACC.
     output wire [7:0] psw_value,
+    // SP, which moves in step 2.
     output wire [7:0] sp_value,
     // The selected data pointer.
     output reg  [15:0] dptr,
+    // DPS.SEL.
     output wire second_pointer,
+    // MPAGE, the upper address byte of MOVX @Ri.
     output wire [7:0] mpage_value,
+    // CKCON.
     output wire [7:0] ckcon_value
 );
     localparam [3:0] EFFECT_AND_BIT = 4'd6;
@@ -21127,6 +21876,7 @@ module softfx2_core_registers (
     assign ckcon_value = ckcon;
     assign stepped_sp = sp + stack_step;
 
+    // PUSH steps the pointer before it reads, which shows in PUSH SP.
     always @* begin
         case (bus_address)
             SFR_ACC: answer = acc;
@@ -21156,6 +21906,7 @@ module softfx2_core_registers (
 
     always @(posedge clock) begin
         if (tick_step2) sp <= stepped_sp;
+        // DA sets CY exactly when it adjusts the high digit.
         if (tick_cycle) begin
             case (op_effect)
                 EFFECT_ARITHMETIC: begin
@@ -21221,12 +21972,14 @@ module softfx2_core_registers (
     end
 endmodule
 
-// Reads each cycle's source and writes its target.
+// Reads each cycle's source and writes its target (TRM 5.2).
 //
 // One address register serves both, being loaded in steps 0 and 3. The RAM's read port is spare
 // in the step before each, and fetches R0 or R1 in case the place is indirect.
 module softfx2_internal_memory (
+    // The core clock.
     input  wire clock,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
@@ -21243,6 +21996,7 @@ module softfx2_internal_memory (
     input  wire [3:0] op_effect,
     input  wire [3:0] op_flow,
     input  wire [7:0] op_following,
+    // The instruction's first byte.
     input  wire [7:0] opcode,
     // The direct or bit address.
     input  wire [7:0] operand,
@@ -21250,11 +22004,13 @@ module softfx2_internal_memory (
     input  wire [1:0] bank,
     // DPS.SEL.
     input  wire second_pointer,
+    // SP.
     input  wire [7:0] stack_pointer,
     // What to write in step 4.
     input  wire [7:0] result,
     // The source, valid in step 2.
     output reg  [7:0] value,
+    // Reads in step 1, and writes in step 4.
     // Valid with either strobe.
     output wire [7:0] sfr_bus_address,
     // Valid with `write`.
@@ -21305,6 +22061,7 @@ module softfx2_internal_memory (
     assign sfr_bus_address = address | 8'h80;
     assign sfr_bus_data = result;
     assign sfr_bus_write = tick_cycle && writes && in_sfr_space;
+    // Some SFRs act when they are read, so only an instruction that uses the value may.
     assign sfr_bus_read = tick_step1 && (op_right == RIGHT_SOURCE) && in_sfr_space;
     assign sfr_bus_modify = op_target == PLACE_SOURCE;
     assign bank_base = {3'd0, bank, 3'd0};
@@ -21438,22 +22195,28 @@ module softfx2_block_ram (
     `endif
 endmodule
 
-// Holds the address of the code byte that this cycle fetches.
+// Holds the address of the code byte that this cycle fetches (TRM 12).
 //
 // Every flow is a base plus an offset on one adder. A branch's condition only enables the
 // register, which keeps it off the carry chain.
 module softfx2_program_counter (
+    // The core clock.
     input  wire clock,
+    // The CPU is held in reset.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // Valid in steps 1 to 4.
     input  wire [3:0] flow,
     // In step 4: stay, whatever `flow` says.
     input  wire stall,
+    // The instruction's first byte.
     input  wire [7:0] opcode,
+    // The instruction's second byte.
     input  wire [7:0] second_byte,
     // Taken in step 3.
     input  wire [7:0] latest_byte,
@@ -21463,6 +22226,7 @@ module softfx2_program_counter (
     input  wire [7:0] result,
     // The bit that the ALU tested, in step 4.
     input  wire bit_set,
+    // The selected data pointer, in step 4.
     input  wire [15:0] dptr,
     // Changes only between cycles.
     output wire [15:0] address,
@@ -21546,14 +22310,16 @@ module softfx2_program_counter (
     end
 endmodule
 
-// Chooses each cycle's micro-op, and keeps the instruction's bytes.
+// Chooses each cycle's micro-op, and keeps the instruction's bytes (TRM 12.1.1, 12.1.2).
 //
 // Reset, idle and waiting are all NOPs that do not move PC: the opcode that was fetched is
 // dropped, and the NOP fetches it again.
 module softfx2_sequencer (
+    // The core clock.
     input  wire clock,
     // Falls only between cycles.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
@@ -21581,11 +22347,13 @@ module softfx2_sequencer (
     output wire [3:0] op_flow,
     // The next cycle's word in the upper half of the microcode, or 0 in an instruction's last.
     output wire [7:0] op_following,
+    // The first byte of the instruction that is running.
     output wire [7:0] opcode,
     // The direct address: the second byte, or from step 2 the last if the target is direct.
     output wire [7:0] operand,
     // What the previous cycle fetched, in steps 0 to 3.
     output wire [7:0] latest_byte,
+    // Changes only between cycles.
     // The bus carries data rather than code.
     output wire data_cycle_active,
     output wire data_cycle_first,
@@ -21709,9 +22477,11 @@ endmodule
 
 // A table, in the form that synthesis maps to block RAM.
 module softfx2_rom (
+    // The clock of the reads.
     input  wire clock,
     // The table is read at this edge.
     input  wire enable,
+    // Taken with `enable`.
     input  wire [8:0] address,
     // Valid from the clock after a read until the next read.
     output wire [34:0] data
@@ -22080,22 +22850,30 @@ module softfx2_rom (
     end
 endmodule
 
-// Holds CPUCS, whose bit 0 only the host and the boot loader can write.
+// Holds CPUCS, whose bit 0 only the host and the boot loader can write (TRM 7.3, 15.5.1).
 module softfx2_cpu_control (
+    // The core clock.
     input  wire clock,
+    // RESET#.
     input  wire reset,
+    // The steps of the instruction cycle.
     input  wire tick_step0,
     input  wire tick_step1,
     input  wire tick_step2,
     input  wire tick_step3,
     input  wire tick_cycle,
+    // The CPU's MOVX accesses to registers.
     input  wire [15:0] bus_address,
     input  wire [7:0] bus_data,
     input  wire bus_write,
     input  wire bus_read,
+    // The addressed register if it is live and is one of these, or else zero.
     output reg  [7:0] answer,
+    // One clock, to set bit 0.
     input  wire halt,
+    // One clock, to clear it.
     input  wire run,
+    // The register.
     output wire [7:0] cpucs,
     // Falls only between cycles.
     output wire cpu_reset
@@ -22125,8 +22903,9 @@ module softfx2_cpu_control (
     end
 endmodule
 
-// Divides the core clock into steps at the speed that CPUCS selects.
+// Divides the core clock into steps at the speed that CPUCS selects (TRM 12.1.1).
 module softfx2_cycle_timer (
+    // The core clock.
     input  wire clock,
     // CPUCS.CLKSPD. A change takes effect at a cycle boundary.
     input  wire [1:0] speed,
@@ -22184,6 +22963,7 @@ endmodule
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 module softfx2_synchronizer (
+    // The clock of the domain that receives the signal.
     input  wire clock,
     // From a pin, or straight from a flip-flop of another domain.
     input  wire raw,
@@ -22215,6 +22995,7 @@ endmodule
 
 // Carries a reset into a domain whose clock may be stopped.
 module softfx2_reset_bridge (
+    // The clock of the domain that is reset.
     input  wire clock,
     // From a pin, or straight from a flip-flop: any pulse counts.
     input  wire request,

@@ -133,6 +133,7 @@ module softfx2_board_ecpix5 (
     wire chip_status_addressed;
     wire chip_status_high_speed;
     wire chip_status_running;
+    wire chip_interface_clock;
     wire ulpi_data_0_delay_delayed;
     wire ulpi_data_1_delay_delayed;
     wire ulpi_data_2_delay_delayed;
@@ -166,6 +167,10 @@ module softfx2_board_ecpix5 (
     wire rdy3_delay_delayed;
     wire rdy4_delay_delayed;
     wire rdy5_delay_delayed;
+    wire pa2_delay_delayed;
+    wire pa4_delay_delayed;
+    wire pa5_delay_delayed;
+    wire ifclk_delay_delayed;
     wire [7:0] ulpi_pad_level;
     wire pb0_pad_level;
     wire pb1_pad_level;
@@ -261,8 +266,8 @@ module softfx2_board_ecpix5 (
         .ulpi_stp(chip_ulpi_stp),
         .phy_setup_address(6'd0),
         .phy_setup_value(8'd0),
-        .pa_in({pa7_pad_level, pa6_delay_delayed, pa5_pad_level, pa4_pad_level, pa3_pad_level, pa2_pad_level,
-                pa1_pad_level, pa0_pad_level}),
+        .pa_in({pa7_pad_level, pa6_delay_delayed, pa5_delay_delayed, pa4_delay_delayed, pa3_pad_level,
+                pa2_delay_delayed, pa1_pad_level, pa0_pad_level}),
         .pa_out(chip_pa_out),
         .pa_oe(chip_pa_oe),
         .pb_in({pb7_delay_delayed, pb6_delay_delayed, pb5_delay_delayed, pb4_delay_delayed,
@@ -317,172 +322,193 @@ module softfx2_board_ecpix5 (
         .cs_n(chip_cs_n),
         .status_addressed(chip_status_addressed),
         .status_high_speed(chip_status_high_speed),
-        .status_running(chip_status_running)
+        .status_running(chip_status_running),
+        .interface_clock(chip_interface_clock)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_data_0_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_data_0_delay (
         .raw(ulpi_pad_level[0]),
         .delayed(ulpi_data_0_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_data_1_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_data_1_delay (
         .raw(ulpi_pad_level[1]),
         .delayed(ulpi_data_1_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_data_2_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_data_2_delay (
         .raw(ulpi_pad_level[2]),
         .delayed(ulpi_data_2_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_data_3_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_data_3_delay (
         .raw(ulpi_pad_level[3]),
         .delayed(ulpi_data_3_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_data_4_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_data_4_delay (
         .raw(ulpi_pad_level[4]),
         .delayed(ulpi_data_4_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_data_5_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_data_5_delay (
         .raw(ulpi_pad_level[5]),
         .delayed(ulpi_data_5_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_data_6_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_data_6_delay (
         .raw(ulpi_pad_level[6]),
         .delayed(ulpi_data_6_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_data_7_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_data_7_delay (
         .raw(ulpi_pad_level[7]),
         .delayed(ulpi_data_7_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_dir_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_dir_delay (
         .raw(ulpi_dir),
         .delayed(ulpi_dir_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay u_ulpi_nxt_delay (
+    softfx2_board_ecpix5_pin_delay u_ulpi_nxt_delay (
         .raw(ulpi_nxt),
         .delayed(ulpi_nxt_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_rdy0_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_rdy0_delay (
         .raw(rdy0),
         .delayed(rdy0_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_rdy1_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_rdy1_delay (
         .raw(rdy1),
         .delayed(rdy1_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pa6_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pa6_delay (
         .raw(pa6_pad_level),
         .delayed(pa6_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pb0_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pb0_delay (
         .raw(pb0_pad_level),
         .delayed(pb0_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pb1_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pb1_delay (
         .raw(pb1_pad_level),
         .delayed(pb1_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pb2_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pb2_delay (
         .raw(pb2_pad_level),
         .delayed(pb2_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pb3_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pb3_delay (
         .raw(pb3_pad_level),
         .delayed(pb3_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pb4_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pb4_delay (
         .raw(pb4_pad_level),
         .delayed(pb4_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pb5_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pb5_delay (
         .raw(pb5_pad_level),
         .delayed(pb5_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pb6_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pb6_delay (
         .raw(pb6_pad_level),
         .delayed(pb6_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pb7_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pb7_delay (
         .raw(pb7_pad_level),
         .delayed(pb7_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pd0_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pd0_delay (
         .raw(pd0_pad_level),
         .delayed(pd0_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pd1_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pd1_delay (
         .raw(pd1_pad_level),
         .delayed(pd1_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pd2_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pd2_delay (
         .raw(pd2_pad_level),
         .delayed(pd2_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pd3_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pd3_delay (
         .raw(pd3_pad_level),
         .delayed(pd3_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pd4_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pd4_delay (
         .raw(pd4_pad_level),
         .delayed(pd4_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pd5_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pd5_delay (
         .raw(pd5_pad_level),
         .delayed(pd5_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pd6_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pd6_delay (
         .raw(pd6_pad_level),
         .delayed(pd6_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_pd7_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_pd7_delay (
         .raw(pd7_pad_level),
         .delayed(pd7_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_rdy2_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_rdy2_delay (
         .raw(rdy2),
         .delayed(rdy2_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_rdy3_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_rdy3_delay (
         .raw(rdy3),
         .delayed(rdy3_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_rdy4_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_rdy4_delay (
         .raw(rdy4),
         .delayed(rdy4_delay_delayed)
     );
 
-    softfx2_board_ecpix5_input_delay_2 u_rdy5_delay (
+    softfx2_board_ecpix5_pin_delay_2 u_rdy5_delay (
         .raw(rdy5),
         .delayed(rdy5_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_pin_delay_3 u_pa2_delay (
+        .raw(pa2_pad_level),
+        .delayed(pa2_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_pin_delay_3 u_pa4_delay (
+        .raw(pa4_pad_level),
+        .delayed(pa4_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_pin_delay_3 u_pa5_delay (
+        .raw(pa5_pad_level),
+        .delayed(pa5_delay_delayed)
+    );
+
+    softfx2_board_ecpix5_pin_delay u_ifclk_delay (
+        .raw(chip_ifclk_out),
+        .delayed(ifclk_delay_delayed)
     );
 
     softfx2_board_ecpix5_pad u_ulpi_pad (
@@ -627,7 +653,7 @@ module softfx2_board_ecpix5 (
 
     softfx2_board_ecpix5_pad_2 u_ifclk_pad (
         .pin(ifclk),
-        .drive(chip_ifclk_out),
+        .drive(ifclk_delay_delayed),
         .enable(chip_ifclk_oe),
         .level(ifclk_pad_level)
     );
@@ -880,16 +906,24 @@ module softfx2_board_ecpix5_pad (
     BB pad7 (.B(pin[7]), .I(drive[7]), .T(!enable), .O(level[7]));
 endmodule
 
-// The delay line in an input's I/O cell, which gives the input its hold time.
-module softfx2_board_ecpix5_input_delay_2 (
+// The delay line in a pin's I/O cell.
+module softfx2_board_ecpix5_pin_delay_3 (
+    input  wire raw,
+    output wire delayed
+);
+    DELAYG #(.DEL_MODE("USER_DEFINED"), .DEL_VALUE(0)) line (.A(raw), .Z(delayed));
+endmodule
+
+// The delay line in a pin's I/O cell.
+module softfx2_board_ecpix5_pin_delay_2 (
     input  wire raw,
     output wire delayed
 );
     DELAYG #(.DEL_MODE("USER_DEFINED"), .DEL_VALUE(112)) line (.A(raw), .Z(delayed));
 endmodule
 
-// The delay line in an input's I/O cell, which gives the input its hold time.
-module softfx2_board_ecpix5_input_delay (
+// The delay line in a pin's I/O cell.
+module softfx2_board_ecpix5_pin_delay (
     input  wire raw,
     output wire delayed
 );
@@ -939,6 +973,7 @@ endmodule
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 module softfx2_board_ecpix5_synchronizer (
+    // The clock of the domain that receives the signal.
     input  wire clock,
     // From a pin, or straight from a flip-flop of another domain.
     input  wire raw,
@@ -999,7 +1034,9 @@ endmodule
 //
 // The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 module softfx2_board_ecpix5_clock_buffer (
+    // The clock, from logic.
     input  wire raw,
+    // The same, on the tree.
     output wire buffered
 );
     DCCA buffer (.CLKI(raw), .CE(1'b1), .CLKO(buffered));

@@ -104,6 +104,7 @@ module softfx2_board_genesys2 (
     wire chip_status_addressed;
     wire chip_status_high_speed;
     wire chip_status_running;
+    wire chip_interface_clock;
     wire [7:0] ulpi_pad_level;
     wire pb0_pad_level;
     wire pb1_pad_level;
@@ -250,7 +251,8 @@ module softfx2_board_genesys2 (
         .cs_n(chip_cs_n),
         .status_addressed(chip_status_addressed),
         .status_high_speed(chip_status_high_speed),
-        .status_running(chip_status_running)
+        .status_running(chip_status_running),
+        .interface_clock(chip_interface_clock)
     );
 
     softfx2_board_genesys2_pad u_ulpi_pad (
@@ -571,6 +573,7 @@ endmodule
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 module softfx2_board_genesys2_synchronizer (
+    // The clock of the domain that receives the signal.
     input  wire clock,
     // From a pin, or straight from a flip-flop of another domain.
     input  wire raw,
@@ -661,7 +664,9 @@ endmodule
 //
 // The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 module softfx2_board_genesys2_clock_buffer (
+    // The clock, from logic.
     input  wire raw,
+    // The same, on the tree.
     output wire buffered
 );
     BUFG buffer (.I(raw), .O(buffered));

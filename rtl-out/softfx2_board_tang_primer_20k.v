@@ -100,6 +100,7 @@ module softfx2_board_tang_primer_20k (
     wire chip_status_addressed;
     wire chip_status_high_speed;
     wire chip_status_running;
+    wire chip_interface_clock;
     wire ulpi_data_0_delay_delayed;
     wire ulpi_data_1_delay_delayed;
     wire ulpi_data_2_delay_delayed;
@@ -259,150 +260,151 @@ module softfx2_board_tang_primer_20k (
         .cs_n(chip_cs_n),
         .status_addressed(chip_status_addressed),
         .status_high_speed(chip_status_high_speed),
-        .status_running(chip_status_running)
+        .status_running(chip_status_running),
+        .interface_clock(chip_interface_clock)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_data_0_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_data_0_delay (
         .raw(ulpi_pad_level[0]),
         .delayed(ulpi_data_0_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_data_1_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_data_1_delay (
         .raw(ulpi_pad_level[1]),
         .delayed(ulpi_data_1_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_data_2_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_data_2_delay (
         .raw(ulpi_pad_level[2]),
         .delayed(ulpi_data_2_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_data_3_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_data_3_delay (
         .raw(ulpi_pad_level[3]),
         .delayed(ulpi_data_3_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_data_4_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_data_4_delay (
         .raw(ulpi_pad_level[4]),
         .delayed(ulpi_data_4_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_data_5_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_data_5_delay (
         .raw(ulpi_pad_level[5]),
         .delayed(ulpi_data_5_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_data_6_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_data_6_delay (
         .raw(ulpi_pad_level[6]),
         .delayed(ulpi_data_6_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_data_7_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_data_7_delay (
         .raw(ulpi_pad_level[7]),
         .delayed(ulpi_data_7_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_dir_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_dir_delay (
         .raw(ulpi_dir),
         .delayed(ulpi_dir_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay u_ulpi_nxt_delay (
+    softfx2_board_tang_primer_20k_pin_delay u_ulpi_nxt_delay (
         .raw(ulpi_nxt),
         .delayed(ulpi_nxt_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_rdy0_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_rdy0_delay (
         .raw(rdy0),
         .delayed(rdy0_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_rdy1_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_rdy1_delay (
         .raw(rdy1),
         .delayed(rdy1_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pa6_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pa6_delay (
         .raw(pa6_pad_level),
         .delayed(pa6_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pb0_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pb0_delay (
         .raw(pb0_pad_level),
         .delayed(pb0_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pb1_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pb1_delay (
         .raw(pb1_pad_level),
         .delayed(pb1_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pb2_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pb2_delay (
         .raw(pb2_pad_level),
         .delayed(pb2_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pb3_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pb3_delay (
         .raw(pb3_pad_level),
         .delayed(pb3_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pb4_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pb4_delay (
         .raw(pb4_pad_level),
         .delayed(pb4_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pb5_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pb5_delay (
         .raw(pb5_pad_level),
         .delayed(pb5_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pb6_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pb6_delay (
         .raw(pb6_pad_level),
         .delayed(pb6_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pb7_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pb7_delay (
         .raw(pb7_pad_level),
         .delayed(pb7_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pd0_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pd0_delay (
         .raw(pd0_pad_level),
         .delayed(pd0_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pd1_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pd1_delay (
         .raw(pd1_pad_level),
         .delayed(pd1_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pd2_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pd2_delay (
         .raw(pd2_pad_level),
         .delayed(pd2_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pd3_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pd3_delay (
         .raw(pd3_pad_level),
         .delayed(pd3_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pd4_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pd4_delay (
         .raw(pd4_pad_level),
         .delayed(pd4_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pd5_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pd5_delay (
         .raw(pd5_pad_level),
         .delayed(pd5_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pd6_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pd6_delay (
         .raw(pd6_pad_level),
         .delayed(pd6_delay_delayed)
     );
 
-    softfx2_board_tang_primer_20k_input_delay_2 u_pd7_delay (
+    softfx2_board_tang_primer_20k_pin_delay_2 u_pd7_delay (
         .raw(pd7_pad_level),
         .delayed(pd7_delay_delayed)
     );
@@ -650,8 +652,8 @@ module softfx2_board_tang_primer_20k_pad (
     assign level = pin;
 endmodule
 
-// The delay line in an input's I/O cell, which gives the input its hold time.
-module softfx2_board_tang_primer_20k_input_delay_2 (
+// The delay line in a pin's I/O cell.
+module softfx2_board_tang_primer_20k_pin_delay_2 (
     input  wire raw,
     output wire delayed
 );
@@ -660,8 +662,8 @@ module softfx2_board_tang_primer_20k_input_delay_2 (
     );
 endmodule
 
-// The delay line in an input's I/O cell, which gives the input its hold time.
-module softfx2_board_tang_primer_20k_input_delay (
+// The delay line in a pin's I/O cell.
+module softfx2_board_tang_primer_20k_pin_delay (
     input  wire raw,
     output wire delayed
 );
@@ -713,6 +715,7 @@ endmodule
 //
 // Each bit resolves by itself, so a vector must be Gray-coded or hold unrelated bits.
 module softfx2_board_tang_primer_20k_synchronizer (
+    // The clock of the domain that receives the signal.
     input  wire clock,
     // From a pin, or straight from a flip-flop of another domain.
     input  wire raw,
@@ -770,7 +773,9 @@ endmodule
 //
 // The chip's is a wire, or else the module that the macro `SOFTFX2_CLOCK_BUFFER` names.
 module softfx2_board_tang_primer_20k_clock_buffer (
+    // The clock, from logic.
     input  wire raw,
+    // The same, on the tree.
     output wire buffered
 );
     BUFG buffer (.I(raw), .O(buffered));

@@ -8,14 +8,14 @@ mod cells;
 mod chip;
 #[doc(hidden)]
 pub mod cli;
-mod export;
+pub mod export;
 pub mod firmware;
 mod native;
 mod output;
 mod printable;
 pub mod testbench;
 
-pub use chip::OptionalPart;
+pub use chip::{ChipOptions, OptionalPart, Softfx2};
 
 /// What the project's own tests need beyond the API. Any release may change it.
 #[doc(hidden)]

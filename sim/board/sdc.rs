@@ -14,6 +14,18 @@ const SYNTHESIS: &str = "read_verilog chip.v; hierarchy -top softfx2; proc; opt 
     hilomap -hicell HIGH Y -locell LOW Y; splitnets; insbuf -buf BUF A Y; \
     write_verilog -noattr -noexpr gates.v";
 
+const CHECK: &str = r#"
+read_liberty gates.lib
+read_verilog gates.v
+link_design softfx2
+read_sdc chip.sdc
+check_setup -verbose
+puts "[llength [all_registers]] registers"
+foreach pin [all_registers -data_pins] {
+    if {[sta::pin_sim_logic_value $pin] != "X"} { puts "[get_full_name $pin] is constant" }
+}
+"#;
+
 /// A block RAM's port becomes a register that has the same inputs and the same clock.
 fn without_block_ram(chip: &str) -> String {
     ["a", "b"].iter().fold(chip.to_owned(), |text, port| {
@@ -27,9 +39,7 @@ fn without_block_ram(chip: &str) -> String {
 /// All that OpenSTA has to say of `sdc`.
 fn complaints(folder: &Path, sdc: &str) -> String {
     fs::write(folder.join("chip.sdc"), sdc).unwrap();
-    let script = "read_liberty gates.lib\nread_verilog gates.v\nlink_design softfx2\n\
-                  read_sdc chip.sdc\ncheck_setup -verbose\nputs \"[llength [all_registers]] registers\"\n";
-    fs::write(folder.join("check.tcl"), script).unwrap();
+    fs::write(folder.join("check.tcl"), CHECK).unwrap();
     let output = tool("sta")
         .current_dir(folder)
         .args(["-no_splash", "-exit", "check.tcl"])
@@ -53,10 +63,12 @@ fn every_object_of_the_sdc_exists_and_nothing_is_left_unconstrained() {
     let registers =
         said.lines().find_map(|line| line.strip_suffix(" registers")?.parse::<u32>().ok());
     assert!(registers.is_some_and(|count| count > 2000), "{said}");
-    // All that is untimed is the way into a synchroniser.
+    // All that is untimed is the way into a synchroniser. A constant has no path to time.
+    let ends = ["/D", " registers", " unconstrained endpoints.", " is constant"];
     let is_expected = |line: &str| {
-        ["/D", " registers", " unconstrained endpoints."].iter().any(|end| line.ends_with(end))
-            && (!line.ends_with("/D") || line.contains("/sync_first"))
+        let is_constant = || said.contains(&format!("{} is constant", line.trim()));
+        ends.iter().any(|end| line.ends_with(end))
+            && (!line.ends_with("/D") || line.contains("/sync_first") || is_constant())
     };
     assert!(said.lines().all(is_expected), "{said}");
 

@@ -108,7 +108,7 @@ fn bad_input_is_named_and_nothing_is_written() {
         (["--board", "bad.toml"], "error: bad.toml: line 2: unknown key `colour`"),
         (["--board", "cinthion"], "neither a file nor a built-in board (cynthion, butterstick"),
         (["--board", "."], "error: .: Is a directory"),
-        (["--without", "gpif,uart"], "programmable-flags, timers, usarts"),
+        (["--without", "gpif,uart"], "invalid value 'uart' for '--without"),
         (["--usb-id", "04b4"], "as in 04b4:8613"),
         (["--usb-id", "+4b4:8613"], "as in 04b4:8613"),
         (["--usb-id", "104b4:8613"], "as in 04b4:8613"),

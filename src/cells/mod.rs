@@ -6,6 +6,7 @@
 mod absent;
 mod block_ram;
 mod clock_buffer;
+mod clock_bypass;
 mod clock_gate;
 pub mod kernel;
 mod lut_ram;
@@ -19,6 +20,7 @@ mod wide_ram;
 
 pub use block_ram::BlockRam;
 pub use clock_buffer::ClockBuffer;
+pub use clock_bypass::{ClockBypass, DIRECT_IFCLK};
 pub use clock_gate::ClockGate;
 pub use lut_ram::LutRam;
 pub use pin_lag::PinLag;

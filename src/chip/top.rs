@@ -1,5 +1,9 @@
 //! The chip: its pins, and the wiring between its parts.
 
+use std::borrow::Borrow;
+
+use smart_default::SmartDefault;
+
 use super::boot::BootLoader;
 use super::cpu::Cpu;
 use super::endpoints::Endpoints;
@@ -20,7 +24,7 @@ use crate::cells::{ResetBridge, Synchronizer};
 ///
 /// A bidirectional pin is three ports: `_in` is the level on the pin, which the chip drives with
 /// `_out` where `_oe` is high. Tie unused inputs high, except `ea`, `int4` and `phy_setup_*`.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, SmartDefault)]
 pub struct Softfx2 {
     /// The 60 MHz ULPI clock, on which the core runs.
     pub clk: Signal<In, Clock>,
@@ -154,6 +158,9 @@ pub struct Softfx2 {
     pub status_high_speed: Signal<Out, Bit>,
     /// For an LED: the CPU is out of reset.
     pub status_running: Signal<Out, Bit>,
+    /// The slave FIFO's and the GPIF's own clock, for logic in the same FPGA. An internal IFCLK is
+    /// here whatever IFCLKOE and IFCLKPOL are.
+    pub interface_clock: Signal<Out, Clock>,
 
     /// RESET# has ended, and the register shadow has been filled.
     has_started: DFF<Bit>,
@@ -166,14 +173,22 @@ pub struct Softfx2 {
     wakeup_pin: Synchronizer<Bit>,
     cycle_timer: CycleTimer,
     cpu_control: CpuControl,
+    #[default(Cpu::new().into())]
     cpu: Part<Cpu>,
+    #[default(Memory::new(&ChipOptions::default()).into())]
     memory: Part<Memory>,
+    #[default(BootLoader::new(&ChipOptions::default()).into())]
     boot: Part<BootLoader>,
+    #[default(Usb::new(&ChipOptions::default()).into())]
     usb: Part<Usb>,
+    #[default(Endpoints::new(&ChipOptions::default()).into())]
     endpoints: Part<Endpoints>,
+    #[default(ParallelInterface::new(&ChipOptions::default()).into())]
     parallel: Part<ParallelInterface>,
+    #[default(Ports::new().into())]
     ports: Part<Ports>,
     port_strobes: PortStrobes,
+    #[default(StandardPeripherals::new(&ChipOptions::default()).into())]
     standard: Part<StandardPeripherals>,
     i2c: Part<I2c>,
     power: Part<Power>,
@@ -204,19 +219,25 @@ parts!(
 );
 
 impl Softfx2 {
-    pub fn new(options: &ChipOptions) -> Self {
+    /// The chip with `options` built in. [`default`](Self::default) has the default ones.
+    pub fn new(options: impl Borrow<ChipOptions>) -> Self {
+        let options = options.borrow();
         Self {
-            cpu: Cpu::new().into(),
             memory: Memory::new(options).into(),
             boot: BootLoader::new(options).into(),
             usb: Usb::new(options).into(),
             endpoints: Endpoints::new(options).into(),
             parallel: ParallelInterface::new(options).into(),
-            ports: Ports::new().into(),
             standard: StandardPeripherals::new(options).into(),
             i2c: Part::only_if(options.has(OptionalPart::I2c), I2c::default()),
             ..Self::default()
         }
+    }
+}
+
+impl From<ChipOptions> for Softfx2 {
+    fn from(options: ChipOptions) -> Self {
+        Self::new(options)
     }
 }
 
@@ -361,6 +382,7 @@ impl Logic for Softfx2 {
         self.endpoints.high_speed.next = self.usb.status.val().high_speed;
         self.endpoints.transfer.next = self.usb.transfer.val();
         self.endpoints.gpif_requests.next = self.parallel.gpif_requests.val();
+        self.interface_clock.next = self.parallel.interface_clock.val();
         self.endpoints.interface_clock.next = self.parallel.interface_clock.val();
         self.endpoints.access.next = self.parallel.access.val();
         self.endpoints.engine_events.next = self.parallel.engine_events.val();

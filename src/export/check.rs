@@ -2,22 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
-use super::nets::{NetId, Nets, Role};
-use super::statement::{Statement, walk};
+use super::nets::{NetId, Nets};
+use super::statement::Statement;
 
 pub fn kernel(body: &[Statement], nets: &Nets) -> Result<()> {
-    let mut last_assignment = BTreeMap::new();
-    let mut position = 0;
-    walk(body, &mut |statement| {
-        position += 1;
-        if let Statement::Assign(net, _) = statement {
-            last_assignment.insert(*net, position);
-        }
-    });
-
-    let mut check = Check { nets, last_assignment, position: 0, inputs: BTreeMap::new() };
+    let mut check = Check { nets, inputs: BTreeMap::new() };
     let assigned = check.block(body, &[], BTreeSet::new())?;
     for (id, net) in nets.all.iter().enumerate().filter(|(_, net)| net.role.is_assigned()) {
         ensure!(check.inputs.contains_key(&id), "nothing drives `{}`", net.path);
@@ -30,16 +21,12 @@ pub fn kernel(body: &[Statement], nets: &Nets) -> Result<()> {
 #[derive(Clone, Copy)]
 struct Read {
     net: NetId,
-    /// Some assignments to the net have run, and others will follow.
-    is_midway: bool,
     /// Every path to the read has assigned the net.
     is_assigned: bool,
 }
 
 struct Check<'a> {
     nets: &'a Nets,
-    last_assignment: BTreeMap<NetId, usize>,
-    position: usize,
     /// For each net assigned so far, the other nets on which it depends.
     inputs: BTreeMap<NetId, BTreeSet<NetId>>,
 }
@@ -53,15 +40,14 @@ impl Check<'_> {
         mut assigned: BTreeSet<NetId>,
     ) -> Result<BTreeSet<NetId>> {
         for statement in block {
-            self.position += 1;
             let (value, branches) = statement.parts();
             let mut reads = conditions.to_vec();
-            reads.extend(value.reads().into_iter().map(|net| Read {
-                net,
-                is_midway: self.inputs.contains_key(&net)
-                    && self.last_assignment[&net] >= self.position,
-                is_assigned: assigned.contains(&net),
-            }));
+            reads.extend(
+                value
+                    .reads()
+                    .into_iter()
+                    .map(|net| Read { net, is_assigned: assigned.contains(&net) }),
+            );
             if let Statement::Assign(target, _) = statement {
                 self.assignment(*target, &reads)?;
                 assigned.insert(*target);
@@ -80,18 +66,10 @@ impl Check<'_> {
         let name = &self.nets[target].path;
         let inputs = self.inputs.entry(target).or_default();
         for read in reads {
-            let source = &self.nets[read.net];
-            match source.role {
-                Role::Next { .. } | Role::Clock | Role::ChildInput => {
-                    bail!("`{name}` reads `{}`, the input of another block", source.path)
-                }
-                _ if read.net == target => {
-                    ensure!(read.is_assigned, "`{name}` depends on itself: a loop");
-                }
-                _ if read.is_midway => {
-                    bail!("`{name}` reads `{}` before its last assignment", source.path)
-                }
-                _ => _ = inputs.insert(read.net),
+            if read.net == target {
+                ensure!(read.is_assigned, "`{name}` depends on itself: a loop");
+            } else {
+                inputs.insert(read.net);
             }
         }
         Ok(())

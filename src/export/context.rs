@@ -1,8 +1,8 @@
 //! What the names in a kernel stand for while it is being lowered.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 use rust_hdl::prelude::{TypeDescriptor, TypeKind};
 
 use super::hierarchy::Scope;
@@ -12,27 +12,40 @@ use super::number::{Number, parse_number};
 use super::statement::Statement;
 use crate::cells::kernel::NamedConstant;
 
-/// The Rust constants and the enum variants, as kernels spell them.
+/// The Rust constants of the project's own kernels, as those spell them.
 #[derive(Default)]
-pub struct Constants(pub HashMap<String, usize>);
+pub struct NamedConstants(HashMap<String, usize>);
 
-impl Constants {
-    pub fn new(named: &[NamedConstant], top: &Scope) -> Self {
-        let named = named.iter().map(|constant| (constant.path.replace("::", "$"), constant.value));
-        let mut constants = Self(named.collect());
-        constants.add_scope(top);
+/// The values that one kernel can name.
+pub struct Constants<'a> {
+    named: Option<&'a NamedConstants>,
+    /// Of the enums on its signals. rust-hdl shows no type's module, so two may share a name.
+    variants: HashMap<String, BTreeSet<usize>>,
+}
+
+impl NamedConstants {
+    pub fn new(named: &[NamedConstant]) -> Self {
+        Self(named.iter().map(|it| (it.path.replace("::", "$"), it.value)).collect())
+    }
+
+    pub(super) fn seen_from(&self, scope: &Scope) -> Constants<'_> {
+        // A user's constant must not be taken for one of ours that has the same name.
+        let named = (!scope.is_users).then_some(self);
+        let mut constants = Constants { named, variants: HashMap::new() };
+        let ports = scope.children.iter().flat_map(|child| &child.members);
+        let ports = ports.filter(|member| member.kind.is_parameter());
+        scope.members.iter().chain(ports).for_each(|it| constants.add_type(&it.descriptor));
         constants
     }
+}
 
-    fn add_scope(&mut self, scope: &Scope) {
-        scope.members.iter().for_each(|member| self.add_type(&member.descriptor));
-        scope.children.iter().for_each(|child| self.add_scope(child));
-    }
-
+impl Constants<'_> {
     fn add_type(&mut self, descriptor: &TypeDescriptor) {
         match &descriptor.kind {
             TypeKind::Enum(variants) => {
-                self.0.extend(variants.iter().map(|variant| variant.replace("::", "$")).zip(0..));
+                for (value, variant) in variants.iter().enumerate() {
+                    self.variants.entry(variant.replace("::", "$")).or_default().insert(value);
+                }
             }
             TypeKind::Composite(fields) => {
                 fields.iter().for_each(|field| self.add_type(&field.kind))
@@ -40,11 +53,25 @@ impl Constants {
             TypeKind::Bits(_) | TypeKind::Signed(_) => {}
         }
     }
+
+    fn value(&self, path: &str) -> Result<usize> {
+        let name = || path.replace('$', "::");
+        let variant = self.variants.get(path);
+        ensure!(variant.is_none_or(|it| it.len() == 1), "two enums have a variant `{}`", name());
+        let value = variant.and_then(BTreeSet::first).or_else(|| self.named?.0.get(path));
+        value.copied().with_context(|| match self.named {
+            Some(_) => format!("`{}` is neither a signal nor a listed constant", name()),
+            None => format!(
+                "rust-hdl does not show the value of `{}`: keep it in a `Constant` field",
+                name()
+            ),
+        })
+    }
 }
 
 pub struct Lowering<'a> {
     pub nets: &'a mut Nets,
-    pub constants: &'a Constants,
+    pub constants: Constants<'a>,
     pub loop_indices: Vec<(String, usize)>,
     pub temporaries: Vec<Statement>,
     /// The net being assigned, after which temporaries are named.
@@ -54,12 +81,9 @@ pub struct Lowering<'a> {
 impl Lowering<'_> {
     pub fn named_number(&self, path: &str) -> Result<Number> {
         if let Some((_, index)) = self.loop_indices.iter().rev().find(|(name, _)| name == path) {
-            return Ok(Number::new(*index as u128));
+            return Ok(Number::new(*index));
         }
-        let Some(value) = self.constants.0.get(path) else {
-            bail!("`{}` is neither a signal nor a listed constant", path.replace('$', "::"));
-        };
-        Ok(Number::named(*value as u128, names::constant(path)))
+        Ok(Number::named(self.constants.value(path)?, names::constant(path)))
     }
 
     /// `lanes[3-i]$data` as `lanes$2$data`.
@@ -71,8 +95,8 @@ impl Lowering<'_> {
         for term in index.replace('-', "+-").split('+') {
             let (sign, term) = term.strip_prefix('-').map_or((1, term), |term| (-1, term));
             let number = parse_number(term).map_or_else(|| self.named_number(term), Ok);
-            sum +=
-                sign * number.with_context(|| format!("in the index of `{before}`"))?.value as i128;
+            sum += sign
+                * number.with_context(|| format!("in the index of `{before}`"))?.position() as i64;
         }
         Ok(format!("{before}${sum}{}", self.resolve(after)?))
     }

@@ -16,7 +16,7 @@ pub enum Operand {
     Sized(Value),
 }
 
-fn symbol(operator: &Op) -> &'static str {
+pub fn symbol(operator: &Op) -> &'static str {
     match operator {
         Op::Add => "+",
         Op::Sub => "-",
@@ -43,11 +43,20 @@ impl Operand {
         }
     }
 
-    fn extended(self, width: usize) -> Result<Value> {
+    fn widened(self, width: usize) -> Result<Value> {
         match self {
             Self::Number(number) => number.sized(width),
             Self::Sized(value) => Ok(value.extended(width)),
         }
+    }
+
+    /// Rust widens a value without a cast only if that has been a `usize` on the way.
+    fn extended(self, width: usize) -> Result<Value> {
+        ensure!(
+            !matches!(&self, Self::Sized(value) if value.width < width && value.can_wrap()),
+            "rust-hdl does not show whether arithmetic is before or after `.index()`: use `bit_cast`"
+        );
+        self.widened(width)
     }
 }
 
@@ -61,7 +70,7 @@ impl Lowering<'_> {
     }
 
     /// An expression that must have a width, which is `expected` if it has none of its own.
-    fn vector(&mut self, expression: &Expression, expected: Option<usize>) -> Result<Value> {
+    pub fn vector(&mut self, expression: &Expression, expected: Option<usize>) -> Result<Value> {
         match (self.operand(expression, expected)?, expected) {
             (Operand::Sized(value), _) => Ok(value),
             (Operand::Number(number), Some(width)) => number.sized(width),
@@ -88,6 +97,11 @@ impl Lowering<'_> {
                 Operand::Number(number) => number.sized(*width)?,
                 Operand::Sized(value) => self.slice(value, 0, *width),
             },
+            Expression::Binary(left, operator, right)
+                if self.is_signed(left) || self.is_signed(right) =>
+            {
+                self.signed_binary(left, operator, right, expected)?
+            }
             Expression::Binary(left, operator, right) => {
                 return self.binary(left, operator, right, expected);
             }
@@ -101,17 +115,17 @@ impl Lowering<'_> {
                 let (whole, bit) = (self.vector(whole, expected)?, self.sized(bit, 1)?);
                 self.replace(whole, index, bit)?
             }
-            Expression::Unary(VerilogOpUnary::Neg, _)
-            | Expression::Signed(_)
-            | Expression::Unsigned(_) => bail!("signed values are not supported"),
+            Expression::Unary(VerilogOpUnary::Neg, inner) => self.negated(inner, expected)?,
+            Expression::Signed(inner) => return self.to_signed(inner, expected),
+            Expression::Unsigned(inner) => return self.operand(inner, expected),
         }))
     }
 
-    /// `width` bits from `lowest`, with zeros above the value's own.
+    /// `width` bits from `lowest`, with zeros above the value's own. Verilog-2005 can slice only a net.
     pub fn slice(&mut self, value: Value, lowest: usize, width: usize) -> Value {
         let present = width.min(value.width.saturating_sub(lowest));
         let part = value.slice(lowest, present).unwrap_or_else(|| {
-            let id = self.nets.temporary(self.target, value.width);
+            let id = self.nets.temporary(self.target, "whole", value.width);
             self.temporaries.push(Statement::Assign(id, value));
             Value { width: present, form: Form::Net { id, lowest, label: None } }
         });
@@ -122,15 +136,36 @@ impl Lowering<'_> {
         Ok(Value::unary(operator, self.vector(inner, None)?, 1))
     }
 
+    /// A bit's number, which Rust has as a `usize`. Arithmetic on it that has no brackets around it
+    /// cannot have been followed by `.index()`, and so does not wrap at its signal's width.
+    fn position(&mut self, expression: &Expression) -> Result<Operand> {
+        let Expression::Binary(left, operator, right) = expression else {
+            return self.operand(expression, None);
+        };
+        let is_shift = matches!(operator, Op::Shl | Op::Shr);
+        Ok(match (self.position(left)?, self.position(right)?) {
+            (Operand::Number(left), Operand::Number(right)) => {
+                Operand::Number(fold(operator, &left, &right)?)
+            }
+            (left, right) => {
+                let width = usize::BITS as usize;
+                let count_width = if is_shift { right.width() } else { width };
+                ensure!(left.width().max(right.width()) <= width, "an index has over {width} bits");
+                let (left, right) = (left.extended(width)?, right.extended(count_width)?);
+                Operand::Sized(Value::binary(symbol(operator), left, right, width))
+            }
+        })
+    }
+
     fn select(&mut self, whole: &Expression, lowest: &Expression, width: usize) -> Result<Value> {
         let whole = self.vector(whole, None)?;
         let is_net = match whole.form {
             Form::Net { id, .. } => (self.nets[id].width == whole.width).then_some(id),
             _ => None,
         };
-        Ok(match (self.operand(lowest, None)?, is_net) {
+        Ok(match (self.position(lowest)?, is_net) {
             (Operand::Number(lowest), _) => {
-                let mut part = self.slice(whole, lowest.value as usize, width);
+                let mut part = self.slice(whole, lowest.position(), width);
                 if let (Form::Net { label, .. }, Some(_)) = (&mut part.form, is_net) {
                     *label = lowest.name;
                 }
@@ -150,9 +185,9 @@ impl Lowering<'_> {
 
     fn replace(&mut self, whole: Value, index: &Expression, bit: Value) -> Result<Value> {
         let width = whole.width;
-        Ok(match self.operand(index, None)? {
+        Ok(match self.position(index)? {
             Operand::Number(index) => {
-                let index = index.value as usize;
+                let index = index.position();
                 ensure!(index < width, "there is no bit {index} in {width} bits");
                 let below = self.slice(whole.clone(), 0, index);
                 Value::concatenation([below, bit, self.slice(whole, index + 1, width - index - 1)])
@@ -160,7 +195,8 @@ impl Lowering<'_> {
             Operand::Sized(index) => {
                 let placed =
                     |bit: Value| Value::binary("<<", bit.extended(width), index.clone(), width);
-                let others = Value::binary("&", whole, placed(Value::constant(1, 1)).not(), width);
+                let others =
+                    Value::binary("&", whole, placed(Value::constant(1_u8, 1)).not(), width);
                 Value::binary("|", others, placed(bit), width)
             }
         })
@@ -186,13 +222,18 @@ impl Lowering<'_> {
                 return Ok(Operand::Number(fold(operator, &left, &right)?));
             }
             (Operand::Sized(left), Operand::Number(count)) if is_shift => {
-                let count = count.value.min(left.width as u128) as usize;
-                let (zeros, width) = (Value::constant(0, count), left.width);
+                let count = count.position().min(left.width);
+                let (zeros, width) = (Value::zero(count), left.width);
                 let kept = left.slice(if symbol == "<<" { 0 } else { count }, width - count);
                 match kept {
                     Some(kept) if symbol == "<<" => Value::concatenation([zeros, kept]),
                     Some(kept) => Value::concatenation([kept, zeros]),
-                    None => Value::binary(symbol, left, Value::constant(count as u128, 16), width),
+                    None => Value::binary(
+                        symbol,
+                        left,
+                        Value::constant(count, Number::new(count).width().max(16)),
+                        width,
+                    ),
                 }
             }
             (left, Operand::Sized(count)) if is_shift => {
@@ -205,6 +246,8 @@ impl Lowering<'_> {
                     let is_sized = |operand| matches!(operand, &Operand::Sized(_));
                     ensure!(is_sized(&left) && is_sized(&right), "a product with a plain number");
                     width = left.width() + right.width();
+                    let [left, right] = [left, right].map(|it| it.widened(width));
+                    return Ok(Operand::Sized(Value::binary(symbol, left?, right?, width)));
                 }
                 let (left, right) = (left.extended(width)?, right.extended(width)?);
                 let joined = if symbol == "|" { left.interleaved(&right) } else { None };

@@ -23,6 +23,8 @@ pub struct Scope {
     pub children: Vec<Scope>,
     pub hdl: Verilog,
     pub documented: Option<&'static Documented>,
+    /// It is not the project's own.
+    pub is_users: bool,
     is_flip_flop: bool,
     fields: Vec<String>,
     /// The interfaces that the probe is inside.
@@ -34,6 +36,37 @@ impl Scope {
         let mut walk = Walk(vec![Self::default()]);
         block.accept(name, &mut walk);
         walk.0.swap_remove(0).children.pop().unwrap_or_default()
+    }
+
+    /// As [`of`](Self::of), for a user's block. What is outside a chip may only look like our own.
+    pub fn of_users(block: &dyn Block, name: &str) -> Self {
+        let mut top = Self::of(block, name);
+        top.disown();
+        top
+    }
+
+    fn disown(&mut self) {
+        if !self.is_chip() {
+            (self.documented, self.is_users) = (None, true);
+            self.children.iter_mut().for_each(Self::disown);
+        }
+    }
+
+    fn is_chip(&self) -> bool {
+        self.documented.is_some_and(|it| it.name == "Softfx2")
+    }
+
+    /// The path below this block of each chip, with a dot after each part.
+    pub fn chips(&self) -> Vec<String> {
+        let below = |child: &Self| {
+            let name = child.name.replace('$', ".");
+            child.chips().into_iter().map(move |path| format!("{name}.{path}"))
+        };
+        if self.is_chip() {
+            vec![String::new()]
+        } else {
+            self.children.iter().flat_map(below).collect()
+        }
     }
 
     /// Is this rust-hdl's `DFF`?

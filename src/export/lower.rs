@@ -9,28 +9,53 @@ use super::context::{Constants, Lowering};
 use super::expression::Operand;
 use super::nets::{NetId, Nets};
 use super::number::parse_number;
+use super::snapshots;
 use super::statement::Statement;
 use super::value::Value;
 
 pub fn kernel(
     kernel: &[VerilogStatement],
     nets: &mut Nets,
-    constants: &Constants,
+    constants: Constants,
 ) -> Result<Vec<Statement>> {
+    let declared = nets.all.len();
     let mut lowering =
         Lowering { nets, constants, loop_indices: Vec::new(), temporaries: Vec::new(), target: 0 };
     let mut body = lowering.block(kernel)?;
-    // At the end they see only final values, so a read from the middle of the kernel is refused.
-    body.append(&mut lowering.temporaries);
+    let has_temporaries = nets.all.len() > declared;
+    let snapshots = snapshots::of_midway_reads(&mut body, nets);
+    // Now that they read only final values, the temporaries can leave their conditions.
+    if has_temporaries {
+        let mut temporaries = Vec::new();
+        take_assignments(&mut body, declared, &mut temporaries);
+        body.append(&mut temporaries);
+    }
+    body.extend(snapshots);
+    snapshots::of_child_inputs(&mut body, nets)?;
     Ok(body)
 }
 
-impl Lowering<'_> {
-    fn block(&mut self, block: &[VerilogStatement]) -> Result<Vec<Statement>> {
-        let mut lowered = Vec::new();
-        for statement in block {
-            lowered.append(&mut self.statement(statement)?);
+/// Moves those to the nets from `first` on out of `block`.
+fn take_assignments(block: &mut Vec<Statement>, first: NetId, taken: &mut Vec<Statement>) {
+    for mut statement in std::mem::take(block) {
+        statement.parts_mut().1.into_iter().for_each(|it| take_assignments(it, first, taken));
+        match statement {
+            Statement::Assign(net, _) if net >= first => taken.push(statement),
+            _ => block.push(statement),
         }
+    }
+}
+
+impl Lowering<'_> {
+    /// Each statement comes after the temporaries that it needs.
+    fn block(&mut self, block: &[VerilogStatement]) -> Result<Vec<Statement>> {
+        let (mut lowered, outer) = (Vec::new(), std::mem::take(&mut self.temporaries));
+        for statement in block {
+            let mut own = self.statement(statement)?;
+            lowered.append(&mut self.temporaries);
+            lowered.append(&mut own);
+        }
+        self.temporaries = outer;
         Ok(lowered)
     }
 
@@ -41,7 +66,7 @@ impl Lowering<'_> {
                 let Operand::Number(offset) = self.operand(offset, None)? else {
                     bail!("an assignment to bits at a variable position");
                 };
-                self.assign(base, Some((offset.value as usize, *width)), replacement)
+                self.assign(base, Some((offset.position(), *width)), replacement)
             }
             VerilogStatement::If(conditional) => {
                 let test = self.operand(&conditional.test, Some(1)).context("in a condition")?;
@@ -52,7 +77,7 @@ impl Lowering<'_> {
                     VerilogBlockOrConditional::None => Vec::new(),
                 };
                 Ok(match test {
-                    Operand::Number(test) if test.value == 0 => otherwise,
+                    Operand::Number(test) if test.value.bits() == 0 => otherwise,
                     Operand::Number(_) => then,
                     Operand::Sized(test) => vec![Statement::If { test, then, otherwise }],
                 })
@@ -144,7 +169,7 @@ impl Lowering<'_> {
                 }
                 Operand::Sized(_) if seen.contains(&label.value) => {}
                 Operand::Sized(test) => {
-                    seen.push(label.value);
+                    seen.push(label.value.clone());
                     arms.push((label.sized(test.width).context("in a match")?, block));
                 }
             }

@@ -3,21 +3,23 @@
 use anyhow::Result;
 use rust_hdl::prelude::ast::VerilogStatement;
 
-pub use super::context::Constants;
+pub use super::cell_text::cell_text;
+pub use super::context::NamedConstants;
 pub use super::hierarchy::Scope;
 pub use super::names::identifier;
-pub use super::nets::{NetId, Nets, Role};
+pub use super::nets::{Net, NetId, Nets, Role};
 pub use super::statement::{Statement, filter};
 pub use super::value::{Form, Value};
 use super::{check, lower};
 
-/// A kernel with exact widths, unless a circuit could not imitate it.
+/// The kernel of `scope` with exact widths, unless a circuit could not imitate it.
 pub fn kernel(
     kernel: &[VerilogStatement],
+    scope: &Scope,
     nets: &mut Nets,
-    constants: &Constants,
+    constants: &NamedConstants,
 ) -> Result<Vec<Statement>> {
-    let body = lower::kernel(kernel, nets, constants)?;
+    let body = lower::kernel(kernel, nets, constants.seen_from(scope))?;
     check::kernel(&body, nets)?;
     Ok(body)
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-/// The words of Verilog and SystemVerilog that Rust allows as names.
+/// The reserved words of Verilog and SystemVerilog.
 const KEYWORDS: &str = "\
     accept_on alias always always_comb always_ff always_latch and assert assign assume automatic \
     before begin bind bins binsof bit buf bufif0 bufif1 byte case casex casez cell chandle checker \
@@ -24,13 +24,23 @@ const KEYWORDS: &str = "\
     specparam string strong strong0 strong1 supply0 supply1 sync_accept_on sync_reject_on table \
     tagged task this throughout time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 \
     triand trior trireg typedef union unique unique0 unsigned until until_with untyped uwire var \
-    vectored void wait wait_order wand weak weak0 weak1 wildcard wire with within wor xnor xor";
+    vectored void wait wait_order wand weak weak0 weak1 wildcard wire with within wor xnor xor \
+    break const continue do else enum extern final for if let ref return static struct super type \
+    virtual while";
 
 /// A kernel's path, such as `ulpi$data_in`, as an identifier.
 pub fn identifier(path: &str) -> String {
-    let name = path.replace('$', "_");
+    let name = path.replace("r#", "").replace('$', "_");
     static SET: LazyLock<HashSet<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
     if SET.contains(name.as_str()) { name + "_" } else { name }
+}
+
+/// Whether Verilog takes it as a name, with no escape.
+pub fn is_plain(name: &str) -> bool {
+    let is_letter = |letter: char| letter.is_ascii_alphabetic() || letter == '_';
+    name.starts_with(is_letter)
+        && name.chars().all(|letter| is_letter(letter) || letter.is_ascii_digit())
+        && identifier(name) == name
 }
 
 /// `BusPhase$AwaitIdle` as `bus_phase_await_idle`.

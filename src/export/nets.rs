@@ -3,12 +3,15 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, bail, ensure};
+use num_bigint::BigUint;
 use rust_hdl::prelude::{AtomKind, TypeDescriptor, TypeKind};
 
 use super::documentation::Documented;
 use super::hierarchy::{Member, Scope};
 use super::names;
 use super::number::literal_value;
+use super::value::low_bits;
+use crate::cells::kernel::range;
 
 pub type NetId = usize;
 
@@ -47,9 +50,10 @@ pub struct Net {
     /// As the Rust spells it, for messages.
     pub path: String,
     pub width: usize,
+    pub is_signed: bool,
     pub role: Role,
     /// Of a parameter, or of a register at power-on.
-    pub value: u128,
+    pub value: BigUint,
     pub doc: String,
     /// The kernel's comments on its assignments.
     pub notes: String,
@@ -62,6 +66,7 @@ pub struct Nets {
     /// The nets of each signal, lowest bits first.
     signals: HashMap<String, Vec<NetId>>,
     taken: HashSet<String>,
+    is_users: bool,
 }
 
 /// A field that is not itself a bundle.
@@ -69,39 +74,45 @@ pub struct Leaf {
     /// To append to the signal's path.
     pub suffix: String,
     pub width: usize,
+    is_signed: bool,
     doc: &'static str,
 }
 
 pub fn leaves(descriptor: &TypeDescriptor) -> Result<Vec<Leaf>> {
     let width = match &descriptor.kind {
-        TypeKind::Bits(width) => *width,
+        TypeKind::Bits(width) | TypeKind::Signed(width) => *width,
         TypeKind::Enum(variants) => rust_hdl::prelude::clog2(variants.len()),
-        TypeKind::Signed(_) => bail!("signed values are not supported"),
         TypeKind::Composite(fields) => {
             let documented = Documented::named(&descriptor.name);
             let mut all = Vec::new();
             for field in fields {
                 let doc = documented.map_or("", |bundle| bundle.field(&field.fieldname));
-                for Leaf { suffix, width, .. } in leaves(&field.kind)? {
-                    all.push(Leaf { suffix: format!("${}{suffix}", field.fieldname), width, doc });
+                for leaf in leaves(&field.kind)? {
+                    all.push(Leaf {
+                        suffix: format!("${}{}", field.fieldname, leaf.suffix),
+                        doc,
+                        ..leaf
+                    });
                 }
             }
             return Ok(all);
         }
     };
     ensure!(width > 0, "it has no bits");
-    Ok(vec![Leaf { suffix: String::new(), width, doc: "" }])
+    let is_signed = matches!(descriptor.kind, TypeKind::Signed(_));
+    Ok(vec![Leaf { suffix: String::new(), width, is_signed, doc: "" }])
 }
 
 /// Moves the lowest field out of a bundle's value.
-pub fn take_low_bits(rest: &mut u128, width: usize) -> u128 {
-    let upper = rest.checked_shr(width as u32).unwrap_or(0);
-    std::mem::replace(rest, upper) ^ upper.checked_shl(width as u32).unwrap_or(0)
+pub fn take_low_bits(rest: &mut BigUint, width: usize) -> BigUint {
+    let low = low_bits(rest, width);
+    *rest >>= width;
+    low
 }
 
 impl Nets {
     pub fn of(scope: &Scope) -> Result<Self> {
-        let mut nets = Self::default();
+        let mut nets = Self { is_users: scope.is_users, ..Self::default() };
         let instances = scope.children.iter().filter(|child| !child.is_flip_flop());
         nets.taken.extend(instances.map(|child| instance_name(&child.name)));
 
@@ -147,16 +158,17 @@ impl Nets {
         self.signals.get(path).map(Vec::as_slice)
     }
 
-    /// A net for an intermediate result, which Verilog-2005 cannot slice without one.
-    pub fn temporary(&mut self, beside: NetId, width: usize) -> NetId {
-        let (name, path) = (format!("{}_whole", self[beside].name), self[beside].path.clone());
+    /// A net for an intermediate result. It is named after another, with `suffix`.
+    pub fn temporary(&mut self, beside: NetId, suffix: &str, width: usize) -> NetId {
+        let (name, path) = (format!("{}_{suffix}", self[beside].name), self[beside].path.clone());
         let name = self.unique(name);
         self.all.push(Net {
             name,
             path,
             width,
+            is_signed: false,
             role: Role::Local,
-            value: 0,
+            value: BigUint::ZERO,
             doc: String::new(),
             notes: String::new(),
         });
@@ -187,9 +199,9 @@ impl Nets {
         let leaves = leaves(&member.descriptor);
         let leaves = leaves.map_err(|error| error.context(format!("signal `{}`", spelled(""))))?;
         let has_value = matches!(role, Role::Parameter | Role::Register);
-        let mut rest = if has_value { literal_value(&member.value)? } else { 0 };
+        let mut rest = if has_value { literal_value(&member.value)? } else { BigUint::ZERO };
         let mut ids = Vec::new();
-        for Leaf { suffix, width, doc: field_doc } in leaves {
+        for Leaf { suffix, width, is_signed, doc: field_doc } in leaves {
             let wanted = match role {
                 Role::Parameter => names::constant(&format!("{name}{suffix}")),
                 _ => names::identifier(&format!("{name}{suffix}")),
@@ -198,7 +210,7 @@ impl Nets {
             let name = self.unique(wanted.clone());
             ensure!(name == wanted || !is_port, "two ports would be called `{wanted}`");
             // A bundle's fields are explained where they are made.
-            let field_doc = if role == Role::Output { field_doc } else { "" };
+            let field_doc = if role == Role::Output && !self.is_users { field_doc } else { "" };
             let docs = [if ids.is_empty() { doc } else { "" }, field_doc];
             let doc = docs.join("\n").trim().to_owned();
             ids.push(self.all.len());
@@ -207,6 +219,7 @@ impl Nets {
                 name,
                 path: spelled(&suffix),
                 width,
+                is_signed,
                 role,
                 value,
                 doc,
@@ -231,6 +244,13 @@ impl Nets {
 /// The prefix keeps an instance from hiding a signal of the same name inside it.
 pub fn instance_name(field: &str) -> String {
     names::identifier(&format!("u_{field}"))
+}
+
+impl Net {
+    /// What stands between `wire` or `reg` and its name.
+    pub fn shape(&self) -> String {
+        format!("{}{}", if self.is_signed { "signed " } else { "" }, range(self.width))
+    }
 }
 
 impl std::ops::Index<NetId> for Nets {

@@ -1,29 +1,39 @@
 //! Literals and Rust constants, which have no width until they meet a signal.
 
 use anyhow::{Context, Result, ensure};
+use num_bigint::{BigInt, BigUint};
 use rust_hdl::prelude::VerilogLiteral;
 use rust_hdl::prelude::ast::VerilogOp as Op;
 
-use super::value::{Form, Value};
+use super::value::{Form, Value, low_bits};
+
+/// The most places by which a constant may be shifted.
+const MOST_PLACES: usize = 1 << 16;
 
 pub struct Number {
-    pub value: u128,
+    pub value: BigUint,
     pub name: Option<String>,
     /// The largest result on the way here. Had it wrapped in Rust, `value` would be wrong.
-    peak: u128,
+    peak: BigUint,
 }
 
 impl Number {
-    pub fn new(value: u128) -> Self {
-        Self { value, name: None, peak: value }
+    pub fn new(value: impl Into<BigUint>) -> Self {
+        let value = value.into();
+        Self { peak: value.clone(), value, name: None }
     }
 
-    pub fn named(value: u128, name: String) -> Self {
+    pub fn named(value: usize, name: String) -> Self {
         Self { name: Some(name), ..Self::new(value) }
     }
 
     pub fn width(&self) -> usize {
-        (u128::BITS - self.peak.leading_zeros()).max(1) as usize
+        self.peak.bits().max(1) as usize
+    }
+
+    /// As a bit's number or a count of places. One that is too large for that is beyond any value.
+    pub fn position(&self) -> usize {
+        u32::try_from(&self.value).unwrap_or(u32::MAX) as usize
     }
 
     pub fn sized(self, width: usize) -> Result<Value> {
@@ -35,41 +45,48 @@ impl Number {
 /// A literal as Rust writes it.
 pub fn parse_number(text: &str) -> Option<Number> {
     let text = text.replace('_', "");
-    let text = text.trim_end_matches("usize");
-    let value = match text.split_at_checked(2) {
-        _ if text == "true" || text == "false" => Some(u128::from(text == "true")),
-        Some(("0x", digits)) => u128::from_str_radix(digits, 16).ok(),
-        Some(("0o", digits)) => u128::from_str_radix(digits, 8).ok(),
-        Some(("0b", digits)) => u128::from_str_radix(digits, 2).ok(),
-        _ => text.parse().ok(),
+    let suffixes = ["usize", "u8", "u16", "u32", "u64", "u128"];
+    let text = suffixes.iter().find_map(|suffix| text.strip_suffix(suffix)).unwrap_or(&text);
+    let (digits, radix) = match text.split_at_checked(2) {
+        _ if text == "true" || text == "false" => return Some(Number::new(text == "true")),
+        Some(("0x", digits)) => (digits, 16),
+        Some(("0o", digits)) => (digits, 8),
+        Some(("0b", digits)) => (digits, 2),
+        _ => (text, 10),
     };
-    value.map(Number::new)
+    BigUint::parse_bytes(digits.as_bytes(), radix).map(Number::new)
 }
 
-pub fn literal_value(literal: &VerilogLiteral) -> Result<u128> {
+/// A negative value comes as its two's complement.
+pub fn literal_value(literal: &VerilogLiteral) -> Result<BigUint> {
     let text = format!("{literal:x}");
-    let digits = text.split_once("'h").map_or("", |(_, digits)| digits);
-    u128::from_str_radix(digits, 16).with_context(|| format!("the constant {text} is out of range"))
+    let read = || {
+        let (width, digits) = text.split_once("'h")?;
+        let (width, value) =
+            (width.parse::<usize>().ok()?, BigInt::parse_bytes(digits.as_bytes(), 16)?);
+        Some(low_bits(&(value + (BigInt::from(1_u8) << width)).to_biguint()?, width))
+    };
+    read().with_context(|| format!("the constant {text} is out of range"))
 }
 
 pub fn fold(operator: &Op, left: &Number, right: &Number) -> Result<Number> {
-    let (a, b) = (left.value, right.value);
+    let (a, b, places) = (&left.value, &right.value, right.position());
     let value = match operator {
-        Op::Add => a.checked_add(b),
-        Op::Sub => a.checked_sub(b),
-        Op::Mul => a.checked_mul(b),
-        Op::Shl => u32::try_from(b).ok().and_then(|b| a.checked_mul(2_u128.checked_pow(b)?)),
-        Op::Shr => u32::try_from(b).ok().and_then(|b| a.checked_shr(b)),
+        Op::Add => Some(a + b),
+        Op::Sub => (a >= b).then(|| a - b),
+        Op::Mul => Some(a * b),
+        Op::Shl => (places <= MOST_PLACES).then(|| a << places),
+        Op::Shr => Some(a >> places),
         Op::BitAnd | Op::LogicalAnd => Some(a & b),
         Op::BitOr | Op::LogicalOr => Some(a | b),
         Op::BitXor => Some(a ^ b),
-        Op::Eq => return Ok(Number::new((a == b).into())),
-        Op::Ne => return Ok(Number::new((a != b).into())),
-        Op::Lt => return Ok(Number::new((a < b).into())),
-        Op::Le => return Ok(Number::new((a <= b).into())),
-        Op::Gt => return Ok(Number::new((a > b).into())),
-        Op::Ge => return Ok(Number::new((a >= b).into())),
+        Op::Eq => return Ok(Number::new(a == b)),
+        Op::Ne => return Ok(Number::new(a != b)),
+        Op::Lt => return Ok(Number::new(a < b)),
+        Op::Le => return Ok(Number::new(a <= b)),
+        Op::Gt => return Ok(Number::new(a > b)),
+        Op::Ge => return Ok(Number::new(a >= b)),
     };
     let value = value.context("arithmetic on constants overflows")?;
-    Ok(Number { value, name: None, peak: value.max(left.peak) })
+    Ok(Number { peak: (&value).max(&left.peak).clone(), value, name: None })
 }

@@ -31,6 +31,17 @@ impl Statement {
             }
         }
     }
+
+    /// The same, to be changed.
+    pub fn parts_mut(&mut self) -> (&mut Value, Vec<&mut Vec<Self>>) {
+        match self {
+            Self::Assign(_, value) => (value, Vec::new()),
+            Self::If { test, then, otherwise } => (test, vec![then, otherwise]),
+            Self::Case { test, arms, otherwise, .. } => {
+                (test, arms.iter_mut().map(|(_, arm)| arm).chain([otherwise]).collect())
+            }
+        }
+    }
 }
 
 /// Calls `visit` on every statement, in order.
@@ -38,6 +49,14 @@ pub fn walk<'a>(block: &'a [Statement], visit: &mut impl FnMut(&'a Statement)) {
     for statement in block {
         visit(statement);
         statement.parts().1.into_iter().for_each(|inner| walk(inner, visit));
+    }
+}
+
+/// The same, for a change that leaves each statement's blocks where they are.
+pub fn walk_mut(block: &mut [Statement], visit: &mut impl FnMut(&mut Statement)) {
+    for statement in block {
+        visit(statement);
+        statement.parts_mut().1.into_iter().for_each(|inner| walk_mut(inner, visit));
     }
 }
 

@@ -1,5 +1,7 @@
 //! Expressions in which every part has its exact width.
 
+use num_bigint::BigUint;
+
 use super::nets::NetId;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,7 +13,7 @@ pub struct Value {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Form {
     Constant {
-        value: u128,
+        value: BigUint,
         name: Option<String>,
     },
     /// Bits of a net. `label` is the constant that gave `lowest`.
@@ -32,13 +34,18 @@ pub enum Form {
     Binary(&'static str, Box<Value>, Box<Value>),
 }
 
-fn mask(width: usize) -> u128 {
-    if width >= 128 { u128::MAX } else { (1 << width) - 1 }
+/// The lowest `width` bits of `value`.
+pub fn low_bits(value: &BigUint, width: usize) -> BigUint {
+    if value.bits() <= width as u64 { value.clone() } else { value ^ (value >> width << width) }
 }
 
 impl Value {
-    pub fn constant(value: u128, width: usize) -> Self {
-        Self { width, form: Form::Constant { value: value & mask(width), name: None } }
+    pub fn constant(value: impl Into<BigUint>, width: usize) -> Self {
+        Self { width, form: Form::Constant { value: low_bits(&value.into(), width), name: None } }
+    }
+
+    pub fn zero(width: usize) -> Self {
+        Self::constant(BigUint::ZERO, width)
     }
 
     pub fn net(id: NetId, width: usize) -> Self {
@@ -80,9 +87,7 @@ impl Value {
     /// Grows upwards by `next`, if the result is still one constant or one range.
     fn absorb(&mut self, next: &Self) -> bool {
         match (&mut self.form, &next.form) {
-            (Form::Constant { value, name: None }, Form::Constant { value: upper, name: None })
-                if self.width + next.width <= 128 =>
-            {
+            (Form::Constant { value, name: None }, Form::Constant { value: upper, name: None }) => {
                 *value |= upper << self.width;
             }
             (Form::Net { id, lowest, label: None }, Form::Net { id: other, lowest: from, .. })
@@ -94,12 +99,12 @@ impl Value {
     }
 
     pub fn extended(self, width: usize) -> Self {
-        let padding = Self::constant(0, width - self.width);
+        let padding = Self::zero(width - self.width);
         Self::concatenation([self, padding])
     }
 
     fn is_zero(&self) -> bool {
-        matches!(self.form, Form::Constant { value: 0, name: None })
+        matches!(&self.form, Form::Constant { value, name: None } if value.bits() == 0)
     }
 
     /// `width` bits from `lowest`, all within the value, unless that needs a net of its own.
@@ -108,10 +113,8 @@ impl Value {
             return Some(self.clone());
         }
         Some(match &self.form {
-            _ if width == 0 => Self::constant(0, 0),
-            Form::Constant { value, .. } => {
-                Self::constant(value.checked_shr(lowest as u32).unwrap_or(0), width)
-            }
+            _ if width == 0 => Self::zero(0),
+            Form::Constant { value, .. } => Self::constant(value >> lowest, width),
             Form::Net { id, lowest: base, .. } => {
                 Self { width, form: Form::Net { id: *id, lowest: base + lowest, label: None } }
             }
@@ -164,6 +167,36 @@ impl Value {
                 left.walk(visit);
                 right.walk(visit);
             }
+        }
+    }
+
+    /// Reads the net `to` wherever it has read `from`.
+    pub fn redirect(&mut self, from: NetId, to: NetId) {
+        if let Form::Net { id, .. } | Form::Pick { id, .. } = &mut self.form
+            && *id == from
+        {
+            *id = to;
+        }
+        match &mut self.form {
+            Form::Constant { .. } | Form::Net { .. } => {}
+            Form::Pick { index: operand, .. } | Form::Unary(_, operand) => {
+                operand.redirect(from, to)
+            }
+            Form::Concatenation(parts) => parts.iter_mut().for_each(|part| part.redirect(from, to)),
+            Form::Binary(_, left, right) => {
+                left.redirect(from, to);
+                right.redirect(from, to);
+            }
+        }
+    }
+
+    /// Whether its top operation can lose a carry, and so differs from the same on a `usize`.
+    pub fn can_wrap(&self) -> bool {
+        match &self.form {
+            Form::Binary("+" | "-" | "<<", ..) => true,
+            Form::Binary("&" | "|" | "^", left, right) => left.can_wrap() || right.can_wrap(),
+            Form::Binary(">>", left, _) => left.can_wrap(),
+            _ => false,
         }
     }
 

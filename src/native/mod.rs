@@ -20,7 +20,7 @@ use anyhow::{Context, Result};
 use rust_hdl::prelude::Block;
 
 use crate::cells::kernel::NamedConstant;
-use crate::export::lowered::{Constants, Scope};
+use crate::export::lowered::{NamedConstants, Scope};
 use code::Code;
 pub use logs::Record;
 use netlist::Netlist;
@@ -45,16 +45,14 @@ impl Plan {
         probes: &Probes,
     ) -> Result<Self> {
         let top = Scope::of(block, name);
-        with_deep_stack(|| {
-            Netlist::of(&top, &Constants::new(constants, &top), probes).map(Self::of)
-        })
+        with_deep_stack(|| Netlist::of(&top, &NamedConstants::new(constants), probes).map(Self::of))
     }
 }
 
 /// The name and the width of each signal of `block` that can be in [`Probes::signals`].
 pub fn signals(block: &dyn Block, constants: &[NamedConstant]) -> Result<Vec<(String, usize)>> {
     let top = Scope::of(block, "top");
-    with_deep_stack(|| Netlist::signals(&top, &Constants::new(constants, &top)))
+    with_deep_stack(|| Netlist::signals(&top, &NamedConstants::new(constants)))
 }
 
 /// Fails, with the cause, where no design can be compiled.

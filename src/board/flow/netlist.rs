@@ -90,9 +90,14 @@ impl Netlist {
 
     /// What drives a bit of a wire of the Verilog, as `cell/port`.
     pub fn source(&self, wire: &str, bit: usize) -> Result<String> {
-        let driver = self.driver(&self.module()["netnames"][wire]["bits"][bit]);
+        let driver = self.driver(&self.bits(wire)[bit]);
         let ((cell, _), port) = driver.with_context(|| format!("the netlist has no {wire}"))?;
         Ok(format!("{cell}/{port}"))
+    }
+
+    /// The nets of a wire, or null.
+    pub fn bits(&self, wire: &str) -> &Value {
+        &self.module()["netnames"][wire]["bits"]
     }
 
     /// The cell that is a register of one bit.

@@ -84,7 +84,6 @@ impl Logic for BootLoader {
         self.i2c_reset.next = self.reset.val() || self.finishes.val();
         self.i2c_orders.next = self.reader.orders.val();
         self.direct.next = self.image.direct.val();
-        self.run_cpu.next = self.finishes.val() && self.result.val().firmware;
 
         self.loaded.next = self.image.content.val().releases_cpu && self.image.enough.val();
         self.is_configured.next = self.loaded.val()
@@ -102,6 +101,7 @@ impl Logic for BootLoader {
         self.result.next.fast =
             self.image.content.val().configuration.get_bit(configuration::KHZ400);
         self.result.next.address_bytes = self.reader.address_bytes.val();
+        self.run_cpu.next = self.finishes.val() && self.result.val().firmware;
 
         self.reader.reset.next = self.reset.val();
         self.reader.status.next = self.i2c_status.val();

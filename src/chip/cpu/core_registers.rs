@@ -101,6 +101,11 @@ impl Logic for CoreRegisters {
                 (bits_to_shift::<16>(self.dph0.q.val()) << 8) | bits_of::<16>(self.dpl0.q.val());
         }
 
+        self.stack_step.next = bits_of::<8>(self.op.val().target == Place::Stack);
+        if self.op.val().source == Place::Stack {
+            self.stack_step.next = 0xFF.into();
+        }
+        self.stepped_sp.next = self.sp.q.val() + self.stack_step.val();
         match self.bus.val().address.index() {
             sfr::ACC => self.answer.next = self.acc.q.val(),
             sfr::B => self.answer.next = self.b.q.val(),
@@ -117,11 +122,6 @@ impl Logic for CoreRegisters {
             _ => self.answer.next = 0.into(),
         }
 
-        self.stack_step.next = bits_of::<8>(self.op.val().target == Place::Stack);
-        if self.op.val().source == Place::Stack {
-            self.stack_step.next = 0xFF.into();
-        }
-        self.stepped_sp.next = self.sp.q.val() + self.stack_step.val();
         if self.tick.val().step2 {
             self.sp.d.next = self.stepped_sp.val();
         }

@@ -259,7 +259,7 @@ impl Logic for Endpoints {
         self.interrupts.sfr_bus.next = self.sfr_bus.val();
         self.interrupts.flags.next = self.pipeline.flags.val();
         self.interrupts.gpif_done.next = self.gpif_requests.val().done;
-        self.interrupts.gpif_waveform.next = self.gpif_events.val().interrupted;
+        self.interrupts.gpif_waveform.next = self.crossing.gpif_events.val().interrupted;
         self.vector.next = self.interrupts.vector.val();
         self.interrupt.next = self.interrupts.interrupt.val();
 

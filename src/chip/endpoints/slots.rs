@@ -54,9 +54,12 @@ impl Logic for FirstSlot {
                 self.first.next = (3 - i).to_bits();
             }
         }
-        for i in 0..3 {
-            if self.slots.val().get_bit(3 - i) && self.start.val().index() <= 3 - i {
-                self.first.next = (3 - i).to_bits();
+        if self.slots.val().get_bit(3) {
+            self.first.next = 3.into();
+        }
+        for i in 0..2 {
+            if self.slots.val().get_bit(2 - i) && self.start.val().index() <= 2 - i {
+                self.first.next = (2 - i).to_bits();
             }
         }
         if self.slots.val().get_bit(0) && !self.start.val().any() {

@@ -140,9 +140,9 @@ impl Logic for Gpif {
         self.step.next = self.sequencer.step.val();
         self.opcode.next = self.waveforms.chosen.val().opcode;
         // The FIFOs know this too, but their answer also depends on SLWR, which settles later.
-        self.moves.next = (self.to_fifos.val().write
+        self.moves.next = (self.data_input.to_fifos.val().write
             && self.fifo.val().has_room.get_bit(self.transaction.val().endpoint.index()))
-            || (self.to_fifos.val().read
+            || (self.data_input.to_fifos.val().read
                 && self.fifo.val().has_data.get_bit(self.transaction.val().endpoint.index()));
 
         self.readystat.raw.next = self.rdy.val();

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use crate::cells::kernel::*;
-use crate::cells::{ClockBuffer, ClockGate};
+use crate::cells::{ClockBuffer, ClockBypass, ClockGate};
 use crate::chip::registers::reg;
 use crate::chip::timers::clocks;
 
@@ -57,6 +57,7 @@ pub struct ClockSelect {
 
     gates: [ClockGate; 4],
     tree: ClockBuffer,
+    bypass: ClockBypass,
     wanted: Signal<Local, Bits<4>>,
     is_internal: Signal<Local, Bit>,
     shows_clock: Signal<Local, Bit>,
@@ -136,7 +137,9 @@ impl Logic for ClockSelect {
             self.level.next = self.level.val() || self.gates[i].gated.val();
         }
         self.tree.raw.next = self.level.val();
-        self.interface_clock.next = self.tree.buffered.val();
+        self.bypass.selected.next = self.tree.buffered.val();
+        self.bypass.direct.next = self.pin_in.val().into();
+        self.interface_clock.next = self.bypass.clock_out.val();
         self.pin_out.next = self.level.val() ^ self.inverted.q.val();
     }
 }

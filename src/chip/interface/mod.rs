@@ -233,7 +233,7 @@ impl Logic for ParallelInterface {
             | bits::<8>(0).replace_bit(
                 sfr::GPIFTRIG::DONE,
                 self.sfr_bus.val().address.index() == sfr::GPIFTRIG
-                    && self.gpif_requests.val().done,
+                    && self.gpif.requests.val().done,
             );
         self.gpif_requests.next = self.gpif.requests.val();
         self.engine_events.next = self.gpif.engine_events.val();

@@ -1,5 +1,7 @@
 //! Indentation, line breaks and numbers.
 
+use num_bigint::BigUint;
+
 pub const INDENT: &str = "    ";
 const LINE_LENGTH: usize = 110;
 
@@ -31,10 +33,10 @@ pub fn line(text: &str, level: usize) -> String {
     format!("{result}{indent}{rest}\n")
 }
 
-pub fn number(value: u128, width: usize) -> String {
-    match (width, value) {
+pub fn number(value: &BigUint, width: usize) -> String {
+    match (width, u8::try_from(value)) {
         (1, _) => format!("1'b{value}"),
-        (_, 0..10) => format!("{width}'d{value}"),
+        (_, Ok(0..10)) => format!("{width}'d{value}"),
         _ => format!("{width}'h{value:X}"),
     }
 }

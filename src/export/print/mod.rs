@@ -7,8 +7,10 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use anyhow::{Result, bail, ensure};
-use rust_hdl::prelude::AtomKind;
+use num_bigint::BigUint;
+use rust_hdl::prelude::{AtomKind, Verilog};
 
+use super::cell_text::{cell_text, is_assigned_continuously};
 use super::hierarchy::{Member, Scope};
 use super::names;
 use super::nets::{NetId, Nets, Role, instance_name, leaves, take_low_bits};
@@ -54,15 +56,30 @@ fn direction(role: Role) -> Option<&'static str> {
 }
 
 /// A cell's own Verilog under a header, in which a bundle is one vector.
-pub fn cell(scope: &Scope, nets: &Nets, body: &str) -> Module {
-    let ports = scope.members.iter().filter_map(|member| {
-        let fields = nets.signal(&member.path)?;
-        let width = range(fields.iter().map(|&net| nets[net].width).sum());
-        let (direction, name) = (direction(nets[fields[0]].role)?, names::identifier(&member.path));
-        Some((scope.doc(&member.path).to_owned(), format!("{direction} wire {width}{name}")))
-    });
+///
+/// With `has_registers`, what no `assign` drives is a `reg`, as rust-hdl declares it.
+pub fn cell(scope: &Scope, nets: &Nets, body: &str, has_registers: bool) -> Result<Module> {
+    ensure!(scope.children.is_empty(), "it has both Verilog of its own and blocks inside");
+    let (body, mut ports, mut inner) = (cell_text(scope, body), Vec::new(), String::new());
+    for member in &scope.members {
+        let fields = nets.signal(&member.path).unwrap_or_default();
+        let (first, width) = (&nets[fields[0]], fields.iter().map(|&net| nets[net].width).sum());
+        let shape = if fields.len() == 1 { first.shape() } else { range(width) };
+        let name = names::identifier(&member.path);
+        let is_register =
+            has_registers && first.role.is_assigned() && !is_assigned_continuously(&body, &name);
+        let declaration = format!("{} {shape}{name}", if is_register { "reg " } else { "wire" });
+        if let Some(direction) = direction(first.role) {
+            ports.push((scope.doc(&member.path).to_owned(), format!("{direction} {declaration}")));
+        } else if first.role == Role::Parameter {
+            let value = layout::number(&literal_value(&member.value)?, width);
+            inner += &line(&format!("localparam {shape}{name} = {value};"), 1);
+        } else {
+            inner += &line(&format!("{declaration};"), 1);
+        }
+    }
     let indented = body.lines().map(|text| format!("{INDENT}{text}").trim_end().to_owned() + "\n");
-    Module::new(scope, format!("{};\n{}", list(ports), indented.collect::<String>()))
+    Ok(Module::new(scope, format!("{};\n{inner}{}", list(ports), indented.collect::<String>())))
 }
 
 /// A translated block, whose children other than flip-flops are the modules `children`.
@@ -112,10 +129,10 @@ impl Printer<'_> {
     fn declaration(&self, id: NetId) -> String {
         let net = &self.nets[id];
         let is_wire = self.drivers[id].is_empty() || self.sole_value(id).is_some();
-        let (width, name) = (range(net.width), &net.name);
+        let (width, name) = (net.shape(), &net.name);
         match net.role {
             Role::Register => {
-                format!("reg  {width}{name} = {}", layout::number(net.value, net.width))
+                format!("reg  {width}{name} = {}", layout::number(&net.value, net.width))
             }
             _ if is_wire => format!("wire {width}{name}"),
             _ => format!("reg  {width}{name}"),
@@ -126,7 +143,7 @@ impl Printer<'_> {
         let parameters = self.nets.all.iter().filter(|net| net.role == Role::Parameter);
         let parameters: Vec<_> = parameters
             .map(|net| {
-                let (width, zero) = (net.width - 1, layout::number(0, net.width));
+                let (width, zero) = (net.width - 1, layout::number(&BigUint::ZERO, net.width));
                 (net.doc.clone(), format!("parameter [{width}:0] {} = {zero}", net.name))
             })
             .collect();
@@ -218,7 +235,7 @@ impl Printer<'_> {
     fn instance(&mut self, child: &Scope, module: &str) -> Result<String> {
         let (mut parameters, mut ports) = (Vec::new(), Vec::new());
         for member in &child.members {
-            if member.kind == AtomKind::Constant {
+            if member.kind == AtomKind::Constant && child.is_translated() {
                 parameters.extend(parameter_values(member)?);
             }
             let Some(nets) = self.nets.signal(&format!("{}${}", child.name, member.path)) else {
@@ -241,7 +258,11 @@ impl Printer<'_> {
                 vec![(String::new(), Value::concatenation(values))]
             };
             for (suffix, value) in connections {
-                let port = names::identifier(&format!("{}{suffix}", member.path));
+                // Another file's module has the names that rust-hdl would have given it.
+                let port = match child.hdl {
+                    Verilog::Blackbox(_) => member.path.clone(),
+                    _ => names::identifier(&format!("{}{suffix}", member.path)),
+                };
                 ports.push(format!(".{port}({})", self.writer.value(&value)));
             }
         }
@@ -265,7 +286,7 @@ fn parameter_values(member: &Member) -> Result<Vec<String>> {
     for leaf in leaves(&member.descriptor)? {
         let value = take_low_bits(&mut rest, leaf.width);
         let name = names::constant(&format!("{}{}", member.path, leaf.suffix));
-        values.push(format!(".{name}({})", layout::number(value, leaf.width)));
+        values.push(format!(".{name}({})", layout::number(&value, leaf.width)));
     }
     Ok(values)
 }

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use num_bigint::BigUint;
+
 use super::layout::{INDENT, comment, line, number};
 use crate::export::nets::{NetId, Nets, Role};
 use crate::export::statement::{Statement, walk};
@@ -11,7 +13,7 @@ use crate::export::value::{Form, Value};
 pub struct Writer<'a> {
     nets: &'a Nets,
     /// Each constant's value and width. A bit number has no width.
-    constants: BTreeMap<String, (u128, Option<usize>)>,
+    constants: BTreeMap<String, (BigUint, Option<usize>)>,
     /// The registers whose comments have been written.
     noted: BTreeSet<NetId>,
 }
@@ -23,7 +25,7 @@ impl<'a> Writer<'a> {
 
     /// The declarations of the constants named so far.
     pub fn constants(&self) -> String {
-        let declaration = |(name, &(value, width)): (&String, _)| match width {
+        let declaration = |(name, (value, width)): (&String, &(BigUint, _))| match *width {
             None => line(&format!("localparam {name} = {value};"), 1),
             Some(width) => {
                 line(&format!("localparam [{}:0] {name} = {};", width - 1, number(value, width)), 1)
@@ -33,10 +35,10 @@ impl<'a> Writer<'a> {
     }
 
     /// A constant that is used at a second width gets that width in its name.
-    fn constant(&mut self, name: &str, value: u128, width: Option<usize>) -> String {
-        let mut name = name.to_owned();
+    fn constant(&mut self, name: &str, value: BigUint, width: Option<usize>) -> String {
+        let (mut name, meaning) = (name.to_owned(), (value, width));
         while self.nets.all.iter().any(|net| net.name == name)
-            || *self.constants.entry(name.clone()).or_insert((value, width)) != (value, width)
+            || *self.constants.entry(name.clone()).or_insert_with(|| meaning.clone()) != meaning
         {
             name += &width.map_or("_BIT".into(), |width| format!("_W{width}"));
         }
@@ -46,15 +48,19 @@ impl<'a> Writer<'a> {
     pub fn value(&mut self, value: &Value) -> String {
         let width = value.width;
         match &value.form {
-            Form::Constant { value, name: None } => number(*value, width),
-            Form::Constant { value, name: Some(name) } => self.constant(name, *value, Some(width)),
+            Form::Constant { value, name: None } => number(value, width),
+            Form::Constant { value, name: Some(name) } => {
+                self.constant(name, value.clone(), Some(width))
+            }
             Form::Net { id, lowest, label } => {
                 let name = &self.nets[*id].name;
                 if width == self.nets[*id].width {
-                    return name.clone();
+                    // Braces take the sign away, which would change what an operator does.
+                    let is_signed = self.nets[*id].is_signed;
+                    return if is_signed { format!("{{{name}}}") } else { name.clone() };
                 }
                 match (
-                    label.as_ref().map(|label| self.constant(label, *lowest as u128, None)),
+                    label.as_ref().map(|label| self.constant(label, (*lowest).into(), None)),
                     width,
                 ) {
                     (Some(label), 1) => format!("{name}[{label}]"),
@@ -65,8 +71,12 @@ impl<'a> Writer<'a> {
             }
             Form::Pick { id, index } => format!("{}[{}]", self.nets[*id].name, self.index(index)),
             Form::Concatenation(parts) => {
-                let parts: Vec<String> = parts.iter().rev().map(|part| self.value(part)).collect();
-                format!("{{{}}}", parts.join(", "))
+                let runs =
+                    parts.chunk_by(|one, next| one == next).rev().map(|run| match run.len() {
+                        1 => self.value(&run[0]),
+                        count => format!("{{{count}{{{}}}}}", self.value(&run[0])),
+                    });
+                format!("{{{}}}", runs.collect::<Vec<_>>().join(", "))
             }
             Form::Unary(operator, operand) => {
                 let operator = if *operator == "~" && width == 1 { "!" } else { operator };

@@ -9,7 +9,7 @@ use super::probes::Probes;
 use super::vector::{Vector, limb_widths};
 use super::verilog::Cell;
 use super::{Netlist, Port, Register, Target, Trigger, Update};
-use crate::export::lowered::{self, Constants, NetId, Nets, Role, Scope, Statement};
+use crate::export::lowered::{self, NamedConstants, NetId, Nets, Role, Scope, Statement};
 
 /// A net of one instance. The variables of a cell are numbered after its nets.
 #[derive(Clone, Copy)]
@@ -59,7 +59,7 @@ impl Netlist {
     /// # Errors
     ///
     /// If the export would refuse a block, or its Verilog is beyond what [`Cell`] reads.
-    pub fn of(top: &Scope, constants: &Constants, probes: &Probes) -> Result<Self> {
+    pub fn of(top: &Scope, constants: &NamedConstants, probes: &Probes) -> Result<Self> {
         let mut flattening = Flattening::of(top, constants)?;
         let nets = Rc::clone(&flattening.instances[0].nets);
         let ports = |role| nets.all.iter().enumerate().filter(move |(_, net)| net.role == role);
@@ -87,19 +87,24 @@ impl Netlist {
     }
 
     /// The name and the width of each signal that can be probed.
-    pub fn signals(top: &Scope, constants: &Constants) -> Result<Vec<(String, usize)>> {
+    pub fn signals(top: &Scope, constants: &NamedConstants) -> Result<Vec<(String, usize)>> {
         Ok(Flattening::of(top, constants)?.signals())
     }
 }
 
 impl Flattening {
-    fn of(top: &Scope, constants: &Constants) -> Result<Self> {
+    fn of(top: &Scope, constants: &NamedConstants) -> Result<Self> {
         let mut flattening = Self::default();
         flattening.instantiate(top, top.name.clone(), constants)?;
         Ok(flattening)
     }
 
-    fn instantiate(&mut self, scope: &Scope, path: String, constants: &Constants) -> Result<usize> {
+    fn instantiate(
+        &mut self,
+        scope: &Scope,
+        path: String,
+        constants: &NamedConstants,
+    ) -> Result<usize> {
         let (nets, body) = self.read(scope, constants).with_context(|| cannot_simulate(&path))?;
         let variables = if let Body::Cell(cell) = &body { cell.variable_count() } else { 0 };
         let (instance, nets) = (self.instances.len(), Rc::new(nets));
@@ -134,18 +139,24 @@ impl Flattening {
         Ok(instance)
     }
 
-    fn read(&mut self, scope: &Scope, constants: &Constants) -> Result<(Nets, Body)> {
+    fn read(&mut self, scope: &Scope, constants: &NamedConstants) -> Result<(Nets, Body)> {
         let mut nets = Nets::of(scope)?;
         if let Some(net) = nets.all.iter().find(|net| net.role == Role::Bidirectional) {
             bail!("`{}` is bidirectional, and signals have only the levels 0 and 1", net.path);
         }
         let body = match &scope.hdl {
             Verilog::Combinatorial(kernel) => {
-                Body::Kernel(lowered::kernel(kernel, &mut nets, constants)?.into())
+                Body::Kernel(lowered::kernel(kernel, scope, &mut nets, constants)?.into())
             }
-            Verilog::Custom(text) => {
-                Body::Cell(Cell::read(text, scope, &nets, &mut self.netlist.memories)?.into())
-            }
+            Verilog::Custom(text) => Body::Cell(
+                Cell::read(
+                    &lowered::cell_text(scope, text),
+                    scope,
+                    &nets,
+                    &mut self.netlist.memories,
+                )?
+                .into(),
+            ),
             Verilog::Empty => bail!("it has neither a kernel nor a body of Verilog"),
             _ => bail!("its logic is in a library outside the design"),
         };

@@ -14,12 +14,12 @@ type Assigned = Option<Vector>;
 impl Flattening {
     pub(super) fn kernel_net(&mut self, place: Place, kernel: &[Statement]) -> Result<Vector> {
         let net = &self.instances[place.instance].nets[place.net];
-        let (value, width) = (net.value, net.width);
+        let (value, width) = (net.value.to_u64_digits(), net.width);
         match net.role {
-            Role::Parameter => Ok(Vector::number(&mut self.netlist.graph, value, width)),
+            Role::Parameter => Ok(Vector::constant(&mut self.netlist.graph, value, width)),
             Role::Register => {
                 self.pending.push(Pending::Register(place));
-                Ok(self.register(place, &[value as u64, (value >> 64) as u64]))
+                Ok(self.register(place, &value))
             }
             _ => {
                 let assigned = self.run(place, &filter(kernel, &|net| net == place.net), None)?;
@@ -83,7 +83,7 @@ impl Flattening {
         let part = |it: &mut Self, part| it.operand(place, part, assigned);
         Ok(match &value.form {
             Form::Constant { value: number, .. } => {
-                Vector::number(&mut self.netlist.graph, *number, value.width)
+                Vector::constant(&mut self.netlist.graph, number.iter_u64_digits(), value.width)
             }
             Form::Net { id, lowest, .. } => {
                 net(self, *id)?.slice(&mut self.netlist.graph, *lowest, value.width)

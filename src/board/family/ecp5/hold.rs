@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use crate::board::flow::Netlist;
 
 const HELD_WORD: &str = "u_chip.u_parallel.u_gpif.u_data_output.previous";
+const WORD_CHOICE: &str = "u_chip.u_parallel.u_gpif.u_data_output.from_fifo";
 
 /// `line` is the delay line of `port`. Each LUT adds about half a ns.
 pub fn lengthen(netlist: &mut Netlist, port: &str, line: &str) -> Result<()> {
@@ -39,17 +40,28 @@ pub fn lengthen(netlist: &mut Netlist, port: &str, line: &str) -> Result<()> {
     Ok(())
 }
 
-/// The word that the GPIF holds has the shortest way to FD, and must not get there before CTL does.
+/// The word that the GPIF holds, and its choice of a word, have the shortest ways to FD. They must
+/// not get there before CTL does.
 pub fn lengthen_held_word(netlist: &mut Netlist) -> Result<()> {
-    for bit in 0..16 {
+    let bits = (0..16).map(|bit| (format!("{HELD_WORD}[{bit}]"), vec![held_word_lut(bit)]));
+    let choice =
+        (WORD_CHOICE.into(), (0..3).map(|lut| format!("{WORD_CHOICE}_hold_{lut}")).collect());
+    for (register, luts) in bits.chain([choice]) {
         // The chip may have no GPIF, or the board no FD15:8.
-        let Ok(name) = netlist.flip_flop(&format!("{HELD_WORD}[{bit}]")) else { continue };
-        let early = json!([netlist.add_net(&format!("{name}_early"))]);
-        let output =
-            std::mem::replace(&mut netlist.cell_mut(&name)?["connections"]["Q"], early.clone());
-        add_buffer(netlist, &format!("{name}_hold"), &early, &output);
+        let Ok(name) = netlist.flip_flop(&register) else { continue };
+        for lut in luts {
+            let early = json!([netlist.add_net(&format!("{lut}_input"))]);
+            let port = &mut netlist.cell_mut(&name)?["connections"]["Q"];
+            let output = std::mem::replace(port, early.clone());
+            add_buffer(netlist, &lut, &early, &output);
+        }
     }
     Ok(())
+}
+
+/// The name of the LUT that [`lengthen_held_word`] adds for a bit.
+pub fn held_word_lut(bit: usize) -> String {
+    format!("{HELD_WORD}_hold_{bit}")
 }
 
 /// A LUT that passes `input` on. Returns its output.

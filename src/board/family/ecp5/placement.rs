@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use anyhow::{Context, Result, ensure};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::part::Die;
 use super::{hold, io_registers};
@@ -14,13 +14,16 @@ use crate::board::fx2_pins::IFCLK_PORT;
 pub type Tile = (u32, u32);
 
 const CLOCK_BUFFER: &str = "u_chip.u_parallel.u_clock_select.u_tree.buffer.buffer";
+const LOCK_BRIDGES: &str = "u_chip.u_endpoints.u_crossing.u_lockout.u_lock_bridges";
 const CTL: &str = "u_chip.u_parallel.u_gpif.u_ctl";
 
 /// `pads` has the place of each port.
 pub fn fix(die: Die, netlist: &mut Netlist, pads: &HashMap<String, Tile>) -> Result<()> {
     let mut placer = Placer { die, netlist, taken: HashSet::new() };
     pads.get(IFCLK_PORT).map_or(Ok(()), |&pad| placer.clock(pad))?;
-    placer.ctl(pads)
+    placer.ctl(pads)?;
+    placer.held_word(pads)?;
+    pads.get("ctl1").map_or(Ok(()), |&pad| placer.locks(pad))
 }
 
 struct Placer<'a> {
@@ -51,6 +54,7 @@ impl Placer<'_> {
     fn ctl(&mut self, pads: &HashMap<String, Tile>) -> Result<()> {
         let Ok(shared) = self.netlist.flip_flop(&format!("{CTL}.has_pins")) else { return Ok(()) };
         for (pin, &pad) in (0..6).filter_map(|pin| Some((pin, pads.get(&format!("ctl{pin}"))?))) {
+            self.put_driver(&format!("u_ctl{pin}_pad.pad0"), "T", pad)?;
             let twin = io_registers::twin_for_pad(self.netlist, &shared, &format!("ctl{pin}"))?;
             self.put_flip_flop(twin, pad)?;
             for bit in [pin, pin + 6] {
@@ -58,6 +62,65 @@ impl Placer<'_> {
             }
         }
         Ok(())
+    }
+
+    /// nextpnr does not know of hold times, and would put each of these LUTs next to its pad.
+    fn held_word(&mut self, pads: &HashMap<String, Tile>) -> Result<()> {
+        for bit in 0..16 {
+            let (lut, port) = (hold::held_word_lut(bit), ["pb", "pd"][bit / 8]);
+            match pads.get(&format!("{port}{}", bit % 8)) {
+                Some(&pad) if self.netlist.cell(&lut).is_ok() => {
+                    self.put(&[(lut, "K0")], self.inwards(pad, 7))?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// A lockout shows on the flags, but nextpnr draws its bridge to the core, which asserts it.
+    fn locks(&mut self, pad: Tile) -> Result<()> {
+        for endpoint in 0..4 {
+            let request = self.netlist.bits(&format!("{LOCK_BRIDGES}_{endpoint}.request"));
+            let second_stage = self.netlist.cells().find(|(_, cell)| {
+                let pins = &cell["connections"];
+                let source = || self.netlist.driver(&pins["DI"][0]);
+                request.is_array()
+                    && pins["LSR"] == *request
+                    && source()
+                        .is_some_and(|((_, first), _)| first["connections"]["LSR"] == *request)
+            });
+            // The chip may have no EP4 and EP8.
+            if let Some((name, _)) = second_stage {
+                self.put(&[(name.clone(), "FF0")], self.inwards(pad, 6))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// So many tiles from a pad, away from its edge of the die.
+    fn inwards(&self, (column, row): Tile, tiles: u32) -> Tile {
+        let Die { last_column, last_row, .. } = self.die;
+        (column.clamp(tiles, last_column - tiles), row.clamp(tiles, last_row - tiles))
+    }
+
+    /// The logic of up to five inputs before a cell's port, unless another cell has claimed it.
+    fn put_driver(&mut self, cell: &str, port: &str, pad: Tile) -> Result<()> {
+        let driver = |cell: &Value, port: &str| -> Option<(String, &Value)> {
+            let ((name, driver), _) = self.netlist.driver(&cell["connections"][port][0])?;
+            driver["attributes"]["BEL"].is_null().then_some((name.clone(), driver))
+        };
+        let luts =
+            driver(self.netlist.cell(cell)?, port).and_then(|(name, cell)| {
+                match cell["type"].as_str()? {
+                    "LUT4" => Some(vec![(name, "K0")]),
+                    "PFUMX" => {
+                        Some(vec![(driver(cell, "BLUT")?.0, "K0"), (driver(cell, "ALUT")?.0, "K1")])
+                    }
+                    _ => None,
+                }
+            });
+        luts.map_or(Ok(()), |luts| self.put(&luts, pad))
     }
 
     /// nextpnr keeps a flip-flop with the LUT that feeds it, so it gets a LUT that nothing else reads.

@@ -53,6 +53,12 @@ pub fn script(top: &str) -> String {
         ),
         ("fd_place", UP_TO_6, format!("{FD} {feeding}:{READS} @registers {fed} %i")),
         ("fd_choice", UP_TO_4, format!("{FD} {feeding}:{READS} @moving %i")),
+        // An enable or a reset is a route further from its LUT than a flip-flop's data is.
+        (
+            "slwr_controls",
+            UP_TO_4,
+            format!("{SLWR} {fed} t:TRELLIS_FF %ci1:+[CE,LSR] %ci*:{GATES} %i"),
+        ),
         ("slwr", UP_TO_4, format!("{SLWR} {fed}")),
         ("fd_in", UP_TO_4, format!("{FD} {fed}")),
         ("ulpi", UP_TO_4, format!("w:ulpi_nxt w:ulpi_dir %u {fed}")),

@@ -97,13 +97,13 @@ impl Logic for Dispatcher {
                 | self.locks.val().locked)
                 .any();
         self.sends_for_gpif.next =
-            self.is_settled.val() && !self.hold.val() && !self.locks.val().gpif;
+            self.is_settled.val() && !self.packet_end.is_ending.val() && !self.locks.val().gpif;
         self.message.next = self.grant.val();
         if self.sends_for_gpif.val() {
             self.message.next.kind = self.gpif_message.val();
         } else if self.is_settled.val() {
             self.message.next.kind = self.packet_end.request.val();
-            self.message.next.endpoint = self.order.val().endpoint;
+            self.message.next.endpoint = self.firmware.order.val().endpoint;
         }
 
         self.lock.next.lock = self.packet_end.lock.val();

@@ -145,7 +145,6 @@ impl Logic for JobPipeline {
         self.status.counts.next = self.summary.counts.val();
         self.status.bytes.next = bits_of::<13>(self.byte_counts.sum.val());
         self.status.register.next = self.command.val().register;
-        self.status.flags.next = self.flags.val();
         self.status.movx_begins.next = self.movx_begins.val();
         self.status.sfr_address.next = self.sfr_address.val();
         self.late_answer.next = self.status.late_answer.val();
@@ -182,6 +181,7 @@ impl Logic for JobPipeline {
         self.flags.next.full = self.byte_flags.full.val();
         self.flags.next.empty = self.byte_flags.empty.val();
         self.flags.next.programmable = self.thresholds.flags.val();
+        self.status.flags.next = self.flags.val();
 
         // These two change what an endpoint's settings mean, with no write to them.
         self.was_high_speed.d.next = self.high_speed.val();

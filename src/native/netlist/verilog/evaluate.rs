@@ -60,13 +60,13 @@ impl<'a> Execution<'a> {
         })
     }
 
-    /// It is made of integers alone, so Verilog takes it as signed.
+    /// It is made of integers and signed ports alone, so Verilog takes it as signed.
     fn is_signed(&self, expression: &Expression) -> bool {
         match expression {
             Expression::Number { width, .. } => width.is_none(),
-            Expression::Name(name) => {
-                self.cell.find(name).is_ok_and(|it| self.cell.variables[it].is_integer)
-            }
+            Expression::Name(name) => self.cell.find(name).is_ok_and(|it| {
+                self.cell.variables[it].is_integer || self.cell.variables[it].is_signed
+            }),
             Expression::Unary("~" | "-", operand) => self.is_signed(operand),
             Expression::Binary("<<" | ">>", operands) => self.is_signed(&operands[0]),
             Expression::Binary("+" | "-" | "*" | "&" | "|" | "^", operands) => {
@@ -96,7 +96,13 @@ impl<'a> Execution<'a> {
             ),
             Expression::Name(name) => {
                 ensure!(self.memory(expression).is_none(), "the memory `{name}` needs an address");
-                self.read(self.cell.find(name)?)?
+                let index = self.cell.find(name)?;
+                let variable = &self.cell.variables[index];
+                ensure!(
+                    !variable.is_signed || variable.width == width,
+                    "the signed `{name}` is widened"
+                );
+                self.read(index)?
             }
             Expression::Index(whole, index) => self.index(whole, index)?,
             Expression::Range(parts) => {
@@ -151,8 +157,9 @@ impl<'a> Execution<'a> {
             _ if COMPARISONS.contains(&sign) => {
                 let width = self.width(left)?.max(self.width(right)?);
                 let is_signed = self.is_signed(left) && self.is_signed(right);
-                let bias = u128::from(is_signed) << (INTEGER_WIDTH - 1);
-                let bias = Vector::number(self.graph(), bias, width);
+                let sign_bit = Vector::number(self.graph(), is_signed.into(), 1);
+                let below = Vector::number(self.graph(), 0, width - 1);
+                let bias = Vector::concatenation(self.graph(), [below, sign_bit]);
                 let left = self.evaluate(left, width)?.binary(self.graph(), "^", &bias);
                 (sign, left, self.evaluate(right, width)?.binary(self.graph(), "^", &bias))
             }

@@ -18,7 +18,7 @@ use super::flatten::{Body, Flattening, Pending, Place, cannot_simulate};
 use super::graph::{Graph, Operator};
 use super::vector::Vector;
 use super::{Target, Trigger, Update};
-use crate::export::lowered::{NetId, Nets, Role, Scope, identifier};
+use crate::export::lowered::{Net, NetId, Nets, Role, Scope, identifier};
 use execute::{Execution, Surroundings, Write};
 use syntax::{Declaration, Expression, Module, Process, Statement};
 
@@ -42,6 +42,8 @@ struct Variable {
     name: String,
     width: usize,
     is_integer: bool,
+    /// A port of that type, which may only be passed on.
+    is_signed: bool,
     memory: Option<Memory>,
     /// Of a port, lowest bits first.
     nets: Vec<NetId>,
@@ -81,13 +83,14 @@ impl Cell {
     ) -> Result<Self> {
         let module = Module::parse(text)?;
         let mut cell = Self { processes: module.processes, ..Self::default() };
-        for member in scope.members.iter().filter(|member| member.kind.is_parameter()) {
+        for member in &scope.members {
             let fields = nets.signal(&member.path).unwrap_or_default();
             cell.variables.push(Variable {
                 name: identifier(&member.path),
                 width: fields.iter().map(|&net| nets[net].width).sum(),
                 nets: fields.to_vec(),
-                is_input: nets[fields[0]].role == Role::Input,
+                is_input: matches!(nets[fields[0]].role, Role::Input | Role::Parameter),
+                is_signed: fields.len() == 1 && nets[fields[0]].is_signed,
                 ..Variable::default()
             });
         }
@@ -234,6 +237,13 @@ impl Flattening {
         let context = cannot_simulate(&self.instances[instance].path);
         let mut placed = Placed { flattening: self, instance };
         let Some(index) = place.net.checked_sub(nets.all.len()) else {
+            if let net @ Net { role: Role::Parameter, .. } = &nets[place.net] {
+                return Ok(Vector::constant(
+                    placed.graph(),
+                    net.value.iter_u64_digits(),
+                    net.width,
+                ));
+            }
             let found = cell.variables.iter().position(|it| it.nets.contains(&place.net));
             let index = found.expect("only a port of a cell can be read");
             let below = cell.variables[index].nets.iter().take_while(|&&net| net != place.net);
