@@ -12,6 +12,7 @@ mod endpoints;
 mod export;
 mod firmware;
 mod gpif;
+mod logic;
 mod native;
 mod peripherals;
 mod proofs;

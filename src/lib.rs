@@ -10,10 +10,18 @@ mod chip;
 pub mod cli;
 pub mod export;
 pub mod firmware;
+mod fx2_pins;
+mod logic;
 mod native;
 mod output;
 mod printable;
 pub mod testbench;
+mod toml_file;
+mod verilator;
+mod wiring;
+
+/// The release of rust-hdl whose block the chip is.
+pub use rust_hdl;
 
 pub use chip::{ChipOptions, OptionalPart, Softfx2};
 

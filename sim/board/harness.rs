@@ -39,10 +39,15 @@ impl Probes {
 pub fn verilog(facts: &Facts) -> String {
     let file = Board::find(facts.name.as_ref()).unwrap();
     let [(_, shell), (_, constraints)] = file.files().unwrap();
-    let macros = file.macros().into_iter().map(|it| format!("`define {}\n", it.replace('=', " ")));
+    around(facts, &shell, &constraints, &file.macros())
+}
+
+/// The same for any shell of that board.
+pub fn around(facts: &Facts, shell: &str, constraints: &str, macros: &[String]) -> String {
+    let macros = macros.iter().map(|it| format!("`define {}\n", it.replace('=', " ")));
     let chip = chip_verilog(&ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() });
-    let mut board = Harness { facts, nets: nets_by_ball(&constraints), lines: Vec::new() };
-    board.instance(&shell);
+    let mut board = Harness { facts, nets: nets_by_ball(constraints), lines: Vec::new() };
+    board.instance(shell);
     board.phy();
     board.housekeeping();
     board.fx2_pins();
@@ -174,8 +179,11 @@ impl Harness<'_> {
             }
         }
         self.pad("ifclk", "ifclk", 0);
-        self.assign("pin_rdy0", "rdy[0]");
-        self.assign("pin_rdy1", "rdy[1]");
+        for bit in [0, 1] {
+            if self.has(&format!("rdy{bit}")) {
+                self.assign(format!("pin_rdy{bit}"), format!("rdy[{bit}]"));
+            }
+        }
     }
 
     fn pad(&mut self, pin: &str, port: &str, bit: usize) {

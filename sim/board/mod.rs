@@ -5,6 +5,7 @@ mod committed;
 mod facts;
 mod files;
 mod harness;
+mod joined;
 pub mod routed;
 mod scenario;
 mod sdc;

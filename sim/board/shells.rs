@@ -20,7 +20,7 @@ const ALL_LEDS: u8 = 0b1111;
 
 /// What the board has seen until its PHY leaves reset, in steps.
 #[derive(Default)]
-struct PowerUp {
+pub struct PowerUp {
     steps: u64,
     steps_unpowered: u64,
     /// For each regulator control, while the regulators were off.
@@ -28,7 +28,7 @@ struct PowerUp {
     phy_clock_edges: u64,
 }
 
-fn power_up(board: &mut Verilator) -> Result<PowerUp> {
+pub fn power_up(board: &mut Verilator) -> Result<PowerUp> {
     let (mut inputs, mut outputs) = (Inputs::default(), Outputs::default());
     let (mut seen, mut phy_clock) = (PowerUp::default(), false);
     board.evaluate(&inputs, &mut outputs)?;

@@ -29,9 +29,38 @@ fn borrow_dependencies(target: &Path) {
     }
 }
 
+/// It depends on nothing but the package, whose lock file and profiles spare a second compilation.
+fn the_example_runs_as_a_crate_of_its_own(root: &Path, package: &Path, target: &Path) {
+    let folder = root.join("analyser");
+    fs::create_dir_all(folder.join("src")).unwrap();
+    fs::copy(package.join("examples/embed.rs"), folder.join("src/main.rs")).unwrap();
+    fs::copy(package.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
+    let ours = fs::read_to_string(project_path("Cargo.toml")).unwrap();
+    let manifest = format!(
+        "[package]\nname = \"analyser\"\nedition = \"2024\"\n[dependencies]\nsoftfx2.path = {package:?}\n{}",
+        &ours[ours.find("[profile.dev]").unwrap()..]
+    );
+    fs::write(folder.join("Cargo.toml"), manifest).unwrap();
+    let mut command = cargo(&folder, target);
+    command.args([
+        "run",
+        "--config",
+        "profile.dev.package.softfx2.opt-level=0",
+        "--",
+        "analyser.v",
+    ]);
+    let printed = run(command.env("CARGO_INCREMENTAL", "0"));
+    assert!(
+        printed.contains("65536 words count up, at 5") && printed.contains("256 samples"),
+        "{printed}"
+    );
+    let lint = ["--lint-only", "-Wall", "-Wno-DECLFILENAME", "-Wno-UNUSEDSIGNAL", "analyser.v"];
+    run(tool("verilator").current_dir(&folder).args(lint));
+}
+
 #[test]
 #[ignore = "compiles the crate again"]
-fn the_packaged_crate_installs_generates_and_simulates() {
+fn the_packaged_crate_installs_generates_simulates_and_is_embedded() {
     let folder = TempDir::new().unwrap();
     let (root, target) = (folder.path(), folder.path().join("target"));
     let name = concat!("softfx2-", env!("CARGO_PKG_VERSION"));
@@ -49,6 +78,7 @@ fn the_packaged_crate_installs_generates_and_simulates() {
     // Optimising the crate would take minutes, and the native engine hardly needs it.
     install.args(["--config", "profile.dev.package.softfx2.opt-level=0"]);
     run(install.env("CARGO_INCREMENTAL", "0"));
+    the_example_runs_as_a_crate_of_its_own(root, &root.join(name), &target);
     fs::remove_dir_all(root.join(name)).unwrap();
 
     let installed = |arguments: &[&str]| {

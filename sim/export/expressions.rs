@@ -163,7 +163,8 @@ impl Generator {
         if N >= 8 && self.random.one_in(2) {
             self.used.insert(names[1]);
             let Expression(index, a) = self.vector::<3>(depth);
-            return expression(*index, move |inputs| a(inputs).index());
+            // A method can follow an operator only after brackets.
+            return expression(Tree::Paren(index), move |inputs| a(inputs).index());
         }
         self.used.insert(names[0]);
         let index = self.random.range(0..=N - 1);

@@ -15,6 +15,19 @@ pub fn simulate(
     outputs: &[Port],
     rows: &[Vec<u64>],
 ) -> Vec<Vec<u64>> {
+    let known =
+        |value: Option<u64>| value.unwrap_or_else(|| panic!("an output is unknown\n{verilog}"));
+    let rows = simulate_with_unknowns(verilog, inputs, outputs, rows).into_iter();
+    rows.map(|row| row.into_iter().map(known).collect()).collect()
+}
+
+/// The same, where an output may have a bit that is `x`.
+pub fn simulate_with_unknowns(
+    verilog: &str,
+    inputs: &[Port],
+    outputs: &[Port],
+    rows: &[Vec<u64>],
+) -> Vec<Vec<Option<u64>>> {
     let mut bench = String::from("module bench;\n");
     for (name, width) in inputs {
         writeln!(bench, "reg [{}:0] {name} = 0;", width - 1).unwrap();
@@ -41,7 +54,6 @@ pub fn simulate(
     fs::write(folder.path().join("all.v"), format!("{verilog}{bench}")).unwrap();
     run(tool("iverilog").args(["-g2005", "-o", "all", "all.v"]).current_dir(&folder));
     let printed = run(tool("vvp").args(["-n", "all"]).current_dir(&folder));
-    let number =
-        |text| u64::from_str_radix(text, 16).unwrap_or_else(|_| panic!("{text}\n{verilog}"));
+    let number = |text| u64::from_str_radix(text, 16).ok();
     printed.lines().map(|line| line.split_whitespace().map(number).collect()).collect()
 }

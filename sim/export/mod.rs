@@ -6,3 +6,5 @@ mod kernels;
 mod reading;
 mod refusals;
 mod scan;
+mod users;
+mod widgets;

@@ -68,31 +68,6 @@ refused!(
 );
 
 refused!(
-    a_read_between_two_assignments,
-    "`y` reads `x` before its last assignment",
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.x.next = self.a.val();
-        self.y.next = self.x.val();
-        self.x.next = !self.a.val();
-    }
-);
-
-refused!(
-    a_condition_between_two_assignments,
-    "`y` reads `x` before its last",
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.x.next = self.a.val();
-        self.y.next = 0.into();
-        if self.x.val().any() {
-            self.x.next = 1.into();
-            self.y.next = 1.into();
-        }
-    }
-);
-
-refused!(
     a_signal_that_feeds_itself,
     "`x` depends on itself",
     #[hdl_gen]
@@ -140,10 +115,33 @@ refused!(
 );
 
 refused!(
-    a_signed_value,
-    "value of `x`: signed values",
+    a_signed_cast_of_unknown_width,
+    "value of `x`: rust-hdl does not show the width of a `signed_bit_cast`",
     #[hdl_gen]
     fn update(&mut self) {
-        self.x.next = unsigned_cast(signed_cast(self.a.val()));
+        self.x.next =
+            bit_cast::<8, 12>(unsigned_cast(signed_bit_cast::<12, 8>(signed_cast(self.a.val()))));
+    }
+);
+
+refused!(
+    a_sum_that_may_or_may_not_wrap,
+    "value of `x`: rust-hdl does not show whether arithmetic is before or after",
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.x.next = (self.a.val().get_bits::<4>(0).index() + 1).to_bits();
+    }
+);
+
+refused!(
+    a_read_of_what_only_some_paths_have_assigned,
+    "`x` is not always assigned",
+    #[hdl_gen]
+    fn update(&mut self) {
+        if self.enable.val() {
+            self.x.next = self.a.val();
+        }
+        self.y.next = self.x.val();
+        self.x.next = !self.a.val();
     }
 );

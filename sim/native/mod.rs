@@ -24,8 +24,11 @@ pub struct Compiled {
 
 impl Compiled {
     pub fn new(block: &dyn Block, clock: Option<&str>) -> Result<Self> {
-        let design =
-            Design::compile(&Plan::for_block(block, "block", &[], &Probes::default())?, clock)?;
+        Self::of(&Plan::for_block(block, "block", &[], &Probes::default())?, clock)
+    }
+
+    pub fn of(plan: &Plan, clock: Option<&str>) -> Result<Self> {
+        let design = Design::compile(plan, clock)?;
         Ok(Self { simulation: Simulation::new(&design), design })
     }
 
@@ -45,7 +48,7 @@ impl Compiled {
 }
 
 /// The type of a port that tests drive and read.
-trait Level: Synth {
+pub trait Level: Synth {
     fn bit(self, index: usize) -> bool;
     fn from_bits(bit: impl FnMut(usize) -> bool) -> Self;
 
@@ -92,6 +95,16 @@ impl<const N: usize> Level for Bits<N> {
 
     fn from_bits(mut bit: impl FnMut(usize) -> bool) -> Self {
         (0..N).fold(Self::default(), |value, index| value.replace_bit(index, bit(index)))
+    }
+}
+
+impl<const N: usize> Level for Signed<N> {
+    fn bit(self, index: usize) -> bool {
+        self.get_bit(index)
+    }
+
+    fn from_bits(bit: impl FnMut(usize) -> bool) -> Self {
+        signed_cast(Bits::from_bits(bit))
     }
 }
 

@@ -5,7 +5,7 @@ mod constraints;
 mod family;
 mod file;
 pub mod flow;
-mod fx2_pins;
+mod joining;
 mod pinout;
 mod ports;
 mod reader;
@@ -17,8 +17,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
+use crate::cells::DIRECT_IFCLK;
 use crate::chip::{ChipOptions, VBUS_WIRED};
 use crate::export;
+use crate::logic::Purpose;
 pub use family::{Toolflow, VendorScript};
 pub use file::Board;
 pub use pinout::pinouts;
@@ -48,11 +50,9 @@ impl Board {
     ///
     /// If it is neither, or the file is faulty. The message has the file, the line and the cause.
     pub fn find(name_or_path: &Path) -> Result<Self> {
-        let plain = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
-        let wanted = plain(&name_or_path.to_string_lossy());
         let mut names = Vec::new();
         for board in Self::built_in() {
-            if plain(&board.name) == wanted {
+            if board.name.is(&name_or_path.to_string_lossy()) {
                 return Ok(board);
             }
             names.push(board.name.to_string());
@@ -81,7 +81,9 @@ impl Board {
     /// The Verilog macros with which the chip is to be read for this board, as `NAME=VALUE`.
     pub fn macros(&self) -> Vec<String> {
         let buffer = format!("SOFTFX2_CLOCK_BUFFER={}", self.clock_buffer_module());
-        [buffer].into_iter().chain(self.phy.vbus_wired.then(|| format!("{VBUS_WIRED}=1"))).collect()
+        let flags = [(VBUS_WIRED, self.phy.vbus_wired), (DIRECT_IFCLK, self.logic_drives_ifclk())];
+        let flags = flags.into_iter().filter(|(_, is_set)| *is_set);
+        [buffer].into_iter().chain(flags.map(|(name, _)| format!("{name}=1"))).collect()
     }
 
     /// The shell's Verilog module. `board` keeps it apart from the chip's own modules.
@@ -114,6 +116,11 @@ pub fn sources(options: &ChipOptions, boards: &[Board]) -> Result<Vec<(PathBuf, 
     ];
     for board in boards {
         files.extend(board.files()?);
+    }
+    if let Some(logic) = boards.iter().find_map(|board| board.logic.as_ref()) {
+        files.extend(
+            logic.files(Purpose::Synthesis).into_iter().map(|(path, text)| (path.into(), text)),
+        );
     }
     Ok(files)
 }

@@ -4,14 +4,9 @@ use toml::Spanned;
 
 pub use super::file::Pull;
 use super::file::{Active, Board, ClockSource, IoStandard, Pin};
-use super::fx2_pins::{CLKOUT, Fx2Pin, IFCLK};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    Input,
-    Output,
-    Bidirectional,
-}
+use crate::fx2_pins::{CLKOUT, Fx2Pin, IFCLK};
+pub use crate::wiring::Direction;
+use crate::wiring::Terminal;
 
 pub struct Port {
     pub name: String,
@@ -30,6 +25,7 @@ pub fn of(board: &Board) -> Vec<Port> {
     list.phy();
     list.connectors();
     list.housekeeping();
+    list.logic();
     list.ports
 }
 
@@ -77,6 +73,12 @@ pub fn direction(pin: &Fx2Pin) -> Direction {
         (_, Some(_)) => Direction::Bidirectional,
         (Some(_), None) => Direction::Output,
         (None, None) => Direction::Input,
+    }
+}
+
+impl From<&Port> for Terminal {
+    fn from(port: &Port) -> Self {
+        Self::new(&port.name, port.direction, port.pins.len())
     }
 }
 
@@ -162,6 +164,16 @@ impl List<'_> {
                 }
                 port.pull = contact.pull.unwrap_or(port.pull);
             }
+        }
+    }
+
+    fn logic(&mut self) {
+        for (port, pads) in self.board.logic_pads() {
+            let pins = pads.on(&self.board.name).unwrap_or_default().iter();
+            let pins: Vec<_> = pins.map(|pin| Spanned::new(0..0, pin.clone())).collect();
+            let own =
+                Port::new(self.board, port.outer_name(), port.direction, &pins, &pads.io_standard);
+            self.ports.push(Port { pull: pads.pull.unwrap_or(Pull::None), ..own });
         }
     }
 

@@ -50,7 +50,8 @@ pub(crate) use parts;
 /// A block that is updated only while it has something to do. `parts!` must name its type.
 #[derive(Default)]
 pub struct Part<B> {
-    block: B,
+    /// On the heap, since a few copies of the whole chip would fill a thread's stack.
+    block: Box<B>,
     is_settled: bool,
     is_absent: bool,
 }
@@ -58,7 +59,7 @@ pub struct Part<B> {
 impl<B> Part<B> {
     /// `block`, or else only its ports: each output then keeps the value that it starts with.
     pub fn only_if(is_present: bool, block: B) -> Self {
-        Self { block, is_settled: !is_present, is_absent: !is_present }
+        Self { block: Box::new(block), is_settled: !is_present, is_absent: !is_present }
     }
 }
 
@@ -106,7 +107,7 @@ impl<B: Block + HasInputs> Block for Part<B> {
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
         match self.is_absent {
-            true => show_only_ports(&self.block, name, probe),
+            true => show_only_ports(&*self.block, name, probe),
             false => self.block.accept(name, probe),
         }
     }

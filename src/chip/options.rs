@@ -6,15 +6,26 @@ use std::fmt;
 use super::registers::Register;
 use super::timers::UsbTimers;
 
-/// The choices that are built into the logic.
+/// The choices that are built into a [`Softfx2`](crate::Softfx2).
+///
+/// ```
+/// use softfx2::{ChipOptions, OptionalPart, Softfx2};
+///
+/// let options = ChipOptions::default().usb_id((0x1209, 0x0001)).without([OptionalPart::Gpif]);
+/// let chip = Softfx2::new(options);
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ChipOptions {
+    #[doc(hidden)]
     pub timers: UsbTimers,
     /// Vendor and product ID of the default device, where no EEPROM gives others.
+    #[doc(hidden)]
     pub usb_id: (u16, u16),
     /// Firmware in block RAM. With it the chip starts as after a C2 boot.
+    #[doc(hidden)]
     pub firmware: Option<RamContent>,
     /// The parts to leave out. The chip keeps its ports, and their registers read as at reset.
+    #[doc(hidden)]
     pub without: BTreeSet<OptionalPart>,
 }
 
@@ -109,6 +120,19 @@ impl fmt::Display for OptionalPart {
 }
 
 impl ChipOptions {
+    /// Gives the default device another vendor and product ID than Cypress's 04b4:8613.
+    #[must_use]
+    pub fn usb_id(self, usb_id: (u16, u16)) -> Self {
+        Self { usb_id, ..self }
+    }
+
+    /// Leaves parts out. The chip keeps its ports, and their registers read as at reset.
+    #[must_use]
+    pub fn without(mut self, parts: impl IntoIterator<Item = OptionalPart>) -> Self {
+        self.without.extend(parts);
+        self
+    }
+
     pub(crate) fn has(&self, part: OptionalPart) -> bool {
         !self.without.contains(&part) && (part != OptionalPart::Boot || self.has(OptionalPart::I2c))
     }

@@ -9,7 +9,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
-use super::generate::{BOARD_HELP, ChipArguments};
+use super::generate::{self, BOARD_HELP, ChipArguments};
 use super::{note, print};
 use crate::board::flow::{self, Flow, Report, Tools};
 use crate::board::{self, Board, PinTiming, Toolflow, VendorScript};
@@ -38,19 +38,28 @@ pub struct Build {
 
 impl Build {
     pub fn run(self) -> Result<ExitCode> {
-        let board = Board::find(&self.board)?;
-        let mut sources = board::sources(&self.chip.options()?, std::slice::from_ref(&board))?;
+        let (mut board, options) = (Board::find(&self.board)?, self.chip.options()?);
+        let description = self.chip.logic()?;
         let folder = self.out.clone().unwrap_or_else(|| Path::new("build").join(&*board.name));
+        let tools = match board.part.toolflow() {
+            Toolflow::Open(part) if self.install_tools => {
+                Some(step("Installing the tools", || Tools::install(part.programs()))?)
+            }
+            Toolflow::Open(part) => Some(Tools::find(part.programs())?),
+            Toolflow::Vendor(_) => None,
+        };
+        if let Some(description) = description {
+            let logic =
+                generate::elaborate(description, tools.as_ref().map(|it| &it.yosys), &folder)?;
+            generate::join(&mut board, logic)?;
+        }
+        let mut sources = board::sources(&options, std::slice::from_ref(&board))?;
         match board.part.toolflow() {
             Toolflow::Open(part) => {
-                let tools = if self.install_tools {
-                    step("Installing the tools", || Tools::install(part.programs()))?
-                } else {
-                    Tools::find(part.programs())?
-                };
+                let tools = tools.as_ref().expect("an open flow has its tools");
                 let _claim = flow::claim(&folder)?;
                 write(&folder, &sources)?;
-                self.build(&Flow { board: &board, part, tools: &tools, folder: &folder })?;
+                self.build(&Flow { board: &board, part, tools, folder: &folder })?;
             }
             Toolflow::Vendor(script) => {
                 sources.push((script.file.into(), (script.text)(&board)));
@@ -111,6 +120,7 @@ impl Build {
                 "lut4": lut4, "ff": flip_flops, "bram": block_rams,
                 "fmax_mhz": { "core": core, "interface": interface },
                 "pins": pins.map(PinTiming::json),
+                "logic": pins.and_then(|pins| pins.logic.as_ref()),
             }));
         }
         let mut lines = vec![
@@ -127,6 +137,7 @@ impl Build {
             lines.push(format!("Pins       {}, whose least slacks are", table.display()));
             lines.extend(pins.worst().iter().map(|(group, row)| format!("  {group:<15} {row}")));
             lines.extend(pins.leaves_out.map(|what| format!("  They leave out {what}.")));
+            lines.extend(pins.logic.iter().map(|logic| format!("Logic      {logic}")));
         }
         if let Some(path) = bitstream {
             lines.push(format!("Bitstream  {path}"));

@@ -11,6 +11,7 @@ use super::peripherals::PeripheralOptions;
 use super::without::Without;
 use super::{chip_time, note};
 use crate::firmware::Symbols;
+use crate::logic::Description;
 use crate::testbench::{Bench, Builder, EngineKind, Speed, Timers, models};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -65,6 +66,10 @@ pub struct SimulationOptions {
     #[arg(long, value_name = "MODEL", long_help = attach_help())]
     attach: Vec<String>,
 
+    /// Your own logic on the pins: a Verilog file, or a TOML file for it. It needs Verilator
+    #[arg(long, value_name = "FILE")]
+    logic: Option<PathBuf>,
+
     /// After the load, run until this device has enumerated, for at most 5 s or to --limit
     #[arg(long, value_name = "VID:PID", value_parser = super::usb_id)]
     pub wait_for: Option<(u16, u16)>,
@@ -87,7 +92,8 @@ fn attach_help() -> String {
 impl SimulationOptions {
     /// Checks the options and says which engine they select. Nothing is compiled or written yet.
     pub fn builder(&self, firmware: Option<&Path>) -> Result<Builder> {
-        self.check_files_differ(firmware)?;
+        let logic = self.logic.as_deref().map(Description::read).transpose()?;
+        self.check_files_differ(firmware, logic.as_ref())?;
         let engine = match self.engine {
             EngineName::Auto | EngineName::Native => best_engine(),
             EngineName::RustHdl => EngineKind::RustHdl,
@@ -109,6 +115,7 @@ impl SimulationOptions {
         for description in &self.attach {
             builder = builder.attach(models::from_description(description)?);
         }
+        builder = self.logic.iter().fold(builder, Builder::logic);
         builder = self.peripherals.attach(self.debugging.apply(builder, firmware)?)?;
         note_engine(engine, timers);
         Ok(builder.limit(self.limit).on_warning(|warning| note(warning)))
@@ -121,9 +128,14 @@ impl SimulationOptions {
     }
 
     /// No file that is written may be another of the options' files.
-    fn check_files_differ(&self, firmware: Option<&Path>) -> Result<()> {
+    fn check_files_differ(
+        &self,
+        firmware: Option<&Path>,
+        logic: Option<&Description>,
+    ) -> Result<()> {
         let inputs = [firmware, self.debugging.symbol_file(), self.peripherals.eeprom_file()];
         let mut taken: Vec<PathBuf> = inputs.into_iter().flatten().map(resolve).collect();
+        taken.extend(logic.into_iter().flat_map(Description::paths).map(resolve));
         let beside = firmware.into_iter().flat_map(Symbols::files_beside);
         taken.extend(beside.filter(|path| path.is_file()).map(|path| resolve(&path)));
         for path in self.debugging.outputs().chain(self.peripherals.outputs()) {

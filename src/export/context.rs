@@ -54,6 +54,12 @@ impl Constants<'_> {
         }
     }
 
+    /// How many variants the enum has of which `path` is one. With any other path, none.
+    pub fn variants_beside(&self, path: &str) -> usize {
+        let kind = |path: &str| path.rsplit_once('$').map(|(kind, _)| kind.to_owned());
+        self.variants.keys().filter(|variant| kind(variant) == kind(path)).count()
+    }
+
     fn value(&self, path: &str) -> Result<usize> {
         let name = || path.replace('$', "::");
         let variant = self.variants.get(path);

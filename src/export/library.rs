@@ -38,7 +38,7 @@ impl Library<'_> {
             match &scope.hdl {
                 Verilog::Combinatorial(kernel) => {
                     let body = lowered::kernel(kernel, scope, &mut nets, &self.constants)?;
-                    print::kernel(scope, &nets, &body, &children)
+                    print::kernel(scope, &nets, &body, &children, path == scope.name)
                 }
                 Verilog::Custom(body) => print::cell(scope, &nets, body, scope.is_users),
                 Verilog::Wrapper(wrapper) => {

@@ -154,7 +154,10 @@ impl Lowering<'_> {
         for (index, case) in choice.cases.iter().enumerate() {
             let block = self.block(&case.block)?;
             if case.condition == "default" {
-                otherwise = block;
+                // Rust allows this arm after all of an enum's variants, where it would be a latch.
+                let variants = self.constants.variants_beside(&choice.cases[0].condition);
+                let is_unreachable = variants > 0 && variants == arms.len();
+                otherwise = arms.pop_if(|_| is_unreachable).map_or(block, |(_, arm)| arm);
                 break;
             }
             let label = match parse_number(&case.condition) {

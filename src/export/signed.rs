@@ -5,8 +5,6 @@ use rust_hdl::prelude::ast::{VerilogExpression as Expression, VerilogOp as Op, V
 
 use super::context::Lowering;
 use super::expression::{Operand, symbol};
-use super::nets::NetId;
-use super::number::literal_value;
 use super::value::Value;
 
 /// rust-hdl multiplies signed values of this width, and of no other.
@@ -21,28 +19,12 @@ impl Lowering<'_> {
             Expression::Binary(left, Op::Add | Op::Sub | Op::Mul, right) => {
                 self.is_signed(left) || self.is_signed(right)
             }
-            Expression::Slice(whole, ..) if self.is_signed(whole) => true,
-            _ => {
-                matches!(self.fields(expression).as_deref(), Some(&[net]) if self.nets[net].is_signed)
+            Expression::Slice(whole, ..) => self.is_signed(whole),
+            Expression::Signal(path) => {
+                let nets = self.resolve(path).ok().and_then(|path| self.nets.signal(&path));
+                matches!(nets, Some(&[net]) if self.nets[net].is_signed)
             }
-        }
-    }
-
-    /// The nets of a signal, or of a field of a bundle.
-    fn fields(&self, expression: &Expression) -> Option<Vec<NetId>> {
-        match expression {
-            Expression::Signal(path) => Some(self.nets.signal(&self.resolve(path).ok()?)?.into()),
-            Expression::Slice(whole, width, lowest) => {
-                let Expression::Literal(lowest) = &**lowest else { return None };
-                let lowest = usize::try_from(literal_value(lowest).ok()?).ok()?;
-                let (mut nets, mut end) = (self.fields(whole)?, 0);
-                nets.retain(|&net| {
-                    end += self.nets[net].width;
-                    (lowest..lowest + width).contains(&(end - self.nets[net].width))
-                });
-                Some(nets)
-            }
-            _ => None,
+            _ => false,
         }
     }
 

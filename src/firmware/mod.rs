@@ -8,6 +8,7 @@
 //! # anyhow::Ok(())
 //! ```
 
+mod built_in;
 mod detect;
 mod eeprom;
 mod instruction;

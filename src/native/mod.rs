@@ -44,15 +44,21 @@ impl Plan {
         constants: &[NamedConstant],
         probes: &Probes,
     ) -> Result<Self> {
-        let top = Scope::of(block, name);
-        with_deep_stack(|| Netlist::of(&top, &NamedConstants::new(constants), probes).map(Self::of))
+        Self::for_scope(&Scope::of(block, name), constants, probes)
+    }
+
+    pub(crate) fn for_scope(
+        top: &Scope,
+        constants: &[NamedConstant],
+        probes: &Probes,
+    ) -> Result<Self> {
+        with_deep_stack(|| Netlist::of(top, &NamedConstants::new(constants), probes).map(Self::of))
     }
 }
 
-/// The name and the width of each signal of `block` that can be in [`Probes::signals`].
-pub fn signals(block: &dyn Block, constants: &[NamedConstant]) -> Result<Vec<(String, usize)>> {
-    let top = Scope::of(block, "top");
-    with_deep_stack(|| Netlist::signals(&top, &NamedConstants::new(constants)))
+/// The name and the width of each signal of `top` that can be in [`Probes::signals`].
+pub fn signals(top: &Scope, constants: &[NamedConstant]) -> Result<Vec<(String, usize)>> {
+    with_deep_stack(|| Netlist::signals(top, &NamedConstants::new(constants)))
 }
 
 /// Fails, with the cause, where no design can be compiled.

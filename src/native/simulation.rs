@@ -132,6 +132,10 @@ impl Simulation {
         Self { design: Arc::clone(design), memory: design.image.clone() }
     }
 
+    pub fn design(&self) -> &Design {
+        &self.design
+    }
+
     /// Takes effect at the next [`Simulation::settle`]. Bits beyond the port's are ignored.
     #[inline]
     pub fn set(&mut self, input: Input, value: u64) {

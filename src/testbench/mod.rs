@@ -10,6 +10,7 @@ pub(crate) mod debug;
 #[doc(hidden)]
 pub mod engine;
 mod host;
+mod logic;
 mod model;
 pub mod models;
 mod packet;

@@ -53,6 +53,18 @@ pub trait PinModel: Any {
         Ok(())
     }
 
+    /// Called at the tick that the user's logic has asked for.
+    #[doc(hidden)]
+    fn alarm(&mut self, _pins: &mut Pins) -> Result<()> {
+        Ok(())
+    }
+
+    /// It is the user's logic, which must tell the other models' low levels from its own.
+    #[doc(hidden)]
+    fn reads_back_others(&self) -> bool {
+        false
+    }
+
     /// Which calls of `core_clock` and `pins_changed` it cannot do without. By default that is all
     /// of them, which slows an idle chip severalfold.
     ///
@@ -147,6 +159,8 @@ pub(super) struct View {
     pub levels: Levels,
     pub before: Levels,
     pub driven_by_chip: u128,
+    /// By anything but the chip and the user's logic.
+    pub held_low: u128,
     pub ticks: u64,
     pub status_running: bool,
 }
@@ -156,6 +170,8 @@ pub(super) struct View {
 pub(super) struct ClockRequests {
     pub ifclk: Option<Option<ExternalClock>>,
     pub clkout: bool,
+    /// The tick of the next [`PinModel::alarm`].
+    pub alarm: Option<u64>,
 }
 
 /// A model's access to the pins.

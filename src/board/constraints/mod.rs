@@ -4,8 +4,8 @@ pub mod sdc;
 
 use super::file::Board;
 use super::ports::{self, Port};
-use super::shell::wiring::{Terminal, Wiring};
 use crate::cells::kernel::{Constraint, PinConstraint};
+use crate::wiring::{Terminal, Wiring};
 
 /// The path in the chip of the port where the interface's clock begins.
 pub const INTERFACE_CLOCK: [&str; 3] = ["u_parallel", "u_clock_select", "interface_clock"];

@@ -65,6 +65,10 @@ create_clock -name interface -period {INTERFACE_NS:.3} [get_pins {chip}{}]
     )
 }
 
+pub fn port_clock(port: &str, mhz: f64) -> String {
+    format!("create_clock -name {port} -period {:.3} [get_ports {port}]\n", 1000.0 / mhz)
+}
+
 pub fn asynchronous(groups: &[&str]) -> String {
     let groups = groups.iter().map(|group| format!(" \\\n    -group [get_clocks {group}]"));
     format!(

@@ -4,6 +4,7 @@
 //! needs quoting, and YoWASP's sandbox sees all that it must.
 
 mod area;
+mod logic;
 mod netlist;
 mod open_tools;
 mod report;
@@ -12,17 +13,18 @@ mod tools;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 use super::clocking::INTERFACE_MHZ;
 use super::constraints::INTERFACE_CLOCK;
 use super::timing::{self, Design, LANDMARKS, PinTiming};
 use super::{Board, CHIP_FILE};
+use crate::logic::Logic;
 use crate::output::write_file;
 pub use netlist::Netlist;
 pub use open_tools::{Cost, OpenTools, Programs, Resources};
 pub use report::Report;
-pub use tools::Tools;
+pub use tools::{Tool, Tools};
 
 pub const AREA_FILE: &str = "area.txt";
 pub const PINS_FILE: &str = "pins.txt";
@@ -50,7 +52,7 @@ impl Flow<'_> {
         let [.., interface_clock] = INTERFACE_CLOCK;
         let kept = [interface_clock, "clk"].into_iter().chain(LANDMARKS);
         let script = format!(
-            "read_verilog {} {CHIP_FILE} {}\nhierarchy -top {top}\nsetattr -set keep 1 {}\n{}write_json {NETLIST_FILE}\n",
+            "read_verilog {} {CHIP_FILE} {}\n{}hierarchy -top {top}\nsetattr -set keep 1 {}\n{}{}write_json {NETLIST_FILE}\n",
             self.board
                 .macros()
                 .iter()
@@ -58,11 +60,18 @@ impl Flow<'_> {
                 .collect::<Vec<_>>()
                 .join(" "),
             self.board.shell_file(),
+            self.board.logic.as_ref().map(Logic::yosys_reading).unwrap_or_default(),
             kept.map(|wire| format!("w:{wire}")).collect::<Vec<_>>().join(" "),
+            logic::preparation(self.board, self.folder)?,
             self.part.synthesis(&top),
         );
         write_file(&self.folder.join(SCRIPT_FILE), script)?;
-        self.tools.yosys.run(self.folder, "yosys.log", &["-s", SCRIPT_FILE], &[NETLIST_FILE])?;
+        let run =
+            self.tools.yosys.run(self.folder, "yosys.log", &["-s", SCRIPT_FILE], &[NETLIST_FILE]);
+        run.map_err(|error| match &self.board.logic {
+            Some(logic) => anyhow!("{}", logic.with_users_paths(&format!("{error:#}"))),
+            None => error,
+        })?;
 
         let path = self.folder.join(NETLIST_FILE);
         let mut netlist = Netlist::read(&path, &top)?;

@@ -126,11 +126,16 @@ impl Netlist {
     pub fn rename(&mut self, wire: &str, new: &str) -> Result<()> {
         let bits = self.module()["netnames"][wire]["bits"].clone();
         ensure!(bits.is_array(), "the netlist has no {wire}");
-        if let Some(names) = self.module_mut()["netnames"].as_object_mut() {
-            names.retain(|_, net| net["bits"] != bits);
-        }
-        self.name_net(new, &bits);
+        self.rename_net(&bits, new);
         Ok(())
+    }
+
+    /// The same for the net in `bits`.
+    pub fn rename_net(&mut self, bits: &Value, new: &str) {
+        if let Some(names) = self.module_mut()["netnames"].as_object_mut() {
+            names.retain(|_, net| net["bits"] != *bits);
+        }
+        self.name_net(new, bits);
     }
 
     fn name_net(&mut self, name: &str, bits: &Value) {

@@ -82,7 +82,7 @@ impl Report {
         } else {
             ("the interface's clock", &mut self.interface_mhz, INTERFACE_MHZ)
         };
-        if achieved < *known {
+        if achieved < *known && !domain.is_logics {
             *known = achieved;
             self.clocks.insert(name.into(), Clock { achieved, constraint: needed.into() });
         }

@@ -27,11 +27,7 @@ pub struct Tools {
 impl Tools {
     /// From the `PATH`, or else from an earlier [`install`](Self::install).
     pub fn find(programs: &Programs) -> Result<Self> {
-        let mut folders: Vec<_> =
-            env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
-        let installed = environment().ok().filter(|folder| is_complete(folder, programs));
-        folders.extend(installed.map(|folder| folder.join(SCRIPTS)));
-        Self::among(&folders, programs)
+        Self::among(&folders(|folder| is_complete(folder, programs)), programs)
     }
 
     /// The pinned packages, in a Python environment in the user's cache.
@@ -69,6 +65,13 @@ impl Tools {
     }
 }
 
+/// The `PATH`, and then our own installation if that `will_do`.
+fn folders(will_do: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
+    let installed = environment().ok().filter(|folder| will_do(folder));
+    let path = env::var_os("PATH").unwrap_or_default();
+    env::split_paths(&path).chain(installed.map(|folder| folder.join(SCRIPTS))).collect()
+}
+
 fn environment() -> Result<PathBuf> {
     Ok(cache::folder()?.join("tools"))
 }
@@ -94,6 +97,13 @@ pub struct Tool {
 }
 
 impl Tool {
+    pub fn yosys() -> Result<Self> {
+        Self::among(
+            &folders(|folder| installed(folder).iter().any(|it| it == YOSYS_PACKAGE)),
+            "yosys",
+        )
+    }
+
     /// The first folder's that has it, as a native program or as YoWASP's.
     fn among(folders: &[PathBuf], name: &str) -> Result<Self> {
         let names =

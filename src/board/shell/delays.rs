@@ -5,9 +5,9 @@
 //! the inputs, which have more than they need, to the outputs.
 
 use crate::board::Board;
-use crate::board::fx2_pins::{Fx2Pin, IFCLK, IFCLK_PORT};
 use crate::board::ports::ulpi_inputs;
 use crate::board::timing::short_holds;
+use crate::fx2_pins::{Fx2Pin, IFCLK, IFCLK_PORT};
 
 /// What a line is set to in the shell's Verilog. `softfx2 build` trims each one after routing.
 const ULPI_NS: f64 = 1.5;

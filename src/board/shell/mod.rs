@@ -1,12 +1,12 @@
 //! The top module for a board: the chip with its clocks, resets and pins.
 
 mod delays;
+mod logic;
 mod pad;
 mod primitives;
 mod regulators;
 mod relock;
 mod start_up;
-pub mod wiring;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -14,11 +14,13 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 
 use super::file::{Active, Board, ClockSource, Regulators};
-use super::fx2_pins::{Fx2Pin, PortBit, RESET};
 use super::ports;
 use crate::cells::{ClockBuffer, Synchronizer};
 use crate::chip::{ChipOptions, Softfx2};
 use crate::export;
+use crate::fx2_pins::{Fx2Pin, PortBit, RESET};
+use crate::logic::Purpose;
+use crate::wiring::{Terminal, Wire, Wiring, constant, wire};
 use delays::DelayedPin;
 use pad::Pad;
 use primitives::{ClockAligner, ClockForwarder, DifferentialInput, PinDelay, Pll};
@@ -26,7 +28,6 @@ pub use regulators::LONGEST_SETTLING_MS;
 use regulators::{PulseDensity, RegulatorTimer};
 use relock::Relock;
 use start_up::StartUp;
-use wiring::{Terminal, Wire, Wiring, constant, wire};
 
 /// The text of the shell's file.
 pub fn verilog(board: &Board) -> Result<String> {
@@ -39,6 +40,7 @@ pub fn verilog(board: &Board) -> Result<String> {
     shell.ulpi();
     shell.fx2_outputs();
     shell.fx2_inputs();
+    shell.logic();
     shell.leds();
     for (port, is_high) in ports::held(board) {
         shell.top.drive(&port.name, if is_high { !constant(false) } else { constant(false) });
@@ -46,19 +48,27 @@ pub fn verilog(board: &Board) -> Result<String> {
     let comment = format!(
         "softfx2 on the board `{name}` ({part}). The top module is `{top}`.\n\n\
          Written by `softfx2 generate` from the board file. Change that, not this file.\n\
-         It needs {constraints}, and softfx2.v with these macros defined:\n{macros}\n\n\
+         It needs {constraints},{logic} and softfx2.v with these macros defined:\n{macros}\n\n\
          SPDX-License-Identifier: MIT OR Apache-2.0",
         name = &*board.name,
         part = board.part.number(),
         macros = board.macros().join("\n"),
         top = board.top_module(),
         constraints = board.constraints_file(),
+        logic = board.logic_files().iter().map(|file| format!("\n{file},")).collect::<String>(),
     );
     let buffer = ClockBuffer::of_family(board.part.primitives().clock_buffer);
-    let modules = [
+    let mut modules = vec![
         export::modules(&shell.top, &board.top_module(), &[])?,
         export::modules(&buffer, &board.clock_buffer_module(), &[])?,
     ];
+    if let Some(logic) = &board.logic {
+        modules.push(export::modules(
+            &logic.socket(Purpose::Synthesis),
+            &board.socket_module(),
+            &[],
+        )?);
+    }
     Ok(export::file(&comment, &modules.join("\n")))
 }
 
@@ -82,6 +92,11 @@ impl Shell<'_> {
         }
     }
 
+    fn oscillator(&self) -> Wire {
+        let is_pair = ports::has_negative_oscillator(self.board);
+        wire(if is_pair { "oscillator_pair.single" } else { "oscillator" })
+    }
+
     /// High while the chip is out of reset.
     fn chip_runs(&self) -> Wire {
         let runs = wire("start_up.chip_runs");
@@ -89,16 +104,14 @@ impl Shell<'_> {
     }
 
     fn clocks(&mut self) -> Result<()> {
-        let (board, aligner) = (self.board, self.aligner());
+        let (board, aligner, oscillator) = (self.board, self.aligner(), self.oscillator());
         let (top, primitives) = (&mut self.top, board.part.primitives());
-        let mut oscillator = wire("oscillator");
         if let (Some(_), Some(body)) =
             (&board.oscillator.negative_pin, primitives.differential_input)
         {
             top.add("oscillator_pair", DifferentialInput::new(body));
-            top.drive("oscillator_pair.positive", oscillator);
+            top.drive("oscillator_pair.positive", wire("oscillator"));
             top.drive("oscillator_pair.negative", wire("oscillator_n"));
-            oscillator = wire("oscillator_pair.single");
         }
         let pll = board.part.pll(*board.oscillator.mhz.get_ref());
         top.add("pll", Pll::new(pll.context("the PLL cannot use the oscillator")?));
@@ -156,7 +169,7 @@ impl Shell<'_> {
         self.top.add("chip", Wiring::external(&*chip, "softfx2"));
         self.top.drive("chip.clk", self.core_clock());
         self.top.drive("chip.clk48", wire("pll.clk48"));
-        self.top.drive("chip.reset_n", self.chip_runs());
+        self.top.drive("chip.reset_n", self.reset_n());
         let setup = self.board.phy.setup.as_ref();
         let (address, value) = setup.map_or((0, 0), |it| (*it.register.get_ref(), it.value));
         self.top.drive("chip.phy_setup_address", constant(address));
@@ -244,6 +257,8 @@ impl Shell<'_> {
     fn level_on(&self, pin: &Fx2Pin) -> Wire {
         if self.board.has(&pin.name) {
             return self.received(&pin.port_name());
+        } else if let Some(level) = self.level_between(pin) {
+            return level;
         }
         match (&pin.output, &pin.enable) {
             (Some(output), Some(enable)) if pin.reads_back => of_chip(output) | !of_chip(enable),

@@ -1,6 +1,6 @@
 //! A routed design as points and the delays between them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::ops::{Add, Index, Mul};
 
@@ -122,6 +122,23 @@ impl Graph {
 
     pub(super) fn name(&self, point: Point) -> &str {
         self.points.iter().find(|(_, own)| **own == point).map_or("", |(name, _)| name)
+    }
+
+    pub(super) fn points(&self) -> impl Iterator<Item = (&str, Point)> {
+        self.points.iter().map(|(name, point)| (&**name, *point))
+    }
+
+    /// What drives each net that clocks a register.
+    pub(super) fn clock_sources(&self) -> BTreeSet<Point> {
+        self.checks.iter().filter_map(|it| self.drivers.get(&it.clock).copied()).collect()
+    }
+
+    /// The registers' clock pins on one of those nets.
+    pub(super) fn clock_pins(&self, source: Point) -> impl Iterator<Item = Point> {
+        self.checks
+            .iter()
+            .map(|it| it.clock)
+            .filter(move |pin| self.drivers.get(pin) == Some(&source))
     }
 
     fn point(&mut self, name: &str) -> Point {

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use crate::board::Board;
 use crate::board::clocking::CORE_NS;
-use crate::board::fx2_pins::{Fx2Pin, IFCLK};
 use crate::board::ports::{ulpi_data, ulpi_inputs};
 use crate::board::ulpi_timing::UlpiTiming;
+use crate::fx2_pins::{Fx2Pin, IFCLK};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Group {

@@ -10,7 +10,7 @@ use super::limits::{Case, Edge, Group, Measure, Mode};
 use super::paths::{Arrivals, Paths, Window};
 use super::row::Row;
 use crate::board::clocking::{CORE_NS, PHY_CLOCK_LEAD_DEGREES};
-use crate::board::fx2_pins::{IFCLK, IFCLK_PORT};
+use crate::fx2_pins::{IFCLK, IFCLK_PORT};
 
 const IFCONFIG: &str = "u_chip.u_parallel.ifconfig";
 /// The flip-flops that make the rising edges of the two internal IFCLKs.

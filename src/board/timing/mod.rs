@@ -6,6 +6,7 @@
 mod domains;
 mod graph;
 mod limits;
+mod logic;
 mod meter;
 mod paths;
 mod row;
@@ -20,6 +21,7 @@ use super::flow::Netlist;
 pub use domains::Domain;
 pub use graph::{Delay, Graph, input_pad, output_pad, pin};
 pub use limits::short_holds;
+pub use logic::LogicTiming;
 pub use meter::LANDMARKS;
 use meter::Meter;
 pub use table::PinTiming;
@@ -68,10 +70,11 @@ pub fn analyse(design: &Design) -> Result<(PinTiming, Vec<Domain>)> {
     let pins = PinTiming {
         rows: meter.rows(&cases)?,
         gate: meter.gate()?,
+        logic: design.board.logic.as_ref().map(|_| LogicTiming::of(design, &graph)).transpose()?,
         delayed: delayed.iter().map(|pin| pin.bit.clone()).collect(),
         steps,
         leaves_out: design.device.leaves_out(),
         assumptions: design.device.assumptions(),
     };
-    Ok((pins, domains::all(&graph)?))
+    Ok((pins, domains::all(design, &graph)?))
 }

@@ -107,6 +107,13 @@ impl<'a> Paths<'a> {
         arrivals
     }
 
+    /// The pins on the net that `source` drives. What it reaches through logic is another clock.
+    pub fn clock_net(&self, source: Point, corner: Corner) -> Arrivals {
+        let mut clock = self.spread([(source, Window::at(0))], corner);
+        clock.retain(|point, _| self.graph.drivers.get(point) == Some(&source));
+        clock
+    }
+
     /// All that the registers on `clock` reach.
     pub fn launched(&self, clock: &Arrivals, corner: Corner) -> Arrivals {
         let outputs = clock.iter().flat_map(|(&point, window)| {

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::graph::Corner;
 use super::limits::Group;
+use super::logic::LogicTiming;
 use super::paths::Window;
 use super::row::{Row, Verdict};
 use crate::board::clocking::INTERFACE_NS;
@@ -16,6 +17,7 @@ pub struct PinTiming {
     pub(super) rows: Vec<Row>,
     /// When the gate of an external IFCLK moves, after that clock has fallen.
     pub(super) gate: Option<Window>,
+    pub logic: Option<LogicTiming>,
     /// The board's pins that have a delay line.
     pub(super) delayed: Vec<String>,
     /// The setting of each one's line.
@@ -70,7 +72,8 @@ impl PinTiming {
     /// What users must allow for in each group that misses the FX2LP's limits.
     pub fn warnings(&self) -> Vec<String> {
         let groups = Group::ALL.into_iter().filter(|&group| group != Group::Ulpi);
-        groups.filter_map(|group| self.warning(group)).collect()
+        let logic = self.logic.as_ref().and_then(LogicTiming::warning);
+        groups.filter_map(|group| self.warning(group)).chain(logic).collect()
     }
 
     fn warning(&self, group: Group) -> Option<String> {

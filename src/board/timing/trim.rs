@@ -5,7 +5,7 @@
 use super::graph::{Corner, Delay};
 use super::limits::{Group, Measure};
 use super::row::Row;
-use crate::board::fx2_pins::IFCLK_PORT;
+use crate::fx2_pins::IFCLK_PORT;
 
 /// Slack on a hold time beyond this is not worth any set-up time.
 const AMPLE_PS: i32 = 1000;

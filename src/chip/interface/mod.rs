@@ -207,7 +207,9 @@ impl Logic for ParallelInterface {
         if self.master_input.val().uses_earlier {
             self.access.next.data = self.master_input.val().earlier;
         }
-        self.enable_lag.early.next = self.master_output.val().drives;
+        // With no multiplexer between them, each master's enable goes straight to the pins.
+        self.enable_lag.early.next =
+            self.slave.to_fd.val().drives || (self.gpif.to_fd.val().drives && !self.is_slave.val());
         self.data_lag.early.next = self.master_output.val().other;
         if self.master_output.val().shows_fifo {
             self.data_lag.early.next = self.fifo.val().next_word;

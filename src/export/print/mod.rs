@@ -68,11 +68,14 @@ pub fn cell(scope: &Scope, nets: &Nets, body: &str, has_registers: bool) -> Resu
         let name = names::identifier(&member.path);
         let is_register =
             has_registers && first.role.is_assigned() && !is_assigned_continuously(&body, &name);
-        let declaration = format!("{} {shape}{name}", if is_register { "reg " } else { "wire" });
+        let value = layout::number(&literal_value(&member.value)?, width);
+        let declaration = match is_register {
+            true => format!("reg  {shape}{name} = {value}"),
+            false => format!("wire {shape}{name}"),
+        };
         if let Some(direction) = direction(first.role) {
             ports.push((scope.doc(&member.path).to_owned(), format!("{direction} {declaration}")));
         } else if first.role == Role::Parameter {
-            let value = layout::number(&literal_value(&member.value)?, width);
             inner += &line(&format!("localparam {shape}{name} = {value};"), 1);
         } else {
             inner += &line(&format!("{declaration};"), 1);
@@ -83,11 +86,14 @@ pub fn cell(scope: &Scope, nets: &Nets, body: &str, has_registers: bool) -> Resu
 }
 
 /// A translated block, whose children other than flip-flops are the modules `children`.
+///
+/// Each instance sets its parameters, so that they can share a module. Nothing would set the top's.
 pub fn kernel(
     scope: &Scope,
     nets: &Nets,
     body: &[Statement],
     children: &[String],
+    is_top: bool,
 ) -> Result<Module> {
     let mut printer = Printer {
         nets,
@@ -103,7 +109,7 @@ pub fn kernel(
     let mut all = vec![printer.writer.constants(), printer.declarations()];
     all.extend(sections);
     all.retain(|section| !section.is_empty());
-    Ok(Module::new(scope, format!("{};\n{}", printer.header(), all.join("\n"))))
+    Ok(Module::new(scope, format!("{};\n{}", printer.header(is_top), all.join("\n"))))
 }
 
 struct Printer<'a> {
@@ -139,12 +145,13 @@ impl Printer<'_> {
         }
     }
 
-    fn header(&self) -> String {
+    fn header(&self, is_top: bool) -> String {
         let parameters = self.nets.all.iter().filter(|net| net.role == Role::Parameter);
         let parameters: Vec<_> = parameters
             .map(|net| {
-                let (width, zero) = (net.width - 1, layout::number(&BigUint::ZERO, net.width));
-                (net.doc.clone(), format!("parameter [{width}:0] {} = {zero}", net.name))
+                let value = if is_top { &net.value } else { &BigUint::ZERO };
+                let (width, value) = (net.width - 1, layout::number(value, net.width));
+                (net.doc.clone(), format!("parameter [{width}:0] {} = {value}", net.name))
             })
             .collect();
         let ports = self.nets.all.iter().enumerate().filter_map(|(id, net)| {

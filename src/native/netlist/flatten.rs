@@ -53,6 +53,8 @@ pub struct Flattening {
     pub netlist: Netlist,
     pub instances: Vec<Instance>,
     pub pending: Vec<Pending>,
+    /// The path of the chip in a user's block, with its last dot.
+    pub chip: Option<String>,
 }
 
 impl Netlist {
@@ -94,7 +96,8 @@ impl Netlist {
 
 impl Flattening {
     fn of(top: &Scope, constants: &NamedConstants) -> Result<Self> {
-        let mut flattening = Self::default();
+        let chip = top.chips().into_iter().next().filter(|_| top.is_users);
+        let mut flattening = Self { chip, ..Self::default() };
         flattening.instantiate(top, top.name.clone(), constants)?;
         Ok(flattening)
     }

@@ -58,7 +58,10 @@ impl Flattening {
             Role::Input | Role::Output | Role::Local => {}
             _ => return None,
         }
-        Some(instance.path.split('.').skip(1).chain(parts).collect::<Vec<_>>().join("."))
+        let name = instance.path.split('.').skip(1).chain(parts).collect::<Vec<_>>().join(".");
+        // The chip's signals have the same names wherever it is.
+        let Some(chip) = &self.chip else { return Some(name) };
+        Some(name.strip_prefix(chip).map_or_else(|| format!("logic.{name}"), String::from))
     }
 
     fn places(&self) -> Places {

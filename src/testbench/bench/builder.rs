@@ -4,15 +4,18 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use rust_hdl::prelude::Block;
 
 use super::traces::Traces;
 use super::{Bench, Observer};
-use crate::chip::{ChipOptions, OptionalPart, RamContent};
+use crate::chip::{ChipOptions, OptionalPart, RamContent, Softfx2};
+use crate::export::lowered::Scope;
 use crate::firmware::{Firmware, Symbols};
 use crate::testbench::circuit::Circuit;
 use crate::testbench::debug::{self, Debugger, Lint};
-use crate::testbench::engine::{Engine, EngineKind, Inputs};
+use crate::testbench::engine::{Engine, EngineKind, Inputs, Native};
 use crate::testbench::host::{Host, Timers};
+use crate::testbench::logic::UsersLogic;
 use crate::testbench::phy::Phy;
 use crate::testbench::time::clocks;
 use crate::testbench::warning::{Listener, Warnings};
@@ -33,6 +36,8 @@ pub struct Builder {
     seed: u64,
     inputs: Inputs,
     models: Vec<Box<dyn PinModel>>,
+    logic: Option<PathBuf>,
+    design: Option<Box<dyn FnOnce(Softfx2) -> Scope>>,
     built_in_firmware: Option<Firmware>,
     traces: Traces,
     symbols: Symbols,
@@ -77,8 +82,7 @@ impl Builder {
 
     /// Builds `firmware` into the chip's RAM, from where it starts as after a C2 boot.
     pub fn built_in_firmware(mut self, firmware: &Firmware) -> Self {
-        let (main, scratch) = (firmware.main_ram(), firmware.scratch_ram());
-        self.chip.firmware = Some(RamContent { main, scratch });
+        self.chip.firmware = Some(RamContent::of(firmware));
         Self { built_in_firmware: Some(firmware.clone()), ..self }
     }
 
@@ -86,6 +90,21 @@ impl Builder {
     pub fn attach(mut self, model: impl PinModel) -> Self {
         self.models.push(Box::new(model));
         self
+    }
+
+    /// Puts Verilog on the pins, as `--logic` does: a Verilog file, or a TOML file for it. That
+    /// needs Verilator.
+    pub fn logic(self, path: impl Into<PathBuf>) -> Self {
+        Self { logic: Some(path.into()), ..self }
+    }
+
+    /// Runs a rust-hdl block in place of the bare chip, on the native engine. `around` gets the
+    /// chip that this builder describes, and must put that into the block.
+    ///
+    /// The block has the chip's `clk` and its six `ulpi_` ports under their own names. Any other
+    /// port with a name of the chip's is on the bench's pins. [`Bench::port`] reaches the rest.
+    pub fn design<B: Block>(self, around: impl FnOnce(Softfx2) -> B + 'static) -> Self {
+        Self { design: Some(Box::new(|chip| Scope::of_users(&around(chip), "top"))), ..self }
     }
 
     /// Records the pins in a VCD file, or in an FST file if its name ends in `.fst`.
@@ -168,17 +187,29 @@ impl Builder {
             sees_inside || !(self.has_lint || traces.follow_cpu()),
             "a trace, coverage and lint need the native engine, which alone shows inner signals"
         );
-        let signals = traces.wave_options.select(sees_inside)?;
+        ensure!(
+            kind == EngineKind::Native || self.design.is_none(),
+            "a design needs the native engine"
+        );
         let chip = ChipOptions { timers: self.timers.of_chip(), ..self.chip };
+        let design = self.design.map(|around| around(Softfx2::new(&chip)));
+        let logic =
+            self.logic.map(|path| UsersLogic::load(&path, traces.wave.is_some())).transpose()?;
+        let list_inner = || Native::signals(design.as_ref());
+        let of_logic = logic.as_ref().map(UsersLogic::signals).unwrap_or_default();
+        let signals = traces.wave_options.select(sees_inside.then_some(&list_inner), of_logic)?;
         let mut probes = debug::probes(&chip, traces.instructions.is_some(), self.has_lint);
         probes.signals = signals.inner_names();
-        let engine = match self.custom_engine {
-            Some(engine) => engine,
-            None => kind.start(&chip, &probes)?,
+        let engine = match (self.custom_engine, design) {
+            (Some(engine), _) => engine,
+            (None, Some(top)) => Box::new(Native::of_users(&top, probes)?),
+            (None, None) => kind.start(&chip, &probes)?,
         };
         let (open, lint) =
             (traces.open(signals, &self.symbols)?, self.has_lint.then(Lint::default));
-        let mut models = self.models;
+        let (mut models, ifclk_polarity) =
+            (self.models, logic.as_ref().and_then(UsersLogic::ifclk_polarity));
+        models.extend(logic.map(|logic| Box::new(logic) as Box<dyn PinModel>));
         models.extend(lint.iter().map(|lint| Box::new(lint.pin_model()) as Box<dyn PinModel>));
         let debugger = (engine.inside().is_some_and(|chip| chip.has_logs()))
             .then(|| Debugger::new(&chip, self.symbols, open.trace, open.coverage, lint));
@@ -194,6 +225,7 @@ impl Builder {
             failure: None,
             limit: self.limit.map_or(u64::MAX, |limit| clocks(limit).max(POWER_ON_CLOCKS)),
             debugger,
+            ifclk_polarity,
             warnings: Warnings::new(self.listener),
         };
         for model in models {

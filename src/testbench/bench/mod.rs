@@ -11,7 +11,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::circuit::Circuit;
 use super::debug::Debugger;
@@ -58,6 +58,8 @@ pub struct Bench {
     limit: u64,
     debugger: Option<Debugger>,
     warnings: Warnings,
+    /// The IFCLKPOL that the user's Verilog expects.
+    ifclk_polarity: Option<bool>,
 }
 
 impl Bench {
@@ -167,6 +169,18 @@ impl Bench {
         self.with_pins(|pins| pins.write(bus, value))
     }
 
+    /// An output of the [`design`](Builder::design). A bundle's field is as in `bus.data`.
+    pub fn port(&self, name: &str) -> Result<u64> {
+        let block = self.circuit.inside().context("only the native engine has ports by name")?;
+        let &[output] = block.design().output(name)? else { bail!("`{name}` has over 64 bits") };
+        Ok(block.get(output))
+    }
+
+    /// Sets an input of the design that is not named as one of the chip's. Those start at 0.
+    pub fn set_port(&mut self, name: &str, value: u64) -> Result<()> {
+        self.circuit.set_port(name, value)
+    }
+
     /// Starts or changes the clock on the IFCLK pin. `None` stops it at its present level.
     pub fn set_ifclk(&mut self, clock: Option<ExternalClock>) -> Result<()> {
         self.with_pins(|pins| pins.set_ifclk(clock))
@@ -262,6 +276,7 @@ impl Bench {
 
     fn close(&mut self) -> Result<()> {
         let caught_up = self.catch_up();
+        self.check_ifclk_polarity();
         let debugged = self.debugger.take().map_or(Ok(()), |it| it.finish(&mut self.warnings));
         let closed = self.host.finish().and(self.circuit.finish(&mut self.warnings));
         caught_up.and(debugged).and(closed).context("cannot finish the simulation")

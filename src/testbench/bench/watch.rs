@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use super::Bench;
+use crate::chip::registers::reg;
 use crate::firmware::{ADDRESS_SPACE, MAIN_RAM};
 use crate::testbench::{Pin, Setup, Warning};
 
@@ -41,6 +42,23 @@ impl Bench {
             self.warnings.add(Warning::new("request", reason + &self.explain(request)));
         }
         Ok(())
+    }
+
+    /// A simulation follows the firmware, but a bitstream has what the logic's file says.
+    pub(super) fn check_ifclk_polarity(&mut self) {
+        let ifconfig =
+            self.circuit.inside().and_then(|chip| chip.register_named("parallel.ifconfig"));
+        let Some((ifconfig, expected)) = ifconfig.zip(self.ifclk_polarity.take()) else { return };
+        let is_set = |bit: usize| ifconfig >> bit & 1 != 0;
+        let actual = is_set(reg::IFCONFIG::IFCLKPOL);
+        if is_set(reg::IFCONFIG::IFCFG + 1) && actual != expected {
+            let message = format!(
+                "the firmware has {} IFCONFIG.IFCLKPOL. For `generate` and `build`, the logic needs \
+                 `ifclkpol = {actual}` in a TOML file",
+                if actual { "set" } else { "cleared" }
+            );
+            self.warnings.add(Warning::new("ifclkpol", message));
+        }
     }
 
     /// An error shows in the next call that lets time pass.

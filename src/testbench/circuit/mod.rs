@@ -30,6 +30,8 @@ pub struct Circuit {
     ticks: u64,
     next_clk48_edge: u64,
     next_ifclk_edge: u64,
+    /// The earlier of that and the alarm.
+    next_outer_edge: u64,
     ifclk: Option<ExternalClock>,
     requests: ClockRequests,
 
@@ -41,6 +43,8 @@ pub struct Circuit {
     oscillator: Drive,
     direct: Drive,
     outside: Drive,
+    /// What all of those but the user's logic drive low.
+    held_low: u128,
     /// The pins that anything but the chip has ever driven.
     ever_driven: u128,
     /// What the engine was last given.
@@ -64,6 +68,7 @@ impl Circuit {
             ticks: 0,
             next_clk48_edge: NEVER,
             next_ifclk_edge: NEVER,
+            next_outer_edge: NEVER,
             ifclk: None,
             requests: ClockRequests::default(),
             attached: Vec::new(),
@@ -72,12 +77,14 @@ impl Circuit {
             oscillator: Drive::default(),
             direct: Drive::default(),
             outside: Drive::default(),
+            held_low: 0,
             ever_driven: 0,
             applied: levels,
             shown: View {
                 levels,
                 before: levels,
                 driven_by_chip: 0,
+                held_low: 0,
                 ticks: 0,
                 status_running: false,
             },
@@ -140,7 +147,7 @@ impl Circuit {
     #[inline]
     pub fn coast(&mut self, most: u32, phy: PhyPins) -> Result<u32> {
         const PERIOD: u64 = 2 * CORE_HALF_PERIOD;
-        let next_edge = self.next_clk48_edge.min(self.next_ifclk_edge);
+        let next_edge = self.next_clk48_edge.min(self.next_outer_edge);
         if next_edge < self.ticks + PERIOD
             || self.is_a_model_due()
             || self.wave.as_ref().is_some_and(Wave::is_drawing_clock)
@@ -197,6 +204,12 @@ impl Circuit {
         Ok(result)
     }
 
+    /// Sets an input of a user's block.
+    pub fn set_port(&mut self, name: &str, value: u64) -> Result<()> {
+        self.engine.set_port(name, value)?;
+        self.evaluate_edge(None)
+    }
+
     /// Finishes every model and the waveform, and returns the first error.
     pub fn finish(&mut self, warnings: &mut Warnings) -> Result<()> {
         let result = self.wave.take().map_or(Ok(()), |wave| wave.finish(self.ticks));
@@ -207,11 +220,13 @@ impl Circuit {
     #[inline]
     fn advance_half_period(&mut self) -> Result<()> {
         let target = self.ticks + CORE_HALF_PERIOD;
-        while self.next_clk48_edge.min(self.next_ifclk_edge) < target {
-            if self.next_clk48_edge <= self.next_ifclk_edge {
+        while self.next_clk48_edge.min(self.next_outer_edge) < target {
+            if self.next_clk48_edge <= self.next_outer_edge {
                 self.clk48_edge()?;
-            } else {
+            } else if self.next_outer_edge == self.next_ifclk_edge {
                 self.external_ifclk_edge()?;
+            } else {
+                self.ring_alarm()?;
             }
         }
         self.ticks = target;

@@ -14,6 +14,7 @@ use crate::testbench::warning::{Warning, Warnings};
 pub(super) struct Attached {
     model: Box<dyn PinModel>,
     pub drive: Drive,
+    pub is_logic: bool,
     needs: Needs,
 }
 
@@ -23,7 +24,8 @@ impl Circuit {
         let view = self.present(self.shown.levels);
         let mut drive = Drive::default();
         model.start(&mut Pins { view: &view, drive: &mut drive, requests: &mut self.requests })?;
-        self.attached.push(Attached { model, drive, needs: Needs::EVERYTHING });
+        let is_logic = model.reads_back_others();
+        self.attached.push(Attached { model, drive, is_logic, needs: Needs::EVERYTHING });
         self.needs = Needs::EVERYTHING;
         self.at_core_clock.0 = self.shown.levels;
         self.gather();
@@ -86,11 +88,21 @@ impl Circuit {
         if has_driven { self.settle() } else { Ok(()) }
     }
 
+    pub(super) fn ring_alarm(&mut self) -> Result<()> {
+        self.ticks = self.next_outer_edge;
+        let view = self.present(self.shown.levels);
+        let has_driven = self.call_models(&view, |_| true, |model, pins| model.alarm(pins))?;
+        self.note_next_edge();
+        if has_driven || self.wave.is_some() { self.settle() } else { Ok(()) }
+    }
+
     /// Shows them new levels, and returns whether any has changed what it drives.
     #[inline]
     pub(super) fn show(&mut self, levels: Levels, driven_by_chip: u128) -> Result<bool> {
         let before = self.shown.levels;
-        let changes = (levels.0 ^ before.0) | (driven_by_chip ^ self.shown.driven_by_chip);
+        let changes = (levels.0 ^ before.0)
+            | (driven_by_chip ^ self.shown.driven_by_chip)
+            | (self.held_low ^ self.shown.held_low);
         let mut has_driven = false;
         if levels.get(Pin::IFCLK) != before.get(Pin::IFCLK) && !self.attached.is_empty() {
             let (rising, ticks) = (levels.get(Pin::IFCLK), self.ticks);
@@ -103,7 +115,8 @@ impl Circuit {
                 self.call_models(&view, |_| true, |model, pins| model.ifclk_edge(rising, pins))?;
         }
         let status_running = self.outputs.status_running;
-        self.shown = View { levels, before, driven_by_chip, ticks: self.ticks, status_running };
+        let (held_low, ticks) = (self.held_low, self.ticks);
+        self.shown = View { levels, before, driven_by_chip, held_low, ticks, status_running };
         if changes & self.needs.pins != 0 {
             let (view, is_concerned) = (self.shown, |needs: &Needs| changes & needs.pins != 0);
             has_driven |=

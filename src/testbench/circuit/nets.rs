@@ -40,6 +40,7 @@ impl Circuit {
             levels: self.levels(),
             before,
             driven_by_chip: self.chip.enable,
+            held_low: self.held_low,
             ticks: self.ticks,
             status_running: self.outputs.status_running,
         }
@@ -62,7 +63,9 @@ impl Circuit {
             let unseen = (levels.0 ^ self.applied.0) & !Drive::UNREAD;
             let is_driven_anew = if unseen & Pin::IFCLK.mask() != 0 {
                 self.apply_ifclk_edge()?
-            } else if levels != self.shown.levels || self.chip.enable != self.shown.driven_by_chip {
+            } else if (levels, self.chip.enable, self.held_low)
+                != (self.shown.levels, self.shown.driven_by_chip, self.shown.held_low)
+            {
                 let held = self.data_to_hold(levels);
                 let driven = self.chip.enable | held;
                 self.show(levels.with(held, self.shown.levels.0), driven)?
@@ -91,6 +94,11 @@ impl Circuit {
         wave.record(self.ticks, self.inputs.clk, sample, self.engine.inside())
     }
 
+    #[inline]
+    pub(super) fn note_next_edge(&mut self) {
+        self.next_outer_edge = self.next_ifclk_edge.min(self.requests.alarm.unwrap_or(NEVER));
+    }
+
     /// Takes up what the models and the test have driven and asked for.
     pub(super) fn gather(&mut self) {
         if let Some(clock) = self.requests.ifclk.take() {
@@ -103,6 +111,12 @@ impl Circuit {
         self.start_clk48_if_wanted();
         let drives = self.attached.iter().map(|attached| attached.drive);
         self.outside = drives.fold(self.direct.and(self.oscillator), Drive::and);
+        if self.attached.iter().any(|attached| attached.is_logic) {
+            let others = self.attached.iter().filter(|it| !it.is_logic).map(|it| it.drive);
+            let others = others.fold(self.direct.and(self.oscillator), Drive::and);
+            self.held_low = others.enable & !others.level;
+        }
+        self.note_next_edge();
         self.ever_driven |= self.outside.enable;
     }
 }

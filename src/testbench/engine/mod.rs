@@ -4,14 +4,13 @@ mod lock_step;
 mod native;
 mod ports;
 mod rust_hdl;
-mod toolchain;
 mod verilator;
 
 use std::fmt;
 use std::mem::offset_of;
 use std::sync::LazyLock;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 
 pub use self::rust_hdl::RustHdl;
 use crate::chip::ChipOptions;
@@ -72,6 +71,11 @@ pub trait Engine {
         Ok(watch.edges)
     }
 
+    /// Sets an input of a user's block, for the next evaluation.
+    fn set_port(&mut self, name: &str, _value: u64) -> Result<()> {
+        bail!("there is no input `{name}`")
+    }
+
     /// The chip's inner state, which only the native engine shows.
     fn inside(&self) -> Option<&Simulation> {
         None
@@ -117,7 +121,7 @@ impl EngineKind {
         match self {
             Self::Native => (MACHINE.as_ref().copied())
                 .map_err(|error| anyhow!("the native engine cannot run here: {error:#}")),
-            Self::Verilator | Self::LockStep => toolchain::find().map(drop),
+            Self::Verilator | Self::LockStep => verilator::toolchain().map(drop),
             Self::NativeAndVerilator => Self::Native.check().and(Self::Verilator.check()),
             Self::Auto | Self::RustHdl => Ok(()),
         }

@@ -2,14 +2,24 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use anyhow::{Context, Result};
+use anyhow::{Result, bail, ensure};
 
 use super::{Clock, Engine, Inputs, Outputs, Watch};
 use crate::chip::{self, ChipOptions, Softfx2};
+use crate::export::lowered::Scope;
 use crate::native::{Design, Input, Output, Plan, Probes, Simulation};
 
 /// How many compiled chips a process keeps for its later benches.
 const KEPT: usize = 16;
+
+const SHARED_FLAG: usize = 63;
+
+/// What the bench needs of a user's block.
+const USB_PORTS: [&str; 7] =
+    ["clk", "ulpi_data_in", "ulpi_dir", "ulpi_nxt", "ulpi_data_out", "ulpi_data_oe", "ulpi_stp"];
+
+/// The host paces itself by this output, so it is probed where a user's block keeps it inside.
+const RUNNING: &str = "status_running";
 
 /// Each input is one byte, so that all can be compared eight at a time.
 type InputWords = [u64; size_of::<Inputs>().div_ceil(8)];
@@ -20,11 +30,15 @@ pub struct Native {
     simulation: Simulation,
     /// What the simulation was last given.
     applied: InputWords,
-    /// In the order of [`Inputs::PORTS`].
-    inputs: Vec<Input>,
+    /// In the order of [`Inputs::PORTS`]. A user's block may lack some.
+    inputs: Vec<Option<Input>>,
     /// By the number of its flag: each output, and its place in [`Outputs::PORTS`].
-    outputs: [Option<(Output, usize)>; 64],
-    /// The flags of `addr` and of the probed signals.
+    outputs: [Option<(Output, usize)>; SHARED_FLAG],
+    /// The same for those that share the last flag.
+    last_outputs: Vec<(Output, usize)>,
+    /// The places of the outputs that the block lacks and that are high, until they are reported.
+    absent_high: Vec<usize>,
+    /// The flags of `addr`, of the probed signals, and of a user's own outputs.
     restless: u64,
 }
 
@@ -49,35 +63,68 @@ impl Native {
         Plan::for_block(&*Box::new(Softfx2::new(options)), "softfx2", &chip::constants(), probes)
     }
 
-    /// The name and the width of each signal that can be probed.
-    pub fn signals() -> Result<Vec<(String, usize)>> {
-        let chip = Box::new(Softfx2::new(&ChipOptions::default()));
-        crate::native::signals(&*chip, &chip::constants())
+    /// A user's block at power-on.
+    pub(crate) fn of_users(top: &Scope, mut probes: Probes) -> Result<Self> {
+        let chips = top.chips().len();
+        ensure!(chips == 1, "the block must hold one `Softfx2`, and holds {chips}");
+        let has =
+            |name: &&str| top.members.iter().any(|it| it.path == *name && it.kind.is_parameter());
+        let missing: Vec<_> = USB_PORTS.into_iter().filter(|name| !has(name)).collect();
+        ensure!(missing.is_empty(), "the block lacks the chip's ports {}", missing.join(", "));
+        probes.signals.push(RUNNING.into());
+        let design =
+            Design::compile(&Plan::for_scope(top, &chip::constants(), &probes)?, Some("clk"))?;
+        Self::start(&design)
+    }
+
+    /// The name and the width of each signal that can be probed, in a user's block or in the chip.
+    pub(crate) fn signals(top: Option<&Scope>) -> Result<Vec<(String, usize)>> {
+        let of = |top: &Scope| crate::native::signals(top, &chip::constants());
+        top.map_or_else(|| of(&Scope::of(&*Box::<Softfx2>::default(), "top")), of)
     }
 
     /// A chip at power-on, from a design that was compiled with `clk` as its clock.
     pub fn start(design: &Arc<Design>) -> Result<Self> {
-        let inputs = Inputs::PORTS.iter().map(|(name, _)| Ok(design.input(name)?[0]));
-        let mut outputs = [None; 64];
-        for (index, (name, _)) in Outputs::PORTS.iter().enumerate() {
-            let output = design.output(name)?[0];
-            let free = outputs[..63].get_mut(output.flag().ilog2() as usize);
-            *free.context("the design has too many outputs")? = Some((output, index));
-        }
-        let restless = design.output("addr")?.iter().chain(design.probed());
-        Ok(Self {
+        let inputs = Inputs::PORTS.iter().map(|(name, _)| Some(design.input(name).ok()?[0]));
+        let mut native = Self {
             simulation: Simulation::new(design),
             applied: InputWords::default(),
-            inputs: inputs.collect::<Result<_>>()?,
-            outputs,
-            restless: restless.fold(0, |flags, output| flags | output.flag()),
-        })
+            inputs: inputs.collect(),
+            outputs: [None; SHARED_FLAG],
+            last_outputs: Vec::new(),
+            absent_high: Vec::new(),
+            restless: u64::MAX,
+        };
+        for (index, &(name, _)) in Outputs::PORTS.iter().enumerate() {
+            let inside = || design.probed().last().copied().filter(|_| name == RUNNING);
+            let Some(output) = design.output(name).ok().map(|limbs| limbs[0]).or_else(inside)
+            else {
+                // The block's own logic may use 48 MHz at any time.
+                let is_high =
+                    name.ends_with("_n") || name.starts_with("txd") || name == "clk48_needed";
+                native.absent_high.extend(is_high.then_some(index));
+                continue;
+            };
+            match native.outputs.get_mut(output.flag().ilog2() as usize) {
+                Some(own) => *own = Some((output, index)),
+                None => native.last_outputs.push((output, index)),
+            }
+            if name != "addr" {
+                native.restless &= !output.flag();
+            }
+        }
+        Ok(native)
     }
 
     #[inline]
     fn report(&mut self, outputs: &mut Outputs) -> bool {
         let changes = self.simulation.take_changes();
-        let mut left = changes;
+        if changes >> SHARED_FLAG != 0 {
+            self.last_outputs
+                .iter()
+                .for_each(|&(it, index)| outputs.set(index, self.simulation.get(it)));
+        }
+        let mut left = changes & !(1 << SHARED_FLAG);
         while left != 0 {
             if let Some((output, index)) = self.outputs[left.trailing_zeros() as usize] {
                 outputs.set(index, self.simulation.get(output));
@@ -103,18 +150,36 @@ impl Engine for Native {
             let mut changes = new ^ std::mem::replace(applied, new);
             while changes != 0 {
                 let byte = changes.trailing_zeros() as usize / 8;
-                self.simulation.set(self.inputs[8 * word + byte], new >> (8 * byte) & 0xFF);
+                if let Some(input) = self.inputs[8 * word + byte] {
+                    self.simulation.set(input, new >> (8 * byte) & 0xFF);
+                }
                 changes &= !(0xFF << (8 * byte));
             }
         }
         self.simulation.settle()?;
-        Ok(self.report(outputs))
+        let is_first = !self.absent_high.is_empty();
+        if is_first {
+            self.absent_high.drain(..).for_each(|index| outputs.set(index, 1));
+        }
+        Ok(self.report(outputs) || is_first)
+    }
+
+    fn set_port(&mut self, name: &str, value: u64) -> Result<()> {
+        let is_benchs = Inputs::PORTS.iter().any(|(port, _)| *port == name);
+        ensure!(!is_benchs, "`{name}` is one of the chip's pins, which `set` and `write` drive");
+        let &[input] = self.simulation.design().input(name)? else {
+            bail!("`{name}` has over 64 bits")
+        };
+        self.simulation.set(input, value);
+        Ok(())
     }
 
     fn edge(&mut self, clock: Clock, _: &Inputs, outputs: &mut Outputs) -> Result<bool> {
         let (word, shift) = (clock as usize / 8, 8 * (clock as usize % 8));
         self.applied[word] ^= 1 << shift;
-        self.simulation.set(self.inputs[clock as usize], self.applied[word] >> shift);
+        if let Some(input) = self.inputs[clock as usize] {
+            self.simulation.set(input, self.applied[word] >> shift);
+        }
         self.simulation.settle()?;
         Ok(self.report(outputs))
     }

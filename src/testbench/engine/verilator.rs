@@ -2,15 +2,31 @@
 
 use std::collections::HashMap;
 use std::ffi::c_void;
-use std::path::Path;
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use anyhow::{Context, Result};
-use libloading::Library;
 
-use super::{Engine, Inputs, Outputs, toolchain};
+use super::{Engine, Inputs, Outputs};
 use crate::chip::ChipOptions;
 use crate::export::chip_verilog;
+use crate::verilator::{self, Job, Toolchain};
+
+const SHIM: &str = include_str!("shim.cpp");
+
+const FLAGS: &[&str] =
+    &["--top-module", "softfx2", "--x-assign", "fast", "--x-initial", "fast", "softfx2.v"];
+
+/// Comes before the model's code. Most of the chip is idle in any clock, and that code is far
+/// larger than a processor's instruction cache, so it pays to keep each `if`'s body out of line.
+const HOT_PROLOGUE: &str = "\
+#include \"shim.cpp\"
+#include \"Vsoftfx2__Syms.h\"
+#define if(...) if (__builtin_expect_with_probability(!!(__VA_ARGS__), 1, 0.01))
+";
+
+pub fn toolchain() -> Result<&'static Toolchain> {
+    verilator::find("the Verilator engine")
+}
 
 /// A compiled design, from which any number of chips can be started.
 #[derive(Clone, Copy)]
@@ -40,26 +56,26 @@ impl Compiled {
     /// Any Verilog whose module `softfx2` has the chip's ports. `flags`, such as `-DNAME`, go to
     /// Verilator.
     pub fn verilog(text: &str, flags: &[&str]) -> Result<Self> {
-        Self::at_level(text, flags, toolchain::OPTIMISED)
+        Self::at_level(text, flags, verilator::OPTIMISED)
     }
 
     /// The same for one short run: it compiles sooner, and runs slower.
     pub fn hastily(text: &str) -> Result<Self> {
-        Self::at_level(text, &[], toolchain::HASTY)
+        Self::at_level(text, &[], verilator::HASTY)
     }
 
-    fn at_level(text: &str, flags: &[&str], level: &str) -> Result<Self> {
-        let path = toolchain::find()?.library(text, flags, level)?;
-        Self::load(&path).with_context(|| {
-            format!("cannot load {}; delete it to have it compiled again", path.display())
-        })
-    }
-
-    fn load(path: &Path) -> Result<Self> {
-        // SAFETY: the library was built from shim.cpp, which has these signatures. It is never
-        // unloaded, so the pointers stay valid.
+    fn at_level(text: &str, flags: &[&str], level: &'static str) -> Result<Self> {
+        let files = [("softfx2.v", text), ("shim.cpp", SHIM), ("ports.h", &ports_header())];
+        let job = Job {
+            files: files.map(|(path, text)| (path.into(), text.into())).into(),
+            verilator_arguments: FLAGS.iter().chain(flags).map(|&flag| flag.into()).collect(),
+            compiler_arguments: Vec::new(),
+            prologue: HOT_PROLOGUE,
+            level,
+        };
+        let library = toolchain()?.library(&job).context("cannot compile the chip")?;
+        // SAFETY: the library was built from shim.cpp, which has these signatures.
         unsafe {
-            let library = Box::leak(Box::new(Library::new(path)?));
             Ok(Self {
                 new: *library.get(b"softfx2_new")?,
                 evaluate: *library.get(b"softfx2_evaluate")?,
@@ -95,4 +111,21 @@ impl Drop for Verilator {
         // SAFETY: the chip came from `new`, and is not used again.
         unsafe { (self.code.delete)(self.chip) }
     }
+}
+
+/// The C++ twins of [`Inputs`] and [`Outputs`], and the functions that copy them.
+fn ports_header() -> String {
+    fn lines(ports: &[(&str, usize)], line: impl Fn(&str, usize) -> String) -> String {
+        ports.iter().map(|(name, bytes)| format!("    {};\n", line(name, bytes * 8))).collect()
+    }
+    let field = |name: &str, width| format!("uint{width}_t {name}");
+    format!(
+        "struct Inputs {{\n{}}};\nstruct Outputs {{\n{}}};\n\
+         static void apply(const Inputs& inputs, Vsoftfx2& model) {{\n{}}}\n\
+         static void sample(const Vsoftfx2& model, Outputs& outputs) {{\n{}}}\n",
+        lines(Inputs::PORTS, field),
+        lines(Outputs::PORTS, field),
+        lines(Inputs::PORTS, |name, _| format!("model.{name} = inputs.{name}")),
+        lines(Outputs::PORTS, |name, _| format!("outputs.{name} = model.{name}")),
+    )
 }

@@ -15,7 +15,7 @@ use super::time::{CORE_HALF_PERIOD, TICKS_PER_PICOSECOND, clocks};
 use crate::native::Simulation;
 pub use pins::Sample;
 use selection::Declaration;
-pub use selection::Selection;
+pub use selection::{Selection, Watched};
 
 /// How long `clk` is drawn after any other change. Drawn all the time, it would add gigabytes for
 /// each second in which firmware only waits.
@@ -150,8 +150,15 @@ impl Wave {
             }
         }
         let first_inner = first_pin + self.selection.pins.count_ones() as usize;
-        for (signal, value) in (first_inner..).zip(chip.into_iter().flat_map(Simulation::probed)) {
+        let first_of_logic = self.signals.len() - self.selection.of_logic.len();
+        for (signal, value) in
+            (first_inner..first_of_logic).zip(chip.into_iter().flat_map(Simulation::probed))
+        {
             has_changed |= self.change(ticks, signal, Some(value))?;
+        }
+        for index in 0..self.selection.of_logic.len() {
+            let value = (self.selection.of_logic[index].read)();
+            has_changed |= self.change(ticks, first_of_logic + index, Some(value))?;
         }
         if has_changed || self.signals.len() == first_pin {
             self.changed_at = ticks;

@@ -7,7 +7,6 @@ use glob::Pattern;
 
 use super::WaveOptions;
 use super::pins::Sample;
-use crate::testbench::engine::Native;
 
 pub struct Selection {
     pub(super) has_clk: bool,
@@ -15,7 +14,17 @@ pub struct Selection {
     pub(super) pins: u64,
     /// With their widths.
     inner: BTreeMap<String, usize>,
+    /// The user's logic's, in the order of their names.
+    pub(super) of_logic: Vec<Watched>,
     pub(super) follows_fetches: bool,
+}
+
+/// A signal that is not the chip's.
+pub struct Watched {
+    /// With a dot after each of its scopes.
+    pub name: String,
+    pub width: usize,
+    pub read: Box<dyn Fn() -> u64>,
 }
 
 /// A line of a file's header.
@@ -33,8 +42,15 @@ impl Declaration<'_> {
 
 impl WaveOptions {
     /// A glob takes the pins that it matches, or if there are none the inner signals. So `*` is all
-    /// pins, and `p?` is the ports.
-    pub(in crate::testbench) fn select(&self, sees_inside: bool) -> Result<Selection> {
+    /// pins, and `p?` is the ports. With no glob, there are the pins and all that is `of_logic`.
+    ///
+    /// `list_inner` gives the chip's inner signals, if the engine shows them.
+    pub(in crate::testbench) fn select(
+        &self,
+        list_inner: Option<&dyn Fn() -> Result<Vec<(String, usize)>>>,
+        mut of_logic: Vec<Watched>,
+    ) -> Result<Selection> {
+        let mut wanted = BTreeSet::new();
         let pin_names: Vec<_> = Sample::names().map(|(name, _)| name).chain(["clk"]).collect();
         let mut pins =
             BTreeSet::from_iter(pin_names.iter().copied().filter(|_| self.signals.is_empty()));
@@ -45,22 +61,35 @@ impl WaveOptions {
             if pin_names.iter().any(|name| glob.matches(name)) {
                 pins.extend(pin_names.iter().filter(|name| glob.matches(name)));
                 continue;
-            } else if !sees_inside {
+            }
+            let is_meant = |name: &&String| glob.matches(&name.to_ascii_lowercase());
+            let meant: Vec<_> =
+                of_logic.iter().map(|it| &it.name).filter(is_meant).cloned().collect();
+            if !meant.is_empty() {
+                wanted.extend(meant);
+                continue;
+            }
+            let Some(list_inner) = list_inner else {
                 bail!("`{text}` matches no pin, and only the native engine has inner signals");
-            } else if all_inner.is_empty() {
-                all_inner = Native::signals()?;
+            };
+            if all_inner.is_empty() {
+                all_inner = list_inner()?;
                 // Each block's copy of `clk` would be drawn at every edge.
                 all_inner
                     .retain(|(name, _)| !name.ends_with(".clock") && !pin_names.contains(&&**name));
             }
             let mut matches = all_inner.iter().filter(|(name, _)| glob.matches(name)).peekable();
             if matches.peek().is_none() {
+                all_inner.extend(of_logic.iter().map(|it| (it.name.clone(), it.width)));
                 bail!("`{text}` matches no signal. {}", nearby(text, &pin_names, &all_inner));
             }
             inner.extend(matches.cloned());
         }
         let chosen = Sample::names().enumerate().filter(|(_, (name, _))| pins.contains(name));
+        of_logic.retain(|it| self.signals.is_empty() || wanted.contains(&it.name));
+        of_logic.sort_by(|one, other| one.name.cmp(&other.name));
         Ok(Selection {
+            of_logic,
             has_clk: pins.contains("clk"),
             pins: chosen.map(|(index, _)| 1 << index).sum(),
             follows_fetches: pins.contains("addr") || !inner.is_empty(),
@@ -101,7 +130,8 @@ impl Selection {
         let pins = Sample::names().enumerate().filter(|(index, _)| self.pins >> index & 1 == 1);
         all.extend(pins.map(|(_, (name, width))| Declaration::Signal(name, width.into())));
         let mut open: Vec<&str> = Vec::new();
-        for (path, &width) in &self.inner {
+        let of_logic = self.of_logic.iter().map(|it| (&it.name, &it.width));
+        for (path, &width) in self.inner.iter().chain(of_logic) {
             let mut scopes: Vec<&str> = path.split('.').collect();
             let name = scopes.pop().unwrap_or_default();
             let shared = open.iter().zip(&scopes).take_while(|(a, b)| a == b).count();

@@ -39,6 +39,7 @@ fn clocks(board: &Board) -> String {
         text += &port("ulpi_clk", CORE_MHZ.into());
     }
     text.extend(strobes(board).map(|strobe| port(strobe, 1000.0 / STROBE_NS)));
+    text.extend(board.logic_clocks().iter().map(|(name, mhz)| port(name, *mhz)));
     let net = INTERFACE_CLOCK.join(".");
     text + &format!(
         "FREQUENCY NET \"u_chip.{net}\" {INTERFACE_MHZ} MHz;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::part::Die;
 use super::{hold, io_registers};
 use crate::board::flow::Netlist;
-use crate::board::fx2_pins::IFCLK_PORT;
+use crate::fx2_pins::IFCLK_PORT;
 
 /// A column and a row.
 pub type Tile = (u32, u32);

@@ -45,7 +45,8 @@ pub fn script(top: &str) -> String {
         ("flags", UP_TO_5, format!("{FLAGS} {feeding} @registers {fed} %i")),
         ("flag_choice", UP_TO_4, format!("{FLAGS} {feeding} @moving %i")),
         ("fd_out", UP_TO_5, format!("{FD} {feeding} t:TRELLIS_DPR16X4 %co1:+[DO] {fed} %i")),
-        ("sloe", UP_TO_5, format!("w:pa2 {fed}")),
+        ("sloe", UP_TO_4, format!("w:pa2 {fed} w:*.u_slave.to_fd_drives {feeding} %i")),
+        ("fd_enable", UP_TO_4, format!("w:pa2 {fed}")),
         (
             "fd_address",
             UP_TO_6,

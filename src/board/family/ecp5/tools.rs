@@ -10,8 +10,8 @@ use super::part::Ecp5;
 use super::{anchors, hold, io_registers, synthesis};
 use crate::board::Board;
 use crate::board::flow::{Cost, Netlist, OpenTools, Programs, Resources};
-use crate::board::fx2_pins::IFCLK;
 use crate::board::timing::DeviceModel;
+use crate::fx2_pins::IFCLK;
 use crate::output::write_file;
 
 const CONFIGURATION_FILE: &str = "routed.config";

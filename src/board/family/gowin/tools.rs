@@ -56,12 +56,21 @@ impl OpenTools for Gowin {
         }
     }
 
-    fn prepare(&self, _: &Board, netlist: &mut Netlist, folder: &Path) -> Result<()> {
+    fn prepare(&self, board: &Board, netlist: &mut Netlist, folder: &Path) -> Result<()> {
         netlist.cells_mut().for_each(widen_lut);
         isolate_clock_buffers(netlist)?;
         netlist.rename("u_chip.clk", "core_clock")?;
-        let clock = format!("create_clock -period {CORE_NS:.3} [get_nets core_clock]\n");
-        write_file(&folder.join(CLOCKS_FILE), clock)
+        let clock = |net: &str, ns: f64| format!("create_clock -period {ns:.3} [get_nets {net}]\n");
+        let mut clocks = clock("core_clock", CORE_NS);
+        for (port, mhz) in board.logic_clocks() {
+            let buffer =
+                netlist.cells().find(|(_, it)| it["connections"]["I"] == *netlist.bits(&port));
+            if let Some(net) = buffer.map(|(_, it)| it["connections"]["O"].clone()) {
+                netlist.rename_net(&net, &format!("{port}_clock"));
+                clocks += &clock(&format!("{port}_clock"), 1000.0 / mhz);
+            }
+        }
+        write_file(&folder.join(CLOCKS_FILE), clocks)
     }
 
     fn part_arguments(&self, board: &Board) -> Vec<String> {

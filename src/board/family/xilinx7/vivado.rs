@@ -10,12 +10,15 @@ pub const SCRIPT: VendorScript =
 
 fn text(board: &Board) -> String {
     let macros = board.macros().into_iter().map(|name| format!(" \\\n    -verilog_define {name}"));
+    let is_system_verilog = board.logic.as_ref().is_some_and(|logic| logic.is_system_verilog);
+    let read =
+        |file| format!("read_verilog {}{file}\n", if is_system_verilog { "-sv " } else { "" });
     format!(
         r#"# Builds the bitstream: vivado -mode batch -source {FILE}
 # Written by `softfx2 build`. The project has no Vivado, and has never run this script.
 
 cd [file dirname [file normalize [info script]]]
-read_verilog {{{CHIP_FILE} {shell}}}
+{logic}read_verilog {{{CHIP_FILE} {shell}}}
 read_xdc {constraints}
 
 synth_design -top {top} -part {part}{macros}
@@ -33,6 +36,7 @@ foreach check {{-setup -hold}} {{
 }}
 write_bitstream -force {bitstream}
 "#,
+        logic = board.logic_files().iter().map(read).collect::<String>(),
         shell = board.shell_file(),
         constraints = board.constraints_file(),
         top = board.top_module(),

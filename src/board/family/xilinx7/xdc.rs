@@ -5,11 +5,11 @@ use rust_hdl_fpga_support::toolchains::vivado::generate_xdc;
 use crate::board::clocking::{CORE_NS, INTERFACE_NS, STROBE_NS};
 use crate::board::constraints::{INTERFACE_CLOCK, commented, placed_ports, sdc, strobes};
 use crate::board::file::{Board, ClockSource};
-use crate::board::fx2_pins::IFCLK;
 use crate::board::ports::{Port, Pull};
 use crate::board::timing::short_holds;
 use crate::board::ulpi_timing::UlpiTiming;
 use crate::cells::kernel::{Constraint, SignalType, SlewType};
+use crate::fx2_pins::IFCLK;
 
 /// In the I/O cell an input's register would have no way to gain hold time.
 const OUTPUT_REGISTERS: &str = "\
@@ -20,14 +20,19 @@ set_property IOB TRUE [get_cells {u_chip/u_usb/u_sie/u_link/outgoing_reg[*] u_ch
 pub fn text(board: &Board, heading: &str) -> String {
     let pins = generate_xdc(&placed_ports(board, electrical));
     let mut groups = vec!["{core ulpi_clk}", "{oscillator clk48}", "interface"];
-    groups.extend(strobes(board));
+    groups.extend(strobes(board).map(|port| -> &str { port }));
     groups.extend(board.has(IFCLK).then_some("{ifclk external_interface}"));
+    let logic_clocks = board.logic_clocks();
+    groups.extend(logic_clocks.iter().map(|(port, _)| &**port));
+    let is_own_clock = board.logic_drives_ifclk();
+    groups.retain(|group| *group != "interface" || !is_own_clock);
     let sections = [
         pins.trim_end().to_owned() + "\n",
         OUTPUT_REGISTERS.into(),
         board_clocks(board),
         pin_clock_constraints(&pin_clocks(board)),
-        sdc::interface_clock("u_chip/"),
+        logic_clocks.iter().map(|(port, mhz)| sdc::port_clock(port, *mhz)).collect(),
+        if is_own_clock { String::new() } else { sdc::interface_clock("u_chip/") },
         external_holds(board),
         sdc::asynchronous(&groups),
         sdc::ulpi_delays(UlpiTiming::of(&board.phy), "ulpi_clk", "ulpi_data[*]", "ulpi_data[*]"),

@@ -94,7 +94,11 @@ pub struct Fifo {
     first_is_last: Signal<Local, Bit>,
     /// The next transfer is its buffer's last.
     is_last: Signal<Local, Bit>,
+    can_write: Signal<Local, Bit>,
+    reads: Signal<Local, Bit>,
     moves: Signal<Local, Bit>,
+    write_closes: Signal<Local, Bit>,
+    closes_otherwise: Signal<Local, Bit>,
     closes: Signal<Local, Bit>,
     restarts: Signal<Local, Bit>,
 }
@@ -158,15 +162,21 @@ impl Logic for Fifo {
                 || self.setup.val().zero_length
                 || self.message.val().kind == MessageKind::ForcePacket);
 
-        // The brackets keep the strobes, which settle last, next to the result.
-        self.moves.next = (self.access.val().write
-            && (self.is_addressed.val() && self.is_ready.val() && self.setup.val().is_in))
-            || (self.access.val().read
-                && (self.is_addressed.val() && self.is_ready.val() && !self.setup.val().is_in));
-        self.closes.next = (self.moves.val() && self.step.val().closes_if_moved)
+        self.can_write.next =
+            self.is_addressed.val() && self.is_ready.val() && self.setup.val().is_in;
+        self.reads.next = self.access.val().read
+            && (self.is_addressed.val() && self.is_ready.val() && !self.setup.val().is_in);
+        // SLWR has the least time of all. So each of these is one gate on it, and on what has
+        // settled before it.
+        self.moves.next = (self.access.val().write && self.can_write.val()) || self.reads.val();
+        self.write_closes.next =
+            self.access.val().write && (self.can_write.val() && self.step.val().closes_if_moved);
+        self.closes_otherwise.next = (self.reads.val() && self.step.val().closes_if_moved)
             || ((self.is_addressed.val() && self.step.val().closes_anyway)
                 || (self.ends_open.val() && self.message.val().kind != MessageKind::DiscardPacket));
-        self.restarts.next = self.closes.val() || (self.ends_open.val() || self.is_cleared.val());
+        self.closes.next = self.write_closes.val() || self.closes_otherwise.val();
+        self.restarts.next = self.write_closes.val()
+            || (self.closes_otherwise.val() || (self.ends_open.val() || self.is_cleared.val()));
 
         if self.restarts.val() {
             self.low_offset.d.next = 0.into();
@@ -202,7 +212,7 @@ impl Logic for Fifo {
         self.next_block.endpoint.next = self.endpoint.val();
         self.next_block.setup.next = self.setup.val();
         self.next_block.slot.next = self.next_slot.first.val();
-        if self.closes.val() || !self.is_open.q.val() {
+        if self.write_closes.val() || (self.closes_otherwise.val() || !self.is_open.q.val()) {
             self.is_open.d.next = self.waiting.val().any();
             self.slot.d.next = self.next_slot.first.val();
             self.block.d.next = self.next_block.block.val();
@@ -276,7 +286,11 @@ impl Logic for Fifo {
         self.level.change.next.moves = self.moves.val();
         self.level.change.next.moves_two = self.step.val().moves_two;
         self.level.change.next.closes = self.closes.val();
-        self.level.change.next.restarts = self.restarts.val();
+        self.level.change.next.restarts = self.write_closes.val()
+            || (self.is_cleared.val()
+                || (self.setup.val().is_in
+                    && ((self.is_addressed.val() && self.step.val().closes_anyway)
+                        || self.ends_open.val())));
         self.level.change.next.is_cleared = self.is_cleared.val();
         self.level.change.next.has_bias = self.is_granted.val()
             || (self.has_message.val()

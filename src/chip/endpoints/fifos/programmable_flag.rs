@@ -14,7 +14,7 @@ pub struct LevelChange {
     pub moves_two: Bit,
     /// The open buffer closes.
     pub closes: Bit,
-    /// The place in the open buffer goes back to its start.
+    /// The count of bytes begins anew: with each IN buffer, and with a reset.
     pub restarts: Bit,
     /// The FIFO is being reset.
     pub is_cleared: Bit,
@@ -103,7 +103,7 @@ impl Logic for ProgrammableFlag {
                     != (self.change.val().moves && self.crosses.val());
             }
         }
-        if self.change.val().is_cleared || (self.change.val().restarts && self.is_in.val()) {
+        if self.change.val().restarts {
             self.moved.d.next = 0.into();
         } else if self.change.val().moves {
             self.moved.d.next = self.moved.q.val() + self.stride.val();

@@ -18,7 +18,7 @@ use super::flatten::{Body, Flattening, Pending, Place, cannot_simulate};
 use super::graph::{Graph, Operator};
 use super::vector::Vector;
 use super::{Target, Trigger, Update};
-use crate::export::lowered::{Net, NetId, Nets, Role, Scope, identifier};
+use crate::export::lowered::{Net, NetId, Nets, Role, Scope, identifier, literal_value};
 use execute::{Execution, Surroundings, Write};
 use syntax::{Declaration, Expression, Module, Process, Statement};
 
@@ -90,6 +90,7 @@ impl Cell {
                 width: fields.iter().map(|&net| nets[net].width).sum(),
                 nets: fields.to_vec(),
                 is_input: matches!(nets[fields[0]].role, Role::Input | Role::Parameter),
+                initial: literal_value(&member.value)?.to_u64_digits(),
                 is_signed: fields.len() == 1 && nets[fields[0]].is_signed,
                 ..Variable::default()
             });

@@ -89,6 +89,16 @@ impl Fx2Pin {
         self.name == name || self.aliases.iter().any(|alias| alias == name)
     }
 
+    /// With its other names, as in `PA6 (PKTEND)`.
+    pub fn full_name(&self) -> String {
+        let others = self.aliases.join(", ");
+        if others.is_empty() { self.name.clone() } else { format!("{} ({others})", self.name) }
+    }
+
+    pub fn is_open_drain(&self) -> bool {
+        self.output.is_none() && self.enable.is_some()
+    }
+
     /// The shell's port for it, which ends in `_n` where the chip's does.
     pub fn port_name(&self) -> String {
         let port = self.input.as_ref().or(self.output.as_ref());

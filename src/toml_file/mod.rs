@@ -1,6 +1,6 @@
-//! Reads a board file, and names the line of whatever is wrong with it.
+//! Reads a user's TOML file, and names the line of whatever is wrong with it.
 
-mod check;
+pub mod values;
 
 use std::fs::File;
 use std::io::Read;
@@ -9,25 +9,30 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use toml::Spanned;
 
-use super::file::Board;
 use crate::firmware::text;
-
-/// The version of the format that this release reads.
-const FORMAT: i64 = 1;
 
 /// Hundreds of times a real file. It keeps a wrong argument out of memory.
 const MAX_FILE_BYTES: usize = 1 << 20;
 
+/// One kind of file.
+pub struct Format {
+    /// As in "a board file".
+    pub kind: &'static str,
+    /// The version that this release reads.
+    pub version: i64,
+}
+
 /// What is wrong, and where in the text.
-struct Fault {
+pub struct Fault {
     span: Range<usize>,
-    cause: String,
+    pub cause: String,
 }
 
 impl Fault {
-    fn at<T>(value: &Spanned<T>, cause: impl Into<String>) -> Self {
+    pub fn at<T>(value: &Spanned<T>, cause: impl Into<String>) -> Self {
         Self { span: value.span(), cause: cause.into() }
     }
 }
@@ -54,29 +59,38 @@ impl From<toml::de::Error> for Fault {
     }
 }
 
-impl Board {
-    pub(super) fn read(path: &Path) -> Result<Self> {
-        let read = || {
-            let mut bytes = Vec::new();
-            File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-            Self::parse(&bytes)
-        };
+/// The file's bytes. If it has more than `most`, then one more than that.
+pub fn read_at_most(path: &Path, most: usize) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(most as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+}
+
+impl Format {
+    /// As [`parse`](Self::parse), with the file's name in the message.
+    pub fn read<T: DeserializeOwned, R>(
+        &self,
+        path: &Path,
+        check: impl FnOnce(T, &str) -> Result<R, Fault>,
+    ) -> Result<R> {
+        let read = || self.parse(&read_at_most(path, MAX_FILE_BYTES)?, check);
         read().map_err(|error| anyhow!("{}: {error}", path.display()))
     }
 
-    /// Parses the content of a board file.
-    ///
-    /// # Errors
-    ///
-    /// If it is faulty. The message has the line and the cause.
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
+    /// `check` gets the content, and the text that its spans are in.
+    pub fn parse<T: DeserializeOwned, R>(
+        &self,
+        bytes: &[u8],
+        check: impl FnOnce(T, &str) -> Result<R, Fault>,
+    ) -> Result<R> {
+        let kind = self.kind;
         ensure!(
             bytes.len() <= MAX_FILE_BYTES,
-            "the file is too large for a board file: over 1 MiB"
+            "the file is too large for a {kind} file: over 1 MiB"
         );
         let text = text::decode(bytes);
         ensure!(!text.is_empty(), "the file is empty");
-        Self::from_text(&text).map_err(|Fault { span, cause }| {
+        let checked = self.content(&text).and_then(|content| check(content, &text));
+        checked.map_err(|Fault { span, cause }| {
             // The cause may quote the file, which must not reach a terminal's escape sequences.
             let cause = cause.replace(char::is_control, "?");
             let line = line_at(&text, span.start);
@@ -84,24 +98,23 @@ impl Board {
         })
     }
 
-    fn from_text(text: &str) -> Result<Self, Fault> {
+    fn content<T: DeserializeOwned>(&self, text: &str) -> Result<T, Fault> {
         // The version comes first, since a later format's keys would all be unknown.
         #[derive(Deserialize)]
         struct Versioned {
             format: Spanned<i64>,
         }
         let Versioned { format } = toml::from_str(text)?;
-        if *format.get_ref() != FORMAT {
-            let cause = format!("this softfx2 reads format {FORMAT}, not {}", format.get_ref());
+        if *format.get_ref() != self.version {
+            let cause =
+                format!("this softfx2 reads format {}, not {}", self.version, format.get_ref());
             return Err(Fault::at(&format, cause));
         }
-        let board = toml::from_str(text)?;
-        check::board(&board, text)?;
-        Ok(board)
+        Ok(toml::from_str(text)?)
     }
 }
 
-fn line_at(text: &str, offset: usize) -> usize {
+pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 

@@ -1,7 +1,7 @@
-//! The strings of a board file.
+//! The strings of board files and logic files.
 //!
-//! Only [`Name`], [`Pin`], [`IoStandard`] and the part number reach generated files. Each is held
-//! to letters, digits and a joiner here, so no board file can add syntax to Verilog or Tcl.
+//! Only [`Name`], [`Pin`], [`IoStandard`], [`Identifier`] and the part number reach generated files. Each is held
+//! to letters, digits and a joiner here, so no file can add syntax to Verilog or Tcl.
 
 use std::ops::Deref;
 
@@ -11,7 +11,7 @@ use serde::Deserialize;
 macro_rules! checked_string {
     ($(#[$attribute:meta])* $type:ident, $check:ident) => {
         $(#[$attribute])*
-        #[derive(Clone, Debug, Deserialize, PartialEq, Eq, Hash)]
+        #[derive(Clone, Debug, Deserialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[serde(try_from = "String")]
         pub struct $type(String);
 
@@ -49,16 +49,41 @@ checked_string!(
     io_standard
 );
 checked_string!(
+    /// A name in Verilog that needs no escape.
+    Identifier,
+    identifier
+);
+checked_string!(
     /// Text for people.
     #[derive(Default)]
     Line,
     line
 );
 
+impl Name {
+    /// Whether `text` is this name, in any case and with any joiners.
+    pub fn is(&self, text: &str) -> bool {
+        let plain = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
+        plain(self) == plain(text)
+    }
+}
+
 impl Default for IoStandard {
     fn default() -> Self {
         Self("LVCMOS33".into())
     }
+}
+
+/// The FPGA's weak resistor on a pin.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum Pull {
+    #[serde(alias = "NONE")]
+    None,
+    #[serde(alias = "UP")]
+    Up,
+    #[serde(alias = "DOWN")]
+    Down,
 }
 
 type Checked = Result<String, &'static str>;
@@ -86,6 +111,12 @@ fn pin(text: &str) -> Checked {
 fn io_standard(text: &str) -> Checked {
     let rule = "is no I/O standard, such as \"LVCMOS33\"";
     is_word(text, "_").then(|| text.to_ascii_uppercase()).ok_or(rule)
+}
+
+fn identifier(text: &str) -> Checked {
+    let is_plain = text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+        && text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+    is_plain.then(|| text.to_owned()).ok_or("is no name in Verilog: use letters, digits and `_`")
 }
 
 fn line(text: &str) -> Checked {

@@ -6,9 +6,11 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
-use super::values::{IoStandard, Line, Name, Pin};
 use crate::board::family::Part;
-use crate::board::fx2_pins::Fx2Pin;
+use crate::fx2_pins::Fx2Pin;
+use crate::logic::Logic;
+pub use crate::toml_file::values::{IoStandard, Pin, Pull};
+use crate::toml_file::values::{Line, Name};
 
 /// An FPGA board with a ULPI PHY, as a board file that has passed every check describes it.
 #[derive(Debug, Deserialize)]
@@ -39,6 +41,9 @@ pub struct Board {
     pub(crate) holds: Vec<Hold>,
     #[serde(default, rename = "connector")]
     pub(crate) connectors: Vec<Connector>,
+    /// The user's, beside the chip.
+    #[serde(skip)]
+    pub(crate) logic: Option<Logic>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -96,18 +101,6 @@ impl ClockSource {
     pub fn is_phy(self) -> bool {
         self == Self::Phy
     }
-}
-
-/// The FPGA's weak resistor on a pin.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
-#[serde(rename_all = "lowercase")]
-pub enum Pull {
-    #[serde(alias = "NONE")]
-    None,
-    #[serde(alias = "UP")]
-    Up,
-    #[serde(alias = "DOWN")]
-    Down,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
@@ -168,6 +161,13 @@ impl Leds {
         ];
         all.into_iter().filter_map(|(meaning, pin)| Some((meaning, pin.as_ref()?)))
     }
+
+    /// Gives up those that are on one of `pins`.
+    pub fn release(&mut self, pins: &[&Pin]) {
+        for led in [&mut self.ready, &mut self.addressed, &mut self.high_speed, &mut self.running] {
+            led.take_if(|pin| pins.contains(&pin.get_ref()));
+        }
+    }
 }
 
 /// Pins at a fixed level.
@@ -220,6 +220,10 @@ impl Connector {
             self.pins.iter().map(|(signal, contact)| (&signal.get_ref().1, contact)).collect();
         contacts.sort_by_key(|(_, contact)| contact.pin.span().start);
         contacts
+    }
+
+    pub fn retain(&mut self, keep: impl Fn(&Fx2Pin, &Contact) -> bool) {
+        self.pins.retain(|signal, contact| keep(&signal.get_ref().1, contact));
     }
 }
 

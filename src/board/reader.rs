@@ -1,18 +1,40 @@
-//! The rules of a board file that go beyond a single string.
+//! Reads a board file, and checks the rules that go beyond a single string.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use toml::Spanned;
 
-use super::{Fault, line_at};
 use crate::board::clocking::CORE_NS;
 use crate::board::family::Part;
 use crate::board::file::{Board, Connector, Oscillator, Phy, PhyTiming, Regulators};
 use crate::board::ports;
 use crate::board::shell::LONGEST_SETTLING_MS;
 use crate::board::ulpi_timing::UlpiTiming;
+use crate::toml_file::{Fault, Format, line_at};
 
-pub fn board(board: &Board, text: &str) -> Result<(), Fault> {
+const FORMAT: Format = Format { kind: "board", version: 1 };
+
+impl Board {
+    pub(super) fn read(path: &Path) -> anyhow::Result<Self> {
+        FORMAT.read(path, Self::checked)
+    }
+
+    /// Parses the content of a board file.
+    ///
+    /// # Errors
+    ///
+    /// If it is faulty. The message has the line and the cause.
+    pub fn parse(bytes: &[u8]) -> anyhow::Result<Self> {
+        FORMAT.parse(bytes, Self::checked)
+    }
+
+    fn checked(self, text: &str) -> Result<Self, Fault> {
+        check(&self, text).map(|()| self)
+    }
+}
+
+fn check(board: &Board, text: &str) -> Result<(), Fault> {
     oscillator(&board.oscillator, &board.part)?;
     phy(&board.phy, &board.part)?;
     board.regulators.iter().try_for_each(regulators)?;

@@ -1,13 +1,12 @@
 //! A rust-hdl block whose ports and connections are chosen at run time.
 //!
-//! `#[hdl_gen]` fixes a block's ports when Rust is compiled, and a board file comes later. So the
+//! `#[hdl_gen]` fixes a block's ports when Rust is compiled, and board files come later. So the
 //! top of a shell builds the syntax tree that the macro would have built. It is only ever exported.
 
 use rust_hdl::prelude::ast::{
     VerilogExpression as Expression, VerilogOp, VerilogOpUnary, VerilogStatement,
 };
 
-use crate::board::ports::{Direction, Port};
 use crate::cells::kernel::*;
 
 /// A port whose width is no type parameter.
@@ -18,14 +17,22 @@ pub struct Terminal {
     pub constraints: Vec<PinConstraint>,
 }
 
-impl From<&Port> for Terminal {
-    fn from(port: &Port) -> Self {
-        let kind = match port.direction {
+/// The way of a port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Input,
+    Output,
+    Bidirectional,
+}
+
+impl Terminal {
+    pub fn new(name: impl Into<String>, direction: Direction, width: usize) -> Self {
+        let kind = match direction {
             Direction::Input => AtomKind::InputParameter,
             Direction::Output => AtomKind::OutputParameter,
             Direction::Bidirectional => AtomKind::InOutParameter,
         };
-        Self { name: port.name.clone(), kind, width: port.pins.len(), constraints: Vec::new() }
+        Self { name: name.into(), kind, width, constraints: Vec::new() }
     }
 }
 
@@ -72,8 +79,8 @@ pub struct Wiring {
     pub terminals: Vec<Terminal>,
     children: Vec<(String, Box<dyn Block>)>,
     connections: Vec<VerilogStatement>,
-    /// The name of the module, if another file holds it.
-    external: Option<String>,
+    /// What stands for the connections, in a cell or in a module of another file.
+    body: Option<Verilog>,
 }
 
 impl Wiring {
@@ -85,7 +92,13 @@ impl Wiring {
     pub fn external(block: &dyn Block, name: &str) -> Self {
         let mut ports = OwnPorts::default();
         block.accept(name, &mut ports);
-        Self { external: Some(name.into()), ..Self::new(ports.found) }
+        let body = Verilog::Blackbox(BlackBox { code: String::new(), name: name.into() });
+        Self { body: Some(body), ..Self::new(ports.found) }
+    }
+
+    /// A cell, whose module has `text` as its body.
+    pub fn cell(terminals: Vec<Terminal>, text: String) -> Self {
+        Self { body: Some(Verilog::Custom(text)), ..Self::new(terminals) }
     }
 
     pub fn add(&mut self, name: &str, block: impl Block + 'static) {
@@ -102,10 +115,7 @@ impl Logic for Wiring {
     fn update(&mut self) {}
 
     fn hdl(&self) -> Verilog {
-        match self.external.clone() {
-            Some(name) => Verilog::Blackbox(BlackBox { code: String::new(), name }),
-            None => Verilog::Combinatorial(self.connections.clone()),
-        }
+        self.body.clone().unwrap_or_else(|| Verilog::Combinatorial(self.connections.clone()))
     }
 }
 
