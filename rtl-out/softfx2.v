@@ -3487,6 +3487,7 @@ module softfx2_parallel_interface #(
     wire [15:0] gpif_to_fd_other;
     reg  [15:0] data_lag_early;
     wire [15:0] data_lag_late;
+    wire enable_lag_early;
     wire enable_lag_late;
 
     assign needs_clk48 = clock_select_needs_clk48;
@@ -3524,6 +3525,8 @@ module softfx2_parallel_interface #(
     // A mode whose master has been left out leaves the pins to the ports.
     assign is_slave = HAS_SLAVE && (ifconfig[REG_IFCONFIG_IFCFG +: 2] == MODE_SLAVE_FIFO);
     assign is_gpif = HAS_GPIF && (ifconfig[REG_IFCONFIG_IFCFG +: 2] == MODE_GPIF);
+    // With no multiplexer between them, each master's enable goes straight to the pins.
+    assign enable_lag_early = slave_to_fd_drives || (gpif_to_fd_drives && !is_slave);
 
     always @* begin
         access_data = data_in;
@@ -3724,7 +3727,7 @@ module softfx2_parallel_interface #(
     );
 
     softfx2_pin_lag_2 u_enable_lag (
-        .early(master_output_drives),
+        .early(enable_lag_early),
         .late(enable_lag_late)
     );
 endmodule
@@ -5834,7 +5837,7 @@ module softfx2_gpif_setting_registers (
     // They show a write in the clock after it.
     output wire [7:0] settings_wfselect,
     output wire settings_idledrv,
-    output wire [7:0] settings_idlectl,
+    output reg  [7:0] settings_idlectl,
     output wire [7:0] settings_ctlcfg,
     output wire [7:0] settings_readycfg,
     output wire [1:0] settings_holdtime,
@@ -5870,6 +5873,7 @@ module softfx2_gpif_setting_registers (
     localparam [15:0] REG_GPIFWFSELECT = 16'hE6C0;
     localparam [7:0] REG_GPIFWFSELECT_RESET = 8'hE4;
 
+    // With `idlectl` inverted, so that CTL5:0 are high from power-up, before the PHY gives a clock.
     reg  [7:0] gpif_wfselect = 8'd0;
     reg  gpif_idledrv = 1'b0;
     reg  [7:0] gpif_idlectl = 8'd0;
@@ -5889,7 +5893,6 @@ module softfx2_gpif_setting_registers (
 
     assign settings_wfselect = gpif_wfselect;
     assign settings_idledrv = gpif_idledrv;
-    assign settings_idlectl = gpif_idlectl;
     assign settings_ctlcfg = gpif_ctlcfg;
     assign settings_readycfg = gpif_readycfg;
     assign settings_holdtime = gpif_holdtime;
@@ -5903,12 +5906,17 @@ module softfx2_gpif_setting_registers (
     assign flow_settings_stbperiod = flow_stbperiod;
     assign data = bus_data;
 
+    always @* begin
+        settings_idlectl = gpif_idlectl;
+        settings_idlectl = ~gpif_idlectl;
+    end
+
     always @(posedge clock) begin
         if (bus_write) begin
             case (bus_address)
                 REG_GPIFWFSELECT: gpif_wfselect <= data;
                 REG_GPIFIDLECS: gpif_idledrv <= data[REG_GPIFIDLECS_IDLEDRV];
-                REG_GPIFIDLECTL: gpif_idlectl <= data;
+                REG_GPIFIDLECTL: gpif_idlectl <= ~data;
                 REG_GPIFCTLCFG: gpif_ctlcfg <= data;
                 REG_GPIFREADYCFG: gpif_readycfg <= data;
                 REG_GPIFHOLDAMOUNT: gpif_holdtime <= data[1:0];
@@ -5926,7 +5934,7 @@ module softfx2_gpif_setting_registers (
         if (reset) begin
             gpif_wfselect <= REG_GPIFWFSELECT_RESET;
             gpif_idledrv <= 1'b0;
-            gpif_idlectl <= REG_GPIFIDLECTL_RESET;
+            gpif_idlectl <= ~REG_GPIFIDLECTL_RESET;
             gpif_ctlcfg <= 8'd0;
             gpif_readycfg <= 8'd0;
             gpif_holdtime <= 2'd0;
@@ -8901,7 +8909,11 @@ module softfx2_fifo #(
     reg  first_is_last;
     // The next transfer is its buffer's last.
     reg  is_last;
+    wire can_write;
+    wire reads;
     wire moves;
+    wire write_closes;
+    wire closes_otherwise;
     wire closes;
     wire restarts;
 
@@ -8963,13 +8975,17 @@ module softfx2_fifo #(
     assign missing = setup_slots & ~granted & ~open;
     assign one_is_waiting = (waiting == 4'd1) || (waiting == 4'd2) || (waiting == 4'd4) || (waiting == 4'd8);
     assign has_begun = is_past_start || (|low_offset);
-    // The brackets keep the strobes, which settle last, next to the result.
-    assign moves = (access_write && (is_addressed && is_ready && setup_is_in))
-            || (access_read && (is_addressed && is_ready && !setup_is_in));
-    assign closes = (moves && step_closes_if_moved)
+    assign can_write = is_addressed && is_ready && setup_is_in;
+    assign reads = access_read && (is_addressed && is_ready && !setup_is_in);
+    // SLWR has the least time of all. So each of these is one gate on it, and on what has
+    // settled before it.
+    assign moves = (access_write && can_write) || reads;
+    assign write_closes = access_write && (can_write && step_closes_if_moved);
+    assign closes_otherwise = (reads && step_closes_if_moved)
             || ((is_addressed && step_closes_anyway)
             || (ends_open && (message_kind != MESSAGE_KIND_DISCARD_PACKET)));
-    assign restarts = closes || (ends_open || is_cleared);
+    assign closes = write_closes || closes_otherwise;
+    assign restarts = write_closes || (closes_otherwise || (ends_open || is_cleared));
     // Firmware's end waits a clock if the master closes a buffer or commits one at this edge.
     assign held_lose = (is_addressed && step_releases) || (is_asked && held_has_any && !closes);
 
@@ -9017,7 +9033,7 @@ module softfx2_fifo #(
         end
         // Grants come in the ring's order, and an idle FIFO opens one before the next can arrive.
         // So the oldest is the next round the ring, even if empty buffers have passed it by.
-        if (closes || !is_open) begin
+        if (write_closes || (closes_otherwise || !is_open)) begin
             is_open <= |waiting;
             slot <= next_slot_first;
             block <= next_block_block;
@@ -9032,7 +9048,7 @@ module softfx2_fifo #(
             else if (moves) is_blocked <= setup_flags_early && !(|waiting) && step_next_is_last;
             else if (is_open) is_blocked <= setup_flags_early && !(|waiting) && is_last;
             else is_blocked <= !(|waiting) || (setup_flags_early && one_is_waiting && is_last);
-            has_all <= !closes && !(moves && setup_is_in) && (!(|missing) && !(has_begun && setup_is_in));
+            has_all <= !(closes || (moves && setup_is_in) || ((|missing) || (has_begun && setup_is_in)));
         end
         warned <= is_blocked && setup_flags_early;
     end
@@ -9127,7 +9143,8 @@ module softfx2_fifo #(
         .change_moves(moves),
         .change_moves_two(step_moves_two),
         .change_closes(closes),
-        .change_restarts(restarts),
+        .change_restarts(write_closes
+                || (is_cleared || (setup_is_in && ((is_addressed && step_closes_anyway) || ends_open)))),
         .change_is_cleared(is_cleared),
         .change_has_bias(is_granted
                 || (has_message
@@ -9218,7 +9235,7 @@ module softfx2_programmable_flag (
             if (change_closes && is_in) raised <= closed_margin[3] != at_least;
             else raised <= (margin[14] != at_least) != (change_moves && crosses);
         end
-        if (change_is_cleared || (change_restarts && is_in)) moved <= 15'd0;
+        if (change_restarts) moved <= 15'd0;
         else if (change_moves) moved <= moved + stride;
         if (change_is_cleared && !is_in) inverse_bias <= 15'd0;
         else if (change_has_bias) inverse_bias <= ~new_bias;
@@ -17421,13 +17438,13 @@ module softfx2_sie (
     );
 
     softfx2_bus_state #(
-        .PHY_STARTUP(12'h57F),
-        .HIGH_SPEED_IDLE(12'hB10),
-        .LINE_SETTLE(12'hBC),
-        .FULL_SPEED_IDLE(12'hB10),
-        .CHIRP_DELAY(12'd4),
-        .CHIRP(12'h57F),
-        .CHIRP_WAIT(12'h57F)
+        .PHY_STARTUP(12'hE8C),
+        .HIGH_SPEED_IDLE(12'h1AE),
+        .LINE_SETTLE(12'h1F3),
+        .FULL_SPEED_IDLE(12'h1AE),
+        .CHIRP_DELAY(12'hA),
+        .CHIRP(12'hE8C),
+        .CHIRP_WAIT(12'hE8C)
     ) u_bus_state (
         .clock(clock),
         .reset(reset),
@@ -18358,8 +18375,8 @@ module softfx2_bus_state #(
     localparam [2:0] TEST_MODE_OFF = 3'd0;
 
     reg  [3:0] phase = 4'd0;
-    // Stands still in the phases that can last for ever.
-    reg  [17:0] timer = 18'd0;
+    // The clocks of the present unit. It stands still in the phases that can last for ever.
+    reg  [5:0] fraction = 6'd0;
     reg  expired = 1'b0;
     reg  [1:0] previous_line = 2'd0;
     reg  [7:0] steady_for = 8'd0;
@@ -18382,6 +18399,9 @@ module softfx2_bus_state #(
     reg  reset_begins;
     reg  restart_timer;
     reg  [3:0] following;
+
+    reg  timer_restart;
+    wire [11:0] timer_reading;
 
     assign status_online = flags_online;
     assign status_high_speed = flags_high_speed;
@@ -18546,6 +18566,11 @@ module softfx2_bus_state #(
         else if (!connect && phy_enable) following = BUS_PHASE_DETACHED;
     end
 
+    always @* begin
+        timer_restart = 1'b0;
+        if ((following != phase) || restart_timer || reset) timer_restart = 1'b1;
+    end
+
     always @(posedge clock) begin
         previous_line <= received_line;
         // The line means something else in each of the PHY's modes, so a change of mode starts the
@@ -18582,10 +18607,10 @@ module softfx2_bus_state #(
             end
         end
         phase <= following;
-        timer <= timer + 18'd1;
-        expired <= timer[17:6] == limit;
+        fraction <= fraction + 6'd1;
+        expired <= timer_reading == limit;
         if ((following != phase) || restart_timer || reset) begin
-            timer <= 18'd0;
+            fraction <= 6'd0;
             expired <= 1'b0;
         end
         flags_reset <= reset_begins;
@@ -18597,6 +18622,41 @@ module softfx2_bus_state #(
             PHY_MODE_HIGH_SPEED: flags_active <= received_active || (received_line != LINE_SE0);
             default: flags_active <= received_active || (received_line != LINE_J);
         endcase
+    end
+
+    softfx2_stopwatch_2 #(
+        .TAPS(12'h829)
+    ) u_timer (
+        .clock(clock),
+        .restart(timer_restart),
+        .counts(&fraction),
+        .reading(timer_reading)
+    );
+endmodule
+
+// Counts up to 2^N - 2 as a linear-feedback shift register: one LUT, where a binary counter has
+// one or more for each bit.
+//
+// Its readings are in no numerical order. Compare them for equality, with [`Self::after`].
+module softfx2_stopwatch_2 #(
+    parameter [11:0] TAPS = 12'd0
+) (
+    // Any clock.
+    input  wire clock,
+    // Back to the start. It wins over `counts`.
+    input  wire restart,
+    // This clock is counted.
+    input  wire counts,
+    // Straight from flip-flops.
+    output wire [11:0] reading
+);
+    reg  [11:0] state = 12'd0;
+
+    assign reading = state;
+
+    always @(posedge clock) begin
+        if (restart) state <= 12'd0;
+        else if (counts) state <= {state[10:0], !(^(state & TAPS))};
     end
 endmodule
 
@@ -19082,7 +19142,9 @@ module softfx2_boot_loader #(
         finished <= reader_finished && !reset;
     end
 
-    softfx2_eeprom_reader u_reader (
+    softfx2_eeprom_reader #(
+        .PATIENCE(18'h11B2C)
+    ) u_reader (
         .clock(clock),
         .reset(reset),
         .orders_control(reader_orders_control),
@@ -19271,7 +19333,9 @@ endmodule
 //
 // It gives up after 16 such tries, on a missing acknowledge, a later bus error, a step that takes
 // 4 ms, and after 32 KB, more than any image needs.
-module softfx2_eeprom_reader (
+module softfx2_eeprom_reader #(
+    parameter [17:0] PATIENCE = 18'd0
+) (
     // The core clock.
     input  wire clock,
     // RESET#.
@@ -19322,13 +19386,14 @@ module softfx2_eeprom_reader (
     reg  ordered = 1'b0;
     reg  is_large = 1'b0;
     reg  found = 1'b0;
-    reg  [18:0] waited = 19'd0;
     reg  [15:0] steps = 16'd0;
 
     wire is_stop;
     wire is_read;
     wire is_write;
     wire completes;
+
+    wire [17:0] waited_reading;
 
     assign orders_control = !ordered;
     assign orders_stop = is_stop;
@@ -19366,10 +19431,8 @@ module softfx2_eeprom_reader (
 
     always @(posedge clock) begin
         ordered <= !completes;
-        if (!finished) waited <= waited + 19'd1;
         if ((step == READ_STEP_READ) && !ordered && enough) step <= READ_STEP_READ_LAST;
         if (completes) begin
-            waited <= 19'd0;
             steps <= steps + 16'd1;
             case (step)
                 READ_STEP_PROBE: begin
@@ -19405,15 +19468,49 @@ module softfx2_eeprom_reader (
                 if ((step == READ_STEP_PROBE) && !steps[4]) step <= READ_STEP_PROBE;
             end
         end
-        if (waited[18]) step <= READ_STEP_FINISHED;
+        if (waited_reading == PATIENCE) step <= READ_STEP_FINISHED;
         if (reset) begin
             step <= READ_STEP_PROBE;
             ordered <= 1'b0;
             is_large <= 1'b0;
             found <= 1'b0;
-            waited <= 19'd0;
             steps <= 16'd0;
         end
+    end
+
+    softfx2_stopwatch #(
+        .TAPS(18'h20400)
+    ) u_waited (
+        .clock(clock),
+        .restart(completes || reset),
+        .counts(!finished),
+        .reading(waited_reading)
+    );
+endmodule
+
+// Counts up to 2^N - 2 as a linear-feedback shift register: one LUT, where a binary counter has
+// one or more for each bit.
+//
+// Its readings are in no numerical order. Compare them for equality, with [`Self::after`].
+module softfx2_stopwatch #(
+    parameter [17:0] TAPS = 18'd0
+) (
+    // Any clock.
+    input  wire clock,
+    // Back to the start. It wins over `counts`.
+    input  wire restart,
+    // This clock is counted.
+    input  wire counts,
+    // Straight from flip-flops.
+    output wire [17:0] reading
+);
+    reg  [17:0] state = 18'd0;
+
+    assign reading = state;
+
+    always @(posedge clock) begin
+        if (restart) state <= 18'd0;
+        else if (counts) state <= {state[16:0], !(^(state & TAPS))};
     end
 endmodule
 

@@ -172,7 +172,9 @@ module softfx2_board_genesys2 (
         .reset(relock_reset)
     );
 
-    softfx2_board_genesys2_start_up u_start_up (
+    softfx2_board_genesys2_start_up #(
+        .WAIT(13'hA99)
+    ) u_start_up (
         .clock(pll_clk48),
         .allowed(pll_locked && reset_n),
         .phy_runs(start_up_phy_runs),
@@ -502,7 +504,9 @@ endmodule
 //
 // A new bitstream does not power-cycle the PHY, so it needs this pulse. The pulse is timed from
 // the board's oscillator, because a PHY that supplies the core's clock stops it in reset.
-module softfx2_board_genesys2_start_up (
+module softfx2_board_genesys2_start_up #(
+    parameter [12:0] WAIT = 13'd0
+) (
     // 48 MHz from the oscillator.
     input  wire clock,
     // Asynchronous. While it is low, both are in reset.
@@ -512,29 +516,72 @@ module softfx2_board_genesys2_start_up (
     // Straight from a flip-flop.
     output wire chip_runs
 );
-    reg  [13:0] elapsed = 14'd0;
     reg  phy_released = 1'b0;
+    reg  chip_released = 1'b0;
 
+    reg  elapsed_restart;
+    wire [12:0] elapsed_reading;
     wire allowance_synced;
 
     assign phy_runs = phy_released;
-    assign chip_runs = elapsed[13];
+    assign chip_runs = chip_released;
+
+    always @* begin
+        elapsed_restart = 1'b0;
+        if (!allowance_synced) elapsed_restart = 1'b1;
+        else if (elapsed_reading == WAIT) elapsed_restart = 1'b1;
+    end
 
     always @(posedge clock) begin
         if (!allowance_synced) begin
-            elapsed <= 14'd0;
             phy_released <= 1'b0;
-        end else if (!chip_runs) begin
-            elapsed <= elapsed + 14'd1;
-            phy_released <= elapsed[12];
+            chip_released <= 1'b0;
+        end else if (elapsed_reading == WAIT) begin
+            phy_released <= 1'b1;
+            chip_released <= phy_released;
         end
     end
+
+    softfx2_board_genesys2_stopwatch #(
+        .TAPS(13'h100D)
+    ) u_elapsed (
+        .clock(clock),
+        .restart(elapsed_restart),
+        .counts(!chip_released),
+        .reading(elapsed_reading)
+    );
 
     softfx2_board_genesys2_synchronizer u_allowance (
         .clock(clock),
         .raw(allowed),
         .synced(allowance_synced)
     );
+endmodule
+
+// Counts up to 2^N - 2 as a linear-feedback shift register: one LUT, where a binary counter has
+// one or more for each bit.
+//
+// Its readings are in no numerical order. Compare them for equality, with [`Self::after`].
+module softfx2_board_genesys2_stopwatch #(
+    parameter [12:0] TAPS = 13'd0
+) (
+    // Any clock.
+    input  wire clock,
+    // Back to the start. It wins over `counts`.
+    input  wire restart,
+    // This clock is counted.
+    input  wire counts,
+    // Straight from flip-flops.
+    output wire [12:0] reading
+);
+    reg  [12:0] state = 13'd0;
+
+    assign reading = state;
+
+    always @(posedge clock) begin
+        if (restart) state <= 13'd0;
+        else if (counts) state <= {state[11:0], !(^(state & TAPS))};
+    end
 endmodule
 
 // Resets a PLL for 21 us in every 683 us until it has locked.

@@ -70,9 +70,9 @@ fn cynthion_builds_within_its_budget_of_area_and_time() {
     println!("{notes}{}", text("area.txt"));
     let result: Value = serde_json::from_str(&printed).unwrap();
     let figure = |pointer| result.pointer(pointer).and_then(Value::as_f64).unwrap();
-    assert!(figure("/fmax_mhz/core") >= 60.0 && figure("/fmax_mhz/interface") >= 48.0);
-    assert!((10.0..=16.0).contains(&figure("/bram")));
-    assert!((1000.0..=9000.0).contains(&figure("/lut4")));
+    assert!(figure("/fmax_mhz/core") >= 70.0 && figure("/fmax_mhz/interface") >= 48.0);
+    assert!((10.0..=17.0).contains(&figure("/bram")));
+    assert!((1000.0..=7500.0).contains(&figure("/lut4")));
 
     let bitstream = fs::read(result["bitstream"].as_str().unwrap()).unwrap();
     assert!(String::from_utf8_lossy(&bitstream[..64]).contains("LFE5U-12F-6CABGA256"));
@@ -93,6 +93,7 @@ fn cynthion_builds_within_its_budget_of_area_and_time() {
     for group in ["ulpi", "internal-ifclk", "external-ifclk", "asynchronous"] {
         let rows = result["pins"].as_array().unwrap().iter().filter(|row| row["group"] == group);
         let least = rows.map(|row| row["slack_ns"].as_f64().unwrap()).reduce(f64::min).unwrap();
+        assert!(least >= 0.0 || !["ulpi", "internal-ifclk"].contains(&group), "{group}: {least}");
         let warning =
             notes.lines().find(|line| line.starts_with(&format!("warning: the {group} pins")));
         assert_eq!(

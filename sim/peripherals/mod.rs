@@ -11,6 +11,7 @@ mod models;
 mod options;
 pub mod ports;
 pub mod power;
+mod power_up;
 pub mod probe;
 pub mod timer2;
 pub mod timers;

@@ -116,7 +116,7 @@ impl Lowering<'_> {
                 self.replace(whole, index, bit)?
             }
             Expression::Unary(VerilogOpUnary::Neg, inner) => self.negated(inner, expected)?,
-            Expression::Signed(inner) => return self.to_signed(inner, expected),
+            Expression::Signed(inner) => return self.signed_cast(inner, expected),
             Expression::Unsigned(inner) => return self.operand(inner, expected),
         }))
     }

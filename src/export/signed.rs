@@ -44,7 +44,7 @@ impl Lowering<'_> {
     }
 
     /// `signed_cast`, `signed_bit_cast` and `to_signed_bits`, which the tree does not tell apart.
-    pub fn to_signed(&mut self, inner: &Expression, expected: Option<usize>) -> Result<Operand> {
+    pub fn signed_cast(&mut self, inner: &Expression, expected: Option<usize>) -> Result<Operand> {
         if !self.is_signed(inner) || is_number(inner) {
             return self.operand(inner, expected);
         }

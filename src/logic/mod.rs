@@ -63,6 +63,11 @@ impl Logic {
         self.sources.files(purpose)
     }
 
+    /// Writes the copies that a simulation reads into its memories.
+    pub fn keep_memories(&self) -> Result<()> {
+        self.sources.keep_memories()
+    }
+
     /// Those that a tool is to read, in order.
     pub fn source_paths(&self) -> Vec<String> {
         self.sources.paths_to_read()

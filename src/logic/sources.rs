@@ -10,7 +10,9 @@ use anyhow::{Context, Result, ensure};
 
 use super::Purpose;
 use super::tokens::{quoted, tokens, unused_modules};
+use crate::cache;
 use crate::firmware::text;
+use crate::output::OutputFiles;
 use crate::toml_file::read_at_most;
 
 /// Where the copies go.
@@ -48,6 +50,13 @@ struct File {
     text: String,
     /// The strings in it that name another of the files.
     references: Vec<(Range<usize>, usize)>,
+}
+
+impl File {
+    /// Where a simulation finds a memory's content as it starts, from any folder.
+    fn kept_copy(&self) -> Result<PathBuf> {
+        Ok(cache::folder()?.join("memories").join(cache::checksum(self.text.as_bytes())))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -110,6 +119,16 @@ impl Sources {
         macros.into_iter().chain(self.files.iter().map(copy)).collect()
     }
 
+    /// Writes the copies that a simulation reads into its memories.
+    pub fn keep_memories(&self) -> Result<()> {
+        let mut written = OutputFiles::default();
+        for file in self.files.iter().filter(|file| file.role == Role::Data) {
+            // Verilator drops a last value that no white space follows.
+            written.write(&file.kept_copy()?, file.text.clone() + "\n")?;
+        }
+        written.commit()
+    }
+
     pub fn paths_to_read(&self) -> Vec<String> {
         let sources = self.files.iter().filter(|it| it.role == Role::Source).map(|it| &*it.copy);
         let macros = (!self.macros.is_empty()).then_some(MACROS_FILE);
@@ -122,9 +141,8 @@ impl Sources {
             Constant::Number(text) => text.clone(),
             Constant::Text(text) => quoted(text),
             Constant::File(index) => match &self.files[*index] {
-                // A simulation opens it as it starts, from any folder.
-                File { role: Role::Data, real_path, .. } if purpose == Purpose::Simulation => {
-                    quoted(&real_path.to_string_lossy())
+                file @ File { role: Role::Data, .. } if purpose == Purpose::Simulation => {
+                    quoted(&file.kept_copy().unwrap_or_default().to_string_lossy())
                 }
                 file => quoted(&file.copy),
             },

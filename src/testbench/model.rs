@@ -74,6 +74,7 @@ pub trait PinModel: Any {
     }
 }
 
+#[deny(clippy::missing_trait_methods)]
 impl PinModel for Box<dyn PinModel> {
     fn start(&mut self, pins: &mut Pins) -> Result<()> {
         (**self).start(pins)
@@ -101,6 +102,14 @@ impl PinModel for Box<dyn PinModel> {
 
     fn finish(&mut self) -> Result<()> {
         (**self).finish()
+    }
+
+    fn alarm(&mut self, pins: &mut Pins) -> Result<()> {
+        (**self).alarm(pins)
+    }
+
+    fn reads_back_others(&self) -> bool {
+        (**self).reads_back_others()
     }
 
     fn needs(&self) -> Needs {

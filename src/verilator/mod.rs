@@ -14,6 +14,7 @@ use std::thread;
 use anyhow::{Context, Result, anyhow, ensure};
 use libloading::Library;
 
+use crate::cache::checksum;
 use crate::output::OutputFiles;
 
 const BUILT: &str = "model.so";
@@ -147,11 +148,6 @@ impl Toolchain {
         run(compiler().args(["-shared", "hot.o", "cold.o", "-o", BUILT]))?;
         Ok(())
     }
-}
-
-fn checksum(bytes: &[u8]) -> String {
-    static CRC: crc::Crc<u128> = crc::Crc::<u128>::new(&crc::CRC_82_DARC);
-    format!("{:021x}", CRC.checksum(bytes))
 }
 
 /// Loading a library that has been cut short could crash the process.

@@ -16,7 +16,7 @@ use anyhow::{Context, Result};
 use super::file::{Active, Board, ClockSource, Regulators};
 use super::ports;
 use crate::cells::{ClockBuffer, Synchronizer};
-use crate::chip::{ChipOptions, Softfx2};
+use crate::chip::Softfx2;
 use crate::export;
 use crate::fx2_pins::{Fx2Pin, PortBit, RESET};
 use crate::logic::Purpose;
@@ -165,7 +165,7 @@ impl Shell<'_> {
     }
 
     fn chip(&mut self) {
-        let chip = Box::new(Softfx2::new(&ChipOptions::default()));
+        let chip = Box::new(Softfx2::default());
         self.top.add("chip", Wiring::external(&*chip, "softfx2"));
         self.top.drive("chip.clk", self.core_clock());
         self.top.drive("chip.clk48", wire("pll.clk48"));

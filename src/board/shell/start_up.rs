@@ -1,13 +1,16 @@
 //! The order in which the PHY and the chip leave reset.
 
+use smart_default::SmartDefault;
+
 use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
+use crate::chip::Stopwatch;
 
 /// Resets the PHY for 85 us, and the chip for 85 us more.
 ///
 /// A new bitstream does not power-cycle the PHY, so it needs this pulse. The pulse is timed from
 /// the board's oscillator, because a PHY that supplies the core's clock stops it in reset.
-#[derive(LogicBlock, Default)]
+#[derive(LogicBlock, SmartDefault)]
 pub struct StartUp {
     /// 48 MHz from the oscillator.
     pub clock: Signal<In, Clock>,
@@ -18,27 +21,35 @@ pub struct StartUp {
     /// Straight from a flip-flop.
     pub chip_runs: Signal<Out, Bit>,
 
-    elapsed: DFF<Bits<14>>,
     phy_released: DFF<Bit>,
+    chip_released: DFF<Bit>,
+    elapsed: Stopwatch<13>,
+    #[default(Stopwatch::after(4_095))]
+    wait: Parameter<Bits<13>>,
     allowance: Synchronizer<Bit>,
 }
 
 impl Logic for StartUp {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, elapsed, phy_released);
+        dff_setup!(self, clock, phy_released, chip_released);
+        clock!(self, clock, elapsed);
         self.allowance.clock.next = self.clock.val();
         self.allowance.raw.next = self.allowed.val();
 
         self.phy_runs.next = self.phy_released.q.val();
-        self.chip_runs.next = self.elapsed.q.val().get_bit(13);
+        self.chip_runs.next = self.chip_released.q.val();
 
+        self.elapsed.counts.next = !self.chip_released.q.val();
+        self.elapsed.restart.next = false;
         if !self.allowance.synced.val() {
-            self.elapsed.d.next = 0.into();
+            self.elapsed.restart.next = true;
             self.phy_released.d.next = false;
-        } else if !self.chip_runs.val() {
-            self.elapsed.d.next = self.elapsed.q.val() + 1;
-            self.phy_released.d.next = self.elapsed.q.val().get_bit(12);
+            self.chip_released.d.next = false;
+        } else if self.elapsed.reading.val() == self.wait.val() {
+            self.elapsed.restart.next = true;
+            self.phy_released.d.next = true;
+            self.chip_released.d.next = self.phy_released.q.val();
         }
     }
 }

@@ -1,7 +1,11 @@
 //! Finds the boot EEPROM and reads it from its first byte.
 
+use std::time::Duration;
+
 use crate::cells::kernel::*;
 use crate::chip::peripherals::{I2cOrders, I2cStatus};
+use crate::chip::stopwatch::Stopwatch;
+use crate::chip::timers::clocks;
 
 constants! {
     /// I2C address bytes. A part at the odd address takes two address bytes.
@@ -59,8 +63,9 @@ pub struct EepromReader {
     ordered: DFF<Bit>,
     is_large: DFF<Bit>,
     found: DFF<Bit>,
-    waited: DFF<Bits<19>>,
     steps: DFF<Bits<16>>,
+    waited: Stopwatch<18>,
+    patience: Parameter<Bits<18>>,
     is_stop: Signal<Local, Bit>,
     is_read: Signal<Local, Bit>,
     is_write: Signal<Local, Bit>,
@@ -70,14 +75,19 @@ pub struct EepromReader {
 impl EepromReader {
     /// If it is left out, it has always finished.
     pub fn new() -> Self {
-        Self { finished: Signal::new_with_default(true), ..Self::default() }
+        Self {
+            finished: Signal::new_with_default(true),
+            patience: Stopwatch::after(clocks(Duration::from_micros(4_350))),
+            ..Self::default()
+        }
     }
 }
 
 impl Logic for EepromReader {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, step, ordered, is_large, found, waited, steps);
+        dff_setup!(self, clock, step, ordered, is_large, found, steps);
+        clock!(self, clock, waited);
         self.finished.next = self.step.q.val() == ReadStep::Finished;
         self.address_bytes.next = bits_of::<2>(self.found.q.val() && !self.is_large.q.val())
             .replace_bit(1, self.found.q.val() && self.is_large.q.val());
@@ -119,14 +129,12 @@ impl Logic for EepromReader {
             self.ordered.q.val() && self.status.val().done && !self.status.val().stop;
         self.valid.next = self.completes.val() && self.step.q.val() == ReadStep::Read;
         self.ordered.d.next = !self.completes.val();
-        if !self.finished.val() {
-            self.waited.d.next = self.waited.q.val() + 1;
-        }
+        self.waited.counts.next = !self.finished.val();
+        self.waited.restart.next = self.completes.val() || self.reset.val();
         if self.step.q.val() == ReadStep::Read && !self.ordered.q.val() && self.enough.val() {
             self.step.d.next = ReadStep::ReadLast;
         }
         if self.completes.val() {
-            self.waited.d.next = 0.into();
             self.steps.d.next = self.steps.q.val() + 1;
             match self.step.q.val() {
                 ReadStep::Probe => {
@@ -177,7 +185,7 @@ impl Logic for EepromReader {
                 }
             }
         }
-        if self.waited.q.val().get_bit(18) {
+        if self.waited.reading.val() == self.patience.val() {
             self.step.d.next = ReadStep::Finished;
         }
 
@@ -186,7 +194,6 @@ impl Logic for EepromReader {
             self.ordered.d.next = false;
             self.is_large.d.next = false;
             self.found.d.next = false;
-            self.waited.d.next = 0.into();
             self.steps.d.next = 0.into();
         }
     }

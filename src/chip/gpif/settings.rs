@@ -41,6 +41,7 @@ pub struct GpifSettingRegisters {
     /// Likewise.
     pub flow_settings: Signal<Out, FlowSettings>,
 
+    /// With `idlectl` inverted, so that CTL5:0 are high from power-up, before the PHY gives a clock.
     gpif: DFF<GpifSettings>,
     flow: DFF<FlowSettings>,
     data: Signal<Local, Bits<8>>,
@@ -51,6 +52,7 @@ impl Logic for GpifSettingRegisters {
     fn update(&mut self) {
         dff_setup!(self, clock, gpif, flow);
         self.settings.next = self.gpif.q.val();
+        self.settings.next.idlectl = !self.gpif.q.val().idlectl;
         self.flow_settings.next = self.flow.q.val();
         self.data.next = self.bus.val().data;
         if self.bus.val().write {
@@ -59,7 +61,7 @@ impl Logic for GpifSettingRegisters {
                 reg::GPIFIDLECS => {
                     self.gpif.d.next.idledrv = self.data.val().get_bit(reg::GPIFIDLECS::IDLEDRV)
                 }
-                reg::GPIFIDLECTL => self.gpif.d.next.idlectl = self.data.val(),
+                reg::GPIFIDLECTL => self.gpif.d.next.idlectl = !self.data.val(),
                 reg::GPIFCTLCFG => self.gpif.d.next.ctlcfg = self.data.val(),
                 reg::GPIFREADYCFG => self.gpif.d.next.readycfg = self.data.val(),
                 reg::GPIFHOLDAMOUNT => self.gpif.d.next.holdtime = bits_of::<2>(self.data.val()),
@@ -77,7 +79,7 @@ impl Logic for GpifSettingRegisters {
         if self.reset.val() {
             self.gpif.d.next.wfselect = reg::GPIFWFSELECT::RESET.to_bits();
             self.gpif.d.next.idledrv = false;
-            self.gpif.d.next.idlectl = reg::GPIFIDLECTL::RESET.to_bits();
+            self.gpif.d.next.idlectl = !reg::GPIFIDLECTL::RESET.to_bits::<8>();
             self.gpif.d.next.ctlcfg = 0.into();
             self.gpif.d.next.readycfg = 0.into();
             self.gpif.d.next.holdtime = 0.into();

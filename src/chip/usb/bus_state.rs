@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::utmi::{PhyMode, Received, Transmit, line};
 use crate::cells::kernel::*;
+use crate::chip::stopwatch::Stopwatch;
 use crate::chip::timers::{UsbTimers, clocks};
 
 constants! {
@@ -19,7 +20,7 @@ const CHIRP_DELAY: Duration = Duration::from_micros(4);
 
 /// The long timers count units of 64 clocks.
 fn units(time: Duration) -> Parameter<Bits<12>> {
-    Parameter::new(clocks(time).div_ceil(64).to_bits())
+    Stopwatch::after(clocks(time).div_ceil(64))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
@@ -103,14 +104,15 @@ pub struct BusState {
     pub transmit: Signal<Out, Transmit>,
 
     phase: DFF<BusPhase>,
-    /// Stands still in the phases that can last for ever.
-    timer: DFF<Bits<18>>,
+    /// The clocks of the present unit. It stands still in the phases that can last for ever.
+    fraction: DFF<Bits<6>>,
     expired: DFF<Bit>,
     previous_line: DFF<Bits<2>>,
     steady_for: DFF<Bits<8>>,
     host_chirps: DFF<Bits<3>>,
     flags: DFF<BusStatus>,
 
+    timer: Stopwatch<12>,
     phy_startup: Parameter<Bits<12>>,
     high_speed_idle: Parameter<Bits<12>>,
     line_settle: Parameter<Bits<12>>,
@@ -148,8 +150,9 @@ impl BusState {
 impl Logic for BusState {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, phase, timer, expired, previous_line, steady_for, host_chirps);
+        dff_setup!(self, clock, phase, fraction, expired, previous_line, steady_for, host_chirps);
         dff_setup!(self, clock, flags);
+        clock!(self, clock, timer);
         self.status.next = self.flags.q.val();
         self.phy_enable.next = self.phase.q.val() != BusPhase::PhyStartup;
 
@@ -314,13 +317,16 @@ impl Logic for BusState {
         }
         self.phase.d.next = self.following.val();
 
-        self.timer.d.next = self.timer.q.val() + 1;
-        self.expired.d.next = self.timer.q.val().get_bits::<12>(6) == self.limit.val();
+        self.fraction.d.next = self.fraction.q.val() + 1;
+        self.timer.counts.next = self.fraction.q.val().all();
+        self.timer.restart.next = false;
+        self.expired.d.next = self.timer.reading.val() == self.limit.val();
         if self.following.val() != self.phase.q.val()
             || self.restart_timer.val()
             || self.reset.val()
         {
-            self.timer.d.next = 0.into();
+            self.fraction.d.next = 0.into();
+            self.timer.restart.next = true;
             self.expired.d.next = false;
         }
 

@@ -57,6 +57,7 @@ pub struct Variable {
 impl Instance {
     /// Only with `shows_signals` has it any [`variables`](Self::variables). That costs speed.
     pub fn new(tools: &Toolchain, logic: &Logic, shows_signals: bool) -> Result<Self> {
+        logic.keep_memories()?;
         let mut files = logic.files(Purpose::Simulation);
         files.push((wrapper::FILE.into(), wrapper::verilog(logic)?));
         let flags = FLAGS.into_iter().chain(shows_signals.then_some("--public-flat-rw"));

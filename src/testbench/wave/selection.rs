@@ -40,6 +40,9 @@ impl Declaration<'_> {
     }
 }
 
+/// Gives the names and widths of signals.
+type ListSignals<'a> = dyn Fn() -> Result<Vec<(String, usize)>> + 'a;
+
 impl WaveOptions {
     /// A glob takes the pins that it matches, or if there are none the inner signals. So `*` is all
     /// pins, and `p?` is the ports. With no glob, there are the pins and all that is `of_logic`.
@@ -47,7 +50,7 @@ impl WaveOptions {
     /// `list_inner` gives the chip's inner signals, if the engine shows them.
     pub(in crate::testbench) fn select(
         &self,
-        list_inner: Option<&dyn Fn() -> Result<Vec<(String, usize)>>>,
+        list_inner: Option<&ListSignals>,
         mut of_logic: Vec<Watched>,
     ) -> Result<Selection> {
         let mut wanted = BTreeSet::new();

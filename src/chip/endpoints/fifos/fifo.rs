@@ -253,9 +253,9 @@ impl Logic for Fifo {
                         && self.one_is_waiting.val()
                         && self.is_last.val());
             }
-            self.has_all.d.next = !self.closes.val()
-                && !(self.moves.val() && self.setup.val().is_in)
-                && (!self.missing.val().any() && !(self.has_begun.val() && self.setup.val().is_in));
+            self.has_all.d.next = !(self.closes.val()
+                || (self.moves.val() && self.setup.val().is_in)
+                || (self.missing.val().any() || (self.has_begun.val() && self.setup.val().is_in)));
         }
         // A lockout shows at once, so the flag tells the truth even at the first edge after a pause.
         if self.setup.val().is_in {
