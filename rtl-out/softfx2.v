@@ -10070,7 +10070,7 @@ module softfx2_endpoint_ram (
     input  wire [10:0] word_address,
     input  wire [15:0] word_data,
     input  wire [3:0] word_start_word,
-    // Valid from the clock after their read until the next.
+    // Valid in the clock after their read.
     output wire [15:0] fetched,
     // Follows `word.start_word` combinationally.
     output wire [15:0] start_word
@@ -10194,6 +10194,7 @@ module softfx2_ram_lane #(
     reg  word_writes;
 
     wire [7:0] bytes_a_read_data;
+    wire bytes_b_enable;
     reg  [7:0] bytes_b_write_data;
     wire [7:0] bytes_b_read_data;
     wire [7:0] start_bytes_read_data;
@@ -10203,6 +10204,8 @@ module softfx2_ram_lane #(
     assign fetched = bytes_b_read_data;
     assign start_byte = start_bytes_read_data;
     assign serves_usb = (usb_read || usb_write) && (usb_address[0] == IS_ODD);
+    // It reads at every edge, since a strobe comes too late to pass one more gate.
+    assign bytes_b_enable = 1'b1;
 
     always @* begin
         access_read = usb_read;
@@ -10242,7 +10245,7 @@ module softfx2_ram_lane #(
         .a_write_data(access_data),
         .a_read_data(bytes_a_read_data),
         .b_clock(interface_clock),
-        .b_enable(word_read || word_writes),
+        .b_enable(bytes_b_enable),
         .b_write(word_writes),
         .b_address(word_address),
         .b_write_data(bytes_b_write_data),
@@ -17007,6 +17010,7 @@ module softfx2_hardware_requests (
     always @(posedge clock) begin
         // These act at once: the host takes them as done even if we miss its last ACK.
         issued_stall <= 6'd0;
+        // Either request ends every halt (USB 2.0, 9.4.5).
         issued_unstall <= 6'd0;
         issued_clear_toggle <= 6'd0;
         if (received) first_byte <= cpucs;
@@ -17027,10 +17031,12 @@ module softfx2_hardware_requests (
                 REQUEST_SET_CONFIGURATION: begin
                     configuration <= setup_value_low;
                     setting <= 2'd0;
+                    issued_unstall <= 6'h3F;
                     issued_clear_toggle <= 6'h3F;
                 end
                 REQUEST_SET_INTERFACE: begin
                     setting <= setup_value_low[1:0];
+                    issued_unstall <= 6'h3F;
                     issued_clear_toggle <= 6'h3F;
                 end
                 default: ;
@@ -18650,6 +18656,7 @@ module softfx2_stopwatch_2 #(
     // Straight from flip-flops.
     output wire [11:0] reading
 );
+    // Its feedback is inverted, so that it can start at zero.
     reg  [11:0] state = 12'd0;
 
     assign reading = state;
@@ -19504,6 +19511,7 @@ module softfx2_stopwatch #(
     // Straight from flip-flops.
     output wire [17:0] reading
 );
+    // Its feedback is inverted, so that it can start at zero.
     reg  [17:0] state = 18'd0;
 
     assign reading = state;

@@ -981,6 +981,7 @@ module softfx2_board_butterstick_stopwatch #(
     // Straight from flip-flops.
     output wire [12:0] reading
 );
+    // Its feedback is inverted, so that it can start at zero.
     reg  [12:0] state = 13'd0;
 
     assign reading = state;

@@ -148,6 +148,28 @@ fn a_design_that_is_too_slow_or_too_large_fails_and_keeps_the_old_bitstream() {
 }
 
 #[test]
+fn a_narrow_miss_is_placed_again_and_the_best_placement_is_kept() {
+    // The interface's MHz with the seeds 7, 1007 and so on, the runs of nextpnr, and the last seed.
+    let cases: [(&[f64], usize, &str); 4] = [
+        (&[48.0, 55.0], 1, "7"),
+        (&[47.5, 47.0, 49.0, 55.0], 3, "2007"),
+        (&[47.0, 47.9, 40.0, 47.5], 5, "1007"),
+        (&[45.0, 55.0], 1, "7"),
+    ];
+    for (rates, runs, last_seed) in cases {
+        let folder = TempDir::new().unwrap();
+        let mut build = mock_build(folder.path());
+        for (seed, &mhz) in (7..).step_by(1000).zip(rates) {
+            build.env(format!("MOCK_REPORT_{seed}"), report(8000, 14, 63.0, mhz));
+        }
+        let output = build.args(["--seed", "7"]).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stderr).matches("[2/4]").count(), runs);
+        let log = text(&folder, "build/cynthion/nextpnr.log");
+        assert!(log.contains(&format!("--seed {last_seed} ")), "{rates:?}: {log}");
+    }
+}
+
+#[test]
 fn a_tools_failure_is_quoted_with_its_log() {
     let folder = TempDir::new().unwrap();
     let message = refusal(mock_build(folder.path()).env("MOCK_YOSYS_ERROR", "out of memory"));

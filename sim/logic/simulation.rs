@@ -8,6 +8,7 @@ use softfx2::testbench::{Bench, Bus, Pin};
 
 use crate::support::assembler::assemble;
 use crate::support::folder::{Folder, RENUMERATE};
+use crate::support::tools::{project_path, run as run_tool};
 
 const SOURCE: &str = "$(touch pwned); \"it's\" -here.v";
 
@@ -177,4 +178,20 @@ fn the_cache_goes_by_content_and_a_damaged_entry_is_built_again() {
     assert_ne!(run("one.v", "number 1"), first);
     folder.write("one.v", source(2));
     assert_eq!(run("one.v", "number 2").len(), 2);
+}
+
+#[test]
+#[ignore = "needs Verilator and Yosys"]
+fn a_stored_file_of_format_1_opens_with_every_key() -> Result<()> {
+    let file = project_path("sim/logic/format1/every-key.toml");
+    let bench = Bench::builder().logic(&file).build()?;
+    assert_eq!([Bus::FD, Bus::PC].map(|bus| bench.read(bus)), [511 + 0x34, 0xF8]);
+
+    let folder = Folder::with(&[]);
+    run_tool(folder.command("generate --board cynthion --out . --logic").arg(file));
+    let constraints = folder.text("constraints/cynthion.lpf");
+    for line in [r#""logic_keys[1]" SITE "B5""#, r#""logic_adc_clk" 25 MHz"#] {
+        assert!(constraints.contains(line), "{constraints}");
+    }
+    Ok(())
 }

@@ -131,6 +131,19 @@ fn halt_is_set_reported_and_cleared_for_each_endpoint_alone() -> Result<()> {
 }
 
 #[test]
+fn a_new_configuration_or_setting_ends_every_halt() -> Result<()> {
+    let mut bench = connected(Speed::High);
+    for request in [Setup::set_configuration(1), Setup::set_interface(0, 1)] {
+        for endpoint in [0x01, 0x81, 0x02, 0x04, 0x86, 0x88] {
+            bench.control_out(2, 3, 0, endpoint, &[])?;
+            bench.control(request, &[])?;
+            assert_eq!(bench.control_in(2, 0, 0, endpoint, 2)?, [0, 0], "{endpoint:#x}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn three_requests_restart_the_toggles() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     for request in

@@ -1,7 +1,7 @@
-//! Memories, synchronisers and clock logic: the only blocks whose Verilog is written by hand.
+//! Memories, synchronisers, clock logic and a counter: what the chip is built from.
 //!
-//! Each cell gives the body of its module. The export writes the header, in which every port is
-//! a wire and a bundle is one packed vector.
+//! Only here is Verilog written by hand. Such a cell gives the body of its module. The export writes
+//! the header, in which every port is a wire and a bundle is one packed vector.
 
 mod absent;
 mod block_ram;
@@ -14,6 +14,7 @@ mod part;
 mod pin_lag;
 mod reset_bridge;
 mod rom;
+mod stopwatch;
 mod strap;
 mod synchronizer;
 mod wide_ram;
@@ -26,6 +27,7 @@ pub use lut_ram::LutRam;
 pub use pin_lag::PinLag;
 pub use reset_bridge::ResetBridge;
 pub use rom::Rom;
+pub use stopwatch::Stopwatch;
 pub use strap::Strap;
 pub use synchronizer::Synchronizer;
 pub use wide_ram::WideRam;

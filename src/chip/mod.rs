@@ -14,7 +14,6 @@ mod options;
 mod peripherals;
 pub mod registers;
 mod slave_fifo;
-mod stopwatch;
 mod tables;
 mod tick;
 mod timers;
@@ -23,7 +22,6 @@ mod usb;
 
 pub use cpu::Cpu;
 pub use options::{ChipOptions, OptionalPart, RamContent};
-pub use stopwatch::Stopwatch;
 pub use timers::{CORE_HZ, UsbTimers, clocks};
 pub use top::Softfx2;
 pub use usb::VBUS_WIRED;

@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::generate::{self, BOARD_HELP, ChipArguments};
 use super::{note, print};
-use crate::board::flow::{self, Flow, Report, Tools};
+use crate::board::flow::{self, Flow, Placement, Report, Tools};
 use crate::board::{self, Board, PinTiming, Toolflow, VendorScript};
 use crate::output::OutputFiles;
 
@@ -77,14 +77,17 @@ impl Build {
         }
         let with = |what: &str, tool: &Path| format!("{what} with {}", tool.display());
         step(&with("[1/4] Synthesising", &flow.tools.yosys.path), || flow.synthesise())?;
-        let routing = with("[2/4] Placing and routing", &flow.tools.router.path);
-        let mut report = step(&routing, || flow.place_and_route(self.seed))?;
-        let pins = match step("[3/4] Timing the pins", || flow.time_pins(&mut report)) {
-            Ok(pins) => Some(pins),
-            // nextpnr may have stopped at the fault that its report shows.
-            Err(_) if !report.faults().is_empty() => None,
-            Err(error) => return Err(error),
-        };
+        let Placement { report, pins } = Placement::best(self.seed, note, |seed| {
+            let routing = with("[2/4] Placing and routing", &flow.tools.router.path);
+            let mut report = step(&routing, || flow.place_and_route(seed))?;
+            let pins = match step("[3/4] Timing the pins", || flow.time_pins(&mut report)) {
+                Ok(pins) => Some(pins),
+                // nextpnr may have stopped at the fault that its report shows.
+                Err(_) if !report.faults().is_empty() => None,
+                Err(error) => return Err(error),
+            };
+            Ok(Placement { report, pins })
+        })?;
 
         let pin_faults = pins.as_ref().map(PinTiming::faults).unwrap_or_default();
         for (faults, file) in [(report.faults(), flow::ROUTING_LOG), (pin_faults, flow::PINS_FILE)]

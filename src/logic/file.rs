@@ -1,4 +1,4 @@
-//! What `--logic` names: a Verilog file alone, or a TOML file. `docs/integration.md` has the keys.
+//! What `--logic` names: a Verilog file alone, or a TOML file. `docs/logic-files.md` has the keys.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;

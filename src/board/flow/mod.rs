@@ -7,6 +7,7 @@ mod area;
 mod logic;
 mod netlist;
 mod open_tools;
+mod placement;
 mod report;
 mod tools;
 
@@ -23,6 +24,7 @@ use crate::logic::Logic;
 use crate::output::write_file;
 pub use netlist::Netlist;
 pub use open_tools::{Cost, OpenTools, Programs, Resources};
+pub use placement::Placement;
 pub use report::Report;
 pub use tools::{Tool, Tools};
 

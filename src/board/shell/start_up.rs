@@ -2,9 +2,8 @@
 
 use smart_default::SmartDefault;
 
-use crate::cells::Synchronizer;
 use crate::cells::kernel::*;
-use crate::chip::Stopwatch;
+use crate::cells::{Stopwatch, Synchronizer};
 
 /// Resets the PHY for 85 us, and the chip for 85 us more.
 ///

@@ -43,6 +43,11 @@ impl PinTiming {
         self.rows.iter().filter(move |row| row.group == group).filter_map(Row::verdict)
     }
 
+    /// The least slack against the internal IFCLK, if the board has that pin.
+    pub fn internal_slack_ns(&self) -> Option<f64> {
+        self.verdicts(Group::InternalIfclk).map(|it| it.slack).min().map(ns)
+    }
+
     /// For each group that has pins: its name, and its row with the least slack.
     pub fn worst(&self) -> Vec<(&'static str, String)> {
         let each = Group::ALL.into_iter().filter_map(|group| {

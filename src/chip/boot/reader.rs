@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
+use crate::cells::Stopwatch;
 use crate::cells::kernel::*;
 use crate::chip::peripherals::{I2cOrders, I2cStatus};
-use crate::chip::stopwatch::Stopwatch;
 use crate::chip::timers::clocks;
 
 constants! {

@@ -102,7 +102,8 @@ impl Logic for RamLane {
             self.bytes.b.write_data.next = self.word.val().data.get_bits::<8>(8);
         }
         self.bytes.b.clock.next = self.interface_clock.val();
-        self.bytes.b.enable.next = self.word.val().read || self.word_writes.val();
+        // It reads at every edge, since a strobe comes too late to pass one more gate.
+        self.bytes.b.enable.next = true;
         self.bytes.b.write.next = self.word_writes.val();
         self.bytes.b.address.next = self.word.val().address;
         self.fetched.next = self.bytes.b.read_data.val();
@@ -129,7 +130,7 @@ pub struct EndpointRam {
     pub interface_clock: Signal<In, Clock>,
     /// The FIFOs' access, which never waits either.
     pub word: Signal<In, WordAccess>,
-    /// Valid from the clock after their read until the next.
+    /// Valid in the clock after their read.
     pub fetched: Signal<Out, Bits<16>>,
     /// Follows `word.start_word` combinationally.
     pub start_word: Signal<Out, Bits<16>>,

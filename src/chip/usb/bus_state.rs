@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::utmi::{PhyMode, Received, Transmit, line};
+use crate::cells::Stopwatch;
 use crate::cells::kernel::*;
-use crate::chip::stopwatch::Stopwatch;
 use crate::chip::timers::{UsbTimers, clocks};
 
 constants! {

@@ -245,10 +245,13 @@ impl Logic for HardwareRequests {
                 request::SET_CONFIGURATION => {
                     self.configuration.d.next = self.setup.val().value_low;
                     self.setting.d.next = 0.into();
+                    // Either request ends every halt (USB 2.0, 9.4.5).
+                    self.issued.d.next.unstall = 0x3F.into();
                     self.issued.d.next.clear_toggle = 0x3F.into();
                 }
                 request::SET_INTERFACE => {
                     self.setting.d.next = bits_of::<2>(self.setup.val().value_low);
+                    self.issued.d.next.unstall = 0x3F.into();
                     self.issued.d.next.clear_toggle = 0x3F.into();
                 }
                 _ => {}

@@ -54,6 +54,8 @@ pub fn script(top: &str) -> String {
         ),
         ("fd_place", UP_TO_6, format!("{FD} {feeding}:{READS} @registers {fed} %i")),
         ("fd_choice", UP_TO_4, format!("{FD} {feeding}:{READS} @moving %i")),
+        // The interface's longest path looks up this buffer's length, and only then compares it.
+        ("buffer", UP_TO_4, format!("w:*.u_fifos.buffer* %ci*:{GATES}")),
         // An enable or a reset is a route further from its LUT than a flip-flop's data is.
         (
             "slwr_controls",
@@ -99,7 +101,10 @@ pub fn script(top: &str) -> String {
 synth_ecp5 -top {top} -run :map_gates
 # A carry chain has two LUTs for each bit. A counter needs less as plain logic.
 techmap t:$alu r:B_WIDTH<=2 %i t:$alu r:A_WIDTH<=2 %i
-synth_ecp5 -top {top} -run map_gates:map_luts
+synth_ecp5 -top {top} -run map_gates:map_ffs
+# A reset that counts only with the enable is one more LUT after that, the latest signal of all.
+dffunmap -srst-only w:*.u_fifos.u_each_?.* %ci1:+[Q] t:$_SDFFCE_* %i
+synth_ecp5 -top {top} -run map_ffs:map_luts
 splitnets w:* a:keep %d
 opt_clean
 

@@ -1,6 +1,6 @@
 //! A counter for long waits, which costs almost no logic.
 
-use crate::cells::kernel::*;
+use super::kernel::*;
 
 /// Counts up to 2^N - 2 as a linear-feedback shift register: one LUT, where a binary counter has
 /// one or more for each bit.
@@ -18,11 +18,12 @@ pub struct Stopwatch<const N: usize> {
     pub reading: Signal<Out, Bits<N>>,
 
     taps: Parameter<Bits<N>>,
+    /// Its feedback is inverted, so that it can start at zero.
     state: DFF<Bits<N>>,
 }
 
 impl<const N: usize> Stopwatch<N> {
-    /// The bits that are fed back, of a polynomial with the longest period (Xilinx XAPP052).
+    /// The bits that are fed back, of a polynomial with the longest period.
     const TAPS: usize = match N {
         12 => 1 << 11 | 1 << 5 | 1 << 3 | 1,
         13 => 1 << 12 | 1 << 3 | 1 << 2 | 1,
@@ -63,7 +64,6 @@ impl<const N: usize> Logic for Stopwatch<N> {
         if self.restart.val() {
             self.state.d.next = 0.into();
         } else if self.counts.val() {
-            // The feedback is inverted, so that zero is a state like any other.
             self.state.d.next = (bits_to_shift::<N>(self.state.q.val()) << 1)
                 | bits_of::<N>(!(self.state.q.val() & self.taps.val()).xor());
         }

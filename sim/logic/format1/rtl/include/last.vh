@@ -1,0 +1,1 @@
+`define LAST (DEPTH - 1)
