@@ -146,6 +146,17 @@ fn a_command_that_ignores_an_interrupt_is_killed() {
 }
 
 #[test]
+fn a_signal_before_the_command_begins_gives_its_status_too() {
+    let mut command = exec(&["--wait-for", "1209:0001", "--pcap", "/dev/stdout"]);
+    let mut softfx2 = command.arg("true").stdout(Stdio::piped()).spawn().unwrap();
+    let mut capture = softfx2.stdout.take().unwrap();
+    capture.read_exact(&mut [0]).unwrap();
+    send_signal(&softfx2, libc::SIGTERM);
+    capture.read_to_end(&mut Vec::new()).unwrap();
+    assert_eq!(softfx2.wait().unwrap().code(), Some(128 + libc::SIGTERM));
+}
+
+#[test]
 fn sleeping_clients_do_not_outlive_a_simulator_that_is_killed() {
     let mut running = Running::start("perl -e '$| = 1; print qq(ready\\n); sleep 1000' & wait");
     assert_eq!(running.line(), "ready");

@@ -155,8 +155,21 @@ fn no_output_may_replace_an_input_or_another_output() {
         "--symbols fw.sym --coverage ./fw.sym",
         "--trace a --pcap a",
         "--uart PA0=a --wave a",
+        "--wave a --pcap ./a",
     ] {
         folder.outcome(&format!("sim fw.bin {options}")).assert(1, &["two options name"]);
+    }
+    #[cfg(unix)]
+    {
+        let links = Folder::with_program("halt");
+        links.write("sub/file", "");
+        links.run("ln", "-s . here");
+        links.run("ln", "-s a dangling");
+        for other in ["sub/../a", "here/a", "dangling"] {
+            links
+                .outcome(&format!("sim fw.bin --wave a --pcap {other}"))
+                .assert(1, &["two options"]);
+        }
     }
     folder.outcome("sim fw.bin --pcap a --trace .").assert(1, &["cannot write ."]);
     assert_eq!((folder.file_count(), folder.read("fw.bin")), (2, vec![0x80, 0xFE]));

@@ -12,6 +12,8 @@ pub struct Setting {
     /// Class, subclass and protocol.
     pub class: [u8; 3],
     pub endpoints: Vec<u8>,
+    /// Those of them that are isochronous.
+    pub isochronous: Vec<u8>,
 }
 
 /// The descriptors of the configuration with this `bConfigurationValue`.
@@ -30,9 +32,13 @@ pub fn settings(device: &Device) -> Vec<Setting> {
         match (descriptor, settings.last_mut()) {
             (&[_, INTERFACE, interface, alternate, _, class, subclass, protocol, ..], _) => {
                 let class = [class, subclass, protocol];
-                settings.push(Setting { interface, alternate, class, endpoints: Vec::new() });
+                let (endpoints, isochronous) = Default::default();
+                settings.push(Setting { interface, alternate, class, endpoints, isochronous });
             }
-            (&[_, ENDPOINT, address, ..], Some(setting)) => setting.endpoints.push(address),
+            (&[_, ENDPOINT, address, attributes, ..], Some(setting)) => {
+                setting.endpoints.push(address);
+                setting.isochronous.extend((attributes & 3 == 1).then_some(address));
+            }
             _ => {}
         }
         rest = others;

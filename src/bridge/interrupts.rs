@@ -42,6 +42,11 @@ impl Interrupts {
         self.0.signal.load(SeqCst)
     }
 
+    /// The exit status that a shell gives for the latest signal, if one has come.
+    pub fn status(&self) -> Option<u8> {
+        (self.count() > 0).then(|| 128 + self.signal() as u8)
+    }
+
     /// Whether the latest signal came from the keyboard, and so reached our children too.
     pub fn is_from_terminal(&self) -> bool {
         self.0.from_terminal.load(SeqCst)

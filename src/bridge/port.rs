@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::Log;
+use super::{Log, descriptors};
 use crate::testbench::{
     Bench, Completion, Device, Endpoint, Event, Request, Setup, Speed, TransferId, TransferType,
 };
@@ -87,6 +87,23 @@ impl<'a> Port<'a> {
         endpoints
             .map(|(_, endpoint)| endpoint)
             .find(|endpoint| endpoint.address == address && endpoint.kind != TransferType::Control)
+    }
+
+    /// Whether the endpoint is isochronous, or if it is in no selected setting, can be.
+    pub fn may_be_isochronous(&self, address: u8) -> bool {
+        let in_any_setting = |plugged: &Plugged| {
+            descriptors::settings(&plugged.device)
+                .iter()
+                .any(|it| it.isochronous.contains(&address))
+        };
+        self.endpoint(address).map_or_else(
+            || self.plugged().is_some_and(in_any_setting),
+            |endpoint| endpoint.kind == TransferType::Isochronous,
+        )
+    }
+
+    pub fn is_cpu_running(&self) -> bool {
+        self.bench.outputs().status_running
     }
 
     /// Lets the chip run for a moment.

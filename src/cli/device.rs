@@ -24,6 +24,10 @@ pub struct DeviceOptions {
 }
 
 impl DeviceOptions {
+    pub fn has_limit(&self) -> bool {
+        self.simulation.limit.is_some()
+    }
+
     /// Brings the device up, and hands it to `host`, which returns an exit status. From then on
     /// interrupts are for `host` to heed, and `progress` says where progress is still shown.
     pub fn offer(
@@ -34,10 +38,14 @@ impl DeviceOptions {
     ) -> Result<ExitCode> {
         let firmware = self.firmware.as_ref().map(Firmware::read).transpose()?;
         let mut run = Run::start(&self.simulation, firmware, self.firmware.as_deref(), interrupts)?;
-        let result = run.bring_up(run.bench.patience()).and_then(|()| {
-            run.hand_over(progress);
-            host(&mut run.bench)
-        });
+        let brought_up = run.bring_up(run.bench.patience());
+        run.hand_over(progress);
+        if let Some(status) = interrupts.status() {
+            // The bench has failed with the interrupt, and completes its traces all the same.
+            drop(run.finish(brought_up.map(|()| 0)));
+            return Ok(status.into());
+        }
+        let result = brought_up.and_then(|()| host(&mut run.bench));
         Ok(run.finish(result)?.status)
     }
 }

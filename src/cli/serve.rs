@@ -35,7 +35,14 @@ impl Serve {
         self.device.offer(&interrupts, Shown::Never, |bench| {
             print(format_args!("listening on {address}"))?;
             let log: Log = |line| note(line);
-            usbip::serve(Port::new(bench, log), &listener, &interrupts, log).map(|()| 0)
+            usbip::serve(
+                Port::new(bench, log),
+                &listener,
+                &interrupts,
+                !self.device.has_limit(),
+                log,
+            )
+            .map(|()| 0)
         })
     }
 }

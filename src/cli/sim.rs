@@ -48,8 +48,8 @@ impl Sim {
         let result = self.simulate(&mut run);
         let mut report = Report::new(&mut run.bench, started.elapsed());
         let ending = run.finish(result.map(|()| 0));
-        if interrupts.count() > 0 {
-            return Ok(ExitCode::from(128 + interrupts.signal() as u8));
+        if let Some(status) = interrupts.status() {
+            return Ok(status.into());
         }
         let Ending { status, warnings } = ending?;
         report.warnings = warnings;

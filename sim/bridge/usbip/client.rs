@@ -39,6 +39,12 @@ impl Server {
         lines.find(|line| line.contains(text)).expect("the server has ended")
     }
 
+    pub fn cpu_time(&self) -> Duration {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.process.id())).unwrap();
+        let ticks = stat.split(' ').skip(13).take(2).map(|it| it.parse::<u64>().unwrap());
+        Duration::from_millis(10 * ticks.sum::<u64>())
+    }
+
     pub fn interrupt(mut self) {
         send_signal(&self.process, libc::SIGINT);
         assert!(self.process.wait().unwrap().success());

@@ -3,6 +3,7 @@
 mod client;
 
 use std::net::{Shutdown, TcpListener};
+use std::time::{Duration, Instant};
 
 use softfx2::firmware::Firmware;
 
@@ -128,6 +129,46 @@ fn a_bad_request_closes_its_connection_with_a_message_and_the_server_goes_on() {
 
     let (mut client, _) = server.import("1-1").unwrap();
     assert!(silent.is_closed());
+    assert_eq!(client.control(GET_DEVICE_DESCRIPTOR, &[]).unwrap().len(), 18);
+}
+
+#[test]
+fn a_packet_count_is_ignored_unless_the_endpoint_is_isochronous() {
+    let server = Server::start(&[]);
+    let (mut client, _) = server.import("1-1").unwrap();
+    client.send(&[&submit_header(0, 0x80, 18, 5)[..40], &GET_DEVICE_DESCRIPTOR].concat());
+    assert_eq!(client.reply_to(0), Ok(18));
+    client.read(18);
+    let to_no_endpoint = client.submit(0x83, 512, 1 << 30, &[]);
+    assert_eq!(client.reply_to(to_no_endpoint), Err(libc::ENOENT));
+}
+
+#[test]
+#[ignore = "needs SDCC"]
+fn the_next_client_finds_the_device_reset() {
+    let mut server = Server::start(&["--timers", "short"]);
+    let mut client = gadget(&server, 1);
+    assert_eq!(client.bulk_out(0x01, b"one"), Ok(3));
+    assert_eq!(client.bulk_in(0x81).unwrap(), b"one");
+    drop(client);
+    server.await_message("the client has left");
+
+    let (mut client, record) = server.import("1-1").unwrap();
+    assert_eq!(record, DEFAULT_DEVICE);
+    assert_eq!(client.control([0x81, 10, 0, 0, 0, 0, 1, 0], &[]).unwrap(), [0]);
+    client.control([1, 11, 1, 0, 0, 0, 0, 0], &[]).unwrap();
+    assert_eq!(client.bulk_out(0x01, b"two"), Ok(3));
+    assert_eq!(client.bulk_in(0x81).unwrap(), b"two");
+}
+
+/// It counts CPU time, which a loaded machine can only lower.
+#[test]
+fn with_no_client_the_server_takes_under_a_twentieth_of_a_core() {
+    let server = Server::start(&["--timers", "short"]);
+    let (before, start) = (server.cpu_time(), Instant::now());
+    std::thread::sleep(Duration::from_secs(3));
+    assert!(server.cpu_time() - before < start.elapsed() / 20);
+    let (mut client, _) = server.import("1-1").unwrap();
     assert_eq!(client.control(GET_DEVICE_DESCRIPTOR, &[]).unwrap().len(), 18);
 }
 

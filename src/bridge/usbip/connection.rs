@@ -43,7 +43,7 @@ impl Connection {
     }
 
     /// The next whole request, if there is one.
-    pub fn receive<T>(&mut self, parse: fn(&[u8]) -> Parsed<T>) -> Result<Option<T>> {
+    pub fn receive<T>(&mut self, parse: impl Fn(&[u8]) -> Parsed<T>) -> Result<Option<T>> {
         while self.outbox.len() < BACKLOG_LIMIT {
             if let Some((request, length)) = parse(&self.inbox[self.taken..])? {
                 self.taken += length;

@@ -54,7 +54,8 @@ impl Import {
             if port.is_resetting() {
                 break;
             }
-            match self.connection.receive(wire::parse_command)? {
+            let has_packets = |endpoint| port.may_be_isochronous(endpoint);
+            match self.connection.receive(|bytes| wire::parse_command(bytes, has_packets))? {
                 Some(Command::Submit(urb, data)) => self.submit(urb, data, port),
                 Some(Command::Unlink { sequence, target }) => self.unlink(sequence, target, port),
                 None => break,
@@ -121,9 +122,12 @@ impl Import {
         self.connection.send(wire::submit_reply(urb, &outcome));
     }
 
-    /// Cancels what is under way.
+    /// Cancels what is under way, and resets the device: the next client starts with DATA0.
     pub fn close(self, port: &mut Port) -> Connection {
         self.pending.into_keys().for_each(|id| port.cancel(id));
+        if port.plugged().is_some() && !port.is_resetting() {
+            port.start_reset();
+        }
         self.connection
     }
 }

@@ -4,6 +4,7 @@
 //! device that leaves the bus ends its connection, and is imported anew when it is back.
 
 mod connection;
+mod idling;
 mod import;
 mod wire;
 
@@ -15,24 +16,33 @@ use anyhow::{Context, Result};
 use super::port::{News, Plugged};
 use super::{Interrupts, Log, Port};
 use connection::Connection;
+use idling::Idling;
 use import::Import;
 use wire::{Operation, Refusal};
 
 /// Of the connections that have not imported the device. The oldest makes way for a new one.
 const MOST_VISITORS: usize = 64;
 
-/// Serves until it is interrupted.
-pub fn serve(port: Port, listener: &TcpListener, interrupts: &Interrupts, log: Log) -> Result<()> {
+/// Serves until it is interrupted. If it `may_idle`, the chip all but stops when nobody wants it.
+pub fn serve(
+    port: Port,
+    listener: &TcpListener,
+    interrupts: &Interrupts,
+    may_idle: bool,
+    log: Log,
+) -> Result<()> {
     listener.set_nonblocking(true).context("cannot listen")?;
     let (visitors, leavers) = Default::default();
     let mut server = Server { port, log, visitors, leavers, import: None };
     server.announce();
+    let mut idling = Idling::new(&server.port);
     while interrupts.count() == 0 {
         server.serve_import();
         server.accept(listener);
         server.serve_visitors();
-        server.port.step()?;
+        idling.step(&mut server.port, may_idle && server.import.is_none())?;
         while let Some(news) = server.port.next_news() {
+            idling.wake(&server.port);
             server.follow(news);
         }
     }

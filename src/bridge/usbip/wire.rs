@@ -93,22 +93,25 @@ pub fn parse_operation(bytes: &[u8]) -> Parsed<Operation> {
     }
 }
 
-pub fn parse_command(bytes: &[u8]) -> Parsed<Command> {
+/// Only a request for an endpoint that `has_packets` is followed by any, whatever its count says.
+pub fn parse_command(bytes: &[u8], has_packets: impl Fn(u8) -> bool) -> Parsed<Command> {
     let Some(header) = bytes.get(..COMMAND_BYTES) else { return Ok(None) };
     let (sequence, target) = (word(header, 1), word(header, 5));
     match word(header, 0) {
-        SUBMIT => parse_submit(bytes),
+        SUBMIT => parse_submit(bytes, has_packets),
         UNLINK => Ok(Some((Command::Unlink { sequence, target }, COMMAND_BYTES))),
         command => bail!("unknown command {command:#x}"),
     }
 }
 
-fn parse_submit(bytes: &[u8]) -> Parsed<Command> {
+fn parse_submit(bytes: &[u8], has_packets: impl Fn(u8) -> bool) -> Parsed<Command> {
     const SHORT_NOT_OK: u32 = 0x01;
     const ZERO_PACKET: u32 = 0x40;
     let [_, sequence, _, direction, number, flags, length, _, packet_count] =
         std::array::from_fn(|index| word(bytes, index));
-    let count = if packet_count == u32::MAX { 0 } else { packet_count as usize };
+    let endpoint = number as u8 | if direction == 1 { IN } else { 0 };
+    let is_counted = packet_count != u32::MAX && packet_count != 0 && has_packets(endpoint);
+    let count = if is_counted { packet_count as usize } else { 0 };
     let length = length as usize;
     ensure!(direction <= 1, "the direction is {direction}, not 0 or 1");
     ensure!(number <= 15, "there is no endpoint {number} in USB");
@@ -126,7 +129,7 @@ fn parse_submit(bytes: &[u8]) -> Parsed<Command> {
     );
     let urb = Urb {
         sequence,
-        endpoint: number as u8 | if direction == 1 { IN } else { 0 },
+        endpoint,
         length,
         must_fill: direction == 1 && flags & SHORT_NOT_OK != 0,
         zero_packet: flags & ZERO_PACKET != 0,
