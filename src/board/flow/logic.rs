@@ -34,7 +34,7 @@ simplemap {socket}/t:$tribuf
 tribuf -merge {socket}
 simplemap {socket}/t:$tribuf
 techmap -map {PULL_UP_FILE} {socket}/w:*_pulled %a %ci1 t:$_TBUF_ %i
-opt_expr -clkinv {socket}
+opt_expr {socket}
 
 "
     ))

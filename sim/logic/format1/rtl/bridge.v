@@ -10,6 +10,6 @@ module bridge #(parameter DEPTH = 0, parameter TABLE = "") (
     reg [7:0] sine [0:1];
     initial $readmemh(TABLE, sine);
     assign usb_data = `LAST + sine[1];
-    assign mode = ~{keys, enable & `FAST};
+    assign mode = ~{keys, enable && `FAST};
     assign {debug, led} = usb_flags;
 endmodule
