@@ -39,7 +39,7 @@ module sampler (
     assign fifoadr = state[1] ? EP6 : EP2;
     assign sloe = state[1];
     assign slrd = state != READ;
-    assign slwr = !writes;
+    assign slwr = !offers;  // A full FIFO ignores it, so it need not wait for the flag.
     assign fd_oe = state == STREAM;
     assign fd_out = is_test ? pattern : sample;
 

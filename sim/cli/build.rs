@@ -85,8 +85,9 @@ fn cynthion_builds_within_its_budget_of_area_and_time() {
         let row = area.lines().find_map(|line| line.trim().strip_prefix(block)).unwrap();
         row.split_whitespace().map(|number| number.parse().unwrap()).collect()
     };
-    // The twin beside ULPI's output enable is made after the count.
-    assert_eq!(column("total ")[1..], [figure("/ff") - 1.0, figure("/bram")]);
+    // The twins beside the pads are made after the count.
+    let twins = text("netlist.json").matches("_twin\":").count() as f64;
+    assert_eq!(column("total ")[1..], [figure("/ff") - twins, figure("/bram")]);
     assert!((0.9..=1.0).contains(&(column("total ")[0] / figure("/lut4"))));
     assert!(column("cpu ")[0] > 500.0);
 

@@ -95,6 +95,21 @@ fn full_buffers_wait_in_manual_mode() {
 }
 
 #[test]
+pub fn each_endpoint_holds_its_full_buffers_for_pktend() {
+    let mut rig = Rig::start();
+    rig.configure([0xE2, 0xE0, 0xE2, 0xE0]);
+    for endpoint in [2, 4, 6, 8] {
+        rig.set(endpoint, "FIFOCFG", WORDWIDE);
+        rig.master_writes(endpoint, &pattern(endpoint, 600));
+        assert_eq!(rig.host_takes(endpoint), None);
+        for length in [512, 88] {
+            rig.master_ends_packet(endpoint);
+            assert_eq!(rig.host_takes(endpoint).map(|packet| packet.len()), Some(length));
+        }
+    }
+}
+
+#[test]
 fn the_cpu_can_edit_and_shorten_what_the_master_wrote() {
     let mut rig = with_ep6(0);
     rig.master_writes(6, &pattern(1, 520));

@@ -5,7 +5,7 @@ mod busy_master;
 pub mod configurations;
 pub mod fifo;
 mod hand_over;
-mod in_endpoints;
+pub mod in_endpoints;
 pub mod interrupts;
 pub mod isochronous;
 mod late_synchronizers;

@@ -38,6 +38,7 @@ fn both_agree_on_every_output_in_tests_that_reach_every_block() -> Result<()> {
     cpu::pointers::the_autopointers_copy_between_all_kinds_of_memory_with_any_stretch();
     cpu::timing::every_opcode_takes_the_cycles_of_the_table_whether_it_branches_or_not();
     endpoints::configurations::each_configuration_holds_4_kb_from_the_master();
+    endpoints::in_endpoints::each_endpoint_holds_its_full_buffers_for_pktend();
     endpoints::interrupts::autovectors_come_in_order_of_priority();
     endpoints::isochronous::in_pids_count_down_from_inppf_or_with_aadj_from_what_is_there();
     endpoints::random_actions::random_actions_at_full_speed_match_the_model();

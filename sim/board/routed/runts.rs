@@ -131,14 +131,18 @@ fn module(build: &Build, corner: usize, fault_ps: u32) -> String {
         (pin(build.pad("ifclk"), "O"), "ifclk_in"),
     ];
     let mut sources = HashMap::from(clocks.map(|(pin, name)| (pin, name.to_owned())));
-    for (name, _) in build.synthesised["netnames"].as_object().unwrap() {
-        for register in ["ifconfig", "cpucs"].iter().filter(|it| name.ends_with(&format!(".{it}")))
-        {
-            let bits = (0..8).filter_map(|bit| {
-                Some((pin(build.flip_flop(name, bit)?, "Q"), format!("{register}[{bit}]")))
-            });
-            sources.extend(bits);
-        }
+    // Synthesis keeps IFCONFIG whole, and leaves CPUCS as single bits under other names.
+    let ifconfig = (0..8).map(|bit| ("u_parallel.ifconfig", bit, format!("ifconfig[{bit}]")));
+    let cpucs = (2..).zip([
+        "u_clock_output.invert",
+        "u_cpu_control.settings[3]",
+        "u_cpu_control.settings[4]",
+    ]);
+    for (net, bit, name) in
+        ifconfig.chain(cpucs.map(|(bit, net)| (net, 0, format!("cpucs[{bit}]"))))
+    {
+        let flip_flop = build.flip_flop(&format!("u_chip.{net}"), bit);
+        sources.extend(flip_flop.map(|cell| (pin(cell, "Q"), name)));
     }
     // The largest domain but the core's.
     let mut loads: HashMap<&Pin, Vec<&Pin>> = HashMap::new();
@@ -160,9 +164,13 @@ fn module(build: &Build, corner: usize, fault_ps: u32) -> String {
         text: String::new(),
         wires: 0,
     };
+    // A delay line before the pad changes no pulse's length.
+    let line = build.wires.get(&pin(build.pad("ifclk"), "IOLDO"));
+    let ifclk_out =
+        line.map_or(pin(build.pad("ifclk"), "I"), |((line, _), _)| pin(line, "TXDATA0"));
     let outputs = [
         ("interface_clock", interface_register),
-        ("ifclk_out", pin(build.pad("ifclk"), "I")),
+        ("ifclk_out", ifclk_out),
         ("ifclk_off", pin(build.pad("ifclk"), "T")),
         ("clkout", pin(build.pad("clkout"), "I")),
     ];

@@ -65,7 +65,7 @@ impl Flow<'_> {
             self.board.logic.as_ref().map(Logic::yosys_reading).unwrap_or_default(),
             kept.map(|wire| format!("w:{wire}")).collect::<Vec<_>>().join(" "),
             logic::preparation(self.board, self.folder)?,
-            self.part.synthesis(&top),
+            self.part.synthesis(self.board),
         );
         write_file(&self.folder.join(SCRIPT_FILE), script)?;
         let run =

@@ -15,7 +15,7 @@ pub trait OpenTools {
     fn resources(&self) -> Resources;
 
     /// The lines of Yosys's script between the reading of the sources and the writing of the netlist.
-    fn synthesis(&self, top: &str) -> String;
+    fn synthesis(&self, board: &Board) -> String;
 
     /// What a type of cell takes after synthesis.
     fn cost(&self, kind: &str) -> Cost;

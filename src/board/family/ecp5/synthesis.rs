@@ -4,18 +4,43 @@
 //! core's clock is faster than the interface's, and a pin's path has less than half a clock. So the
 //! logic is mapped to LUTs in parts, each for its own least depth and then for area.
 
+use crate::board::Board;
+
 /// What a path passes, as a rule for Yosys's selections.
 const GATES: &str = "+$_NOT_,$_AND_,$_OR_,$_XOR_,$_XNOR_,$_MUX_";
 /// From a clock to its flip-flops.
 const CLOCKED: &str = "%co1:+TRELLIS_FF[CLK] t:TRELLIS_FF %i";
 const READS: &str = "+TRELLIS_DPR16X4[RAD,DO]";
 
-/// The shell's ports.
-const FD: &str = "w:pb? w:pd? %u";
-const FLAGS: &str = "w:ctl? w:pa7 %u";
-const SLWR: &str = "w:rdy1";
-/// SLOE, FIFOADR and SLCS#, which reach outputs with no register.
-const SELECTS: &str = "w:pa[2457]";
+/// The nets at which the interface's urgent paths begin and end.
+struct Ends {
+    fd_in: &'static str,
+    fd_out: &'static str,
+    flags: &'static str,
+    slwr: &'static str,
+    sloe: &'static str,
+    /// SLOE, FIFOADR and SLCS#, which reach outputs with no register.
+    selects: &'static str,
+}
+
+const AT_PADS: Ends = Ends {
+    fd_in: "w:pb? w:pd? %u",
+    fd_out: "w:pb? w:pd? %u",
+    flags: "w:ctl? w:pa7 %u",
+    slwr: "w:rdy1",
+    sloe: "w:pa2",
+    selects: "w:pa[2457]",
+};
+
+/// Logic in the same FPGA has no pads between, and may answer a flag with a strobe in one clock.
+const AT_CHIP: Ends = Ends {
+    fd_in: "w:u_chip.p[bd]_in*",
+    fd_out: "w:u_chip.p[bd]_out* w:u_chip.p[bd]_oe* %u",
+    flags: "w:u_chip.ctl_o* w:u_chip.pa_out?7? %u",
+    slwr: "w:u_chip.rdy?1?",
+    sloe: "w:u_chip.pa_in?2?",
+    selects: "w:u_chip.pa_in?[2457]?",
+};
 
 /// What a LUT of each width costs. One of five inputs is two LUT4s, and hardly slower than one.
 const UP_TO_4: &str = "1,1,1,1";
@@ -30,7 +55,10 @@ const SIMPLIFY: &str = "strash;resub,-K,6;rewrite;resub,-K,6,-N,2;refactor;resub
 const MAP: &str = "dch;if,-C,32,-F,3,-A,4;mfs2";
 
 /// All that follows the reading of the sources.
-pub fn script(top: &str) -> String {
+pub fn script(board: &Board) -> String {
+    let top = board.top_module();
+    let Ends { fd_in, fd_out, flags, slwr, sloe, selects } =
+        if board.logic.is_some() { AT_CHIP } else { AT_PADS };
     let fed = format!("%co*:{GATES}:+BB[B,O]:+TRELLIS_IO[B,O]:+DELAYG");
     let feeding = format!("%ci*:{GATES}:+BB[B,I,T]:+TRELLIS_IO[B,I,T]");
     // In order of urgency: logic that two cones share is mapped with the first.
@@ -39,31 +67,31 @@ pub fn script(top: &str) -> String {
         (
             "ctl",
             UP_TO_5,
-            format!("w:*.u_ctl.at_* w:*.u_ctl.has_pins %u {fed} {FLAGS} {feeding} %i"),
+            format!("w:*.u_ctl.at_* w:*.u_ctl.has_pins %u {fed} {flags} {feeding} %i"),
         ),
-        ("flag_end", UP_TO_6, format!("{FLAGS} {feeding} w:*.u_slave.u_pins_?.endpoint* {fed} %i")),
-        ("flags", UP_TO_5, format!("{FLAGS} {feeding} @registers {fed} %i")),
-        ("flag_choice", UP_TO_4, format!("{FLAGS} {feeding} @moving %i")),
-        ("fd_out", UP_TO_5, format!("{FD} {feeding} t:TRELLIS_DPR16X4 %co1:+[DO] {fed} %i")),
-        ("sloe", UP_TO_4, format!("w:pa2 {fed} w:*.u_slave.to_fd_drives {feeding} %i")),
-        ("fd_enable", UP_TO_4, format!("w:pa2 {fed}")),
+        ("flag_end", UP_TO_6, format!("{flags} {feeding} w:*.u_slave.u_pins_?.endpoint* {fed} %i")),
+        ("flags", UP_TO_5, format!("{flags} {feeding} @registers {fed} %i")),
+        ("flag_choice", UP_TO_4, format!("{flags} {feeding} @moving %i")),
+        ("fd_out", UP_TO_5, format!("{fd_out} {feeding} t:TRELLIS_DPR16X4 %co1:+[DO] {fed} %i")),
+        ("sloe", UP_TO_4, format!("{sloe} {fed} w:*.u_slave.to_fd_drives {feeding} %i")),
+        ("fd_enable", UP_TO_4, format!("{sloe} {fed}")),
         (
             "fd_address",
             UP_TO_6,
             format!("w:*.u_read_ahead.start_address* {feeding} @registers {fed} %i"),
         ),
-        ("fd_place", UP_TO_6, format!("{FD} {feeding}:{READS} @registers {fed} %i")),
-        ("fd_choice", UP_TO_4, format!("{FD} {feeding}:{READS} @moving %i")),
+        ("fd_place", UP_TO_6, format!("{fd_out} {feeding}:{READS} @registers {fed} %i")),
+        ("fd_choice", UP_TO_4, format!("{fd_out} {feeding}:{READS} @moving %i")),
         // The interface's longest path looks up this buffer's length, and only then compares it.
         ("buffer", UP_TO_4, format!("w:*.u_fifos.buffer* %ci*:{GATES}")),
         // An enable or a reset is a route further from its LUT than a flip-flop's data is.
         (
             "slwr_controls",
             UP_TO_4,
-            format!("{SLWR} {fed} t:TRELLIS_FF %ci1:+[CE,LSR] %ci*:{GATES} %i"),
+            format!("{slwr} {fed} t:TRELLIS_FF %ci1:+[CE,LSR] %ci*:{GATES} %i"),
         ),
-        ("slwr", UP_TO_4, format!("{SLWR} {fed}")),
-        ("fd_in", UP_TO_4, format!("{FD} {fed}")),
+        ("slwr", UP_TO_4, format!("{slwr} {fed}")),
+        ("fd_in", UP_TO_4, format!("{fd_in} {fed}")),
         ("ulpi", UP_TO_4, format!("w:ulpi_nxt w:ulpi_dir %u {fed}")),
         // Yosys does not know that a block RAM takes a third of the core's clock to answer.
         ("decoder", UP_TO_4, format!("c:*.u_decoder.* t:DP16KD %i %co1 {fed}")),
@@ -110,7 +138,7 @@ opt_clean
 
 # The pins' cones leave out what depends only on firmware's settings.
 select -set registers w:*.interface_clock {CLOCKED} %co1:+[Q]
-select -set moving @registers {SELECTS} %u {fed}:{READS}
+select -set moving @registers {selects} %u {fed}:{READS}
 {select}{map}synth_ecp5 -top {top} -run map_cells:check
 synth_ecp5 -top {top} -nowidelut -run map_luts:
 ",

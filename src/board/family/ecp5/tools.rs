@@ -39,8 +39,8 @@ impl OpenTools for Ecp5 {
         }
     }
 
-    fn synthesis(&self, top: &str) -> String {
-        synthesis::script(top)
+    fn synthesis(&self, board: &Board) -> String {
+        synthesis::script(board)
     }
 
     fn cost(&self, kind: &str) -> Cost {

@@ -39,8 +39,8 @@ impl OpenTools for Gowin {
         }
     }
 
-    fn synthesis(&self, top: &str) -> String {
-        format!("synth_gowin -family gw2a -nowidelut -top {top}\n")
+    fn synthesis(&self, board: &Board) -> String {
+        format!("synth_gowin -family gw2a -nowidelut -top {}\n", board.top_module())
     }
 
     fn cost(&self, kind: &str) -> Cost {
