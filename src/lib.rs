@@ -15,6 +15,7 @@ mod logic;
 mod native;
 mod output;
 mod printable;
+mod selftest;
 pub mod testbench;
 mod toml_file;
 mod verilator;
@@ -32,5 +33,6 @@ pub mod internals {
     pub use crate::cells::*;
     pub use crate::chip::*;
     pub use crate::export::{chip_verilog, file, modules};
-    pub use crate::native::{Design, Log, Plan, Probes, Simulation};
+    pub use crate::logic::Description;
+    pub use crate::native::{Change, Design, Log, Mutant, Plan, Probes, Simulation};
 }

@@ -1,12 +1,14 @@
 //! The client lives in chip time. The checks are in `clients/waits.c`.
 
-use super::{Scratch, exec_script};
+use super::{Scratch, client_source, exec, exec_script};
 use crate::support::tools::run;
 
 #[track_caller]
 fn run_cases(names: &[&str]) {
     let script = r#"client=$1; shift; for name; do "$client" "$name"; done"#;
-    run(exec_script(&[], script).arg(Scratch::new().client("waits.c")).args(names));
+    let scratch = Scratch::new();
+    run(exec_script(&[], script).arg(scratch.static_client(client_source("waits.c"))).args(names));
+    run(exec_script(&["--preload"], script).arg(scratch.client("waits.c")).args(names));
 }
 
 #[test]
@@ -17,4 +19,11 @@ fn each_kind_of_wait_lasts_for_chip_time() {
 #[test]
 fn the_chip_stands_still_while_the_client_computes_but_not_for_ever() {
     run_cases(&["computing", "spinning"]);
+}
+
+/// The preloaded library misses one that comes between two of its slices.
+#[test]
+fn a_signal_ends_the_waits_that_it_ends_on_linux() {
+    let scratch = Scratch::new();
+    run(exec(&[]).args([&scratch.static_client(client_source("waits.c")), "signals"]));
 }

@@ -1,6 +1,8 @@
 //! Real host programs against the simulated chip: `softfx2 exec` and `softfx2 serve`.
 
 mod clocks;
+mod direct;
+mod fuzz;
 mod processes;
 mod programs;
 mod usbfs;
@@ -16,6 +18,9 @@ use tempfile::TempDir;
 
 use crate::support::sdcc::compile_to_hex;
 use crate::support::tools::{project_path, run, softfx2, tool};
+
+/// The options for each way in which a command's calls reach the bridge.
+const ENTRANCES: [&[&str]; 2] = [&[], &["--preload"]];
 
 /// `softfx2 exec`, ready for the command.
 fn exec(options: &[&str]) -> Command {
@@ -64,6 +69,13 @@ impl Scratch {
         let options = ["-O1", "-D_FORTIFY_SOURCE=2", "-Wall", "-Wextra", "-Werror", "-pthread"];
         run(tool("cc").args(options).arg(client_source(source)).arg("-o").arg(self.path("client")));
         self.path("client")
+    }
+
+    /// Compiles a program that no library can be preloaded into.
+    fn static_client(&self, source: impl AsRef<OsStr>) -> String {
+        let options = ["-O1", "-static", "-Wall", "-Wextra", "-Werror", "-pthread"];
+        run(tool("cc").args(options).arg(source).arg("-o").arg(self.path("static")));
+        self.path("static")
     }
 }
 

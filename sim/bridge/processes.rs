@@ -9,7 +9,7 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use std::ptr;
 
 use super::{Scratch, exec, exec_script, packets_in, send_signal};
-use crate::support::tools::{run, softfx2, tool};
+use crate::support::tools::softfx2;
 
 /// A script under `exec`, with a capture and a temporary folder of its own.
 struct Running {
@@ -40,13 +40,17 @@ impl Running {
         line.trim_end().to_owned()
     }
 
+    fn assert_no_file_is_left(&self) {
+        let folder = fs::read_dir(self.scratch.path("tmp")).unwrap().next().unwrap().unwrap();
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0, "files are left behind");
+    }
+
     /// Returns the exit code and the rest of the output, which ends with the last process.
     fn finish(mut self) -> (Option<i32>, String) {
         let mut rest = String::new();
         self.output.read_to_string(&mut rest).unwrap();
         let status = self.softfx2.wait().unwrap();
-        let folder = fs::read_dir(self.scratch.path("tmp")).unwrap().next().unwrap().unwrap();
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0, "files are left behind");
+        self.assert_no_file_is_left();
         assert!(packets_in(self.scratch.path("usb.pcap")) > 50);
         (status.code(), rest)
     }
@@ -76,13 +80,44 @@ fn a_command_that_cannot_run_is_reported_before_the_chip_starts() {
     assert!(!Path::new(&capture).exists());
 }
 
+/// Makes `seccomp` fail for the command, as a container may.
+fn refuse_seccomp(command: &mut Command) {
+    let step = |code: u32, jf, k| libc::sock_filter { code: code as u16, jt: 0, jf, k };
+    let mut steps = [
+        step(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, 0, 0),
+        step(libc::BPF_JMP | libc::BPF_JEQ, 1, libc::SYS_seccomp as u32),
+        step(libc::BPF_RET, 0, libc::SECCOMP_RET_ERRNO | libc::EPERM as u32),
+        step(libc::BPF_RET, 0, libc::SECCOMP_RET_ALLOW),
+    ];
+    // SAFETY: The closure makes only system calls, with a program that outlives them.
+    unsafe {
+        command.pre_exec(move || {
+            let program = libc::sock_fprog { len: 4, filter: steps.as_mut_ptr() };
+            libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+            libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &program);
+            Ok(())
+        })
+    };
+}
+
 #[test]
-fn a_static_program_gets_a_warning() {
+fn where_seccomp_is_refused_the_library_stands_in_with_a_warning() {
     let scratch = Scratch::new();
-    let (source, program) = (scratch.file("a.c", "int main(void) {}"), scratch.path("a"));
-    run(tool("cc").args(["-static", &source, "-o", &program]));
-    let output = exec(&[]).arg(program).output().unwrap();
-    assert!(String::from_utf8_lossy(&output.stderr).contains("linked statically"), "{output:?}");
+    let program = scratch.static_client(scratch.file("a.c", "int main(void) {}"));
+    let outcome = |command: &[&str], is_refused| {
+        let mut exec = exec(&["--timers", "short"]);
+        if is_refused {
+            refuse_seccomp(&mut exec);
+        }
+        let output = exec.args(command).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap())
+    };
+    let [printed, messages] = outcome(&["cat", "/sys/bus/usb/devices/1-1/idVendor"], true);
+    assert_eq!(printed, "04b4\n");
+    assert!(messages.contains("cannot be caught here (seccomp"), "{messages}");
+    assert!(outcome(&[&program], true)[1].contains("linked statically"));
+    assert!(!outcome(&[&program], false)[1].contains("warning"));
 }
 
 #[test]
@@ -157,10 +192,14 @@ fn a_signal_before_the_command_begins_gives_its_status_too() {
 }
 
 #[test]
-fn sleeping_clients_do_not_outlive_a_simulator_that_is_killed() {
-    let mut running = Running::start("perl -e '$| = 1; print qq(ready\\n); sleep 1000' & wait");
+fn nothing_outlives_a_simulator_that_is_killed() {
+    // Each holds the output open: one sleeps, one spins, one has left the session and its parent.
+    let script =
+        "sleep 1000 & while :; do :; done & (setsid tail -f /dev/null &); echo ready; wait";
+    let mut running = Running::start(script);
     assert_eq!(running.line(), "ready");
     running.softfx2.kill().unwrap();
     running.softfx2.wait().unwrap();
     assert_eq!(running.line(), "");
+    running.assert_no_file_is_left();
 }

@@ -5,7 +5,7 @@ use std::fs;
 
 use softfx2::firmware::Firmware;
 
-use super::{Scratch, client_source, exec, exec_script, run_on_gadget};
+use super::{ENTRANCES, Scratch, client_source, exec, exec_script, run_on_gadget};
 use crate::support::assembler::assemble;
 use crate::support::tools::{find, project_path, run};
 
@@ -29,6 +29,17 @@ fn lsusb_shows_the_default_device() {
         assert!(count(&format!("wMaxPacketSize {bulk_packets}")) >= 14);
         // These two come from requests, not from sysfs.
         assert_eq!((count("Device Qualifier"), count("Device Status: 0x0000")), (1, 1));
+    }
+}
+
+#[test]
+#[ignore = "needs lsusb"]
+fn lsusb_shows_the_tree_of_hub_device_and_interface() {
+    for options in ENTRANCES {
+        let tree = run(&mut exec_script(options, "lsusb -t 2>&1; lsusb"));
+        let [hub, interface, device] = &squeezed(&tree)[..] else { panic!("{tree}") };
+        assert!(hub.contains("Class=root_hub, Driver=softfx2/1p, 480M"), "{tree}");
+        assert!(interface.contains("If 0, Class=") && device.contains("04b4:8613"), "{tree}");
     }
 }
 
@@ -131,5 +142,5 @@ fn pyusb_moves_four_megabytes_through_the_loopback_intact() {
 #[test]
 #[ignore = "needs SDCC, fxload and pyusb"]
 fn pyusb_sees_a_stall_a_time_out_and_an_unplug() {
-    run_pyusb(&[], "errors");
+    ENTRANCES.into_iter().for_each(|options| run_pyusb(options, "errors"));
 }

@@ -2,11 +2,15 @@
 
 use std::ffi::OsStr;
 
-use super::{Scratch, run_on_gadget};
+use super::{ENTRANCES, Scratch, run_on_gadget};
 
 #[track_caller]
 fn run_case(name: &str) {
-    run_on_gadget(&[], &[&Scratch::new().client("usbfs.c"), name].map(OsStr::new));
+    let scratch = Scratch::new();
+    let client = scratch.client("usbfs.c");
+    for options in ENTRANCES {
+        run_on_gadget(options, &[&client, name].map(OsStr::new));
+    }
 }
 
 #[test]

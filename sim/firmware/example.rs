@@ -22,6 +22,13 @@ fn the_bundled_image_is_what_the_command_in_its_source_builds() {
 
 #[test]
 #[ignore = "needs SDCC"]
+fn so_is_the_self_tests() {
+    let committed = Firmware::read(project_path("src/selftest/firmware.ihx")).unwrap();
+    assert!(compile(&project_path("src/selftest/firmware.c"), &[]) == committed);
+}
+
+#[test]
+#[ignore = "needs SDCC"]
 fn so_are_the_workloads_of_the_benchmark() {
     for (name, options) in [("idle", &[][..]), ("busy", &["--xram-loc", "0x2000"])] {
         let source = project_path(&format!("src/benchmark/workloads/{name}.c"));

@@ -3,7 +3,7 @@
 mod control;
 mod default_device;
 mod endpoint1;
-mod faults;
+pub mod faults;
 pub mod frames;
 pub mod interrupts;
 pub mod load;

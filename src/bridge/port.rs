@@ -116,6 +116,11 @@ impl<'a> Port<'a> {
         self.bench.host().submit(request)
     }
 
+    /// As [`submit`](Self::submit), but the host keeps its address, settings and toggles.
+    pub fn submit_unheeded(&mut self, request: Request) -> TransferId {
+        self.bench.host().submit_unheeded(request)
+    }
+
     /// The transfer ends at once, or with the transaction that is on the bus.
     pub fn cancel(&mut self, id: TransferId) {
         self.bench.host().cancel(id);

@@ -18,6 +18,11 @@ pub struct Exec {
     #[arg(required = true, trailing_var_arg = true, value_name = "COMMAND")]
     command: Vec<OsString>,
 
+    /// Preload a library in place of catching system calls, which only programs that use the C
+    /// library notice
+    #[arg(long)]
+    preload: bool,
+
     #[command(flatten)]
     device: DeviceOptions,
 }
@@ -27,30 +32,22 @@ impl Exec {
     pub fn run(self) -> Result<ExitCode> {
         use super::note;
         use super::progress::Shown;
-        use crate::bridge::{Interrupts, Port, exec};
+        use crate::bridge::{Interrupts, Log, Port, exec};
 
         let is_nested = std::env::var_os(exec::FOLDER_VARIABLE).is_some();
         anyhow::ensure!(!is_nested, "`exec` cannot run under another `exec`");
-        let (name, arguments) = (&self.command[0], &self.command[1..]);
-        match exec::find_program(name) {
-            Ok(program) if exec::is_out_of_reach(&program) => note(format_args!(
-                "warning: {} is linked statically, and cannot see the chip; try `softfx2 serve`",
-                program.display()
-            )),
-            Ok(_) => {}
-            Err(error) => {
-                note(format_args!("error: cannot run {}: {error}", name.display()));
-                // As a shell does.
-                let is_missing = error.kind() == std::io::ErrorKind::NotFound;
-                return Ok(ExitCode::from(if is_missing { 127 } else { 126 }));
-            }
+        let name = &self.command[0];
+        if let Err(error) = exec::find_program(name) {
+            note(format_args!("error: cannot run {}: {error}", name.display()));
+            // As a shell does.
+            let is_missing = error.kind() == std::io::ErrorKind::NotFound;
+            return Ok(ExitCode::from(if is_missing { 127 } else { 126 }));
         }
-        let mut command = std::process::Command::new(name);
-        command.args(arguments);
 
         let interrupts = Interrupts::catch()?;
         self.device.offer(&interrupts, Shown::OnTerminal, |bench| {
-            exec::run(Port::new(bench, |line| note(line)), command, interrupts.clone())
+            let log: Log = |line| note(line);
+            exec::run(Port::new(bench, log), &self.command, self.preload, interrupts.clone(), log)
         })
     }
 
@@ -60,5 +57,23 @@ impl Exec {
             "`exec` needs Linux, and a softfx2 built for glibc with a C compiler; \
              `softfx2 serve` works everywhere"
         )
+    }
+}
+
+/// What `exec` runs between itself and its command
+#[cfg(preload)]
+#[derive(Args)]
+pub struct Keep {
+    socket: i32,
+    #[arg(required = true, last = true)]
+    command: Vec<OsString>,
+}
+
+#[cfg(preload)]
+impl Keep {
+    pub fn run(self) -> Result<ExitCode> {
+        let mut command = std::process::Command::new(&self.command[0]);
+        command.args(&self.command[1..]);
+        crate::bridge::exec::keep(self.socket, command).map(|()| ExitCode::SUCCESS)
     }
 }

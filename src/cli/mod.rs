@@ -12,6 +12,7 @@ mod generate;
 mod peripherals;
 mod progress;
 mod run;
+mod selftest;
 mod serve;
 mod sim;
 mod simulation;
@@ -38,6 +39,10 @@ enum Command {
     Bench(bench::Bench),
     Exec(exec::Exec),
     Serve(serve::Serve),
+    Selftest(selftest::Selftest),
+    #[cfg(preload)]
+    #[command(hide = true)]
+    Keep(exec::Keep),
 }
 
 impl Command {
@@ -49,6 +54,9 @@ impl Command {
             Self::Bench(command) => command.run(),
             Self::Exec(command) => command.run(),
             Self::Serve(command) => command.run(),
+            Self::Selftest(command) => command.run(),
+            #[cfg(preload)]
+            Self::Keep(command) => command.run(),
         }
     }
 }

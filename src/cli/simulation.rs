@@ -12,6 +12,7 @@ use super::without::Without;
 use super::{chip_time, note};
 use crate::firmware::Symbols;
 use crate::logic::Description;
+use crate::testbench::engine::Native;
 use crate::testbench::{Bench, Builder, EngineKind, Speed, Timers, models};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -177,4 +178,7 @@ pub fn note_engine(engine: EngineKind, timers: Timers) {
         _ => "",
     };
     note(format_args!("engine: {engine}{timers}{wait}"));
+    if let Ok(Some(mutant)) = Native::mutant() {
+        note(format_args!("warning: SOFTFX2_MUTANT puts the fault {mutant} into the chip"));
+    }
 }

@@ -9,7 +9,7 @@ pub use super::hierarchy::Scope;
 pub use super::names::identifier;
 pub use super::nets::{Net, NetId, Nets, Role};
 pub use super::number::literal_value;
-pub use super::statement::{Statement, filter};
+pub use super::statement::{Statement, filter, walk_mut};
 pub use super::value::{Form, Value};
 use super::{check, lower};
 

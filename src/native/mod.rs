@@ -24,6 +24,7 @@ use crate::export::lowered::{NamedConstants, Scope};
 use code::Code;
 pub use logs::Record;
 use netlist::Netlist;
+pub use netlist::mutation::{Change, Mutant};
 pub use netlist::probes::{Log, Probes};
 pub use plan::Plan;
 pub use simulation::{Design, Input, Output, Simulation};
@@ -44,21 +45,38 @@ impl Plan {
         constants: &[NamedConstant],
         probes: &Probes,
     ) -> Result<Self> {
-        Self::for_scope(&Scope::of(block, name), constants, probes)
+        Self::for_scope(&Scope::of(block, name), constants, probes, None)
     }
 
     pub(crate) fn for_scope(
         top: &Scope,
         constants: &[NamedConstant],
         probes: &Probes,
+        mutant: Option<&Mutant>,
     ) -> Result<Self> {
-        with_deep_stack(|| Netlist::of(top, &NamedConstants::new(constants), probes).map(Self::of))
+        let netlist = || Netlist::of(top, &NamedConstants::new(constants), probes, mutant);
+        with_deep_stack(|| netlist().map(Self::of))
     }
 }
 
 /// The name and the width of each signal of `top` that can be in [`Probes::signals`].
 pub fn signals(top: &Scope, constants: &[NamedConstant]) -> Result<Vec<(String, usize)>> {
     with_deep_stack(|| Netlist::signals(top, &NamedConstants::new(constants)))
+}
+
+/// Every mutant of `top`, and what it changes in words.
+pub fn mutants(top: &Scope, constants: &[NamedConstant]) -> Result<Vec<(Mutant, String)>> {
+    with_deep_stack(|| Netlist::mutants(top, &NamedConstants::new(constants)))
+}
+
+/// A mutant that leaves this number as it is has changed only logic that no output depends on.
+pub fn fingerprint(
+    top: &Scope,
+    constants: &[NamedConstant],
+    mutant: Option<&Mutant>,
+) -> Result<u64> {
+    let netlist = || Netlist::of(top, &NamedConstants::new(constants), &Probes::default(), mutant);
+    with_deep_stack(|| Ok(netlist()?.fingerprint()))
 }
 
 /// Fails, with the cause, where no design can be compiled.

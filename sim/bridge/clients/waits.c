@@ -11,6 +11,7 @@
 #include <stdint.h>
 #include <sys/epoll.h>
 #include <sys/select.h>
+#include <sys/signalfd.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
@@ -149,6 +150,43 @@ static void threads(void)
                               after(WAIT, CLOCK_MONOTONIC), NULL, FUTEX_BITSET_MATCH_ANY));
 }
 
+static void ignore(int signal)
+{
+    (void)signal;
+}
+
+static void signal_after_a_wait(int signal)
+{
+    if (fork() == 0)
+        _exit(usleep(WAIT) != 0 || kill(getppid(), signal) != 0);
+}
+
+static void signals(void)
+{
+    struct timespec left, longer = { .tv_nsec = 5 * WAIT * 1000 };
+    sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = ignore, .sa_flags = SA_RESTART }, NULL);
+    signal_after_a_wait(SIGUSR1);
+    CHECK_LASTS(WAIT, CHECK_FAILS(nanosleep(&longer, &left), EINTR));
+    CHECK_RANGE(left.tv_nsec / 1000, 4 * WAIT - LATENESS, 4 * WAIT);
+    signal_after_a_wait(SIGUSR1);
+    CHECK_LASTS(WAIT, CHECK_FAILS(poll(NULL, 0, 5 * WAIT / 1000), EINTR));
+
+    /* A blocked signal ends only the waits that ask for it. */
+    sigset_t blocked, none;
+    sigemptyset(&none);
+    sigemptyset(&blocked);
+    sigaddset(&blocked, SIGUSR1);
+    sigprocmask(SIG_BLOCK, &blocked, NULL);
+    signal_after_a_wait(SIGUSR1);
+    CHECK_LASTS(2 * WAIT, CHECK_EQUAL(usleep(2 * WAIT), 0));
+    CHECK_LASTS(0, CHECK_EQUAL(sigtimedwait(&blocked, NULL, &longer), SIGUSR1));
+    signal_after_a_wait(SIGUSR1);
+    CHECK_LASTS(WAIT, CHECK_FAILS(ppoll(NULL, 0, &longer, &none), EINTR));
+    signal_after_a_wait(SIGUSR1);
+    struct pollfd polled = { .fd = signalfd(-1, &blocked, 0), .events = POLLIN };
+    CHECK_LASTS(WAIT, CHECK_EQUAL(poll(&polled, 1, 5 * WAIT / 1000), 1));
+}
+
 static void compute_for(long cpu_time)
 {
     long end = microseconds(CLOCK_THREAD_CPUTIME_ID) + cpu_time;
@@ -171,4 +209,5 @@ static void spinning(void)
         CHECK_RANGE(microseconds(CLOCK_THREAD_CPUTIME_ID), 0, 20000000);
 }
 
-MAIN(CASE(sleeps), CASE(descriptors), CASE(timers), CASE(threads), CASE(computing), CASE(spinning))
+MAIN(CASE(sleeps), CASE(descriptors), CASE(timers), CASE(threads), CASE(signals),
+     CASE(computing), CASE(spinning))

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpStream};
-use std::process::{Child, ChildStderr, Stdio};
+use std::process::{Child, Stdio};
 use std::time::Duration;
 
 use crate::bridge::send_signal;
@@ -14,7 +14,7 @@ const PATIENCE: Duration = Duration::from_secs(600);
 pub struct Server {
     pub address: SocketAddr,
     process: Child,
-    messages: BufReader<ChildStderr>,
+    messages: Box<dyn BufRead + Send>,
 }
 
 impl Server {
@@ -30,13 +30,19 @@ impl Server {
             process.wait().unwrap();
             panic!("{line}");
         };
-        Self { address: address.parse().unwrap(), process, messages }
+        Self { address: address.parse().unwrap(), process, messages: Box::new(messages) }
     }
 
     /// Reads messages up to the first that contains `text`, and returns that one.
     pub fn await_message(&mut self, text: &str) -> String {
         let mut lines = (&mut self.messages).lines().map(Result::unwrap);
         lines.find(|line| line.contains(text)).expect("the server has ended")
+    }
+
+    /// Keeps them from filling their pipe.
+    pub fn ignore_messages(&mut self) {
+        let mut messages = std::mem::replace(&mut self.messages, Box::new(std::io::empty()));
+        std::thread::spawn(move || std::io::copy(&mut messages, &mut std::io::sink()));
     }
 
     pub fn cpu_time(&self) -> Duration {

@@ -1,6 +1,6 @@
 //! `softfx2 serve`, against Debian's `usbip` and a client of our own.
 
-mod client;
+pub mod client;
 
 use std::net::{Shutdown, TcpListener};
 use std::time::{Duration, Instant};

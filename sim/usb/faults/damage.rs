@@ -40,9 +40,9 @@ pub const ON_THE_CABLE: [Fault; 10] = {
     ]
 };
 
-/// Returns whether `exchange` is of a kind that `fault` applies to.
-pub fn inflict(fault: Fault, exchange: &mut Exchange, random: &mut Random) -> bool {
-    let is_in = exchange.packets[0].is(Pid::In);
+/// Returns whether `exchange` is of a kind that `fault` applies to. No buffer is over `largest`.
+pub fn inflict(fault: Fault, exchange: &mut Exchange, largest: usize, random: &mut Random) -> bool {
+    let is_acknowledged = exchange.packets[0].is(Pid::In) && !exchange.handshakes.is_empty();
     let victim = random.range(0..=exchange.packets.len() - 1);
     let packet = &mut exchange.packets[victim];
     let length = packet.bytes.len();
@@ -60,13 +60,17 @@ pub fn inflict(fault: Fault, exchange: &mut Exchange, random: &mut Random) -> bo
         Fault::Oversized if victim == 0 => packet.bytes.push(random.byte()),
         Fault::Oversized => {
             let pid = Pid::data(packet.is(Pid::Data1));
-            let length = random.range(513..=1100);
+            let length = random.range(largest + 1..=1100);
             *packet = Packet::data(pid, &random.bytes(length));
         }
         Fault::LostReply => exchange.spoils_reply = true,
-        Fault::LostAck if is_in => exchange.handshakes.clear(),
-        Fault::DamagedAck if is_in => exchange.handshakes[0].bytes[0] ^= 1 << random.range(0..=7),
-        Fault::RepeatedAck if is_in => exchange.handshakes.push(Packet::handshake(Pid::Ack)),
+        Fault::LostAck if is_acknowledged => exchange.handshakes.clear(),
+        Fault::DamagedAck if is_acknowledged => {
+            exchange.handshakes[0].bytes[0] ^= 1 << random.range(0..=7)
+        }
+        Fault::RepeatedAck if is_acknowledged => {
+            exchange.handshakes.push(Packet::handshake(Pid::Ack))
+        }
         Fault::ForeignTraffic => {
             let own = exchange.packets[0].bytes[1] & 0x7F;
             let other = own ^ 1 << random.range(0..=6);

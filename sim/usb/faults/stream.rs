@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use softfx2::testbench::{Completion, Host, Request, Status, TransferId};
 
+use super::campaign::Traffic;
 use crate::support::random::Random;
 
 pub struct Stream {
@@ -16,6 +17,8 @@ pub struct Stream {
     writing: Option<TransferId>,
     reading: Option<TransferId>,
     pub returned: usize,
+    packets_sent: usize,
+    packets_returned: usize,
 }
 
 impl Stream {
@@ -30,15 +33,19 @@ impl Stream {
             writing: None,
             reading: None,
             returned: 0,
+            packets_sent: 0,
+            packets_returned: 0,
         }
     }
 
     pub fn is_drained(&self) -> bool {
         self.unsent.is_empty() && self.expected.is_empty()
     }
+}
 
-    /// Keeps one packet under way in each direction. Without `random`, no new bytes are made.
-    pub fn submit(&mut self, host: &mut Host, random: Option<&mut Random>) {
+impl Traffic for Stream {
+    /// One packet in each direction.
+    fn submit(&mut self, host: &mut Host, random: Option<&mut Random>) {
         if let Some(random) = random.filter(|_| self.unsent.is_empty()) {
             // EP1's firmware tells a new packet by its length. The FIFO wants full ones.
             self.last_length = match self.endpoints {
@@ -58,16 +65,21 @@ impl Stream {
         }
     }
 
-    /// Checks `completion`, if it is one of this stream's.
-    pub fn take(&mut self, completion: &Completion) {
+    fn progress(&self) -> usize {
+        self.packets_returned.min(self.packets_sent)
+    }
+
+    fn take(&mut self, completion: &Completion) {
         let Completion { id, status, length, data, .. } = completion;
         if self.writing.take_if(|own| own == id).is_some() {
             self.unsent.drain(..length);
+            self.packets_sent += usize::from(*status == Status::Done);
         } else if self.reading.take_if(|own| own == id).is_some() {
             let expected: Vec<_> =
                 self.expected.drain(..self.expected.len().min(*length)).collect();
             assert_eq!(*data, expected, "EP{} after {} bytes", self.endpoints.1, self.returned);
             self.returned += length;
+            self.packets_returned += usize::from(*status == Status::Done);
         } else {
             return;
         }

@@ -1,29 +1,22 @@
-//! The bridge's side of a call from the preload library, whose side is `preload/call.c`.
+//! A system call of the client's that the bridge serves, whichever way it has come in.
 
-use std::io::{self, IoSlice};
-use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::path::Path;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::{Errno, Result, retry_on_intr};
-use rustix::net::{
-    self, AddressFamily, RecvFlags, SendAncillaryBuffer, SendAncillaryMessage, SendFlags,
-    SocketAddrUnix, SocketFlags, SocketType, sockopt,
-};
+use rustix::io::{Result, retry_on_intr};
+use rustix::net::{self, SendFlags};
+use rustix::process::Pid;
 
-use crate::bridge::Interrupts;
+use super::clock::Clock;
+use super::folder::Folder;
 
-/// Well within what a socket takes as one message.
-const PIECE_BYTES: usize = 32 << 10;
-/// How often an exchange with a stopped caller looks for Ctrl-C.
-const PATIENCE: Duration = Duration::from_millis(500);
-
-/// What the library asks for.
+/// What a call asks for. The numbers are those of `preload/preload.h`.
 #[derive(Clone, Copy)]
 pub enum Function {
+    /// The device's number.
     Open,
+    /// A buffer, its size, and the offset or [`AT_POSITION`].
     Read,
     Seek,
     Ioctl,
@@ -33,20 +26,8 @@ pub enum Function {
     TimerGet,
 }
 
-impl Function {
-    fn from_number(number: u64) -> Option<Self> {
-        use Function::*;
-        let all = [Open, Read, Seek, Ioctl, Monitor, TimerCreate, TimerSet, TimerGet];
-        all.get(usize::try_from(number).ok()?).copied()
-    }
-}
-
-/// What the bridge tells the library to do.
-enum Order {
-    Peek,
-    Poke,
-    Return,
-}
+/// The offset of a read that goes on where the last one ended.
+pub const AT_POSITION: u64 = u64::MAX;
 
 /// A C type that can be read from a caller's memory.
 ///
@@ -58,104 +39,100 @@ pub unsafe trait Plain: Copy {}
 // SAFETY: These are integers, or made of nothing else.
 unsafe impl Plain for u8 {}
 unsafe impl Plain for u32 {}
+unsafe impl Plain for usize {}
 unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
 unsafe impl Plain for libc::itimerspec {}
+unsafe impl Plain for libc::timespec {}
 
 /// A thread of the client that waits for an answer. Dropping it fails its call with `ENODEV`.
-pub struct Call {
-    pub function: Function,
-    /// The inode behind the caller's descriptor.
-    pub file: u64,
-    pub arguments: [u64; 3],
-    connection: OwnedFd,
-    interrupts: Interrupts,
+pub trait Caller {
+    fn read(&self, address: usize, length: usize) -> Result<Vec<u8>>;
+
+    fn write(&self, address: usize, bytes: &[u8]) -> Result<()>;
+
+    /// Lets it go on. One that has died meanwhile is no error.
+    fn finish(self: Box<Self>, result: Result<usize>);
+
+    /// Lets it go on with a copy of `file` as its result.
+    fn finish_with_file(self: Box<Self>, file: BorrowedFd);
+
+    /// Lets it go on with a socket as its result. Returns the other end, and the inode of its own.
+    fn subscribe(self: Box<Self>) -> Option<(Subscriber, u64)>;
+
+    fn process(&self) -> Option<Pid>;
+
+    /// It has been killed.
+    fn is_abandoned(&self) -> bool;
+
+    /// A signal waits for its call to end.
+    fn is_interrupted(&self) -> bool;
 }
 
-impl Call {
-    /// Reads the caller's memory.
-    pub fn read(&self, address: usize, length: usize) -> Result<Vec<u8>> {
-        let mut bytes = vec![0; length];
-        for (index, piece) in bytes.chunks_mut(PIECE_BYTES).enumerate() {
-            let length = piece.len();
-            self.order(Order::Peek, address.wrapping_add(index * PIECE_BYTES) as i64, length)?;
-            let receive = || net::recv(&self.connection, &mut *piece, RecvFlags::empty());
-            // A library that cannot read the memory hangs up.
-            if self.persist(receive)?.0 != length {
-                return Err(Errno::FAULT);
-            }
-        }
-        Ok(bytes)
-    }
+/// Values in a caller's memory.
+pub trait Values {
+    fn read_values<T: Plain>(&self, address: usize, count: usize) -> Result<Vec<T>>;
 
-    pub fn read_value<T: Plain>(&self, address: usize) -> Result<T> {
+    fn read_value<T: Plain>(&self, address: usize) -> Result<T> {
         Ok(self.read_values(address, 1)?[0])
     }
+}
 
-    pub fn read_values<T: Plain>(&self, address: usize, count: usize) -> Result<Vec<T>> {
+impl<C: Caller + ?Sized> Values for C {
+    fn read_values<T: Plain>(&self, address: usize, count: usize) -> Result<Vec<T>> {
         let bytes = self.read(address, count * size_of::<T>())?;
         // SAFETY: Each piece has the size of a `T`, for which any bits will do.
         let value = |piece: &[u8]| unsafe { piece.as_ptr().cast::<T>().read_unaligned() };
         Ok(bytes.chunks_exact(size_of::<T>()).map(value).collect())
     }
+}
 
-    /// Writes the caller's memory.
-    pub fn write(&self, address: usize, bytes: &[u8]) -> Result<()> {
-        for (index, piece) in bytes.chunks(PIECE_BYTES).enumerate() {
-            self.order(Order::Poke, address.wrapping_add(index * PIECE_BYTES) as i64, piece.len())?;
-            self.persist(|| net::send(&self.connection, piece, SendFlags::NOSIGNAL))?;
-        }
-        Ok(())
-    }
+pub struct Call {
+    pub function: Function,
+    /// The inode behind the caller's descriptor.
+    pub file: u64,
+    pub arguments: [u64; 3],
+    pub caller: Box<dyn Caller>,
+}
 
-    /// Lets the caller go on. One that has died meanwhile is no error.
-    pub fn finish(self, result: Result<usize>) {
-        let value = result.map_or_else(|error| -i64::from(error.raw_os_error()), |n| n as i64);
-        let _ = self.order(Order::Return, value, 0);
-    }
+impl std::ops::Deref for Call {
+    type Target = dyn Caller;
 
-    /// Lets the caller go on with a copy of `file` as its result.
-    pub fn finish_with_file(self, file: BorrowedFd) {
-        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
-        let mut control = SendAncillaryBuffer::new(&mut space);
-        let files = [file];
-        control.push(SendAncillaryMessage::ScmRights(&files));
-        let order = encode(Order::Return, 0, 0);
-        let data = [IoSlice::new(&order)];
-        let _ = self
-            .persist(|| net::sendmsg(&self.connection, &data, &mut control, SendFlags::NOSIGNAL));
-    }
-
-    /// Lets the caller go on with the connection as its result.
-    pub fn into_subscriber(self) -> Subscriber {
-        let _ = self.order(Order::Return, 0, 0);
-        Subscriber(self.connection)
-    }
-
-    fn order(&self, order: Order, value: i64, length: usize) -> Result<()> {
-        let order = encode(order, value, length);
-        self.persist(|| net::send(&self.connection, &order, SendFlags::NOSIGNAL)).map(drop)
-    }
-
-    fn persist<T>(&self, mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
-        loop {
-            match retry_on_intr(&mut attempt) {
-                Err(Errno::AGAIN) if self.interrupts.count() == 0 => {}
-                result => return result.map_err(|_| Errno::FAULT),
-            }
-        }
-    }
-
-    pub fn is_abandoned(&self) -> bool {
-        has_hung_up(&self.connection)
+    fn deref(&self) -> &Self::Target {
+        &*self.caller
     }
 }
 
-fn encode(order: Order, value: i64, length: usize) -> Vec<u8> {
-    [order as i64, value, length as i64].map(i64::to_ne_bytes).concat()
+impl Call {
+    pub fn finish(self, result: Result<usize>) {
+        self.caller.finish(result);
+    }
+}
+
+/// What an entrance needs for the calls that it answers by itself.
+pub struct Surroundings<'a> {
+    pub clock: &'a Clock,
+    pub folder: &'a Folder,
+    /// The number of the device behind an inode.
+    pub device_of: &'a dyn Fn(u64) -> Option<u8>,
+}
+
+/// The way by which calls come in.
+pub trait Entrance {
+    /// The calls for the bridge, without waiting, and whether any thread has been let go on.
+    fn calls(&mut self, around: &Surroundings) -> std::io::Result<(Vec<Call>, bool)>;
+
+    /// Waits for a call, at most for `timeout`.
+    fn wait(&self, timeout: Duration);
+
+    /// Whether a thread's time-out has come, and it has yet to go on.
+    fn is_waking_a_thread(&self, clock: &Clock) -> bool;
+
+    /// Whether that thread waits for an answer, whatever state the kernel shows for it.
+    fn holds(&self, thread: i32) -> bool;
 }
 
 /// A descriptor in the client, to which the bridge sends events.
-pub struct Subscriber(OwnedFd);
+pub struct Subscriber(pub OwnedFd);
 
 impl Subscriber {
     /// False if the client has closed the descriptor, or has let it fill up.
@@ -170,63 +147,11 @@ impl Subscriber {
 
 /// Whether the other end of a socket or pipe is closed in all processes.
 pub fn has_hung_up(file: impl AsFd) -> bool {
-    let mut files = [PollFd::new(&file, PollFlags::empty())];
-    retry_on_intr(|| poll(&mut files, Some(&Timespec::default()))).is_ok_and(|ready| ready > 0)
+    is_ready(&mut [PollFd::new(&file, PollFlags::empty())], Duration::ZERO)
 }
 
-/// The socket to which the library connects, once for each call.
-pub struct Listener {
-    socket: OwnedFd,
-    /// Connected, with the request still to come.
-    connections: Vec<OwnedFd>,
-    interrupts: Interrupts,
-}
-
-impl Listener {
-    pub fn bind(path: &Path, interrupts: Interrupts) -> io::Result<Self> {
-        let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
-        let socket = net::socket_with(AddressFamily::UNIX, SocketType::SEQPACKET, flags, None)?;
-        net::bind(&socket, &SocketAddrUnix::new(path)?)?;
-        net::listen(&socket, libc::SOMAXCONN)?;
-        Ok(Self { socket, connections: Vec::new(), interrupts })
-    }
-
-    /// The calls that have come in, without waiting.
-    pub fn calls(&mut self) -> io::Result<Vec<Call>> {
-        loop {
-            match net::accept_with(&self.socket, SocketFlags::CLOEXEC) {
-                Ok(connection) => self.connections.push(connection),
-                Err(Errno::AGAIN) => break,
-                Err(Errno::INTR | Errno::CONNABORTED) => {}
-                Err(error) => return Err(error.into()),
-            }
-        }
-
-        let mut calls = Vec::new();
-        for connection in std::mem::take(&mut self.connections) {
-            let mut request = [[0; 8]; 5];
-            let received = net::recv(&connection, request.as_flattened_mut(), RecvFlags::DONTWAIT);
-            let [function, file, arguments @ ..] = request.map(u64::from_ne_bytes);
-            match (received, Function::from_number(function)) {
-                (Err(Errno::AGAIN), _) => self.connections.push(connection),
-                (Ok((length, _)), Some(function)) if length == size_of_val(&request) => {
-                    for direction in [sockopt::Timeout::Recv, sockopt::Timeout::Send] {
-                        sockopt::set_socket_timeout(&connection, direction, Some(PATIENCE))?;
-                    }
-                    let interrupts = self.interrupts.clone();
-                    calls.push(Call { function, file, arguments, connection, interrupts });
-                }
-                _ => {}
-            }
-        }
-        Ok(calls)
-    }
-
-    /// Waits for a call, at most for `timeout`.
-    pub fn wait(&self, timeout: Duration) {
-        let sockets = self.connections.iter().chain([&self.socket]);
-        let mut sockets: Vec<_> = sockets.map(|fd| PollFd::new(fd, PollFlags::IN)).collect();
-        // A signal ends the wait early, which is what the caller wants.
-        let _ = poll(&mut sockets, Timespec::try_from(timeout).ok().as_ref());
-    }
+/// Waits for any of `files`, at most for `timeout`.
+pub fn is_ready(files: &mut [PollFd], timeout: Duration) -> bool {
+    let timeout = Timespec::try_from(timeout).ok();
+    retry_on_intr(|| poll(files, timeout.as_ref())).is_ok_and(|ready| ready > 0)
 }

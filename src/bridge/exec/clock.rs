@@ -1,4 +1,4 @@
-//! The page of memory through which the client reads chip time and tells its deadlines.
+//! The client's clocks, in a page of memory that the preload library shares.
 
 use std::fs::File;
 use std::io;
@@ -62,12 +62,27 @@ impl Clock {
         self.last_tick = Instant::now();
     }
 
+    pub fn now(&self) -> Duration {
+        Duration::from_nanos(self.page().now.load(SeqCst).unsigned_abs())
+    }
+
+    /// What one of the client's clocks shows, if it follows the chip.
+    pub fn reading(&self, clock: libc::clockid_t) -> Option<Duration> {
+        use libc::*;
+        let steady = [CLOCK_MONOTONIC, CLOCK_MONOTONIC_RAW, CLOCK_MONOTONIC_COARSE, CLOCK_BOOTTIME];
+        let time = nanoseconds(self.now()) + self.offset(clock);
+        (is_realtime(clock) || steady.contains(&clock))
+            .then(|| Duration::from_nanos(time.try_into().unwrap_or(0)))
+    }
+
+    fn offset(&self, clock: libc::clockid_t) -> i64 {
+        let page = self.page();
+        if is_realtime(clock) { &page.realtime_offset } else { &page.monotonic_offset }.load(SeqCst)
+    }
+
     /// The chip time at which one of the client's clocks shows `reading`.
     pub fn chip_time_at(&self, clock: libc::clockid_t, reading: Duration) -> Duration {
-        let page = self.page();
-        let is_realtime = matches!(clock, libc::CLOCK_REALTIME | libc::CLOCK_REALTIME_COARSE);
-        let offset = if is_realtime { &page.realtime_offset } else { &page.monotonic_offset };
-        let time = nanoseconds(reading).saturating_sub(offset.load(SeqCst));
+        let time = nanoseconds(reading).saturating_sub(self.offset(clock));
         Duration::from_nanos(time.try_into().unwrap_or(0))
     }
 
@@ -94,6 +109,22 @@ impl Drop for Clock {
         // SAFETY: This is the mapping that `create` made, and nothing borrows it any more.
         let _ = unsafe { mm::munmap(self.page.as_ptr().cast(), size_of::<Page>()) };
     }
+}
+
+fn is_realtime(clock: libc::clockid_t) -> bool {
+    matches!(clock, libc::CLOCK_REALTIME | libc::CLOCK_REALTIME_COARSE)
+}
+
+/// A `struct timespec`, if it is valid.
+pub fn duration(time: libc::timespec) -> Option<Duration> {
+    let nanoseconds = u32::try_from(time.tv_nsec).ok().filter(|&n| n < 1_000_000_000)?;
+    Some(Duration::new(time.tv_sec.try_into().ok()?, nanoseconds))
+}
+
+/// `time` as a `struct timespec`, or with a `unit` of 1000 as a `struct timeval`.
+pub fn encode(time: Duration, unit: u32) -> Vec<u8> {
+    let fields = [time.as_secs(), (time.subsec_nanos() / unit).into()];
+    fields.map(|field| (field as libc::c_long).to_ne_bytes()).concat()
 }
 
 fn nanoseconds(time: Duration) -> i64 {

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
+use rustix::process::{Pid, Signal, kill_process};
 
 /// The unit of CPU time in `/proc`.
 const TICK: Duration = Duration::from_millis(10);
@@ -17,82 +17,60 @@ const TICK: Duration = Duration::from_millis(10);
 /// Each live thread, with how often it has left a processor.
 type Survey = Vec<(i32, u64)>;
 
-/// The descendants of this process.
-#[derive(Default)]
+/// The descendants of a process.
 pub struct Family {
+    root: i32,
     /// For each process of the machine, whether it belongs.
     belongs: BTreeMap<i32, bool>,
     last_survey: Option<Survey>,
 }
 
 impl Family {
-    /// Whether, at some moment since the last call, no thread could go on by itself.
-    /// A stopped thread is not asleep, so the chip waits for a debugger.
-    pub fn is_asleep(&mut self) -> bool {
-        self.survey_agrees() || self.last_survey.is_some() && self.survey_agrees()
+    pub fn below(root: u32) -> Self {
+        Self { root: root as i32, belongs: BTreeMap::new(), last_survey: None }
     }
 
-    fn survey_agrees(&mut self) -> bool {
-        let survey = self.survey();
+    /// Whether, at some moment since the last call, no thread could go on by itself.
+    /// A stopped thread is not asleep, so the chip waits for a debugger. One that the bridge
+    /// holds is, though it may have a signal to take.
+    pub fn is_asleep(&mut self, is_held: &dyn Fn(i32) -> bool) -> bool {
+        self.survey_agrees(is_held) || self.last_survey.is_some() && self.survey_agrees(is_held)
+    }
+
+    fn survey_agrees(&mut self, is_held: &dyn Fn(i32) -> bool) -> bool {
+        let survey = self.survey(is_held);
         let agrees = survey.is_some() && survey == self.last_survey;
         self.last_survey = survey;
         agrees
     }
 
     /// `None` if a thread is awake.
-    fn survey(&mut self) -> Option<Survey> {
+    fn survey(&mut self, is_held: &dyn Fn(i32) -> bool) -> Option<Survey> {
         let mut survey = Vec::new();
         for process in self.members() {
             for thread in numbered_entries(&format!("/proc/{process}/task")) {
-                let status = fs::read(format!("/proc/{process}/task/{thread}/status")).ok()?;
-                let status = String::from_utf8_lossy(&status);
-                let field = |name| status.lines().find_map(|line| line.strip_prefix(name));
-                let count = |name| field(name).and_then(|n| n.trim().parse::<u64>().ok());
-                if !field("State:")?.trim().starts_with(['S', 'I', 'Z']) {
-                    return None;
+                let status = Status::of(thread)?;
+                match status.state()? {
+                    'S' | 'I' | 'Z' => {}
+                    'D' if is_held(thread) => {}
+                    _ => return None,
                 }
                 let switches = ["voluntary_ctxt_switches:", "nonvoluntary_ctxt_switches:"];
-                survey.push((thread, switches.into_iter().filter_map(count).sum()));
+                survey.push((thread, switches.iter().filter_map(|it| status.number(it, 10)).sum()));
             }
         }
         Some(survey)
     }
 
-    /// What the processes found by the last survey have used, with their finished children.
-    pub fn cpu_time(&self) -> Duration {
-        let members = self.belongs.iter().filter(|(_, belongs)| **belongs);
-        let ticks: u32 = members.filter_map(|(&id, _)| Stat::of(id)).map(|stat| stat.ticks).sum();
-        TICK * ticks
+    /// What the processes have used, with their finished children.
+    pub fn cpu_time(&mut self) -> Duration {
+        TICK * self.members().into_iter().filter_map(Stat::of).map(|stat| stat.ticks).sum::<u32>()
     }
 
-    /// Collects the orphans that have ended. This process is their parent, as `init` would be.
-    pub fn bury_orphans(&mut self, command: Pid) {
-        let members = self.belongs.iter().filter(|(_, belongs)| **belongs);
-        for orphan in members.filter_map(|(&id, _)| Pid::from_raw(id)).filter(|&id| id != command) {
-            // Fails for the processes that still have their parents.
-            let _ = waitpid(Some(orphan), WaitOptions::NOHANG);
-        }
-    }
-
-    /// Sends a signal to each process.
-    pub fn signal(&mut self, signal: Signal) {
-        for process in self.members().into_iter().filter_map(Pid::from_raw) {
-            let _ = kill_process(process, signal);
-        }
-    }
-
-    /// Kills each process that may be killed, and waits until they have gone.
-    pub fn kill(&mut self) {
-        loop {
-            let mut members: Vec<_> =
-                self.members().into_iter().filter_map(Pid::from_raw).collect();
-            members.retain(|&process| kill_process(process, Signal::KILL).is_ok());
-            // Their children become ours, and have their turn in a later round.
-            members.retain(|&process| waitpid(Some(process), WaitOptions::empty()).is_ok());
-            if members.is_empty() {
-                return;
-            }
-        }
+    /// Sends a signal to each process. Returns whether any could be sent.
+    pub fn signal(&mut self, signal: Signal) -> bool {
+        let members = self.members().into_iter().filter_map(Pid::from_raw);
+        members.filter(|&process| kill_process(process, signal).is_ok()).count() > 0
     }
 
     fn members(&mut self) -> Vec<i32> {
@@ -107,7 +85,7 @@ impl Family {
             return Some(belongs);
         }
         let belongs = match Stat::of(process)?.parent {
-            parent if parent as u32 == std::process::id() => true,
+            parent if parent == self.root => true,
             0 | 1 => false,
             parent => self.classify(parent)?,
         };
@@ -117,12 +95,34 @@ impl Family {
 }
 
 /// Sorted. A directory that has gone is empty.
-fn numbered_entries(directory: &str) -> Vec<i32> {
+pub fn numbered_entries(directory: &str) -> Vec<i32> {
     let entries = fs::read_dir(directory).into_iter().flatten().flatten();
     let mut numbers: Vec<i32> =
         entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect();
     numbers.sort_unstable();
     numbers
+}
+
+/// A thread's `status` file.
+pub struct Status(String);
+
+impl Status {
+    pub fn of(thread: i32) -> Option<Self> {
+        let text = fs::read(format!("/proc/{thread}/status")).ok()?;
+        Some(Self(String::from_utf8_lossy(&text).into_owned()))
+    }
+
+    fn field(&self, name: &str) -> Option<&str> {
+        self.0.lines().find_map(|line| Some(line.strip_prefix(name)?.trim()))
+    }
+
+    pub fn state(&self) -> Option<char> {
+        self.field("State:")?.chars().next()
+    }
+
+    pub fn number(&self, name: &str, radix: u32) -> Option<u64> {
+        u64::from_str_radix(self.field(name)?, radix).ok()
+    }
 }
 
 struct Stat {

@@ -10,6 +10,9 @@ use std::{env, process};
 use anyhow::{Context, Result};
 use tempfile::TempDir;
 
+/// Tells the keeper and the preload library where the folder is.
+pub const FOLDER_VARIABLE: &str = "SOFTFX2_BRIDGE";
+
 /// Only its owner can enter it, and it is removed when dropped.
 pub struct Folder {
     directory: TempDir,
@@ -24,12 +27,14 @@ impl Folder {
 
     fn lay_out() -> io::Result<Self> {
         let private = Permissions::from_mode(0o700);
-        let directory =
-            tempfile::Builder::new().prefix("softfx2-").permissions(private).tempdir()?;
+        let directory = tempfile::Builder::new()
+            .prefix("softfx2-")
+            .permissions(private)
+            .tempdir_in(env::temp_dir().canonicalize()?)?;
         let folder = Self { handle: File::open(directory.path())?, directory };
         fs::create_dir_all(folder.stand_in("/dev/bus/usb/001"))?;
         fs::create_dir_all(folder.stand_in("/sys/bus/usb/devices"))?;
-        // The library lists this folder in place of the machine's, which may lack `usb`.
+        // The client lists this folder in place of the machine's, which may lack `usb`.
         for bus in fs::read_dir("/sys/bus").into_iter().flatten().flatten() {
             if bus.file_name() != "usb" {
                 symlink(bus.path(), folder.stand_in("/sys/bus").join(bus.file_name()))?;
@@ -41,6 +46,10 @@ impl Folder {
     /// The file that takes the place of an absolute path.
     pub fn stand_in(&self, path: &str) -> PathBuf {
         self.directory.path().join(path.trim_start_matches('/'))
+    }
+
+    pub fn path(&self) -> &Path {
+        self.directory.path()
     }
 
     /// A name for the folder that fits a socket's address, wherever the folder is.

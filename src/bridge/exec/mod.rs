@@ -1,7 +1,7 @@
 //! Runs a command with the chip as its only USB device, and with the chip's time as its own.
 //!
-//! The library in `../preload` sends the command's system calls here, where they get the answers
-//! that Linux would give.
+//! The command's system calls come here, where they get the answers that Linux would give. `trap`
+//! catches them in the kernel. Where that is refused, the library in `../preload` sends them.
 
 mod call;
 mod client;
@@ -9,64 +9,90 @@ mod clock;
 mod family;
 mod folder;
 mod hotplug;
+mod keeper;
 mod pace;
+mod preloaded;
 mod program;
+mod sysfs;
 mod timers;
+#[cfg_attr(not(target_arch = "x86_64"), path = "trap/absent.rs")]
+mod trap;
 mod usbfs;
 
-use std::process::Command;
+use std::ffi::OsString;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
 use super::port::News;
-use super::{Interrupts, Port};
-use call::{Call, Function, Listener};
+use super::{Interrupts, Log, Port};
+use call::{Call, Entrance, Function, Surroundings};
 use client::Client;
-pub use client::FOLDER_VARIABLE;
 use clock::Clock;
+pub use folder::FOLDER_VARIABLE;
 use folder::Folder;
 use hotplug::Hotplug;
+pub use keeper::keep;
 use pace::BusyStretch;
-pub use program::{find_program, is_out_of_reach};
+pub use program::find_program;
 use timers::Timers;
 use usbfs::Usbfs;
 
 /// Looking at the client takes about as long as a step of an idle chip, so it is not done after each
 /// step that has nothing for it.
 const MOST_QUIET_STEPS: usize = 8;
+/// Real time that processes which outlive the command, such as a `tee`, have to finish.
+const TIME_TO_FINISH: Duration = Duration::from_secs(1);
 
 /// Returns the command's status as a shell would give it. No process of it is left then.
-pub fn run(port: Port, command: Command, interrupts: Interrupts) -> Result<u8> {
-    let mut kernel = Kernel::new(port, interrupts.clone())?;
-    let mut client = Client::start(command, &kernel.folder.short_path(), interrupts)?;
-    let mut stretch = BusyStretch::default();
-    loop {
-        if let Some(status) = client.status()? {
-            return Ok(status);
-        }
-        let mut has_called = kernel.serve_calls()?;
-        let mut is_waiting =
-            !has_called && !kernel.clock.is_waking_a_thread() && client.family.is_asleep();
-        if is_waiting {
-            // A thread that has just made a call is asleep too.
-            has_called = kernel.serve_calls()?;
-            is_waiting = !has_called;
-        }
+pub fn run(
+    port: Port,
+    command: &[OsString],
+    preloads: bool,
+    interrupts: Interrupts,
+    log: Log,
+) -> Result<u8> {
+    let folder = Folder::create()?;
+    let clock = Clock::create(&folder.short_path().join("clock"), port.now())
+        .context("cannot share the chip's clock")?;
+    let mut hotplug = Hotplug::new(&folder)?;
+    hotplug.show(port.plugged(), &folder)?;
+    hotplug.announce();
 
-        if is_waiting {
-            stretch = BusyStretch::default();
-            kernel.run_until_news()?;
-        } else if stretch.earns_step(client.family.cpu_time()) {
-            kernel.step()?;
-        } else {
-            kernel.listener.wait(stretch.pause(has_called));
-        }
+    let mut client = Client::prepare(command, &folder, interrupts.clone())?;
+    let refusal = if preloads { None } else { client.check_traps().err() };
+    let entrance = if preloads || refusal.is_some() {
+        warn_of_preloading(refusal, command, log);
+        let listener = preloaded::Listener::bind(&folder.short_path().join("socket"), interrupts)
+            .context("cannot open a socket for the command")?;
+        client.start_preloaded()?;
+        Box::new(listener)
+    } else {
+        client.start_trapped()?
+    };
+    let (timers, usbfs) = (Timers::default(), Usbfs::new(port));
+    Kernel { client, entrance, clock, timers, usbfs, hotplug, folder }.run()
+}
+
+fn warn_of_preloading(refusal: Option<anyhow::Error>, command: &[OsString], log: Log) {
+    if let Some(cause) = refusal {
+        log(&format!(
+            "warning: system calls cannot be caught here ({cause:#}), so a preloaded library stands \
+             in. A program that bypasses the C library sees the machine's real USB devices"
+        ));
+    }
+    if let Some(program) = find_program(&command[0]).ok().filter(|it| program::is_static(it)) {
+        log(&format!(
+            "warning: {} is linked statically, and cannot see the chip; try `softfx2 serve`",
+            program.display()
+        ));
     }
 }
 
-/// What the client takes for the kernel.
+/// What the client takes for the kernel. The client is first, so that it ends before the rest.
 struct Kernel<'a> {
-    listener: Listener,
+    client: Client,
+    entrance: Box<dyn Entrance>,
     clock: Clock,
     timers: Timers,
     usbfs: Usbfs<'a>,
@@ -74,22 +100,37 @@ struct Kernel<'a> {
     folder: Folder,
 }
 
-impl<'a> Kernel<'a> {
-    fn new(port: Port<'a>, interrupts: Interrupts) -> Result<Self> {
-        let folder = Folder::create()?;
-        let mut kernel = Self {
-            listener: Listener::bind(&folder.short_path().join("socket"), interrupts)
-                .context("cannot open a socket for the command; is /proc mounted?")?,
-            clock: Clock::create(&folder.short_path().join("clock"), port.now())
-                .context("cannot share the chip's clock")?,
-            timers: Timers::default(),
-            usbfs: Usbfs::new(port),
-            hotplug: Hotplug::default(),
-            folder,
+impl Kernel<'_> {
+    fn run(mut self) -> Result<u8> {
+        let mut stretch = BusyStretch::default();
+        let status = loop {
+            if let Some(status) = self.client.status()? {
+                break status;
+            }
+            let has_called = self.serve_calls()?;
+            if !has_called && self.is_client_waiting()? {
+                stretch = BusyStretch::default();
+                self.run_until_news()?;
+            } else if stretch.earns_step(|| self.client.family.cpu_time()) {
+                self.step()?;
+            } else {
+                self.entrance.wait(stretch.pause(has_called));
+            }
         };
-        kernel.hotplug.show(kernel.usbfs.port.plugged(), &kernel.folder)?;
-        kernel.hotplug.announce();
-        Ok(kernel)
+        let start = Instant::now();
+        while (self.serve_calls()? || !self.is_client_waiting()?)
+            && start.elapsed() < TIME_TO_FINISH
+        {
+            self.entrance.wait(Duration::from_millis(1));
+        }
+        Ok(status)
+    }
+
+    fn is_client_waiting(&mut self) -> Result<bool> {
+        let is_asleep = !self.entrance.is_waking_a_thread(&self.clock)
+            && self.client.is_asleep(&*self.entrance);
+        // A thread that has just made a call is asleep too.
+        Ok(is_asleep && !self.serve_calls()?)
     }
 
     fn run_until_news(&mut self) -> Result<()> {
@@ -110,13 +151,17 @@ impl<'a> Kernel<'a> {
         self.usbfs.end_overdue_transfers();
         has_news |= self.catch_up()?;
         has_news |= self.timers.run_until(now);
-        Ok(has_news || self.clock.is_waking_a_thread())
+        Ok(has_news || self.entrance.is_waking_a_thread(&self.clock))
     }
 
     /// Returns whether there were any.
     fn serve_calls(&mut self) -> Result<bool> {
-        let calls = self.listener.calls().context("cannot take the command's calls")?;
-        let has_called = !calls.is_empty();
+        let device_of = |file| self.usbfs.device_of(file);
+        let around =
+            Surroundings { clock: &self.clock, folder: &self.folder, device_of: &device_of };
+        let (calls, has_answered) =
+            self.entrance.calls(&around).context("cannot take the command's calls")?;
+        let has_called = !calls.is_empty() | has_answered | self.usbfs.end_interrupted_waits();
         for call in calls {
             self.serve(call);
             self.catch_up()?;
@@ -129,7 +174,7 @@ impl<'a> Kernel<'a> {
         let result = match call.function {
             Function::Open => return self.usbfs.open(call),
             Function::Ioctl => return self.usbfs.queue_ioctl(call),
-            Function::Monitor => return self.hotplug.add_monitor(call.into_subscriber()),
+            Function::Monitor => return self.hotplug.add_monitor(call),
             Function::TimerCreate => return self.timers.create(call),
             Function::Read => self.usbfs.read(&call),
             Function::Seek => self.usbfs.seek(&call),

@@ -4,7 +4,7 @@
 //! however loaded the machine. A client that polls in a loop never sleeps, though, and would stop
 //! time for good. So one that has computed for long is charged for it.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// The CPU time that a client may use at a stretch, with the chip standing still.
 const FREE_CPU_TIME: Duration = Duration::from_secs(1);
@@ -19,12 +19,18 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(2);
 pub struct BusyStretch {
     /// The client's CPU time at which the next step is due.
     next_step: Option<Duration>,
+    looked_at: Option<Instant>,
     pause: Duration,
 }
 
 impl BusyStretch {
-    /// Whether the client, which has now used `cpu_time` in all, has earned a step.
-    pub fn earns_step(&mut self, cpu_time: Duration) -> bool {
+    /// Whether the client has earned a step. `cpu_time` finds what it has used in all, slowly.
+    pub fn earns_step(&mut self, cpu_time: impl FnOnce() -> Duration) -> bool {
+        if self.looked_at.get_or_insert_with(Instant::now).elapsed() < CPU_TIME_PER_STEP / 2 {
+            return false;
+        }
+        self.looked_at = None;
+        let cpu_time = cpu_time();
         let next_step = self.next_step.get_or_insert(cpu_time + FREE_CPU_TIME);
         // The total falls when an orphan is buried.
         *next_step = (*next_step).min(cpu_time + FREE_CPU_TIME);

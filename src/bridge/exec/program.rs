@@ -24,7 +24,7 @@ pub fn find_program(name: &OsStr) -> io::Result<PathBuf> {
 }
 
 /// Whether the program is a 64-bit ELF file that names no dynamic loader, and so preloads nothing.
-pub fn is_out_of_reach(program: &Path) -> bool {
+pub fn is_static(program: &Path) -> bool {
     has_loader(program).is_ok_and(|has_loader| has_loader == Some(false))
 }
 

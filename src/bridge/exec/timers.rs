@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use rustix::io::{Errno, Result};
 
-use super::call::{Call, Subscriber};
-use super::clock::Clock;
+use super::call::{Call, Subscriber, Values};
+use super::clock::{Clock, duration, encode};
 
 struct Timer {
     reader: Subscriber,
@@ -38,8 +38,7 @@ impl Timer {
     /// As a `struct itimerspec`.
     fn setting(&self, now: Duration) -> Vec<u8> {
         let left = self.expiry.unwrap_or(now).saturating_sub(now);
-        let fields = [self.interval, left].map(|t| [t.as_secs(), t.subsec_nanos().into()]);
-        fields.as_flattened().iter().flat_map(|&n| (n as libc::c_long).to_ne_bytes()).collect()
+        [self.interval, left].map(|time| encode(time, 1)).concat()
     }
 }
 
@@ -50,8 +49,8 @@ pub struct Timers(BTreeMap<u64, Timer>);
 impl Timers {
     pub fn create(&mut self, call: Call) {
         self.0.retain(|_, timer| !timer.reader.is_closed());
-        let (file, clock) = (call.file, call.arguments[0] as libc::clockid_t);
-        let reader = call.into_subscriber();
+        let clock = call.arguments[0] as libc::clockid_t;
+        let Some((reader, file)) = call.caller.subscribe() else { return };
         let timer = Timer { reader, clock, expiry: None, interval: Duration::ZERO, unsent: 0 };
         self.0.insert(file, timer);
     }
@@ -60,7 +59,8 @@ impl Timers {
         let [flags, new, old] = call.arguments.map(|argument| argument as usize);
         let timer = self.0.get_mut(&call.file).ok_or(Errno::INVAL)?;
         let new: libc::itimerspec = call.read_value(new)?;
-        let (value, interval) = (duration(new.it_value)?, duration(new.it_interval)?);
+        let (value, interval) =
+            duration(new.it_value).zip(duration(new.it_interval)).ok_or(Errno::INVAL)?;
         if old != 0 {
             call.write(old, &timer.setting(now))?;
         }
@@ -91,10 +91,4 @@ impl Timers {
         }
         has_sent
     }
-}
-
-fn duration(time: libc::timespec) -> Result<Duration> {
-    let seconds = u64::try_from(time.tv_sec).ok();
-    let nanoseconds = u32::try_from(time.tv_nsec).ok().filter(|&n| n < 1_000_000_000);
-    seconds.zip(nanoseconds).map(|(s, n)| Duration::new(s, n)).ok_or(Errno::INVAL)
 }

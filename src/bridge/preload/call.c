@@ -15,7 +15,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-/* As `Order` in exec/call.rs. */
+/* As `Order` in exec/preloaded.rs. */
 enum { PEEK, POKE, RETURN };
 
 struct order {

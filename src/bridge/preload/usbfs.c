@@ -46,13 +46,25 @@ WRAPPER ssize_t read(int fd, void *buffer, size_t size)
 {
     ssize_t length = REAL(read)(fd, buffer, size);
     uint64_t device = length < 0 && errno == EBADF ? device_behind(fd) : 0;
-    return device ? call((struct request){ READ, device, { (uintptr_t)buffer, size } }) : length;
+    return device ? call((struct request){ READ, device, { (uintptr_t)buffer, size, -1 } }) : length;
 }
 
 WRAPPER ssize_t __read_chk(int fd, void *buffer, size_t size, size_t room)
 {
     return size <= room ? read(fd, buffer, size) : REAL(__read_chk)(fd, buffer, size, room);
 }
+
+#define WRAP_PREAD(name, offset_type)                                              \
+    WRAPPER ssize_t name(int fd, void *buffer, size_t size, offset_type offset)    \
+    {                                                                              \
+        ssize_t length = REAL(name)(fd, buffer, size, offset);                     \
+        uint64_t device = length < 0 && errno == ESPIPE ? device_behind(fd) : 0;   \
+        struct request request = { READ, device, { (uintptr_t)buffer, size, offset } }; \
+        return device ? call(request) : length;                                    \
+    }
+
+WRAP_PREAD(pread, off_t)
+WRAP_PREAD(pread64, off64_t)
 
 #define WRAP_SEEK(name, offset_type)                                                    \
     WRAPPER offset_type name(int fd, offset_type offset, int whence)                    \

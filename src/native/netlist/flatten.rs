@@ -5,6 +5,7 @@ use std::rc::Rc;
 use anyhow::{Context, Result, bail};
 use rust_hdl::prelude::Verilog;
 
+use super::mutation::{Change, Mutant, Sites};
 use super::probes::Probes;
 use super::vector::{Vector, limb_widths};
 use super::verilog::Cell;
@@ -55,14 +56,20 @@ pub struct Flattening {
     pub pending: Vec<Pending>,
     /// The path of the chip in a user's block, with its last dot.
     pub chip: Option<String>,
+    mutant: Option<Mutant>,
 }
 
 impl Netlist {
     /// # Errors
     ///
     /// If the export would refuse a block, or its Verilog is beyond what [`Cell`] reads.
-    pub fn of(top: &Scope, constants: &NamedConstants, probes: &Probes) -> Result<Self> {
-        let mut flattening = Flattening::of(top, constants)?;
+    pub fn of(
+        top: &Scope,
+        constants: &NamedConstants,
+        probes: &Probes,
+        mutant: Option<&Mutant>,
+    ) -> Result<Self> {
+        let mut flattening = Flattening::of(top, constants, mutant)?;
         let nets = Rc::clone(&flattening.instances[0].nets);
         let ports = |role| nets.all.iter().enumerate().filter(move |(_, net)| net.role == role);
         for (id, net) in ports(Role::Input) {
@@ -90,14 +97,28 @@ impl Netlist {
 
     /// The name and the width of each signal that can be probed.
     pub fn signals(top: &Scope, constants: &NamedConstants) -> Result<Vec<(String, usize)>> {
-        Ok(Flattening::of(top, constants)?.signals())
+        Ok(Flattening::of(top, constants, None)?.signals())
+    }
+
+    /// Every mutant of `top`, and what it changes in words.
+    pub fn mutants(top: &Scope, constants: &NamedConstants) -> Result<Vec<(Mutant, String)>> {
+        let mut all = Vec::new();
+        for Instance { path, nets, body, .. } in Flattening::of(top, constants, None)?.instances {
+            let Body::Kernel(kernel) = body else { continue };
+            for change in Change::ALL {
+                let found = Sites::visit(&mut kernel.to_vec(), &nets, change, None).found;
+                let mutant = |(site, words)| (Mutant { block: path.clone(), change, site }, words);
+                all.extend(found.into_iter().enumerate().map(mutant));
+            }
+        }
+        Ok(all)
     }
 }
 
 impl Flattening {
-    fn of(top: &Scope, constants: &NamedConstants) -> Result<Self> {
+    fn of(top: &Scope, constants: &NamedConstants, mutant: Option<&Mutant>) -> Result<Self> {
         let chip = top.chips().into_iter().next().filter(|_| top.is_users);
-        let mut flattening = Self { chip, ..Self::default() };
+        let mut flattening = Self { chip, mutant: mutant.cloned(), ..Self::default() };
         flattening.instantiate(top, top.name.clone(), constants)?;
         Ok(flattening)
     }
@@ -108,7 +129,8 @@ impl Flattening {
         path: String,
         constants: &NamedConstants,
     ) -> Result<usize> {
-        let (nets, body) = self.read(scope, constants).with_context(|| cannot_simulate(&path))?;
+        let (nets, body) =
+            self.read(scope, &path, constants).with_context(|| cannot_simulate(&path))?;
         let variables = if let Body::Cell(cell) = &body { cell.variable_count() } else { 0 };
         let (instance, nets) = (self.instances.len(), Rc::new(nets));
         if let Body::Cell(cell) = &body {
@@ -142,14 +164,23 @@ impl Flattening {
         Ok(instance)
     }
 
-    fn read(&mut self, scope: &Scope, constants: &NamedConstants) -> Result<(Nets, Body)> {
+    fn read(
+        &mut self,
+        scope: &Scope,
+        path: &str,
+        constants: &NamedConstants,
+    ) -> Result<(Nets, Body)> {
         let mut nets = Nets::of(scope)?;
         if let Some(net) = nets.all.iter().find(|net| net.role == Role::Bidirectional) {
             bail!("`{}` is bidirectional, and signals have only the levels 0 and 1", net.path);
         }
         let body = match &scope.hdl {
             Verilog::Combinatorial(kernel) => {
-                Body::Kernel(lowered::kernel(kernel, scope, &mut nets, constants)?.into())
+                let mut kernel = lowered::kernel(kernel, scope, &mut nets, constants)?;
+                if let Some(mutant) = self.mutant.as_ref().filter(|it| it.block == path) {
+                    Sites::visit(&mut kernel, &nets, mutant.change, Some(mutant.site));
+                }
+                Body::Kernel(kernel.into())
             }
             Verilog::Custom(text) => Body::Cell(
                 Cell::read(

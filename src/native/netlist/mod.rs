@@ -1,9 +1,11 @@
 //! A design without its hierarchy: state, the logic between it, and what each clock edge writes.
 
+mod fingerprint;
 mod flatten;
 mod fold;
 pub mod graph;
 mod kernel;
+pub mod mutation;
 pub mod probes;
 mod vector;
 mod verilog;

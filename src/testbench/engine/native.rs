@@ -2,12 +2,12 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::{Clock, Engine, Inputs, Outputs, Watch};
 use crate::chip::{self, ChipOptions, Softfx2};
 use crate::export::lowered::Scope;
-use crate::native::{Design, Input, Output, Plan, Probes, Simulation};
+use crate::native::{self, Design, Input, Mutant, Output, Plan, Probes, Simulation};
 
 /// How many compiled chips a process keeps for its later benches.
 const KEPT: usize = 16;
@@ -42,6 +42,10 @@ pub struct Native {
     restless: u64,
 }
 
+fn scope(options: &ChipOptions) -> Scope {
+    Scope::of(&*Box::new(Softfx2::new(options)), "softfx2")
+}
+
 impl Native {
     /// A chip at power-on. The first of its kind is compiled.
     pub fn new(options: &ChipOptions, probes: &Probes) -> Result<Self> {
@@ -60,7 +64,23 @@ impl Native {
 
     /// The first half of compiling a chip.
     pub fn plan(options: &ChipOptions, probes: &Probes) -> Result<Plan> {
-        Plan::for_block(&*Box::new(Softfx2::new(options)), "softfx2", &chip::constants(), probes)
+        Plan::for_scope(&scope(options), &chip::constants(), probes, Self::mutant()?.as_ref())
+    }
+
+    /// The fault that `SOFTFX2_MUTANT` puts into every chip, to try the tests.
+    pub fn mutant() -> Result<Option<Mutant>> {
+        let text = std::env::var("SOFTFX2_MUTANT").ok();
+        text.map(|text| text.parse().context("SOFTFX2_MUTANT")).transpose()
+    }
+
+    /// Every mutant of the whole chip, and what it changes in words.
+    pub fn mutants() -> Result<Vec<(Mutant, String)>> {
+        native::mutants(&scope(&ChipOptions::default()), &chip::constants())
+    }
+
+    /// A mutant that leaves this number as it is has changed only logic that no pin depends on.
+    pub fn fingerprint(options: &ChipOptions, mutant: Option<&Mutant>) -> Result<u64> {
+        native::fingerprint(&scope(options), &chip::constants(), mutant)
     }
 
     /// A user's block at power-on.
@@ -72,14 +92,16 @@ impl Native {
         let missing: Vec<_> = USB_PORTS.into_iter().filter(|name| !has(name)).collect();
         ensure!(missing.is_empty(), "the block lacks the chip's ports {}", missing.join(", "));
         probes.signals.push(RUNNING.into());
-        let design =
-            Design::compile(&Plan::for_scope(top, &chip::constants(), &probes)?, Some("clk"))?;
+        let design = Design::compile(
+            &Plan::for_scope(top, &chip::constants(), &probes, None)?,
+            Some("clk"),
+        )?;
         Self::start(&design)
     }
 
     /// The name and the width of each signal that can be probed, in a user's block or in the chip.
     pub(crate) fn signals(top: Option<&Scope>) -> Result<Vec<(String, usize)>> {
-        let of = |top: &Scope| crate::native::signals(top, &chip::constants());
+        let of = |top: &Scope| native::signals(top, &chip::constants());
         top.map_or_else(|| of(&Scope::of(&*Box::<Softfx2>::default(), "top")), of)
     }
 

@@ -231,7 +231,9 @@ impl Host {
     pub(super) fn complete(&mut self, transfer: Transfer) {
         if let Request::Control { setup, .. } = transfer.request {
             self.schedule.control_ended_at = self.now;
-            if transfer.result.status == Status::Done {
+            // A test mode is followed in any case, or its packets would count as faults.
+            let is_heeded = transfer.is_heeded || setup.request == standard::SET_FEATURE;
+            if transfer.result.status == Status::Done && is_heeded {
                 self.follow_request(setup);
             }
         }

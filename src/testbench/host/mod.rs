@@ -107,6 +107,15 @@ impl Host {
         id
     }
 
+    /// As [`submit`](Self::submit), for a request that the host is not to follow.
+    pub(crate) fn submit_unheeded(&mut self, request: Request) -> TransferId {
+        let index = pipe::index_of(request.address());
+        let id = self.submit(request);
+        let transfer = self.pipes[index].queue.back_mut().filter(|it| it.result.id == id);
+        transfer.into_iter().for_each(|transfer| transfer.is_heeded = false);
+        id
+    }
+
     /// Ends a transfer early. It is still reaped, with what it has moved so far. Returns whether
     /// it was under way.
     pub fn cancel(&mut self, id: TransferId) -> bool {

@@ -70,6 +70,8 @@ enum Stage {
 pub struct Transfer {
     pub request: Request,
     pub result: Completion,
+    /// The host follows what it changes in the device.
+    pub is_heeded: bool,
     stage: Stage,
     /// Of the present isochronous interval: its packets so far, and their bytes.
     burst: (usize, usize),
@@ -80,7 +82,7 @@ impl Transfer {
         let stage = if let Request::Control { .. } = request { Stage::Setup } else { Stage::Data };
         let result =
             Completion { id, status: Status::Done, length: 0, data: vec![], packets: vec![] };
-        Self { request, result, stage, burst: (0, 0) }
+        Self { request, result, is_heeded: true, stage, burst: (0, 0) }
     }
 
     pub fn awaits_setup(&self) -> bool {

@@ -3,6 +3,7 @@
 mod abi;
 mod file;
 mod interfaces;
+mod notice;
 mod transfers;
 mod urbs;
 
@@ -11,12 +12,14 @@ use std::os::fd::AsFd;
 
 use rustix::io::{Errno, Result};
 
-use super::call::Call;
+use super::call::{AT_POSITION, Call, Values};
 use crate::bridge::Port;
 use crate::bridge::port::{News, Plugged};
-use crate::testbench::{Device, TransferId};
-use abi::{capability, ioctl};
+use crate::testbench::{Device, Request, TransferId};
+use abi::{CAPABILITIES, ioctl};
 use file::OpenFile;
+use notice::Notice;
+pub use transfers::MEMORY_LIMIT;
 use transfers::Pending;
 
 /// What reading the device's node gives.
@@ -29,6 +32,8 @@ enum Answer {
     Now(usize),
     After(TransferId),
     AfterReset,
+    /// When there is a URB to reap, the device leaves, or a signal comes.
+    Later,
 }
 
 pub struct Usbfs<'a> {
@@ -38,7 +43,11 @@ pub struct Usbfs<'a> {
     /// The file that holds each claimed interface.
     claims: BTreeMap<u8, u64>,
     pending: BTreeMap<TransferId, Pending>,
+    /// Bulk URBs that wait for the one before them to succeed, and any behind those.
+    held_back: Vec<(Request, Pending)>,
     resetting: Option<Call>,
+    /// Those that have got [`Answer::Later`].
+    waiting: Vec<Call>,
     /// They wait while the device is reset or its settings change, as for Linux's device lock.
     ioctls: VecDeque<Call>,
 }
@@ -50,31 +59,40 @@ impl<'a> Usbfs<'a> {
             files: BTreeMap::new(),
             claims: BTreeMap::new(),
             pending: BTreeMap::new(),
+            held_back: Vec::new(),
             resetting: None,
+            waiting: Vec::new(),
             ioctls: VecDeque::new(),
         }
     }
 
     pub fn open(&mut self, call: Call) {
-        let is_there =
-            self.port.plugged().is_some_and(|it| call.arguments[0] == u64::from(it.number));
-        match if is_there { OpenFile::create() } else { Err(Errno::NODEV) } {
+        let number = self.port.plugged().map(|it| it.number);
+        let number = number.filter(|&it| call.arguments[0] == u64::from(it));
+        match number.ok_or(Errno::NODEV).and_then(OpenFile::create) {
             Ok((file, descriptor, inode)) => {
                 self.files.insert(inode, file);
-                call.finish_with_file(descriptor.as_fd());
+                call.caller.finish_with_file(descriptor.as_fd());
             }
             Err(error) => call.finish(Err(error)),
         }
     }
 
+    pub fn device_of(&self, file: u64) -> Option<u8> {
+        self.files.get(&file).map(|file| file.number)
+    }
+
     pub fn read(&mut self, call: &Call) -> Result<usize> {
-        let [buffer, size, _] = call.arguments.map(|argument| argument as usize);
+        let [buffer, size, offset] = call.arguments.map(|argument| argument as usize);
         let content = node_content(&self.plugged()?.device);
         let file = self.connected_file(call)?;
-        let rest = content.get(file.position..).unwrap_or_default();
+        let mut own_position = offset;
+        let position =
+            if call.arguments[2] == AT_POSITION { &mut file.position } else { &mut own_position };
+        let rest = content.get(*position..).unwrap_or_default();
         let length = rest.len().min(size);
         call.write(buffer, &rest[..length])?;
-        file.position += length;
+        *position += length;
         Ok(length)
     }
 
@@ -104,20 +122,30 @@ impl<'a> Usbfs<'a> {
             Ok(Answer::Now(value)) => call.finish(Ok(value)),
             Ok(Answer::After(id)) => self.answer_after(id, call),
             Ok(Answer::AfterReset) => self.resetting = Some(call),
+            Ok(Answer::Later) => self.waiting.push(call),
             Err(error) => call.finish(Err(error)),
         }
         true
     }
 
+    /// Returns whether there were any.
+    pub fn end_interrupted_waits(&mut self) -> bool {
+        let is_over = |call: &mut Call| call.is_interrupted() || call.is_abandoned();
+        self.waiting.extract_if(.., is_over).map(|call| call.finish(Err(Errno::INTR))).count() > 0
+    }
+
     fn ioctl(&mut self, call: &Call) -> Result<Answer> {
-        let (number, argument) = (call.arguments[0] as u8, call.arguments[1] as usize);
-        if number == ioctl::REAPURBNDELAY {
-            return self.reap_urb(call, argument);
+        let (code, argument) = (call.arguments[0] as u32, call.arguments[1] as usize);
+        if matches!(code, ioctl::REAPURB | ioctl::REAPURBNDELAY) {
+            return match self.reap_urb(call, argument) {
+                Err(Errno::AGAIN) if code == ioctl::REAPURB => Ok(Answer::Later),
+                result => result,
+            };
         }
         self.connected_file(call)?;
         let file = call.file;
         let give = |bytes: &[u8]| call.write(argument, bytes).map(|()| Answer::Now(0));
-        match number {
+        match code {
             ioctl::CONTROL => self.control(call, call.read_value(argument)?),
             ioctl::BULK => self.bulk(call, call.read_value(argument)?),
             ioctl::SUBMITURB => self.submit_urb(call, argument),
@@ -130,29 +158,59 @@ impl<'a> Usbfs<'a> {
             ioctl::SETINTERFACE => self.set_interface(file, call.read_value(argument)?),
             ioctl::CLEAR_HALT => self.clear_halt(file, call.read_value(argument)?),
             ioctl::RESETEP => self.reset_toggle(file, call.read_value(argument)?),
-            ioctl::RESET => {
-                self.claims.clear();
-                self.port.start_reset();
-                Ok(Answer::AfterReset)
-            }
+            ioctl::RESET => self.reset(file),
             ioctl::GETDRIVER => self.get_driver(call, argument),
-            ioctl::IOCTL => self.command_driver(call.read_value(argument)?),
+            ioctl::IOCTL => self.command_driver(file, call.read_value(argument)?),
             ioctl::DISCONNECT_CLAIM => self.disconnect_and_claim(call, argument),
             ioctl::GET_SPEED => Ok(Answer::Now(self.plugged()?.speed_code().into())),
             ioctl::CONNECTINFO => {
                 let (number, is_slow) = (self.plugged()?.number.into(), 0);
                 give([number, is_slow].map(u32::to_ne_bytes).as_flattened())
             }
-            ioctl::GET_CAPABILITIES => {
-                use capability::*;
-                let any_length = NO_PACKET_SIZE_LIM | BULK_SCATTER_GATHER;
-                give(&(ZERO_PACKET | any_length | REAP_AFTER_DISCONNECT).to_ne_bytes())
+            _ if ioctl::split(code).0 == ioctl::CONNINFO_EX => {
+                const BYTES: usize = 24;
+                let room = ioctl::split(code).1;
+                let (bus, plugged) = (1, self.plugged()?);
+                let words = [BYTES as u32, bus, plugged.number.into(), plugged.speed_code().into()];
+                // It is one port from the root, and that is port 1.
+                let all = [words.map(u32::to_ne_bytes).as_flattened(), &[1, 1, 0, 0, 0, 0, 0, 0]]
+                    .concat();
+                if room < size_of::<u32>() {
+                    Err(Errno::INVAL)
+                } else {
+                    give(&all[..room.min(BYTES)])
+                }
             }
+            ioctl::GET_CAPABILITIES => give(&CAPABILITIES.to_ne_bytes()),
+            ioctl::DISCSIGNAL => {
+                let signal = call.read_value(argument)?;
+                let context = call.read_value(argument + size_of::<usize>())?;
+                self.connected_file(call)?.on_disconnect = Notice::to_caller(call, signal, context);
+                Ok(Answer::Now(0))
+            }
+            ioctl::DROP_PRIVILEGES => {
+                let kept: u32 = call.read_value(argument)?;
+                *self.connected_file(call)?.allowed_interfaces.get_or_insert(kept) &= kept;
+                Ok(Answer::Now(0))
+            }
+            // It is no hub, and has no streams.
+            ioctl::CLAIM_PORT
+            | ioctl::RELEASE_PORT
+            | ioctl::ALLOC_STREAMS
+            | ioctl::FREE_STREAMS => call.read_value::<u32>(argument).and(Err(Errno::INVAL)),
+            // As on Linux unless `power/control` says otherwise, it never comes to a suspend.
+            ioctl::FORBID_SUSPEND | ioctl::ALLOW_SUSPEND => {
+                self.connected_file(call)?.awaits_resume |= code == ioctl::ALLOW_SUSPEND;
+                Ok(Answer::Now(0))
+            }
+            ioctl::WAIT_FOR_RESUME if self.connected_file(call)?.awaits_resume => Ok(Answer::Later),
+            ioctl::WAIT_FOR_RESUME => Ok(Answer::Now(0)),
             _ => Err(Errno::NOTTY),
         }
     }
 
     pub fn follow(&mut self, news: News) {
+        self.ioctls.extend(self.waiting.drain(..));
         let reset_result = match news {
             News::Ended(completion) => return self.end_transfer(completion),
             News::Added => return,
@@ -173,7 +231,9 @@ impl<'a> Usbfs<'a> {
         let closed = self.files.iter().filter(|(_, file)| file.is_finished());
         for inode in closed.map(|(&inode, _)| inode).collect::<Vec<_>>() {
             self.files.remove(&inode);
-            self.cancel_transfers(|pending| pending.file == inode && !pending.locks_device());
+            self.cancel_transfers(Errno::NOENT, |pending| {
+                pending.file == inode && pending.is_urb()
+            });
             let held = self.claims.iter().filter(|(_, holder)| **holder == inode);
             for interface in held.map(|(&interface, _)| interface).collect::<Vec<_>>() {
                 self.unbind(interface);

@@ -5,13 +5,14 @@ use std::time::Duration;
 use rustix::io::{Errno, Result};
 
 use super::abi::{BulkTransfer, ControlTransfer};
+use super::notice::Notice;
 use super::{Answer, Usbfs};
 use crate::bridge::exec::call::Call;
 use crate::bridge::port::IN;
 use crate::testbench::{Completion, Request, Setup, Status, TransferId, TransferType};
 
 /// Linux's limits: on the buffers of all transfers together, and on the CONTROL ioctl.
-const MEMORY_LIMIT: usize = 16 << 20;
+pub const MEMORY_LIMIT: usize = 16 << 20;
 const CONTROL_LIMIT: u16 = 4096;
 /// What a transfer counts for beside its buffer, so that empty ones have a limit too.
 pub const OVERHEAD: usize = 256;
@@ -26,6 +27,11 @@ pub struct SubmittedUrb {
     /// Of an isochronous URB.
     pub packet_lengths: Vec<usize>,
     pub must_fill: bool,
+    /// Its endpoint, if that is a bulk one.
+    pub bulk_endpoint: Option<u8>,
+    /// It is to be cancelled if the one before it fails.
+    pub continues: bool,
+    pub notice: Option<Notice>,
 }
 
 pub enum Purpose {
@@ -44,8 +50,8 @@ pub struct Pending {
     pub file: u64,
     pub interface: Option<u8>,
     pub purpose: Purpose,
-    /// The error that it ends with if it is cancelled.
-    pub cause: Errno,
+    /// The error for which it has been cancelled.
+    pub cause: Option<Errno>,
     /// Whoever waits for its end.
     pub caller: Option<Call>,
     size: usize,
@@ -54,12 +60,20 @@ pub struct Pending {
 
 impl Pending {
     pub fn new(file: u64, interface: Option<u8>, size: usize, purpose: Purpose) -> Self {
-        let cause = Errno::SHUTDOWN;
-        Self { file, interface, purpose, cause, caller: None, size, deadline: None }
+        Self { file, interface, purpose, cause: None, caller: None, size, deadline: None }
     }
 
+    pub fn urb(&self) -> Option<&SubmittedUrb> {
+        if let Purpose::Urb(urb) = &self.purpose { Some(urb) } else { None }
+    }
+
+    pub fn is_urb(&self) -> bool {
+        self.urb().is_some()
+    }
+
+    /// Linux holds the lock until what it has cancelled has ended, too.
     pub fn locks_device(&self) -> bool {
-        matches!(self.purpose, Purpose::Setting { .. } | Purpose::Tidying)
+        matches!(self.purpose, Purpose::Setting { .. } | Purpose::Tidying) || self.cause.is_some()
     }
 }
 
@@ -110,6 +124,9 @@ impl Usbfs<'_> {
     pub(super) fn bulk(&mut self, call: &Call, transfer: BulkTransfer) -> Result<Answer> {
         let BulkTransfer { endpoint, length, timeout, data } = transfer;
         let interface = self.claim_endpoint(call.file, endpoint)?;
+        if length > i32::MAX as u32 - OVERHEAD as u32 {
+            return Err(Errno::INVAL);
+        }
         let endpoint = self.port.endpoint(endpoint as u8);
         let endpoint = endpoint.filter(|it| it.kind != TransferType::Isochronous);
         let (address, length) = (endpoint.ok_or(Errno::INVAL)?.address, length as usize);
@@ -138,7 +155,8 @@ impl Usbfs<'_> {
     }
 
     pub(super) fn check_room(&self, size: usize) -> Result<()> {
-        let under_way: usize = self.pending.values().map(|it| it.size + OVERHEAD).sum();
+        let all = self.pending.values().chain(self.held_back.iter().map(|(_, pending)| pending));
+        let under_way: usize = all.map(|it| it.size + OVERHEAD).sum();
         // Once a file's device has gone, its closing cannot be seen, so it must not count.
         let files = self.files.values().filter(|file| file.is_connected());
         let unreaped: usize = files.map(|file| file.unreaped_bytes()).sum();
@@ -153,7 +171,10 @@ impl Usbfs<'_> {
         timeout: Option<Duration>,
     ) -> TransferId {
         let deadline = timeout.map(|timeout| self.port.now() + timeout);
-        let id = self.port.submit(request);
+        // A kernel takes no notice of what a program's own requests change.
+        let is_kernels = matches!(pending.purpose, Purpose::Setting { .. } | Purpose::Tidying);
+        let id =
+            if is_kernels { self.port.submit(request) } else { self.port.submit_unheeded(request) };
         self.pending.insert(id, Pending { deadline, ..pending });
         id
     }
@@ -164,10 +185,24 @@ impl Usbfs<'_> {
         }
     }
 
-    pub(super) fn cancel_transfers(&mut self, is_chosen: impl Fn(&Pending) -> bool) {
-        for (&id, _) in self.pending.iter().filter(|(_, pending)| is_chosen(pending)) {
-            self.port.cancel(id);
+    /// Returns one of those that it has cancelled. As in Linux, the latest is the first to go.
+    pub(super) fn cancel_transfers(
+        &mut self,
+        cause: Errno,
+        is_chosen: impl Fn(&Pending) -> bool,
+    ) -> Option<TransferId> {
+        let held_back: Vec<_> =
+            self.held_back.extract_if(.., |(_, pending)| is_chosen(pending)).collect();
+        for (request, pending) in held_back {
+            self.start(request, pending, None);
         }
+        let chosen =
+            self.pending.iter_mut().rev().filter(|(_, it)| it.cause.is_none() && is_chosen(it));
+        chosen.fold(None, |_, (&id, pending)| {
+            pending.cause = Some(cause);
+            self.port.cancel(id);
+            Some(id)
+        })
     }
 
     /// Cancels the transfers whose time is up, or whose callers have been killed.
@@ -175,9 +210,9 @@ impl Usbfs<'_> {
         let now = self.port.now();
         for (&id, pending) in &mut self.pending {
             let is_abandoned = matches!(pending.purpose, Purpose::Direct(_))
-                && pending.caller.as_ref().is_some_and(Call::is_abandoned);
+                && pending.caller.as_ref().is_some_and(|call| call.is_abandoned());
             if is_abandoned || pending.deadline.is_some_and(|deadline| deadline <= now) {
-                pending.cause = Errno::TIMEDOUT;
+                pending.cause.get_or_insert(Errno::TIMEDOUT);
                 self.port.cancel(id);
             }
         }
@@ -186,12 +221,11 @@ impl Usbfs<'_> {
     pub(super) fn end_transfer(&mut self, completion: Completion) {
         let Some(pending) = self.pending.remove(&completion.id) else { return };
         let Pending { file, purpose, cause, caller, .. } = pending;
+        let cause = cause.unwrap_or(Errno::SHUTDOWN);
         let result = error_of(completion.status, cause).map_or(Ok(completion.length), Err);
         let result = match (purpose, &caller) {
             (Purpose::Urb(urb), _) => {
-                if let Some(file) = self.files.get_mut(&file) {
-                    file.push_ended(urb.end(completion, cause));
-                }
+                self.end_urb(file, urb, completion, cause);
                 Ok(0)
             }
             (Purpose::Direct(buffer), Some(call)) => {

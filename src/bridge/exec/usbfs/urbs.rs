@@ -5,24 +5,20 @@ use std::mem::offset_of;
 use rustix::io::{Errno, Result};
 
 use super::abi::{IsoPacket, Urb, urb_flag, urb_type};
+use super::notice::Notice;
 use super::transfers::{
     OVERHEAD, Pending, Purpose, SubmittedUrb, control_request, data_request, error_of,
 };
 use super::{Answer, Usbfs};
-use crate::bridge::exec::call::Call;
+use crate::bridge::exec::call::{Call, Values};
 use crate::bridge::port::IN;
 use crate::testbench::{Completion, Endpoint, Request, Setup, TransferType};
 
 const SETUP_BYTES: usize = 8;
 const MOST_PACKETS: usize = 128;
-
-impl SubmittedUrb {
-    pub fn end(self, completion: Completion, cause: Errno) -> EndedUrb {
-        let is_short = self.must_fill && completion.length < self.length;
-        let error = error_of(completion.status, cause).or(is_short.then_some(Errno::REMOTEIO));
-        EndedUrb { urb: self, error, completion }
-    }
-}
+/// The limits above which Linux calls a length invalid, before it looks for memory or at the endpoint.
+const LENGTH_LIMIT: u32 = u32::MAX / 2 - 1_000_000;
+const PACKET_LIMIT: usize = 96 << 10;
 
 /// A URB that waits to be reaped.
 pub struct EndedUrb {
@@ -76,13 +72,24 @@ impl Usbfs<'_> {
     pub(super) fn submit_urb(&mut self, call: &Call, address: usize) -> Result<Answer> {
         use urb_flag::*;
         let urb: Urb = call.read_value(address)?;
-        let known_flags = SHORT_NOT_OK | ISO_ASAP | NO_FSBR | ZERO_PACKET | NO_INTERRUPT;
-        let length = usize::try_from(urb.buffer_length).or(Err(Errno::INVAL))?;
-        if urb.flags & !known_flags != 0 || urb.signal != 0 || (length > 0 && urb.buffer == 0) {
+        let known_flags = SHORT_NOT_OK | BULK_CONTINUATION | NO_FSBR | ZERO_PACKET | NO_INTERRUPT;
+        let known_flags = known_flags | if urb.kind == urb_type::ISO { ISO_ASAP } else { 0 };
+        let (buffer, length) = (urb.buffer, urb.buffer_length as u32);
+        if urb.flags & !known_flags != 0 || length >= LENGTH_LIMIT || (length > 0 && buffer == 0) {
             return Err(Errno::INVAL);
         }
-        let (buffer, packet_lengths) = (urb.buffer, Vec::new());
-        let mut place = SubmittedUrb { address, buffer, length, packet_lengths, must_fill: false };
+        let is_bulk =
+            self.port.endpoint(urb.endpoint).is_some_and(|it| it.kind == TransferType::Bulk);
+        let mut place = SubmittedUrb {
+            address,
+            buffer,
+            length: length as usize,
+            packet_lengths: Vec::new(),
+            must_fill: false,
+            bulk_endpoint: is_bulk.then_some(urb.endpoint),
+            continues: is_bulk && urb.flags & BULK_CONTINUATION != 0,
+            notice: Notice::to_caller(call, urb.signal, address),
+        };
 
         let (request, interface) = if urb.kind == urb_type::CONTROL && urb.endpoint & !IN == 0 {
             (self.control_urb(call, &mut place)?, None)
@@ -95,9 +102,71 @@ impl Usbfs<'_> {
             request => matches!(request, Request::In { .. }),
         };
         place.must_fill = reads && urb.flags & SHORT_NOT_OK != 0;
-        let pending = Pending::new(call.file, interface, place.length, Purpose::Urb(place));
-        self.start(request, pending, None);
+        let broken_off = &mut self.connected_file(call)?.broken_off;
+        if !place.continues {
+            broken_off.remove(&urb.endpoint);
+        } else if broken_off.contains(&urb.endpoint) {
+            return Err(Errno::REMOTEIO);
+        }
+        self.held_back
+            .push((request, Pending::new(call.file, interface, place.length, Purpose::Urb(place))));
+        self.start_held_back();
         Ok(Answer::Now(0))
+    }
+
+    /// The host would begin a continuation before the bridge has seen that the URB before it failed.
+    fn start_held_back(&mut self) {
+        let mut blocked = Vec::new();
+        for (request, pending) in std::mem::take(&mut self.held_back) {
+            let endpoint = bulk_endpoint(&pending);
+            let is_busy = || self.pending.values().any(|other| bulk_endpoint(other) == endpoint);
+            if blocked.contains(&endpoint)
+                || pending.urb().is_some_and(|it| it.continues) && is_busy()
+            {
+                blocked.push(endpoint);
+                self.held_back.push((request, pending));
+            } else {
+                self.start(request, pending, None);
+            }
+        }
+    }
+
+    pub(super) fn end_urb(
+        &mut self,
+        file: u64,
+        urb: SubmittedUrb,
+        completion: Completion,
+        cause: Errno,
+    ) {
+        let is_short = urb.must_fill && completion.length < urb.length;
+        let error = error_of(completion.status, cause).or(is_short.then_some(Errno::REMOTEIO));
+        let has_failed = !matches!(error, None | Some(Errno::NOENT | Errno::CONNRESET));
+        if let Some(endpoint) = urb.bulk_endpoint.filter(|_| has_failed) {
+            self.break_off(file, endpoint);
+        }
+        self.start_held_back();
+        if let Some(file) = self.files.get_mut(&file) {
+            let mut urb = urb;
+            let notice = urb.notice.take();
+            file.push_ended(EndedUrb { urb, error, completion });
+            notice.inspect(|notice| notice.send(negated(error)));
+        }
+    }
+
+    /// Cancels the continuations up to the next transfer's start, or else refuses any that follow.
+    fn break_off(&mut self, file: u64, endpoint: u8) {
+        let all = self.pending.values().chain(self.held_back.iter().map(|(_, pending)| pending));
+        let queue: Vec<_> =
+            all.filter(|it| bulk_endpoint(it) == Some(endpoint)).filter_map(Pending::urb).collect();
+        let doomed: Vec<_> =
+            queue.iter().take_while(|urb| urb.continues).map(|urb| urb.address).collect();
+        if doomed.len() == queue.len() {
+            self.files.entry(file).and_modify(|file| _ = file.broken_off.insert(endpoint));
+        }
+        let is_doomed = |it: &Pending| {
+            it.file == file && it.urb().is_some_and(|urb| doomed.contains(&urb.address))
+        };
+        self.cancel_transfers(Errno::CONNRESET, is_doomed);
     }
 
     fn control_urb(&mut self, call: &Call, place: &mut SubmittedUrb) -> Result<Request> {
@@ -134,15 +203,9 @@ impl Usbfs<'_> {
     }
 
     pub(super) fn discard_urb(&mut self, file: u64, address: usize) -> Result<Answer> {
-        let is_meant = |pending: &Pending| {
-            let is_there = matches!(&pending.purpose, Purpose::Urb(urb) if urb.address == address);
-            is_there && pending.file == file && pending.caller.is_none()
-        };
-        let found = self.pending.iter_mut().find(|(_, pending)| is_meant(pending));
-        let (&id, pending) = found.ok_or(Errno::INVAL)?;
-        pending.cause = Errno::NOENT;
-        self.port.cancel(id);
-        Ok(Answer::After(id))
+        let is_meant =
+            |it: &Pending| it.file == file && it.urb().is_some_and(|urb| urb.address == address);
+        self.cancel_transfers(Errno::NOENT, is_meant).map(Answer::After).ok_or(Errno::INVAL)
     }
 
     /// Works on after the device has gone, until nothing is left.
@@ -156,6 +219,10 @@ impl Usbfs<'_> {
     }
 }
 
+fn bulk_endpoint(pending: &Pending) -> Option<u8> {
+    pending.urb()?.bulk_endpoint
+}
+
 fn packet_lengths(call: &Call, urb: &Urb, at: usize, endpoint: Endpoint) -> Result<Vec<usize>> {
     let count = urb.number_of_packets as usize;
     if !(1..=MOST_PACKETS).contains(&count) {
@@ -163,6 +230,9 @@ fn packet_lengths(call: &Call, urb: &Urb, at: usize, endpoint: Endpoint) -> Resu
     }
     let packets: Vec<IsoPacket> = call.read_values(at + size_of::<Urb>(), count)?;
     let lengths: Vec<usize> = packets.iter().map(|packet| packet[0] as usize).collect();
+    if lengths.iter().any(|&length| length > PACKET_LIMIT) {
+        return Err(Errno::INVAL);
+    }
     let fits = |length: &usize| *length <= endpoint.max_packet * endpoint.packets;
     if lengths.iter().all(fits) { Ok(lengths) } else { Err(Errno::MSGSIZE) }
 }
