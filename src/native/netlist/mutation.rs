@@ -111,10 +111,10 @@ impl<'a> Sites<'a> {
                     *operator = other;
                 }
             }
-            (Change::Operator, Form::Unary("~", operand)) => {
-                if self.is_chosen(|| format!("no inversion in {before}, in {place}")) {
-                    *value = (**operand).clone();
-                }
+            (Change::Operator, Form::Unary("~", operand))
+                if self.is_chosen(|| format!("no inversion in {before}, in {place}")) =>
+            {
+                *value = (**operand).clone();
             }
             (Change::Constant, Form::Constant { value: number, .. }) if width > 0 => {
                 let bit = self.found.len() % width;
