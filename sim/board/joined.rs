@@ -6,8 +6,10 @@ use softfx2::testbench::engine::Compiled;
 
 use super::{facts, harness, shells};
 use crate::logic::masters;
+use crate::support::assembler::assemble;
 use crate::support::folder::Folder;
 use crate::support::tools::{find, project_path, search_path};
+use crate::usb::micros;
 
 const SOCKET: &str = "softfx2_board_cynthion_logic";
 
@@ -56,11 +58,17 @@ fn works_inside_the_fpga(name: &str, files: &[&str]) -> Result<()> {
     folder.write("logic.toml", read(&format!("{name}.toml")).replace("= 40", "= 48"));
     let mut board = Compiled::hastily(&joined(&folder))?.start();
     shells::power_up(&mut board)?;
-    masters::assert_loops_back(
-        &mut Bench::builder().custom_engine(board).build()?,
-        name,
-        5 * 512 + 6,
-    )
+    let mut bench = Bench::builder().custom_engine(board).build()?;
+    masters::assert_loops_back(&mut bench, name, 5 * 512 + 6)?;
+
+    // As port pins, FD reads back what the instruction before has written, at the CPU's full speed.
+    let copy = |value, to| format!("mov IOB,#{value}\n mov a,IOB\n xwrite {to},a");
+    let (first, second) = (copy(0xA5, 0xE000), copy(0x5A, 0xE001));
+    let ports = "xwrite CPUCS,#0x10\n xwrite IFCONFIG,#0x80\n mov OEB,#0xFF";
+    bench.load(&assemble(&format!("{ports}\n {first}\n {second}\n halt")))?;
+    bench.run_for(micros(50))?;
+    assert_eq!(bench.read_ram(0xE000, 2)?, [0xA5, 0x5A]);
+    Ok(())
 }
 
 #[test]

@@ -23,7 +23,7 @@ use crate::toml_file::values::Name;
 pub use file::{Description, Pads};
 pub use front_end::FrontEnd;
 pub use joints::{End, Port};
-pub use socket::{INSTANCE, Side};
+pub use socket::{INSTANCE, SPLITS_INOUTS, Side};
 pub use sources::FOLDER;
 use sources::{Constant, Sources};
 

@@ -15,6 +15,9 @@ use crate::wiring::{Direction, Terminal, Wiring};
 /// The user's top module in the socket.
 pub const INSTANCE: &str = "u_top";
 
+/// The macro by which a build says that it will [split](Side::is_split) the `inout`s itself.
+pub const SPLITS_INOUTS: &str = "SOFTFX2_SPLITS_INOUTS";
+
 /// The logic's side of one pin.
 pub struct Side {
     pub pin: Fx2Pin,
@@ -34,6 +37,16 @@ impl Side {
         let may_drive = is_shared || has(Direction::Output, false) || pulls_low;
         let reads = is_shared || has(Direction::Input, false) || has(Direction::Input, true);
         (may_drive || reads).then_some(Self { pin, may_drive, is_shared, reads })
+    }
+
+    /// The interface both drives and samples the pin, which is FD, or FLAGD and SLCS#.
+    pub fn is_both_ways(&self) -> bool {
+        ["PB", "PD", "PA7"].iter().any(|start| self.pin.name.starts_with(start))
+    }
+
+    /// A build takes this `inout` apart, so that no path leads from the chip through it and back.
+    pub fn is_split(&self) -> bool {
+        self.is_shared && self.is_both_ways()
     }
 
     /// The socket's input with the level on the pin.
@@ -135,14 +148,14 @@ impl Logic {
                 terminals.extend([value, enable].map(|name| Terminal::new(name, direction, 1)));
             }
             if side.may_drive {
-                text += &self.driver(&side, polarity(&side.pin));
+                text += &self.driver(&side, polarity(&side.pin), purpose);
             }
         }
         let head = instance_head(&self.top, &self.parameters, &self.sources, purpose);
         Wiring::cell(terminals, format!("{text}\n{head}{}\n);\n", connections.join(",\n")))
     }
 
-    fn driver(&self, side: &Side, polarity: &str) -> String {
+    fn driver(&self, side: &Side, polarity: &str, purpose: Purpose) -> String {
         let bit = |direction, enables| bit_for(&self.ports, &side.pin, direction, enables);
         let (out, oe, enable) = (side.out(), side.oe(), bit(Direction::Output, true));
         let Some(shared) = bit(Direction::Bidirectional, false) else {
@@ -153,8 +166,20 @@ impl Logic {
             return format!("assign {out} = {polarity}{value};\nassign {oe} = {enable};\n");
         };
         let (level, taken) = (side.level(), side.taken());
-        format!(
+        let joined = format!(
             "assign {shared} = {taken} ? {level} : 1'bz;\nassign {out} = {shared};\nassign {oe} = !{taken};\n"
+        );
+        if !side.is_split() || purpose == Purpose::Simulation {
+            return joined;
+        }
+        // The driver that is never enabled is there in case the logic has none.
+        let pin = side.pin.port_name();
+        format!(
+            "`ifdef {SPLITS_INOUTS}\n\
+             wire {pin}_net = {shared}, {pin}_never = 1'b0;\n\
+             wire {pin}_seen = {taken} ? {level} : {out} || !{oe};\n\
+             assign {shared} = {pin}_never ? 1'b1 : 1'bz;\n\
+             `else\n{joined}`endif\n"
         )
     }
 }

@@ -20,7 +20,7 @@ use super::clocking::INTERFACE_MHZ;
 use super::constraints::INTERFACE_CLOCK;
 use super::timing::{self, Design, LANDMARKS, PinTiming};
 use super::{Board, CHIP_FILE};
-use crate::logic::Logic;
+use crate::logic::{Logic, SPLITS_INOUTS};
 use crate::output::write_file;
 pub use netlist::Netlist;
 pub use open_tools::{Cost, OpenTools, Programs, Resources};
@@ -57,7 +57,8 @@ impl Flow<'_> {
             "read_verilog {} {CHIP_FILE} {}\n{}hierarchy -top {top}\nsetattr -set keep 1 {}\n{}{}write_json {NETLIST_FILE}\n",
             self.board
                 .macros()
-                .iter()
+                .into_iter()
+                .chain(self.board.logic.as_ref().map(|_| SPLITS_INOUTS.into()))
                 .map(|name| format!("-D{name}"))
                 .collect::<Vec<_>>()
                 .join(" "),

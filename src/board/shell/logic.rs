@@ -1,5 +1,6 @@
 //! The wires between the chip and the user's logic.
 
+use super::echo::Echo;
 use super::{Shell, driven_level, of_chip};
 use crate::board::joining::ShellClock;
 use crate::fx2_pins::{Fx2Pin, IFCLK, RESET};
@@ -40,6 +41,19 @@ impl Shell<'_> {
             Some(enable) => (of_chip(enable) & driven_level(pin)) | (!of_chip(enable) & own),
             None => own,
         })
+    }
+
+    /// The level on a pin, or what the logic drives and otherwise an [`Echo`].
+    pub(super) fn read_by_chip(&mut self, pin: &Fx2Pin) -> Wire {
+        let side = self.board.logic.as_ref().and_then(|logic| logic.side_of(&pin.name));
+        let Some(side) = side.filter(Side::is_both_ways) else { return self.level_on(pin) };
+        let name = format!("{}_echo", pin.port_name());
+        self.top.add(&name, Echo::default());
+        self.top.drive(&format!("{name}.clock"), self.core_clock());
+        self.top.drive(&format!("{name}.pulls_low"), is_driven_by_chip(pin) & !driven_level(pin));
+        let echo = wire(&format!("{name}.level"));
+        let [out, oe] = [side.out(), side.oe()].map(|port| wire(&format!("logic.{port}")));
+        if side.may_drive { (oe.clone() & out) | (!oe & echo) } else { echo }
     }
 
     /// RESET#, which the logic too may assert.

@@ -1,6 +1,7 @@
 //! The top module for a board: the chip with its clocks, resets and pins.
 
 mod delays;
+mod echo;
 mod logic;
 mod pad;
 mod primitives;
@@ -246,14 +247,14 @@ impl Shell<'_> {
         for pin in Fx2Pin::all() {
             let Some(PortBit { port, bit }) = pin.input.clone() else { continue };
             let others = ports.remove(&port).unwrap_or(constant(false));
-            ports.insert(port, others.with_bit(bit, self.level_on(&pin)));
+            ports.insert(port, others.with_bit(bit, self.read_by_chip(&pin)));
         }
         for (port, value) in ports {
             self.top.drive(&format!("chip.{port}"), value);
         }
     }
 
-    /// What the chip reads from a pin, whether or not the board has it.
+    /// The level on a pin, whether or not the board has it.
     fn level_on(&self, pin: &Fx2Pin) -> Wire {
         if self.board.has(&pin.name) {
             return self.received(&pin.port_name());
