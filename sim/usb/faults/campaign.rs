@@ -108,8 +108,8 @@ impl<T: Traffic> Campaign<T> {
         self.injector.borrow().counts.values().sum()
     }
 
-    /// Lets the traffic run for about as long as a transaction takes.
-    fn step(&mut self, feeds: bool) -> Result<()> {
+    /// Keeps transfers under way. Unless it `feeds`, they carry no new bytes.
+    fn submit(&mut self, feeds: bool) {
         for stream in &mut self.streams {
             stream.submit(self.bench.host(), feeds.then_some(&mut self.random));
         }
@@ -120,6 +120,11 @@ impl<T: Traffic> Campaign<T> {
             let request = Request::Control { setup, data: self.random.bytes(WINDOW.len()) };
             self.control = Some((self.bench.host().submit(request.clone()), request));
         }
+    }
+
+    /// Lets the traffic run for about as long as a transaction takes.
+    fn step(&mut self, feeds: bool) -> Result<()> {
+        self.submit(feeds);
         if self.wanders && self.random.one_in(8) {
             let clock = ExternalClock::from_hz(self.random.range(5_000_000..=48_000_000) as u32);
             self.bench.set_ifclk((!feeds || !self.random.one_in(10)).then_some(clock))?;
@@ -194,8 +199,13 @@ impl<T: Traffic> Campaign<T> {
         self.calm()?;
         self.step(true)?;
         self.injector.borrow_mut().cuts = true;
-        let injector = Rc::clone(&self.injector);
-        self.bench.run_until(micros(5_000), |_| !injector.borrow().cuts)?;
+        let start = self.bench.now();
+        while self.injector.borrow().cuts {
+            ensure!(self.bench.now() - start < micros(5_000), "there is no packet to break off");
+            self.reap();
+            self.submit(true);
+            self.bench.run_clocks(1)?;
+        }
         self.bench.host().start_reset();
         self.bench.phy().interrupt(Interruption::RegisterWrite(self.random.range(1..=6) as u64));
         let device = self.bench.enumerate()?;
