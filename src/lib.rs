@@ -34,5 +34,7 @@ pub mod internals {
     pub use crate::chip::*;
     pub use crate::export::{chip_verilog, file, modules};
     pub use crate::logic::Description;
-    pub use crate::native::{Change, Design, Log, Mutant, Plan, Probes, Simulation};
+    pub use crate::native::{
+        Change, Design, Log, Mutant, Plan, Points, Probes, Simulation, points,
+    };
 }

@@ -1,5 +1,7 @@
 //! Draws a sample of the chip's mutants, and reports those that no test catches.
 
+#[path = "../support/chip_tests.rs"]
+mod chip_tests;
 mod suite;
 
 use std::collections::BTreeMap;
@@ -31,9 +33,12 @@ struct Options {
     seed: u64,
     #[arg(long, default_value_t = 400)]
     count: usize,
-    /// Try again those that have been tried, as after a change of the tests
+    /// Try the survivors again, as after a change of the tests
     #[arg(long)]
-    anew: bool,
+    again: bool,
+    /// For a quick look: give each mutant only the likeliest tests, for about so many seconds
+    #[arg(long)]
+    patience: Option<u64>,
     /// Only these, as BLOCK:CHANGE:SITE
     mutants: Vec<Mutant>,
 }
@@ -150,10 +155,12 @@ fn main() -> Result<()> {
         fs::read(RECORD).ok().and_then(|it| serde_json::from_slice(&it).ok()).unwrap_or_default();
     let chip = Native::fingerprint(&ChipOptions::default(), None)?;
     let is_stale = std::mem::replace(&mut record.chip, chip) != chip;
-    record.fates.retain(|name, _| {
-        !is_stale && !(options.anew && chosen.iter().any(|it| it.to_string() == *name))
+    record.fates.retain(|name, fate| {
+        let is_chosen = || chosen.iter().any(|it| it.to_string() == *name);
+        !is_stale && !(options.again && *fate == Fate::Survived && is_chosen())
     });
-    let suite = Suite::new(&options.suite, record.times.clone())?;
+    let mut suite = Suite::new(&options.suite, record.times.clone())?;
+    suite.patience = options.patience.map_or(Duration::MAX, Duration::from_secs);
     record.times = suite.times().clone();
     record.save()?;
     let untried: Vec<_> =

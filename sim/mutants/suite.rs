@@ -10,19 +10,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 use softfx2::internals::Mutant;
 
-/// The tests of the chip. The others are of the tools, and would add nothing but time.
-const FOLDERS: [&str; 10] = [
-    "boot::",
-    "cpu::",
-    "endpoints::",
-    "gpif::",
-    "peripherals::",
-    "registers::",
-    "slave_fifo::",
-    "soak::",
-    "usb::",
-    "without::",
-];
+use crate::chip_tests::FOLDERS;
+
 /// These run on engines that have no mutant.
 const LEFT_OUT: [&str; 4] = ["all_engines", "rust_hdl", "late_synchronizers", "cpu::size"];
 
@@ -33,6 +22,8 @@ pub struct Suite {
     program: PathBuf,
     /// Each test, and how long it takes.
     times: BTreeMap<String, Duration>,
+    /// A mutant has survived once tests that take so long have passed.
+    pub patience: Duration,
 }
 
 impl Suite {
@@ -47,7 +38,7 @@ impl Suite {
         let names: Vec<_> =
             listed.lines().filter_map(|it| it.strip_suffix(": test")).filter(is_meant).collect();
         times.retain(|name, _| names.contains(&&**name));
-        let mut suite = Self { program: program.into(), times };
+        let mut suite = Self { program: program.into(), times, patience: Duration::MAX };
         let new: Vec<_> =
             names.into_iter().filter(|name| !suite.times.contains_key(*name)).collect();
         let mut measured = BTreeMap::new();
@@ -88,7 +79,8 @@ impl Suite {
 
         // A process runs its tests in the order of their names, and compiles the chip anew.
         let (mut rest, mut budget) = (&tests[..], Duration::from_secs(1));
-        while !rest.is_empty() {
+        // The batches so far have taken about as long as the next may.
+        while !rest.is_empty() && budget < self.patience {
             let mut spent = Duration::ZERO;
             let fits = |(_, test): &&(f64, &str)| {
                 spent += self.times[*test];

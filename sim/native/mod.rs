@@ -3,6 +3,7 @@
 mod activity;
 mod blocks;
 mod cells;
+mod coverage;
 mod lock_step;
 mod quiet;
 mod random_machines;

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use anyhow::{Result, bail, ensure};
 use num_bigint::BigUint;
-use rust_hdl::prelude::{AtomKind, TypeDescriptor, TypeKind};
+use rust_hdl::prelude::{AtomKind, Clock, Synth, TypeDescriptor, TypeKind};
 
 use super::documentation::Documented;
 use super::hierarchy::{Member, Scope};
@@ -51,6 +51,7 @@ pub struct Net {
     pub path: String,
     pub width: usize,
     pub is_signed: bool,
+    pub is_clock: bool,
     pub role: Role,
     /// Of a parameter, or of a register at power-on.
     pub value: BigUint,
@@ -167,6 +168,7 @@ impl Nets {
             path,
             width,
             is_signed: false,
+            is_clock: false,
             role: Role::Local,
             value: BigUint::ZERO,
             doc: String::new(),
@@ -220,6 +222,7 @@ impl Nets {
                 path: spelled(&suffix),
                 width,
                 is_signed,
+                is_clock: member.descriptor.name == Clock::descriptor().name,
                 role,
                 value,
                 doc,

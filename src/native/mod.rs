@@ -24,6 +24,7 @@ use crate::export::lowered::{NamedConstants, Scope};
 use code::Code;
 pub use logs::Record;
 use netlist::Netlist;
+pub use netlist::coverage::Points;
 pub use netlist::mutation::{Change, Mutant};
 pub use netlist::probes::{Log, Probes};
 pub use plan::Plan;
@@ -62,6 +63,12 @@ impl Plan {
 /// The name and the width of each signal of `top` that can be in [`Probes::signals`].
 pub fn signals(top: &Scope, constants: &[NamedConstant]) -> Result<Vec<(String, usize)>> {
     with_deep_stack(|| Netlist::signals(top, &NamedConstants::new(constants)))
+}
+
+/// Every point of coverage in `top` that constants do not rule out.
+pub fn points(top: &dyn Block, name: &str, constants: &[NamedConstant]) -> Result<Points> {
+    let top = Scope::of(top, name);
+    with_deep_stack(|| Netlist::points(&top, &NamedConstants::new(constants)))
 }
 
 /// Every mutant of `top`, and what it changes in words.

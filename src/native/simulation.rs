@@ -23,6 +23,7 @@ pub struct Design {
     registers: Vec<(Register, Slot)>,
     probed: Vec<Output>,
     logs: Vec<LogSlots>,
+    tallies: Vec<(String, Slot)>,
 }
 
 /// Up to 64 bits of an input port.
@@ -80,7 +81,9 @@ impl Design {
             flag: 1 << index.min(63),
         });
         let registers = netlist.registers.iter().map(|it| (it.clone(), layout.slots[it.node]));
+        let tallies = netlist.tallies.iter().map(|(name, it)| (name.clone(), layout.slots[*it]));
         Ok(Arc::new(Self {
+            tallies: tallies.collect(),
             registers: registers.collect(),
             probed: netlist.probed.iter().map(|&index| outputs[index].1[0]).collect(),
             logs: netlist.rings.iter().map(|ring| LogSlots::of(ring, &layout)).collect(),
@@ -198,6 +201,11 @@ impl Simulation {
     /// The values of the probed signals.
     pub fn probed(&self) -> impl Iterator<Item = u64> {
         self.design.probed.iter().map(|&output| self.get(output))
+    }
+
+    /// The bits that have happened of each point in [`Probes::coverage`](super::Probes::coverage).
+    pub fn reached(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.design.tallies.iter().map(|(name, slot)| (&**name, self.memory[*slot]))
     }
 
     pub fn has_logs(&self) -> bool {

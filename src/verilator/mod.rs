@@ -130,12 +130,11 @@ impl Toolchain {
 
     fn build(&self, directory: &Path, job: &Job) -> Result<()> {
         self.translate(directory, &job.files, &job.verilator_arguments)?;
-        let coverage = job.verilator_arguments.iter().any(|flag| flag.starts_with("--coverage"));
-        write_units(directory, job.prologue, coverage)?;
+        write_units(directory, job.prologue)?;
         let compiler = || {
             let mut command = Command::new(&self.compiler);
             command.current_dir(directory).args(COMPILER_FLAGS).args(&job.compiler_arguments);
-            command.arg(format!("-DVM_COVERAGE={}", u8::from(coverage))).arg("-Imodel");
+            command.arg("-Imodel");
             command.arg("-I").arg(&self.include).arg("-I").arg(self.include.join("vltstd"));
             command
         };
@@ -157,7 +156,7 @@ fn is_whole(library: &Path) -> bool {
 }
 
 /// Gathers all sources into `hot.cpp` and `cold.cpp`, so that the headers are read only twice.
-fn write_units(directory: &Path, prologue: &str, coverage: bool) -> Result<()> {
+fn write_units(directory: &Path, prologue: &str) -> Result<()> {
     let mut sources = Vec::new();
     for entry in fs::read_dir(directory.join("model"))? {
         sources.push(entry?.file_name().to_string_lossy().into_owned());
@@ -174,7 +173,6 @@ fn write_units(directory: &Path, prologue: &str, coverage: bool) -> Result<()> {
             .any(|name| name.contains("__Dpi"))
             .then(|| "verilated_dpi.cpp".into()),
     );
-    cold.extend(coverage.then(|| "verilated_cov.cpp".into()));
     for (unit, prologue, names) in [("hot.cpp", prologue, hot), ("cold.cpp", "", cold)] {
         let text: String = names.iter().map(|name| format!("#include \"{name}\"\n")).collect();
         fs::write(directory.join(unit), prologue.to_owned() + &text)?;

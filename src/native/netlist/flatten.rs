@@ -5,6 +5,7 @@ use std::rc::Rc;
 use anyhow::{Context, Result, bail};
 use rust_hdl::prelude::Verilog;
 
+use super::coverage::Points;
 use super::mutation::{Change, Mutant, Sites};
 use super::probes::Probes;
 use super::vector::{Vector, limb_widths};
@@ -71,14 +72,7 @@ impl Netlist {
     ) -> Result<Self> {
         let mut flattening = Flattening::of(top, constants, mutant)?;
         let nets = Rc::clone(&flattening.instances[0].nets);
-        let ports = |role| nets.all.iter().enumerate().filter(move |(_, net)| net.role == role);
-        for (id, net) in ports(Role::Input) {
-            let graph = &mut flattening.netlist.graph;
-            let limbs: Vec<_> = limb_widths(net.width).map(|width| graph.state(width)).collect();
-            flattening.instances[0].progress[id] = Progress::Known(Vector(limbs.clone()));
-            flattening.netlist.inputs.push(Port { name: net.path.clone(), limbs });
-        }
-        for (id, net) in ports(Role::Output) {
+        for (id, net) in nets.all.iter().enumerate().filter(|(_, net)| net.role == Role::Output) {
             let limbs = flattening.value(Place { instance: 0, net: id })?.0;
             flattening.netlist.outputs.push(Port { name: net.path.clone(), limbs });
         }
@@ -98,6 +92,11 @@ impl Netlist {
     /// The name and the width of each signal that can be probed.
     pub fn signals(top: &Scope, constants: &NamedConstants) -> Result<Vec<(String, usize)>> {
         Ok(Flattening::of(top, constants, None)?.signals())
+    }
+
+    /// Every point of coverage that constants do not rule out.
+    pub fn points(top: &Scope, constants: &NamedConstants) -> Result<Points> {
+        Flattening::of(top, constants, None)?.possible_points()
     }
 
     /// Every mutant of `top`, and what it changes in words.
@@ -120,6 +119,13 @@ impl Flattening {
         let chip = top.chips().into_iter().next().filter(|_| top.is_users);
         let mut flattening = Self { chip, mutant: mutant.cloned(), ..Self::default() };
         flattening.instantiate(top, top.name.clone(), constants)?;
+        let nets = Rc::clone(&flattening.instances[0].nets);
+        for (id, net) in nets.all.iter().enumerate().filter(|(_, net)| net.role == Role::Input) {
+            let graph = &mut flattening.netlist.graph;
+            let limbs: Vec<_> = limb_widths(net.width).map(|width| graph.state(width)).collect();
+            flattening.instances[0].progress[id] = Progress::Known(Vector(limbs.clone()));
+            flattening.netlist.inputs.push(Port { name: net.path.clone(), limbs });
+        }
         Ok(flattening)
     }
 

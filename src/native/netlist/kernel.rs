@@ -42,7 +42,12 @@ impl Flattening {
     }
 
     /// `block` assigns only the net at `place`.
-    fn run(&mut self, place: Place, block: &[Statement], mut value: Assigned) -> Result<Assigned> {
+    pub(super) fn run(
+        &mut self,
+        place: Place,
+        block: &[Statement],
+        mut value: Assigned,
+    ) -> Result<Assigned> {
         for statement in block {
             let operand = self.operand(place, statement.parts().0, &value)?;
             value = match statement {
@@ -75,7 +80,12 @@ impl Flattening {
         }
     }
 
-    fn operand(&mut self, place: Place, value: &Value, assigned: &Assigned) -> Result<Vector> {
+    pub(super) fn operand(
+        &mut self,
+        place: Place,
+        value: &Value,
+        assigned: &Assigned,
+    ) -> Result<Vector> {
         let net = |it: &mut Self, net| match assigned {
             Some(assigned) if net == place.net => Ok(assigned.clone()),
             _ => it.value(Place { net, ..place }),

@@ -1,5 +1,6 @@
 //! A design without its hierarchy: state, the logic between it, and what each clock edge writes.
 
+pub mod coverage;
 mod fingerprint;
 mod flatten;
 mod fold;
@@ -9,6 +10,7 @@ pub mod mutation;
 pub mod probes;
 mod vector;
 mod verilog;
+mod words;
 
 pub use fold::Choice;
 use graph::{Condition, Graph, Node};
@@ -72,4 +74,6 @@ pub struct Netlist {
     /// Which of the outputs are probed signals.
     pub probed: Vec<usize>,
     pub rings: Vec<Ring>,
+    /// The points of coverage that are watched for, each with the register that gathers its bits.
+    pub tallies: Vec<(String, Node)>,
 }

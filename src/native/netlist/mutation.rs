@@ -6,6 +6,7 @@ use std::str::FromStr;
 use anyhow::{Context, Error, Result, bail};
 use num_bigint::BigUint;
 
+use super::words::{heading, text};
 use crate::export::lowered::{Form, Nets, Role, Statement, Value, walk_mut};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,7 +79,7 @@ impl<'a> Sites<'a> {
             return sites;
         }
         walk_mut(kernel, &mut |statement| {
-            let place = sites.place(statement);
+            let place = heading(nets, statement);
             match (change, statement) {
                 (Change::Condition, Statement::If { test, .. }) => {
                     for level in [false, true] {
@@ -103,7 +104,7 @@ impl<'a> Sites<'a> {
         for operand in operands(value) {
             self.change_within(operand, change, place);
         }
-        let (before, width) = (self.text(value), value.width);
+        let (before, width) = (text(self.nets, value), value.width);
         match (change, &mut value.form) {
             (Change::Operator, Form::Binary(operator, ..)) => {
                 let other = other_than(operator);
@@ -141,40 +142,6 @@ impl<'a> Sites<'a> {
                     }
                     _ => {}
                 });
-            }
-        }
-    }
-
-    fn place(&self, statement: &Statement) -> String {
-        match statement {
-            Statement::Assign(net, value) => {
-                format!("{} = {}", self.nets[*net].path, self.text(value))
-            }
-            Statement::If { test, .. } => format!("if {}", self.text(test)),
-            Statement::Case { test, .. } => format!("match {}", self.text(test)),
-        }
-    }
-
-    fn text(&self, value: &Value) -> String {
-        match &value.form {
-            Form::Constant { name: Some(name), .. } => name.clone(),
-            Form::Constant { value, .. } => format!("{value:#x}"),
-            Form::Net { id, .. } if self.nets[*id].width == value.width => {
-                self.nets[*id].path.clone()
-            }
-            Form::Net { id, lowest, .. } => {
-                format!("{}[{}:{lowest}]", self.nets[*id].path, lowest + value.width - 1)
-            }
-            Form::Pick { id, index } => format!("{}[{}]", self.nets[*id].path, self.text(index)),
-            Form::Concatenation(parts) => {
-                format!(
-                    "{{{}}}",
-                    parts.iter().rev().map(|it| self.text(it)).collect::<Vec<_>>().join(", ")
-                )
-            }
-            Form::Unary(operator, operand) => format!("{operator}{}", self.text(operand)),
-            Form::Binary(operator, left, right) => {
-                format!("({} {operator} {})", self.text(left), self.text(right))
             }
         }
     }

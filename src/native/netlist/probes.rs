@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
 
+use super::coverage::Points;
 use super::flatten::{Flattening, Place};
 use super::graph::{Node, Operator};
 use super::vector::Vector;
@@ -21,6 +22,8 @@ pub struct Probes {
     pub logs: Vec<Log>,
     /// The paths of blocks that have been left out. A log reads their inner signals as 0.
     pub absent: Vec<&'static str>,
+    /// A clock, and the points that are looked for at each of its rising edges.
+    pub coverage: Option<(&'static str, Points)>,
 }
 
 /// Records that the generated code makes by itself, so that it need not stop for each.
@@ -98,11 +101,20 @@ impl Flattening {
             let ring = self.add_log(&places, log, &probes.absent, &mut edge_counters)?;
             self.netlist.rings.push(ring);
         }
+        if let Some((clock, points)) = &probes.coverage {
+            let trigger = self.rising_edge(&places, clock)?;
+            self.add_tallies(trigger, points)?;
+        }
         Ok(())
     }
 
     fn signal(&mut self, places: &Places, name: &str) -> Result<Vector> {
         self.value(*places.get(name).with_context(|| format!("there is no signal `{name}`"))?)
+    }
+
+    fn rising_edge(&mut self, places: &Places, clock: &str) -> Result<Trigger> {
+        let clock = self.signal(places, clock)?.node();
+        Ok(Trigger::Edge(self.netlist.graph.high(clock)))
     }
 
     fn add_log(
@@ -112,8 +124,7 @@ impl Flattening {
         absent: &[&str],
         edge_counters: &mut BTreeMap<Trigger, Node>,
     ) -> Result<Ring> {
-        let clock = self.signal(places, log.clock)?.node();
-        let trigger = Trigger::Edge(self.netlist.graph.high(clock));
+        let trigger = self.rising_edge(places, log.clock)?;
         let logged = |this: &mut Self, name: &str, width| {
             if !places.contains_key(name) && absent.iter().any(|path| name.starts_with(path)) {
                 return Ok(Vector(vec![this.netlist.graph.constant(0, width)]));

@@ -32,7 +32,7 @@ pub fn probes(chip: &ChipOptions, has_trace: bool, has_lint: bool) -> Probes {
     logs.extend(lint::logs().filter(|_| has_lint));
     let logged = [(OptionalPart::I2c, "i2c."), (OptionalPart::Ecc, "endpoints.ecc.")];
     let absent = logged.into_iter().filter(|(part, _)| !chip.has(*part)).map(|(_, path)| path);
-    Probes { logs, signals: Vec::new(), absent: absent.collect() }
+    Probes { logs, absent: absent.collect(), ..Probes::default() }
 }
 
 #[derive(Default)]

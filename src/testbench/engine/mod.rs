@@ -1,5 +1,6 @@
 //! The three simulators, behind one pin-level trait.
 
+mod coverage;
 mod lock_step;
 mod native;
 mod ports;

@@ -4,10 +4,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{Clock, Engine, Inputs, Outputs, Watch};
+use super::{Clock, Engine, Inputs, Outputs, Watch, coverage};
 use crate::chip::{self, ChipOptions, Softfx2};
 use crate::export::lowered::Scope;
-use crate::native::{self, Design, Input, Mutant, Output, Plan, Probes, Simulation};
+use crate::native::{self, Design, Input, Mutant, Output, Plan, Points, Probes, Simulation};
 
 /// How many compiled chips a process keeps for its later benches.
 const KEPT: usize = 16;
@@ -52,10 +52,11 @@ impl Native {
         type Kind = (ChipOptions, Probes);
         static KNOWN: Mutex<Vec<(Kind, Arc<Design>)>> = Mutex::new(Vec::new());
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        let kind = (options.clone(), probes.clone());
+        let coverage = Some(("clk", coverage::unreached()?)).filter(|it| !it.1.is_empty());
+        let kind = (options.clone(), Probes { coverage, ..probes.clone() });
         let design = match known.iter().position(|(other, _)| *other == kind) {
             Some(index) => known.remove(index).1,
-            None => Design::compile(&Self::plan(options, probes)?, Some("clk"))?,
+            None => Design::compile(&Self::plan(options, &kind.1)?, Some("clk"))?,
         };
         known.insert(0, (kind, Arc::clone(&design)));
         known.truncate(KEPT);
@@ -71,6 +72,11 @@ impl Native {
     pub fn mutant() -> Result<Option<Mutant>> {
         let text = std::env::var("SOFTFX2_MUTANT").ok();
         text.map(|text| text.parse().context("SOFTFX2_MUTANT")).transpose()
+    }
+
+    /// Every point of coverage in the whole chip.
+    pub fn points() -> Result<Points> {
+        native::points(&*Box::<Softfx2>::default(), "softfx2", &chip::constants())
     }
 
     /// Every mutant of the whole chip, and what it changes in words.
@@ -154,6 +160,14 @@ impl Native {
             left &= left - 1;
         }
         changes != 0
+    }
+}
+
+impl Drop for Native {
+    fn drop(&mut self) {
+        if let Err(error) = coverage::strike_out(&self.simulation) {
+            eprintln!("warning: {error:#}");
+        }
     }
 }
 

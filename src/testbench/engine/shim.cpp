@@ -1,16 +1,8 @@
 // The C interface to a Verilated `softfx2`. The testbench writes ports.h from its list of ports.
 
-#include <atomic>
-#include <cstdlib>
-#include <string>
-#include <unistd.h>
-
 #include "Vsoftfx2.h"
 #include "ports.h"
 #include "verilated.h"
-#if VM_COVERAGE
-#include "verilated_cov.h"
-#endif
 
 #define EXPORT extern "C" __attribute__((visibility("default")))
 
@@ -41,14 +33,5 @@ EXPORT void softfx2_delete(void* pointer) {
     Chip* chip = static_cast<Chip*>(pointer);
     Verilated::threadContextp(&chip->context);
     chip->model.final();
-#if VM_COVERAGE
-    static std::atomic<int> count;
-    if (const char* directory = std::getenv("SOFTFX2_COVERAGE")) {
-        const std::string name = std::to_string(getpid()) + "-" +
-                                 std::to_string(reinterpret_cast<uintptr_t>(&count)) + "-" +
-                                 std::to_string(count++);
-        chip->context.coveragep()->write((directory + ("/" + name) + ".dat").c_str());
-    }
-#endif
     delete chip;
 }

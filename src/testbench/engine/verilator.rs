@@ -38,8 +38,6 @@ pub struct Compiled {
 
 impl Compiled {
     /// The exported chip.
-    ///
-    /// While `SOFTFX2_COVERAGE` names a directory, each chip leaves its line coverage there.
     pub fn chip(options: &ChipOptions) -> Result<Self> {
         static KNOWN: LazyLock<Mutex<HashMap<ChipOptions, Compiled>>> =
             LazyLock::new(Mutex::default);
@@ -47,8 +45,7 @@ impl Compiled {
         if let Some(compiled) = known().get(options) {
             return Ok(*compiled);
         }
-        let coverage = std::env::var_os("SOFTFX2_COVERAGE").map(|_| "--coverage-line");
-        let compiled = Self::verilog(&chip_verilog(options)?, coverage.as_slice())?;
+        let compiled = Self::verilog(&chip_verilog(options)?, &[])?;
         known().insert(options.clone(), compiled);
         Ok(compiled)
     }
