@@ -8,6 +8,7 @@ use softfx2::internals::Mutant;
 use softfx2::testbench::engine::Native;
 
 use super::{Scratch, client_source, exec};
+use crate::support::folder::Folder;
 use crate::support::tools::{project_path, run};
 
 fn on_gadget(scratch: &Scratch) -> Command {
@@ -63,6 +64,27 @@ fn the_self_test_leaves_a_device_with_other_ids_or_descriptors_alone() {
         assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
         assert_eq!(output.status.code(), Some(1));
     }
+}
+
+#[test]
+#[ignore = "needs `unshare`, and the right to make a mount namespace"]
+fn the_self_test_does_not_choose_between_two_devices() {
+    let folder = Folder::with(&[]);
+    let common = "busnum=250 idVendor=04b4 idProduct=8613 bcdDevice=a001 version=2.00 speed=480 \
+        bDeviceClass=ff bDeviceSubClass=ff bDeviceProtocol=ff";
+    for port in [2, 3] {
+        for file in format!("{common} devnum={port} devpath={port}").split(' ') {
+            let (name, value) = file.split_once('=').unwrap();
+            folder.write(&format!("bus/usb/devices/250-{port}/{name}"), format!("{value}\n"));
+        }
+    }
+    let mut command = Command::new("unshare");
+    command.args(["--map-root-user", "--mount", "sh", "-c"]);
+    command.arg(r#"mount --bind "$0" /sys/bus && exec "$1" selftest"#).arg(folder.path("bus"));
+    let output = command.arg(env!("CARGO_BIN_EXE_softfx2")).output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(message.contains("2 devices are 04b4:8613; leave only the one"), "{message}");
+    assert_eq!(output.status.code(), Some(1));
 }
 
 #[test]
