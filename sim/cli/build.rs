@@ -104,6 +104,22 @@ fn cynthion_builds_within_its_budget_of_area_and_time() {
     }
 }
 
+/// Its IFCLK pin is in another quarter of another die, where other clock buffers are taken.
+#[test]
+#[ignore = "needs Yosys and nextpnr"]
+fn the_lean_chip_builds_for_butterstick_and_keeps_its_hold_times() {
+    let folder = TempDir::new().unwrap();
+    let arguments = ["build", "--board", "butterstick", "--without", "all-optional", "--json"];
+    let printed = run(softfx2().current_dir(&folder).args(arguments));
+    let result: Value = serde_json::from_str(&printed).unwrap();
+    assert!((1000..=5300).contains(&result["lut4"].as_u64().unwrap()), "{}", result["lut4"]);
+    let rows = result["pins"].as_array().unwrap().iter();
+    let holds: Vec<_> =
+        rows.filter(|row| row["name"].as_str().unwrap().contains(" hold")).collect();
+    assert!(holds.iter().any(|row| row["group"] == "external-ifclk"));
+    holds.iter().for_each(|row| assert!(row["slack_ns"].as_f64().unwrap() >= 0.0, "{row}"));
+}
+
 #[test]
 fn a_build_prints_its_figures_and_how_to_program_the_board() {
     let folder = TempDir::new().unwrap();

@@ -1,4 +1,4 @@
-//! Places the design again when the interface narrowly misses its timing.
+//! Places the design again when it narrowly misses its timing.
 
 use anyhow::Result;
 
@@ -33,7 +33,7 @@ impl Placement {
                 break;
             }
             seed = seed.wrapping_add(SEED_STEP);
-            note(format!("The interface misses by {:.2} ns. Trying the seed {seed}.", -slack));
+            note(format!("The timing is missed by {:.2} ns. Trying the seed {seed}.", -slack));
             latest = place(seed)?;
             if latest.rank() >= best.0 {
                 best = (latest.rank(), seed);
@@ -46,10 +46,10 @@ impl Placement {
         place(best.1)
     }
 
-    /// The least of the interface, between its registers and at the pins of the internal IFCLK.
+    /// The least between the interface's registers, and at the pins of ULPI and the internal IFCLK.
     fn slack_ns(&self) -> f64 {
         let of_clock = 1000.0 / f64::from(INTERFACE_MHZ) - 1000.0 / self.report.interface_mhz;
-        let of_pins = self.pins.as_ref().and_then(PinTiming::internal_slack_ns);
+        let of_pins = self.pins.as_ref().and_then(PinTiming::least_slack_ns);
         of_pins.map_or(of_clock, |slack| slack.min(of_clock))
     }
 

@@ -43,9 +43,10 @@ impl PinTiming {
         self.rows.iter().filter(move |row| row.group == group).filter_map(Row::verdict)
     }
 
-    /// The least slack against the internal IFCLK, if the board has that pin.
-    pub fn internal_slack_ns(&self) -> Option<f64> {
-        self.verdicts(Group::InternalIfclk).map(|it| it.slack).min().map(ns)
+    /// The least slack of the groups that a build aims to meet: ULPI, and the internal IFCLK.
+    pub fn least_slack_ns(&self) -> Option<f64> {
+        let rows = self.verdicts(Group::Ulpi).chain(self.verdicts(Group::InternalIfclk));
+        rows.map(|it| it.slack).min().map(ns)
     }
 
     /// For each group that has pins: its name, and its row with the least slack.

@@ -59,7 +59,7 @@ pub fn add(part: &Ecp5, board: &Board, netlist: &mut Netlist, packed: &Netlist) 
         }
         netlist.module_mut()["cells"][format!("{pad_name}$IOL")] = anchor;
     }
-    placement::fix(part.die, netlist, &places)
+    placement::fix(part.die, netlist, &places, packed)
 }
 
 /// The column, the row and the letter of a place such as `X38/Y0/PIOB`.

@@ -17,10 +17,15 @@ const CLOCK_BUFFER: &str = "u_chip.u_parallel.u_clock_select.u_tree.buffer.buffe
 const LOCK_BRIDGES: &str = "u_chip.u_endpoints.u_crossing.u_lockout.u_lock_bridges";
 const CTL: &str = "u_chip.u_parallel.u_gpif.u_ctl";
 
-/// `pads` has the place of each port.
-pub fn fix(die: Die, netlist: &mut Netlist, pads: &HashMap<String, Tile>) -> Result<()> {
+/// `pads` has the place of each port, and `packed` the clock buffers that nextpnr will take.
+pub fn fix(
+    die: Die,
+    netlist: &mut Netlist,
+    pads: &HashMap<String, Tile>,
+    packed: &Netlist,
+) -> Result<()> {
     let mut placer = Placer { die, netlist, taken: HashSet::new() };
-    pads.get(IFCLK_PORT).map_or(Ok(()), |&pad| placer.clock(pad))?;
+    pads.get(IFCLK_PORT).map_or(Ok(()), |&pad| placer.clock(pad, packed))?;
     placer.ctl(pads)?;
     placer.held_word(pads)?;
     pads.get("ctl1").map_or(Ok(()), |&pad| placer.locks(pad))
@@ -35,13 +40,20 @@ struct Placer<'a> {
 impl Placer<'_> {
     /// nextpnr does not time a clock's way to its buffer, and picks that before it has placed
     /// anything. Each ns lost here delays every output, and must be added to every input.
-    fn clock(&mut self, pad @ (column, row): Tile) -> Result<()> {
+    fn clock(&mut self, pad @ (column, row): Tile, packed: &Netlist) -> Result<()> {
         let Die { last_column, middle_row, .. } = self.die;
         let (side, edge) = if column < last_column / 2 { ('L', 3) } else { ('R', last_column - 3) };
         // A buffer's number decides the quarter of the die from which the fabric can feed it.
-        let number = if row < middle_row { 2 } else { u32::from(side == 'R') };
+        let numbers = if row < middle_row { [2, 4, 9] } else { [10, 6, 12] };
+        let places =
+            numbers.map(|number| json!(format!("X{edge}/Y{middle_row}/{side}DCC{number}")));
+        let is_free = |place: &Value| {
+            let mut others = packed.cells().filter(|(name, _)| *name != CLOCK_BUFFER);
+            others.all(|(_, cell)| cell["attributes"]["NEXTPNR_BEL"] != *place)
+        };
         let buffer = self.netlist.cell_mut(CLOCK_BUFFER)?;
-        buffer["attributes"]["BEL"] = json!(format!("X{edge}/Y{middle_row}/{side}DCC{number}"));
+        buffer["attributes"]["BEL"] =
+            places.into_iter().find(is_free).context("no clock buffer near IFCLK's pin is free")?;
 
         let input = buffer["connections"]["CLKI"][0].clone();
         let ((name, cell), _) = self.netlist.driver(&input).context("nothing drives IFCLK")?;

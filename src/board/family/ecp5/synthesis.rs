@@ -61,6 +61,12 @@ pub fn script(board: &Board) -> String {
         if board.logic.is_some() { AT_CHIP } else { AT_PADS };
     let fed = format!("%co*:{GATES}:+BB[B,O]:+TRELLIS_IO[B,O]:+DELAYG");
     let feeding = format!("%ci*:{GATES}:+BB[B,I,T]:+TRELLIS_IO[B,I,T]");
+    // A clock that comes in is a tree late, so the bus's enable must be one LUT from its flip-flops.
+    let ulpi_enable = if board.phy.clock_from.is_phy() {
+        format!(" w:ulpi_data* {feeding} %u")
+    } else {
+        String::new()
+    };
     // In order of urgency: logic that two cones share is mapped with the first.
     let cones = [
         ("ifclk", UP_TO_4, format!("w:ifclk {fed} w:*.interface_clock %ci2:+DCCA %ci*:{GATES} %i")),
@@ -92,7 +98,7 @@ pub fn script(board: &Board) -> String {
         ),
         ("slwr", UP_TO_4, format!("{slwr} {fed}")),
         ("fd_in", UP_TO_4, format!("{fd_in} {fed}")),
-        ("ulpi", UP_TO_4, format!("w:ulpi_nxt w:ulpi_dir %u {fed}")),
+        ("ulpi", UP_TO_4, format!("w:ulpi_nxt w:ulpi_dir %u {fed}{ulpi_enable}")),
         // Yosys does not know that a block RAM takes a third of the core's clock to answer.
         ("decoder", UP_TO_4, format!("c:*.u_decoder.* t:DP16KD %i %co1 {fed}")),
         (
