@@ -14,8 +14,14 @@ use crate::fx2_pins::IFCLK_PORT;
 pub type Tile = (u32, u32);
 
 const CLOCK_BUFFER: &str = "u_chip.u_parallel.u_clock_select.u_tree.buffer.buffer";
+const INVERSE_BUFFER: &str = "u_chip.u_parallel.u_clock_select.u_gates_3.buffer.buffer";
 const LOCK_BRIDGES: &str = "u_chip.u_endpoints.u_crossing.u_lockout.u_lock_bridges";
 const CTL: &str = "u_chip.u_parallel.u_gpif.u_ctl";
+
+/// A CTL pad that is more tiles than this from the middle of FD's pads is far from the FIFOs.
+const FAR_FROM_FD: u32 = 20;
+/// nextpnr's choice of a buffer, in the middle of the top edge, serves a pad within so many tiles.
+const NEAR_TOP_BUFFER: u32 = 60;
 
 /// `pads` has the place of each port, and `packed` the clock buffers that nextpnr will take.
 pub fn fix(
@@ -41,24 +47,41 @@ impl Placer<'_> {
     /// nextpnr does not time a clock's way to its buffer, and picks that before it has placed
     /// anything. Each ns lost here delays every output, and must be added to every input.
     fn clock(&mut self, pad @ (column, row): Tile, packed: &Netlist) -> Result<()> {
+        let is_above = row < self.die.middle_row;
+        self.put_buffer(CLOCK_BUFFER, pad, is_above, packed)?;
+        // It clocks a gate, which must move while IFCLK is still low.
+        if column.abs_diff(self.die.last_column / 2) + row > NEAR_TOP_BUFFER {
+            self.put_buffer(INVERSE_BUFFER, pad, !is_above, packed)?;
+        }
+        Ok(())
+    }
+
+    /// Puts a clock buffer on the side of `pad`, and the LUT that feeds it beside that pad.
+    fn put_buffer(
+        &mut self,
+        name: &str,
+        pad: Tile,
+        is_fed_from_above: bool,
+        packed: &Netlist,
+    ) -> Result<()> {
         let Die { last_column, middle_row, .. } = self.die;
-        let (side, edge) = if column < last_column / 2 { ('L', 3) } else { ('R', last_column - 3) };
+        let (side, edge) = if pad.0 < last_column / 2 { ('L', 3) } else { ('R', last_column - 3) };
         // A buffer's number decides the quarter of the die from which the fabric can feed it.
-        let numbers = if row < middle_row { [2, 4, 9] } else { [10, 6, 12] };
+        let numbers = if is_fed_from_above { [2, 4, 9] } else { [10, 6, 12] };
         let places =
             numbers.map(|number| json!(format!("X{edge}/Y{middle_row}/{side}DCC{number}")));
         let is_free = |place: &Value| {
-            let mut others = packed.cells().filter(|(name, _)| *name != CLOCK_BUFFER);
+            let mut others = packed.cells().filter(|(other, _)| *other != name);
             others.all(|(_, cell)| cell["attributes"]["NEXTPNR_BEL"] != *place)
         };
-        let buffer = self.netlist.cell_mut(CLOCK_BUFFER)?;
+        let buffer = self.netlist.cell_mut(name)?;
         buffer["attributes"]["BEL"] =
             places.into_iter().find(is_free).context("no clock buffer near IFCLK's pin is free")?;
 
         let input = buffer["connections"]["CLKI"][0].clone();
-        let ((name, cell), _) = self.netlist.driver(&input).context("nothing drives IFCLK")?;
-        ensure!(cell["type"] == "LUT4", "IFCLK's selector is no LUT");
-        self.put(&[(name.clone(), "K0")], pad)
+        let ((lut, cell), _) = self.netlist.driver(&input).context("nothing drives IFCLK")?;
+        ensure!(cell["type"] == "LUT4", "no LUT feeds {name}");
+        self.put(&[(lut.clone(), "K0")], pad)
     }
 
     /// CTL must change before FD does. Beside the flags on the same pins, its paths look short
@@ -67,10 +90,18 @@ impl Placer<'_> {
         let Ok(shared) = self.netlist.flip_flop(&format!("{CTL}.has_pins")) else { return Ok(()) };
         for (pin, &pad) in (0..6).filter_map(|pin| Some((pin, pads.get(&format!("ctl{pin}"))?))) {
             self.put_driver(&format!("u_ctl{pin}_pad.pad0"), "T", pad)?;
+            // nextpnr would leave these with the flags, and CTL would go there and back.
+            let is_far = distance_from_fd(pad, pads) > FAR_FROM_FD;
+            if is_far {
+                self.put_driver(&format!("u_ctl{pin}_pad.pad0"), "I", pad)?;
+            }
             let twin = io_registers::twin_for_pad(self.netlist, &shared, &format!("ctl{pin}"))?;
             self.put_flip_flop(twin, pad)?;
-            for bit in [pin, pin + 6] {
-                self.put_flip_flop(self.netlist.flip_flop(&format!("{CTL}.at_rise[{bit}]"))?, pad)?;
+            for register in ["at_rise"].into_iter().chain(is_far.then_some("at_fall")) {
+                for bit in [pin, pin + 6] {
+                    let name = self.netlist.flip_flop(&format!("{CTL}.{register}[{bit}]"))?;
+                    self.put_flip_flop(name, pad)?;
+                }
             }
         }
         Ok(())
@@ -161,4 +192,13 @@ impl Placer<'_> {
         }
         Ok(())
     }
+}
+
+/// In tiles, from the middle of those of FD's pads that the board has.
+fn distance_from_fd((column, row): Tile, pads: &HashMap<String, Tile>) -> u32 {
+    let is_fd = |port: &str| port.starts_with("pb") || port.starts_with("pd");
+    let fd: Vec<_> = pads.iter().filter(|(port, _)| is_fd(port)).map(|(_, &pad)| pad).collect();
+    let mean = |of: fn(&Tile) -> u32| fd.iter().map(of).sum::<u32>().checked_div(fd.len() as u32);
+    let middle = mean(|pad| pad.0).zip(mean(|pad| pad.1));
+    middle.map_or(0, |(x, y)| x.abs_diff(column) + y.abs_diff(row))
 }
