@@ -50,11 +50,12 @@ impl Flow<'_> {
     /// Leaves the netlist, ready for nextpnr, and the area of each block.
     pub fn synthesise(&self) -> Result<()> {
         let top = self.board.top_module();
-        // Constraints and timing know these by names that Yosys would drop.
+        // Constraints and timing know these by names that Yosys would drop. So it would a delay line
+        // whose pin only an absent part reads.
         let [.., interface_clock] = INTERFACE_CLOCK;
         let kept = [interface_clock, "clk"].into_iter().chain(LANDMARKS);
         let script = format!(
-            "read_verilog {} {CHIP_FILE} {}\n{}hierarchy -top {top}\nsetattr -set keep 1 {}\n{}{}write_json {NETLIST_FILE}\n",
+            "read_verilog {} {CHIP_FILE} {}\n{}hierarchy -top {top}\nsetattr -set keep 1 {} {top}*/c:line\n{}{}write_json {NETLIST_FILE}\n",
             self.board
                 .macros()
                 .into_iter()
