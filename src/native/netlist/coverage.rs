@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
+use super::Trigger;
 use super::flatten::{Body, Flattening, Place};
 use super::graph::Node;
 use super::vector::Vector;
 use super::words::{heading, text};
-use super::{Target, Trigger, Update};
 use crate::export::lowered::{Role, Statement, filter};
 
 /// Things that can happen, as a set of bits under each name.
@@ -60,9 +60,8 @@ impl Flattening {
     fn gather(&mut self, trigger: Trigger, bits: Node) -> Node {
         let graph = &mut self.netlist.graph;
         let so_far = graph.state(graph.width(bits));
-        let (enable, value) = (graph.constant(1, 1), graph.or(so_far, bits));
-        let target = Target::Register(so_far);
-        self.netlist.updates.push(Update { trigger, enable, target, value });
+        let value = graph.or(so_far, bits);
+        self.update(trigger, &so_far.into(), &value.into());
         so_far
     }
 
