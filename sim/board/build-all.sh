@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Builds every board that has open tools, and Cynthion with three seeds. Prints one JSON object for
 # each build, and fails if any misses its timing. OpenSTA and Icarus then check each ECP5's routes.
-# sim/run does all this only for Cynthion, with one seed. It takes about an hour.
+# sim/run does all this for Cynthion with one seed, and builds a lean ButterStick.
+# It takes about an hour.
 #
 #   sim/board/build-all.sh [BOARD:SEED...]
 set -euo pipefail
