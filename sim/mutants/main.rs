@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use std::time::Duration;
 use std::{fs, thread};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
 use serde::{Deserialize, Serialize};
 use softfx2::ChipOptions;
@@ -21,7 +21,9 @@ use suite::Suite;
 const GOAL_PERCENT: f64 = 95.0;
 const RECORD: &str = "target/mutants.json";
 /// Mutants that behave as the chip does, in the words in which they are reported, each above its reason.
-const EQUIVALENT: &str = include_str!("equivalent.txt");
+const EQUIVALENT: &str = "sim/mutants/equivalent.txt";
+/// For so long the tests try to refute that a mutant is equivalent.
+const DOUBT: Duration = Duration::from_secs(20);
 
 #[derive(Parser)]
 struct Options {
@@ -36,7 +38,8 @@ struct Options {
     /// Try the survivors again, as after a change of the tests
     #[arg(long)]
     again: bool,
-    /// For a quick look: give each mutant only the likeliest tests, for about so many seconds
+    /// For a quick look: give each mutant only the likeliest tests, for about so many seconds.
+    /// A later run without this gives the other tests to those that are left
     #[arg(long)]
     patience: Option<u64>,
     /// Only these, as BLOCK:CHANGE:SITE
@@ -48,6 +51,8 @@ enum Fate {
     CaughtBy(String),
     /// No pin depends on what it changes.
     SameCircuit,
+    /// The likeliest tests have passed, and the others have not run.
+    Undecided,
     Survived,
 }
 
@@ -105,16 +110,23 @@ fn sample<'a>(all: impl Iterator<Item = &'a Mutant>, seed: u64, count: usize) ->
     in_turns(by_change, block_of, |it| lot(it.clone())).into_iter().take(count).cloned().collect()
 }
 
-fn try_each(mutants: &[Mutant], suite: &Suite, record: &Mutex<Record>) -> Result<()> {
+fn fingerprint(mutant: Option<&Mutant>) -> Result<u64> {
+    Native::fingerprint(&ChipOptions::default(), mutant)
+}
+
+/// Each mutant comes with the time that its tests may take.
+fn try_each(mutants: &[(&Mutant, Duration)], suite: &Suite, record: &Mutex<Record>) -> Result<()> {
     let queue = Mutex::new(mutants.iter().enumerate());
     let next = || queue.lock().unwrap().next();
     let work = || -> Result<()> {
-        while let Some((number, mutant)) = next() {
+        while let Some((number, &(mutant, patience))) = next() {
             let (chip, catches) = record.lock().map(|it| (it.chip, it.catches.clone())).unwrap();
-            let fate = if Native::fingerprint(&ChipOptions::default(), Some(mutant))? == chip {
+            let fate = if fingerprint(Some(mutant))? == chip {
                 Fate::SameCircuit
             } else {
-                suite.catch(mutant, &catches)?.map_or(Fate::Survived, Fate::CaughtBy)
+                let uncaught =
+                    if patience == Duration::MAX { Fate::Survived } else { Fate::Undecided };
+                suite.catch(mutant, &catches, patience)?.map_or(uncaught, Fate::CaughtBy)
             };
             eprintln!(
                 "{}/{} {mutant}: {}",
@@ -153,30 +165,46 @@ fn main() -> Result<()> {
 
     let mut record: Record =
         fs::read(RECORD).ok().and_then(|it| serde_json::from_slice(&it).ok()).unwrap_or_default();
-    let chip = Native::fingerprint(&ChipOptions::default(), None)?;
-    let is_stale = std::mem::replace(&mut record.chip, chip) != chip;
-    record.fates.retain(|name, fate| {
-        let is_chosen = || chosen.iter().any(|it| it.to_string() == *name);
-        !is_stale && !(options.again && *fate == Fate::Survived && is_chosen())
-    });
-    let mut suite = Suite::new(&options.suite, record.times.clone())?;
-    suite.patience = options.patience.map_or(Duration::MAX, Duration::from_secs);
+    let chip = fingerprint(None)?;
+    if std::mem::replace(&mut record.chip, chip) != chip {
+        record.fates.clear();
+    }
+    let is_harmless = |it: &Mutant| fingerprint(Some(it)).is_ok_and(|other| other == chip);
+    let harmless = sample(all.keys(), 0, all.len()).into_iter().find(is_harmless);
+    let harmless = harmless.context("every mutant changes the circuit")?;
+    let suite = Suite::new(&options.suite, &harmless, record.times.clone())?;
     record.times = suite.times().clone();
     record.save()?;
-    let untried: Vec<_> =
-        chosen.iter().filter(|it| !record.fates.contains_key(&it.to_string())).cloned().collect();
+    let equivalent = fs::read_to_string(EQUIVALENT).context(EQUIVALENT)?;
+    let is_listed = |words: &str| equivalent.lines().any(|line| line == words);
+    let patience = options.patience.map_or(Duration::MAX, Duration::from_secs);
+    let trials = chosen.iter().zip(&words).filter_map(|(mutant, words)| {
+        let is_due = match record.fates.get(&mutant.to_string()) {
+            None => true,
+            Some(Fate::CaughtBy(_) | Fate::SameCircuit) => false,
+            Some(_) if is_listed(words) => false,
+            Some(Fate::Undecided) => options.again || options.patience.is_none(),
+            Some(Fate::Survived) => options.again,
+        };
+        is_due.then(|| (mutant, if is_listed(words) { DOUBT } else { patience }))
+    });
+    let trials: Vec<_> = trials.collect();
     let record = Mutex::new(record);
-    try_each(&untried, &suite, &record)?;
+    try_each(&trials, &suite, &record)?;
 
     let fates = record.into_inner().unwrap().fates;
     let (mut caught, mut same, mut argued, mut missed) = (0, 0, 0, 0);
-    for (mutant, words) in chosen.iter().zip(words) {
-        match fates[&mutant.to_string()] {
+    for (mutant, words) in chosen.iter().zip(&words) {
+        match &fates[&mutant.to_string()] {
+            Fate::CaughtBy(test) if is_listed(words) => {
+                bail!("{mutant} is listed as equivalent, but {test} catches it\n{words}")
+            }
             Fate::CaughtBy(_) => caught += 1,
             Fate::SameCircuit => same += 1,
-            Fate::Survived if EQUIVALENT.lines().any(|line| line == words) => argued += 1,
-            Fate::Survived => {
-                println!("{mutant} has survived\n{words}");
+            _ if is_listed(words) => argued += 1,
+            fate => {
+                let verdict = if *fate == Fate::Survived { "has survived" } else { "is undecided" };
+                println!("{mutant} {verdict}\n{words}");
                 missed += 1;
             }
         }

@@ -22,13 +22,16 @@ pub struct Suite {
     program: PathBuf,
     /// Each test, and how long it takes.
     times: BTreeMap<String, Duration>,
-    /// A mutant has survived once tests that take so long have passed.
-    pub patience: Duration,
 }
 
 impl Suite {
-    /// Runs all tests on the chip as it is, unless `times` has the result of that.
-    pub fn new(program: &Path, mut times: BTreeMap<String, Duration>) -> Result<Self> {
+    /// Runs each test that `times` lacks on `harmless`, a mutant that leaves the circuit as it is. A
+    /// test that failed merely because there is a mutant would seem to catch them all.
+    pub fn new(
+        program: &Path,
+        harmless: &Mutant,
+        mut times: BTreeMap<String, Duration>,
+    ) -> Result<Self> {
         let listed = Command::new(program).args(["--list", "--format", "terse"]).output()?.stdout;
         let listed = String::from_utf8(listed)?;
         let is_meant = |name: &&str| {
@@ -38,12 +41,12 @@ impl Suite {
         let names: Vec<_> =
             listed.lines().filter_map(|it| it.strip_suffix(": test")).filter(is_meant).collect();
         times.retain(|name, _| names.contains(&&**name));
-        let mut suite = Self { program: program.into(), times, patience: Duration::MAX };
+        let mut suite = Self { program: program.into(), times };
         let new: Vec<_> =
             names.into_iter().filter(|name| !suite.times.contains_key(*name)).collect();
         let mut measured = BTreeMap::new();
-        if let Some(test) = suite.run(&new, None, &mut measured)? {
-            bail!("{test} fails without any mutant");
+        if let Some(test) = suite.run(&new, harmless, &mut measured)? {
+            bail!("{test} fails on {harmless}, which changes nothing");
         }
         suite.times.append(&mut measured);
         Ok(suite)
@@ -54,7 +57,13 @@ impl Suite {
     }
 
     /// The test that catches `mutant`. `catches` are the blocks and the tests of those caught so far.
-    pub fn catch(&self, mutant: &Mutant, catches: &[(String, String)]) -> Result<Option<String>> {
+    /// It gives up once tests that take about as long as `patience` have passed.
+    pub fn catch(
+        &self,
+        mutant: &Mutant,
+        catches: &[(String, String)],
+        patience: Duration,
+    ) -> Result<Option<String>> {
         let words: Vec<_> = mutant
             .block
             .split('.')
@@ -80,7 +89,7 @@ impl Suite {
         // A process runs its tests in the order of their names, and compiles the chip anew.
         let (mut rest, mut budget) = (&tests[..], Duration::from_secs(1));
         // The batches so far have taken about as long as the next may.
-        while !rest.is_empty() && budget < self.patience {
+        while !rest.is_empty() && budget < patience {
             let mut spent = Duration::ZERO;
             let fits = |(_, test): &&(f64, &str)| {
                 spent += self.times[*test];
@@ -88,7 +97,7 @@ impl Suite {
             };
             let (batch, later) = rest.split_at(rest.iter().take_while(fits).count().max(1));
             let batch: Vec<_> = batch.iter().map(|&(_, test)| test).collect();
-            if let Some(test) = self.run(&batch, Some(mutant), &mut BTreeMap::new())? {
+            if let Some(test) = self.run(&batch, mutant, &mut BTreeMap::new())? {
                 return Ok(Some(test));
             }
             (rest, budget) = (later, budget * 2);
@@ -100,7 +109,7 @@ impl Suite {
     fn run(
         &self,
         tests: &[&str],
-        mutant: Option<&Mutant>,
+        mutant: &Mutant,
         times: &mut BTreeMap<String, Duration>,
     ) -> Result<Option<String>> {
         if tests.is_empty() {
@@ -108,9 +117,7 @@ impl Suite {
         }
         let mut command = Command::new(&self.program);
         command.args(["--include-ignored", "--test-threads", "1", "--exact"]).args(tests);
-        command
-            .env("RUST_BACKTRACE", "0")
-            .envs(mutant.map(|it| ("SOFTFX2_MUTANT", it.to_string())));
+        command.env("RUST_BACKTRACE", "0").env("SOFTFX2_MUTANT", mutant.to_string());
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
         let (output, (sender, lines)) = (process.stdout.take().context("no output")?, channel());
         std::thread::spawn(move || {
