@@ -40,7 +40,7 @@ install_test_tools() {
         # Firmware, and the 8051 that the CPU is compared with
         sdcc sdcc-libraries sdcc-ucsim sigrok-firmware-fx2lafw ixo-usb-jtag
         # Host programs and decoders
-        cycfx2prog fxload gtkwave lcov python3-usb sigrok-cli tshark usbip usbutils
+        cycfx2prog fxload golang-go gtkwave lcov python3-usb sigrok-cli tshark usbip usbutils
         python3-venv
     )
     debian_install "${packages[@]}"

@@ -1,4 +1,4 @@
-//! Programs that make their own system calls: a static one, one in Node, and `softfx2 selftest`.
+//! Programs that make their own system calls: a static one, one in Node, one in Go, and `softfx2 selftest`.
 
 use std::fs;
 use std::process::Command;
@@ -9,7 +9,7 @@ use softfx2::testbench::engine::Native;
 
 use super::{Scratch, client_source, exec};
 use crate::support::folder::Folder;
-use crate::support::tools::{project_path, run};
+use crate::support::tools::{project_path, run, tool};
 
 fn on_gadget(scratch: &Scratch) -> Command {
     exec(&["--timers", "short", "--firmware", &scratch.gadget()])
@@ -39,6 +39,16 @@ fn node_finds_the_chip_moves_data_times_out_and_sees_it_return() {
     let mut command = on_gadget(&scratch);
     command.env("NODE_PATH", project_path("target/node/node_modules"));
     assert_eq!(run(command.arg("node").arg(client_source("with_usb.js"))), "passed\n");
+}
+
+#[test]
+#[ignore = "needs SDCC and Go"]
+fn go_finds_the_chip_moves_data_and_times_out() {
+    let (scratch, mut go) = (Scratch::new(), tool("go"));
+    go.env("GOCACHE", concat!(env!("CARGO_TARGET_TMPDIR"), "/go"));
+    run(go.args(["build", "-o", &scratch.path("client")]).arg(client_source("with_usbfs.go")));
+    let output = run(on_gadget(&scratch).arg(scratch.path("client")));
+    assert_eq!(output, "[/dev/bus/usb/001/002]\nconnection timed out\n");
 }
 
 #[test]
