@@ -110,6 +110,14 @@ fn sample<'a>(all: impl Iterator<Item = &'a Mutant>, seed: u64, count: usize) ->
     in_turns(by_change, block_of, |it| lot(it.clone())).into_iter().take(count).cloned().collect()
 }
 
+/// Both are `BLOCK: CHANGE`, and the line's block may be a pattern.
+fn describes(line: &str, words: &str) -> bool {
+    let parts = line.split_once(": ").zip(words.split_once(": "));
+    parts.is_some_and(|((pattern, listed), (block, change))| {
+        listed == change && glob::Pattern::new(pattern).is_ok_and(|it| it.matches(block))
+    })
+}
+
 fn fingerprint(mutant: Option<&Mutant>) -> Result<u64> {
     Native::fingerprint(&ChipOptions::default(), mutant)
 }
@@ -158,7 +166,7 @@ fn main() -> Result<()> {
     } else {
         options.mutants
     };
-    let describe = |mutant: &Mutant| Some(format!("{}: {}", block_of(mutant), all.get(mutant)?));
+    let describe = |mutant: &Mutant| Some(format!("{}: {}", mutant.block, all.get(mutant)?));
     let words =
         chosen.iter().map(|it| describe(it).with_context(|| format!("there is no mutant {it}")));
     let words = words.collect::<Result<Vec<_>>>()?;
@@ -176,7 +184,7 @@ fn main() -> Result<()> {
     record.times = suite.times().clone();
     record.save()?;
     let equivalent = fs::read_to_string(EQUIVALENT).context(EQUIVALENT)?;
-    let is_listed = |words: &str| equivalent.lines().any(|line| line == words);
+    let is_listed = |words: &str| equivalent.lines().any(|line| describes(line, words));
     let patience = options.patience.map_or(Duration::MAX, Duration::from_secs);
     let trials = chosen.iter().zip(&words).filter_map(|(mutant, words)| {
         let is_due = match record.fates.get(&mutant.to_string()) {
