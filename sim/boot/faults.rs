@@ -55,6 +55,34 @@ fn a_line_that_sticks_while_the_loader_works_is_given_up() {
 }
 
 #[test]
+fn the_loader_waits_4_ms_for_a_clock_that_is_stretched() {
+    for (stretch, id) in [(4200, OTHER_ID), (4400, DEFAULT_ID)] {
+        let mut bench = with_eeprom("24LC64", &header(0xC0, 0)).build().unwrap();
+        await_pulses(&mut bench, 45);
+        bench.run_until(micros(1000), |bench| !bench.get(Pin::SCL)).unwrap();
+        bench.set(Pin::SCL, false).unwrap();
+        bench.run_for(micros(stretch)).unwrap();
+        bench.set(Pin::SCL, true).unwrap();
+        assert_eq!(bench.enumerate().unwrap().id(), id, "after {stretch} us");
+    }
+}
+
+#[test]
+fn an_eeprom_that_refuses_its_pointer_is_left_with_a_stop() {
+    // This answers only the probe at 0x50, which ends in the ninth pulse.
+    let slave = Closure::on_change((0, 0), |(pulses, stops), pins| {
+        *pulses += u32::from(pins.fell(Pin::SCL));
+        *stops += u32::from(pins.rose(Pin::SDA) && pins.get(Pin::SCL));
+        pins.set(Pin::SDA, *pulses != 9);
+    });
+    let mut bench = chip_builder().build().unwrap();
+    let slave = bench.attach(slave).unwrap();
+    assert_eq!(bench.enumerate().unwrap().id(), DEFAULT_ID);
+    // The probe has two bytes, and the refused address is one. Each stop takes a pulse.
+    assert_eq!(bench.model(slave).state, (3 * 9 + 2, 2));
+}
+
+#[test]
 fn an_image_that_wraps_round_its_eeprom_for_ever_is_given_up_after_32_kb() {
     // The one record takes in the header, and so ends where it began.
     let content = [&header(0xC2, FAST)[..], &[0x00, 0x0C, 0x00, 0x00, 1, 2, 3, 4]].concat();
@@ -87,11 +115,15 @@ fn a_c0_image_that_is_cut_short_does_not_keep_the_chip_off_the_bus() {
     assert_eq!(bench.host().speed(), Some(Speed::High));
 }
 
-/// Asserts RESET# in the `clock`th pulse of SCL from now. Returns whether SDA is then held low.
-fn reset_in_pulse(bench: &mut Bench, clock: usize) -> bool {
-    for level in [false, true].repeat(clock) {
+fn await_pulses(bench: &mut Bench, count: usize) {
+    for level in [false, true].repeat(count) {
         bench.run_until(micros(1000), |bench| bench.get(Pin::SCL) == level).unwrap();
     }
+}
+
+/// Asserts RESET# in the `clock`th pulse of SCL from now. Returns whether SDA is then held low.
+fn reset_in_pulse(bench: &mut Bench, clock: usize) -> bool {
+    await_pulses(bench, clock);
     bench.pulse_reset().unwrap();
     !bench.get(Pin::SDA)
 }

@@ -5,10 +5,12 @@ use std::time::Duration;
 use softfx2::testbench::{Builder, ExternalClock, Reply, Request};
 
 use super::fifo::{AUTOIN, AUTOOUT, WORDWIDE, ZEROLENIN};
+use super::model::ENDPOINTS;
 use super::rig::Rig;
 use super::streaming::finish;
 use super::{IN, pattern};
 use crate::slave_fifo::clocks::fickle_clock;
+use crate::slave_fifo::master::Cycle;
 use crate::slave_fifo::streamer::{Lane, Streamer};
 use crate::support::engine::chip_builder;
 use crate::support::random::{Random, scaled};
@@ -117,6 +119,21 @@ fn a_clock_that_returns_as_the_core_gives_up_on_it_makes_no_second_packet() {
         write_while_the_clock_pauses(&mut rig, "xwrite EP6BCL,#1", pause);
         rig.note_write("EP6BCL", 1);
         assert_eq!(rig.host_takes(6).map(|packet| packet.len()), Some(1), "{pause:?}");
+    }
+}
+
+#[test]
+fn pktend_and_inpktend_each_make_a_packet_at_any_offset() {
+    let mut rig = Rig::start();
+    rig.configure([0xE2, 0xE0, 0xE2, 0xE0]);
+    for (endpoint, offset) in ENDPOINTS.into_iter().flat_map(|it| (0..80).map(move |n| (it, n))) {
+        rig.master_writes(endpoint, &[1, 2]);
+        rig.chip.begin(&format!("xwrite INPKTEND,#{endpoint}"));
+        rig.play(&[vec![Cycle::idle(endpoint); offset + 1], vec![Cycle::end(endpoint)]].concat());
+        rig.chip.join();
+        rig.note_write("INPKTEND", endpoint);
+        rig.note_cycle(&Cycle::end(endpoint));
+        assert_eq!([(); 2].map(|()| rig.host_takes(endpoint)), [Some(vec![1, 2]), Some(vec![])]);
     }
 }
 

@@ -100,16 +100,20 @@ fn an_endpoint_that_is_not_valid_is_silent() {
 #[test]
 fn only_a_new_direction_size_or_depth_resets_an_endpoint() {
     let mut rig = Rig::start();
-    rig.set(8, "CFG", 0);
-    for (cfg, keeps) in [(0xE2, true), (0xF2, true), (0x62, true), (0xEA, false), (0xE0, false)] {
-        rig.master_writes(6, &[1, 2]);
-        rig.poke("INPKTEND", 6);
-        rig.set(6, "CFG", cfg);
-        rig.set(6, "CFG", 0xE2);
-        assert_eq!(rig.host_takes(6).is_some(), keeps, "{cfg:#x}");
+    for endpoint in ENDPOINTS {
+        rig.configure(ENDPOINTS.map(|it| if it == endpoint { 0xE2 } else { 0 }));
+        let is_fixed = rig.fifo(endpoint).is_small;
+        for bit in 0..8 {
+            rig.master_writes(endpoint, &[1, 2]);
+            rig.poke("INPKTEND", endpoint);
+            rig.set(endpoint, "CFG", 0xE2 ^ 1 << bit);
+            rig.set(endpoint, "CFG", 0xE2);
+            let resets = bit == 6 || (matches!(bit, 0 | 1 | 3) && !is_fixed);
+            assert_eq!(rig.host_takes(endpoint).is_none(), resets, "EP{endpoint}CFG.{bit}");
+        }
+        rig.set(endpoint, "CFG", 0xA2);
+        assert_eq!(rig.chip.peek(&format!("EP{endpoint}CS")), 0x28);
     }
-    rig.set(6, "CFG", 0xA2);
-    assert_eq!(rig.chip.peek("EP6CS"), 0x28);
 }
 
 #[test]

@@ -88,6 +88,45 @@ fn only_enabled_requests_reach_the_cpu_and_a_one_clears_each() {
 }
 
 #[test]
+fn each_request_of_each_endpoint_is_enabled_read_and_cleared_by_itself() {
+    let mut rig = Rig::start();
+    rig.chip.poke("INTSETUP", 0x02);
+    raise_all(&mut rig);
+    let mut left = [PF | EF | FF; 4];
+    for (first_vector, request) in [(0xA0, FF), (0x90, EF), (0x80, PF)] {
+        for (index, endpoint) in ENDPOINTS.into_iter().enumerate() {
+            let [enables, requests] = ["IE", "IRQ"].map(|it| format!("EP{endpoint}FIFO{it}"));
+            rig.chip.poke_all(&[("EXIF", 0), (&enables, request)]);
+            let found = [rig.chip.peek("EXIF") & 0x40, rig.chip.peek("INT4IVEC")];
+            assert_eq!(found, [0x40, first_vector + 4 * index as u8]);
+            rig.chip.poke(&requests, request);
+            left[index] &= !request;
+            assert_eq!(ENDPOINTS.map(|it| rig.chip.peek(&format!("EP{it}FIFOIRQ"))), left);
+        }
+    }
+}
+
+#[test]
+fn edgepf_turns_the_edge_of_its_own_endpoint() {
+    let mut rig = Rig::start();
+    rig.configure([0xE2, 0xE0, 0xE2, 0xE0]);
+    ENDPOINTS.into_iter().for_each(|endpoint| rig.set_pair(endpoint, "FIFOPF", 0x8001));
+    for turned in ENDPOINTS {
+        rig.set(turned, "FIFOIE", EDGEPF);
+        // With nothing in the FIFO, "at least 1" is false, and "at most 1" is true.
+        for (threshold, rises) in [(0x0001, true), (0x8001, false)] {
+            for endpoint in ENDPOINTS {
+                take(&mut rig, endpoint);
+                rig.set_pair(endpoint, "FIFOPF", threshold);
+                let is_due = rises != (endpoint == turned);
+                assert_eq!(take(&mut rig, endpoint) == PF, is_due, "EP{endpoint}, {threshold:#x}");
+            }
+        }
+        rig.set(turned, "FIFOIE", 0);
+    }
+}
+
+#[test]
 pub fn autovectors_come_in_order_of_priority() {
     let vectors: Vec<u8> = (0x80..0xB0).step_by(4).collect();
     let table = vectors.iter().map(|low| format!("org 0x100+{low}\n mov a,#{low}\n sjmp served\n"));

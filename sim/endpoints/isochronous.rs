@@ -5,6 +5,7 @@ use std::time::Duration;
 use softfx2::testbench::{Exchange, Packet, Pid, Reply, Speed};
 
 use super::fifo::{AUTOIN, AUTOOUT, WORDWIDE};
+use super::model::{ENDPOINTS, address_of};
 use super::pattern;
 use super::rig::{Rig, assert_matches};
 use crate::support::engine::chip_builder;
@@ -44,46 +45,57 @@ fn poll(rig: &mut Rig, endpoint: u8, count: usize) -> Vec<(Pid, usize)> {
     replies
 }
 
-/// Sends `packets` in one microframe.
-fn push(rig: &mut Rig, packets: &[Packet]) {
-    await_sof(rig);
-    let token = Packet::token(Pid::Out, rig.chip.host().address(), 2);
-    for packet in packets {
-        let reply = rig.chip.exchange(Exchange::new([token.clone(), packet.clone()]));
-        assert_eq!(reply.unwrap(), Reply::Silence);
-    }
+fn send(rig: &mut Rig, endpoint: u8, packet: &Packet) {
+    let token = Packet::token(Pid::Out, rig.chip.host().address(), endpoint);
+    assert_eq!(rig.chip.exchange(Exchange::new([token, packet.clone()])).unwrap(), Reply::Silence);
 }
 
-fn take_error(rig: &mut Rig) -> bool {
-    let is_set = rig.chip.peek("USBERRIRQ") & ISOERR != 0;
-    rig.chip.poke("USBERRIRQ", ISOERR);
-    is_set
+/// Sends `packets` in one microframe.
+fn push(rig: &mut Rig, endpoint: u8, packets: &[Packet]) {
+    await_sof(rig);
+    packets.iter().for_each(|packet| send(rig, endpoint, packet));
+}
+
+/// Whether the endpoint's ISOERR is set. No other's may be.
+fn take_error(rig: &mut Rig, endpoint: u8) -> bool {
+    let requests = rig.chip.peek("USBERRIRQ") & 0xF0;
+    assert_eq!(requests & !(ISOERR << address_of(endpoint)), 0);
+    rig.chip.poke("USBERRIRQ", requests);
+    requests != 0
 }
 
 #[test]
 pub fn in_pids_count_down_from_inppf_or_with_aadj_from_what_is_there() {
+    count_down(2, [0xD8, 0, 0, 0], 1024);
+    count_down(6, [0, 0, 0xD0, 0], 512);
+}
+
+fn count_down(endpoint: u8, configuration: [u8; 4], size: usize) {
     use Pid::{Data0, Data1, Data2};
-    let mut rig = with_ep2(Speed::High, 0xD8);
+    let mut rig = Rig::start();
+    rig.configure(configuration);
+    rig.set(endpoint, "FIFOCFG", AUTOIN | WORDWIDE);
+    rig.set_pair(endpoint, "AUTOINLEN", size);
     let cases: [(u8, usize, &[_]); 11] = [
-        (1, 1, &[(Data0, 1024)]),
-        (0, 1, &[(Data0, 1024)]),
+        (1, 1, &[(Data0, size)]),
+        (0, 1, &[(Data0, size)]),
         (1, 0, &[(Data0, 0)]),
-        (2, 2, &[(Data1, 1024), (Data0, 1024)]),
-        (3, 3, &[(Data2, 1024), (Data1, 1024), (Data0, 1024)]),
-        (3, 1, &[(Data2, 1024), (Data1, 0), (Data0, 0)]),
+        (2, 2, &[(Data1, size), (Data0, size)]),
+        (3, 3, &[(Data2, size), (Data1, size), (Data0, size)]),
+        (3, 1, &[(Data2, size), (Data1, 0), (Data0, 0)]),
         (AADJ | 3, 0, &[(Data0, 0)]),
-        (AADJ | 3, 2, &[(Data1, 1024), (Data0, 1024)]),
-        (AADJ | 3, 4, &[(Data2, 1024), (Data1, 1024), (Data0, 1024)]),
-        (AADJ | 3, 0, &[(Data0, 1024)]),
-        (AADJ | 2, 3, &[(Data1, 1024), (Data0, 1024)]),
+        (AADJ | 3, 2, &[(Data1, size), (Data0, size)]),
+        (AADJ | 3, 4, &[(Data2, size), (Data1, size), (Data0, size)]),
+        (AADJ | 3, 0, &[(Data0, size)]),
+        (AADJ | 2, 3, &[(Data1, size), (Data0, size)]),
     ];
     for (tag, (setting, added, expected)) in (0..).zip(cases) {
-        rig.set(2, "ISOINPKTS", setting);
+        rig.set(endpoint, "ISOINPKTS", setting);
         if added > 0 {
-            rig.master_writes(2, &pattern(tag, added * 1024));
+            rig.master_writes(endpoint, &pattern(tag, added * size));
         }
-        assert_eq!(poll(&mut rig, 2, expected.len()), expected);
-        assert_eq!(take_error(&mut rig), expected.iter().any(|(_, length)| *length == 0));
+        assert_eq!(poll(&mut rig, endpoint, expected.len()), expected);
+        assert_eq!(take_error(&mut rig, endpoint), expected.iter().any(|(_, length)| *length == 0));
     }
 }
 
@@ -123,13 +135,43 @@ fn out_takes_one_to_three_packets_in_a_microframe() {
     for pids in [&[Data0][..], &[MData, Data1], &[MData, MData, Data2], &[Data0]] {
         let payloads: Vec<_> = (0..pids.len()).map(|tag| pattern(tag as u8, 1024)).collect();
         let packets = pids.iter().zip(&payloads).map(|(pid, payload)| Packet::data(*pid, payload));
-        push(&mut rig, &packets.collect::<Vec<_>>());
+        push(&mut rig, 2, &packets.collect::<Vec<_>>());
         payloads.iter().for_each(|payload| rig.model.fifo_mut(2).receive(payload));
         assert_eq!(rig.master_drains(2), payloads.concat());
-        assert!(!take_error(&mut rig));
+        assert!(!take_error(&mut rig, 2));
     }
-    push(&mut rig, &[Packet::data(MData, &[]), Packet::data(Data2, &[])]);
-    assert!(take_error(&mut rig), "a packet is missing");
+}
+
+#[test]
+fn each_out_endpoint_reports_any_other_sequence_of_pids() {
+    use Pid::{Data0, Data1, Data2, MData};
+    let mut rig = Rig::start();
+    rig.configure([0x92, 0x90, 0x92, 0x90]);
+    for endpoint in ENDPOINTS {
+        rig.set(endpoint, "FIFOCFG", AUTOOUT);
+        for count in 0..=3 {
+            for last in [None, Some(Data0), Some(Data1), Some(Data2)] {
+                let pids = Vec::from_iter(vec![MData; count].into_iter().chain(last));
+                let packets = Vec::from_iter(pids.iter().map(|&pid| Packet::data(pid, &[])));
+                push(&mut rig, endpoint, &packets);
+                await_sof(&mut rig);
+                rig.pause();
+                let is_whole =
+                    matches!(pids[..], [] | [Data0] | [MData, Data1] | [MData, MData, Data2]);
+                assert_eq!(take_error(&mut rig, endpoint), !is_whole, "EP{endpoint}, {pids:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_third_mdata_is_an_error_and_ends_its_sequence() {
+    let mut rig = with_ep2(Speed::High, 0x98);
+    await_sof(&mut rig);
+    for count in 1..=6 {
+        send(&mut rig, 2, &Packet::data(Pid::MData, &[]));
+        assert_eq!(take_error(&mut rig, 2), count % 3 == 0);
+    }
 }
 
 #[test]
@@ -137,11 +179,11 @@ fn out_drops_a_packet_that_is_damaged_or_finds_no_buffer() {
     let mut rig = with_ep2(Speed::High, 0x98);
     let mut damaged = Packet::data(Pid::Data0, &[0xEE; 2]);
     damaged.bytes[1] ^= 1;
-    push(&mut rig, &[damaged]);
-    take_error(&mut rig);
+    push(&mut rig, 2, &[damaged]);
+    take_error(&mut rig, 2);
     for count in 1..=5 {
-        push(&mut rig, &[Packet::data(Pid::Data0, &[count])]);
-        assert_eq!(take_error(&mut rig), count == 5);
+        push(&mut rig, 2, &[Packet::data(Pid::Data0, &[count])]);
+        assert_eq!(take_error(&mut rig, 2), count == 5);
     }
     (1..=4).for_each(|count| rig.model.fifo_mut(2).receive(&[count]));
     assert_eq!(rig.master_drains(2), [1, 2, 3, 4]);

@@ -1,10 +1,14 @@
 //! FIFORESET and NAKALL, and the resets that leave the buffers alone.
 
-use softfx2::testbench::{Reply, Request, Status};
+use softfx2::testbench::{Pid, Reply, Request, Status};
 
 use super::fifo::{AUTOIN, AUTOOUT};
+use super::model::ENDPOINTS;
 use super::pattern;
 use super::rig::Rig;
+use crate::support::assembler::assemble;
+use crate::support::puppet::Puppet;
+use crate::usb::micros;
 
 /// EP2 and EP6 in auto mode, each with a packet and a part of one.
 fn busy() -> Rig {
@@ -70,6 +74,20 @@ fn a_bus_reset_and_a_cpu_reset_leave_the_buffers_alone() {
     rig.chip.poke("MPAGE", 0xE6);
     rig.check_all();
     assert_eq!((rig.master_drains(2), rig.host_takes(6)), (vec![2, 3], Some(pattern(1, 512))));
+}
+
+#[test]
+fn the_reset_pin_forgets_the_upper_half_of_a_byte_count() {
+    let mut chip = Puppet::start();
+    ENDPOINTS.into_iter().for_each(|endpoint| chip.poke(&format!("EP{endpoint}BCH"), 1));
+    chip.pulse_reset().unwrap();
+    let commits = ENDPOINTS.map(|it| format!("xwrite EP{it}CFG,#0xE2\n xwrite EP{it}BCL,#{it}\n"));
+    chip.start(&assemble(&(commits.concat() + "halt"))).unwrap();
+    chip.run_for(micros(100)).unwrap();
+    for endpoint in ENDPOINTS {
+        let zeros = vec![0; endpoint.into()];
+        assert_eq!(chip.in_once(endpoint).unwrap(), Reply::Data(Pid::Data0, zeros));
+    }
 }
 
 /// Writes `value` to FIFORESET about `delay` clocks into a transfer, and lets that end.

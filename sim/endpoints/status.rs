@@ -3,8 +3,10 @@
 use softfx2::testbench::{ExternalClock, Speed};
 
 use super::fifo::{AUTOIN, AUTOOUT, WORDWIDE};
+use super::model::ENDPOINTS;
 use super::rig::Rig;
 use super::{IN, pattern};
+use crate::slave_fifo::master::Cycle;
 use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
@@ -113,6 +115,28 @@ fn the_programmable_flag_has_another_layout_at_full_speed_unless_isochronous() {
     assert_eq!(changes_while_writing(&mut rig, 2, 0xC0C5, 100), [5, 64, 69]);
     assert_eq!(changes_while_writing(&mut rig, 8, 0x0145, 130), [64 + 6]);
     assert_eq!(changes_while_writing(&mut rig, 6, 0x8805, 130), [64 + 5]);
+}
+
+#[test]
+fn a_change_of_speed_moves_the_programmable_flags_with_no_write_to_them() {
+    const NOCHIRP: u8 = 0x02;
+    let mut rig = Rig::start();
+    rig.configure([0xE2, 0xE0, 0xE2, 0xE0]);
+    for endpoint in ENDPOINTS {
+        // At least 65 bytes at high speed, and at least one at full speed.
+        rig.set_pair(endpoint, "FIFOPF", 0xC041);
+        rig.master_writes(endpoint, &[1, 2]);
+    }
+    for is_full_speed in [true, false] {
+        rig.chip.poke("CT1", if is_full_speed { NOCHIRP } else { 0 });
+        rig.chip.connect().unwrap();
+        rig.model.is_full_speed = is_full_speed;
+        let samples = rig.play(&ENDPOINTS.map(Cycle::idle));
+        assert!(samples.iter().all(|sample| sample.flags[0] == is_full_speed));
+        let sfrs = ["EP24FIFOFLGS", "EP68FIFOFLGS"].map(|name| rig.chip.peek(name));
+        assert_eq!(sfrs, [0x44 * u8::from(is_full_speed); 2]);
+        rig.check_all();
+    }
 }
 
 #[test]

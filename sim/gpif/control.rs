@@ -23,6 +23,20 @@ fn done_is_set_at_reset_and_cannot_be_written() {
 }
 
 #[test]
+fn gpiftrig_shows_the_direction_and_the_endpoint_of_the_latest_trigger() {
+    let mut rig = Rig::new();
+    for (kind, direction) in [(Kind::FifoRead, 4), (Kind::FifoWrite, 0)] {
+        for (endpoint, by_sfr) in
+            [2, 4, 6, 8].into_iter().flat_map(|it| [(it, true), (10 - it, false)])
+        {
+            let transaction = Transaction::new(kind, &[State::jump(IDLE)]);
+            rig.perform(&transaction.with(|it| (it.endpoint, it.by_sfr) = (endpoint, by_sfr)));
+            assert_eq!(rig.peek("GPIFTRIG"), 0x80 | direction | (endpoint / 2 - 1));
+        }
+    }
+}
+
+#[test]
 fn the_instruction_after_done_sees_the_data_and_the_byte_count() {
     let mut rig = Rig::new();
     let slow = Ifclk::External(ExternalClock::from_hz(SLOWEST));

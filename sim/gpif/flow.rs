@@ -141,6 +141,72 @@ fn the_flow_logic_picks_the_ctl_levels_and_freezes_the_strobe() {
 }
 
 #[test]
+fn the_flow_logic_has_all_four_functions_of_any_two_pins() {
+    let mut rig = Rig::new();
+    let mut random = Random::new("flow logic");
+    rig.drive_ready(move |_| random.byte());
+    let functions: [fn(bool, bool) -> bool; 4] =
+        [|a, b| a & b, |a, b| a | b, |a, b| a ^ b, |a, b| !a & b];
+    for (code, function) in (0..).zip(functions) {
+        for (a, b) in [(1, 2), (4, 3)] {
+            let write = flow(Kind::FifoWrite, CTLTOGL, RISING | FALLING, 4)
+                .with(|it| it.registers.push(("FLOWLOGIC", code << 6 | a << 3 | b)));
+            let trace = rig.perform(&write).trace;
+            for clocks in trace.active().windows(3).filter(|clocks| clocks[2].state == 1) {
+                let [a, b] = [a, b].map(|pin| clocks[0].ready >> pin & 1 == 1);
+                assert_eq!(clocks[2].ctl_pin(0), function(a, b), "function {code}");
+            }
+        }
+    }
+}
+
+#[test]
+fn any_ctl_pin_can_be_the_strobe_in_any_mode_and_leaves_the_others_still() {
+    let mut rig = Rig::new();
+    for (ctl_config, pins, levels) in [(0, 6, 0x15), (0x3F, 6, 0x2A), (TRICTL, 4, 0xF0)] {
+        for strobe in 0..pins {
+            let others = levels & !(1 << strobe);
+            let write = flow(Kind::FifoWrite, 0, RISING | FALLING, 3).with(|it| {
+                (it.ctl_config, it.states[0].output) = (ctl_config, others);
+                it.registers.extend([("FLOWSTB", CTLTOGL | strobe), ("FLOWEQ1CTL", others)]);
+            });
+            let trace = rig.perform(&write).trace;
+            let changes = trace.halves_from_start().windows(2).map(|it| it[0].ctl ^ it[1].ctl);
+            let is_driven = |half: &Sample| half.ctl_driven >> strobe & 1 == 1;
+            let should_be = |half: &Sample| !(ctl_config == 0x3F && half.ctl_pin(strobe));
+            assert!(
+                trace.halves_from_start()[..3 * WORDS]
+                    .iter()
+                    .all(|it| is_driven(it) == should_be(it))
+            );
+            let expected = [1 << strobe, 0, 0].repeat(WORDS);
+            assert_eq!(
+                Vec::from_iter(changes.skip(3).take(3 * WORDS)),
+                expected,
+                "{ctl_config:#x}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_slave_follows_any_rdy_pin() {
+    let mut rig = Rig::new();
+    for (mode, strobe) in
+        [SLAVE, SLAVE | RDYASYNC].into_iter().flat_map(|it| [0, 1, 2, 4, 5].map(|n| (it, n)))
+    {
+        rig.drive(move |clock, pins| {
+            let (toggles, level) = outside_strobe(clock, 2);
+            pins.write(Bus::RDY, u16::from(level) << strobe);
+            pins.write(Bus::FD, toggles as u16);
+        });
+        let read = flow(Kind::FifoRead, 0, RISING | FALLING, 2)
+            .with(|it| it.registers.push(("FLOWSTB", mode | strobe)));
+        assert_eq!(rig.perform(&read).words(), Vec::from_iter((1..).take(WORDS)), "RDY{strobe}");
+    }
+}
+
+#[test]
 fn sustain_keeps_the_level_of_the_strobe_after_the_flow_state() {
     let mut rig = Rig::new();
     for sustain in [0, SUSTAIN] {
@@ -162,6 +228,17 @@ fn a_hold_time_keeps_each_word_past_the_edge_of_the_strobe() {
             let words = Vec::from_iter(toggles(&trace)[1..WORDS].iter().filter_map(word));
             assert_eq!(words, pattern(WORDS)[first_word..][..WORDS - 1]);
         }
+    }
+}
+
+#[test]
+fn with_no_hold_time_fd_floats_as_the_flow_state_ends() {
+    let mut rig = Rig::new();
+    for (half_period, count) in [3, 5, 7].into_iter().flat_map(|it| [1, 2, 3, 4].map(|n| (it, n))) {
+        let write = flow(Kind::FifoWrite, CTLTOGL, RISING | FALLING, half_period);
+        let trace = rig.perform(&write.with(|it| it.count = count)).trace;
+        let driving = trace.halves.iter().filter(|half| half.driven_word().is_some());
+        assert_eq!(driving.map(|half| half.state).max(), Some(1), "{count} words of {half_period}");
     }
 }
 

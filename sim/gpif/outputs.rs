@@ -1,8 +1,11 @@
 //! CTL, FD, GPIFADR and GSTATE as pins.
 
-use softfx2::testbench::{Bus, Pin};
+use softfx2::testbench::{Bus, ExternalClock, Pin};
 
 use super::harness::*;
+use crate::support::assembler::assemble;
+use crate::support::puppet::write_of;
+use crate::usb::micros;
 
 fn showing(outputs: [u8; 3]) -> Transaction {
     let states = [0, 1, 2].map(|n| State::jump([1, 2, IDLE][n]).showing(outputs[n]));
@@ -64,6 +67,28 @@ fn gpifadr_counts_modulo_512_once_for_each_entry_and_keeps_its_value() {
         let outcome = rig.check(&read);
         assert_eq!(outcome.trace.column(|clock| clock.address), expected);
         assert_eq!(outcome.results.address, expected[3]);
+    }
+}
+
+#[test]
+fn gpifadr_follows_a_write_of_either_half_and_reset_with_or_without_ifclk() {
+    let address = |rig: &Rig| u16::from(rig.get(Pin::GPIFADR8)) << 8 | rig.read(Bus::PC);
+    for ifconfig in [0xC2, 0x02] {
+        let mut rig = Rig::new();
+        let set_up = [("IFCONFIG", ifconfig), ("PORTCCFG", 0xFF), ("PORTECFG", 0x80)];
+        rig.set_ifclk(Some(ExternalClock::from_hz(30_000_000))).unwrap();
+        rig.poke_all(&set_up);
+        rig.settle();
+        rig.set_ifclk(None).unwrap();
+        for (name, value, expected) in [("L", 0xA5, 0x0A5), ("H", 1, 0x1A5), ("L", 0x5A, 0x15A)] {
+            rig.run(&format!("xwrite GPIFADR{name},#{value}"));
+            assert_eq!(address(&rig), expected);
+        }
+        rig.pulse_reset().unwrap();
+        let source = set_up.map(|(name, value)| write_of(name, value)).concat();
+        rig.start(&assemble(&(source + "halt"))).unwrap();
+        rig.run_for(micros(20)).unwrap();
+        assert_eq!(address(&rig), 0);
     }
 }
 

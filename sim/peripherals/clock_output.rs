@@ -83,4 +83,9 @@ pub fn a_change_of_speed_makes_no_short_pulse() {
     let edges = &chip.model(recorder).state;
     let shortest = edges.windows(2).map(|pair| pair[1].0 - pair[0].0).min();
     assert_eq!(shortest, Some(PICOSECONDS_AT_1_MHZ / 2 / 48));
+    for pair in edges.windows(2).filter(|pair| pair[0].1) {
+        let is_whole =
+            |mhz: u64| (pair[1].0 - pair[0].0).abs_diff(PICOSECONDS_AT_1_MHZ / 2 / mhz) <= 1;
+        assert!([12, 24, 48].into_iter().any(is_whole), "{pair:?} is a pulse of no speed");
+    }
 }

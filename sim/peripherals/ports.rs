@@ -49,6 +49,16 @@ pub fn each_pin_floats_until_it_is_enabled_and_then_shows_its_latch() {
 }
 
 #[test]
+fn reset_clears_every_latch() {
+    let mut chip = chip_driving(0xFF);
+    chip.pulse_reset().unwrap();
+    let source = PORTS.map(|(_, enable, _)| format!("mov {enable},#0xFF\n")).concat();
+    chip.start(&assemble(&(source + "halt"))).unwrap();
+    chip.run_for(micros(20)).unwrap();
+    assert_eq!(PORTS.map(|(.., bus)| (chip.driven_by_chip(bus), chip.read(bus))), [(0xFF, 0); 5]);
+}
+
+#[test]
 fn a_read_returns_the_pins_and_sees_a_write_just_before_it() {
     let mut chip = chip();
     for (data, enable, bus) in PORTS {

@@ -4,6 +4,7 @@ use softfx2::testbench::{Bus, Pin};
 
 use super::probe::Probe;
 use super::{micros, pulse};
+use crate::support::assembler::assemble;
 use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
 
@@ -70,6 +71,15 @@ fn sleep_stops_the_timers_too_and_ordinary_interrupts_do_not_end_it() {
     sleep(&mut chip);
     pulse(&mut chip, Pin::INT0, false, 30);
     assert_eq!(activity(&mut chip), ASLEEP);
+}
+
+#[test]
+fn a_sleeping_chip_holds_the_data_bus_low() {
+    let mut bench = chip_builder().build().unwrap();
+    let source = "xwrite WAKEUPCS,#0\n xwrite SUSPEND,#0xFF\n orl PCON,#1\n halt";
+    bench.start(&assemble(source)).unwrap();
+    bench.run_for(micros(50)).unwrap();
+    assert_eq!((bench.driven_by_chip(Bus::D), bench.read(Bus::D)), (0xFF, 0));
 }
 
 #[test]
@@ -187,7 +197,7 @@ fn the_host_can_restart_a_cpu_that_sleeps() {
     let mut chip = chip_with(0);
     sleep(&mut chip);
     assert_eq!(activity(&mut chip), ASLEEP);
-    let firmware = crate::support::assembler::assemble("mov OEB,#0xFF\n mov IOB,PCON\n halt");
+    let firmware = assemble("mov OEB,#0xFF\n mov IOB,PCON\n halt");
     chip.load(&firmware).unwrap();
     chip.run_for(micros(5)).unwrap();
     assert_eq!(chip.read(Bus::PB), 0x30);

@@ -161,6 +161,26 @@ fn a_short_start_bit_is_dropped_and_a_spike_is_outvoted() {
 }
 
 #[test]
+fn only_the_middle_of_each_bit_counts() {
+    let mut chip = chip_with_timer_1();
+    for (n, _, rxd) in PORTS {
+        for (data, flags) in [(0x1A5, RB8 | RI), (0x05A, RI), (0x0A5, RI), (0x15A, RB8 | RI)] {
+            chip.poke(&format!("SCON{n}"), 0xC0 | REN);
+            for bit in 0..10 {
+                let level = data << 1 >> bit & 1 == 1;
+                for (level, sixteenths) in [(!level && bit > 0, 7), (level, 3), (!level, 6)] {
+                    chip.set(rxd, level).unwrap();
+                    chip.run_clocks(sixteenths * BIT / 16).unwrap();
+                }
+            }
+            chip.set(rxd, true).unwrap();
+            chip.run_clocks(2 * BIT).unwrap();
+            assert_eq!(received(&mut chip, n), (data as u8, flags));
+        }
+    }
+}
+
+#[test]
 pub fn both_flags_interrupt_and_a_port_hears_itself() {
     for (n, txd, rxd) in PORTS {
         let vector = [0x23, 0x3B][usize::from(n)];

@@ -1,6 +1,7 @@
 //! Every register against the reference table, and the page of the docs that lists them.
 
 mod page;
+mod shadow;
 mod table;
 pub mod walk;
 

@@ -8,6 +8,7 @@ use softfx2::testbench::ExternalClock;
 use super::master::{Cycle, Sample};
 use super::pins::{pass_packets, set_polarity};
 use crate::endpoints::fifo::{AUTOIN, AUTOOUT, WORDWIDE, ZEROLENIN};
+use crate::endpoints::model::ENDPOINTS;
 use crate::endpoints::pattern;
 use crate::endpoints::rig::Rig;
 
@@ -86,6 +87,24 @@ fn reads_may_follow_each_other_after_50_ns() {
         rig.play(&[vec![lead_in(read)], pulse(read, ASSERTED, read).repeat(200)].concat());
     let bytes = samples[1..].iter().step_by(2 * ASSERTED).map(|sample| sample.data as u8);
     assert_eq!(bytes.collect::<Vec<_>>(), pattern(1, 200));
+}
+
+#[test]
+fn a_read_that_begins_just_before_a_packet_comes_does_not_take_its_word() {
+    let mut rig = start(ASYNCHRONOUS);
+    rig.configure([0xA2, 0xA0, 0xA2, 0xA0]);
+    for endpoint in ENDPOINTS {
+        rig.set(endpoint, "FIFOCFG", AUTOOUT);
+        let read = Cycle::read(endpoint);
+        for delay in 0..12 {
+            let steps = [vec![lead_in(read); 1 + delay], pulse(read, ASSERTED, read).repeat(100)];
+            rig.chip.model_mut(rig.master).cycles.extend(steps.concat());
+            let byte = endpoint << 4 | delay as u8;
+            rig.chip.bulk_out(endpoint, &[byte]).unwrap();
+            let samples = rig.play(&[]);
+            assert!(samples.iter().any(|it| it.driven != 0 && it.data as u8 == byte), "{byte:#x}");
+        }
+    }
 }
 
 #[test]

@@ -91,6 +91,24 @@ fn the_interface_takes_its_pins_from_the_ports() {
 }
 
 #[test]
+fn ctl3_to_ctl5_follow_gpifidlectl_and_the_flags_are_driven_whatever_it_says() {
+    let mut rig = Rig::start();
+    rig.pause();
+    let flags = rig.chip.read(Bus::CTL) & 7;
+    for (ctlcfg, idlectl, levels, driven) in [
+        (0x00, 0x2A, 0x28, 0x3F),
+        (0x00, 0x15, 0x10, 0x3F),
+        (0x3F, 0x2F, 0x28, 0x17),
+        (0x3F, 0x17, 0x10, 0x2F),
+        (0x80, 0x00, 0x38, 0x07),
+    ] {
+        rig.chip.poke_all(&[("GPIFCTLCFG", ctlcfg), ("GPIFIDLECTL", idlectl)]);
+        let found = (rig.chip.read(Bus::CTL), rig.chip.driven_by_chip(Bus::CTL));
+        assert_eq!(found, (levels | flags, driven), "{ctlcfg:#x}, {idlectl:#x}");
+    }
+}
+
+#[test]
 fn strobes_do_nothing_in_ports_mode_and_the_contents_survive_it() {
     let mut rig = Rig::start();
     rig.poke("EP2FIFOCFG", AUTOOUT);

@@ -2,6 +2,7 @@
 
 use super::master::Cycle;
 use crate::endpoints::fifo::{AUTOIN, AUTOOUT, INFM1, OEP1, WORDWIDE, ZEROLENIN};
+use crate::endpoints::model::ENDPOINTS;
 use crate::endpoints::pattern;
 use crate::endpoints::rig::Rig;
 
@@ -59,6 +60,33 @@ fn reading_crosses_even_the_shortest_packets_with_no_gap() {
             let sent = lengths.map(|length| pattern(length as u8, length));
             assert!(sent.iter().all(|packet| rig.host_sends(2, packet)));
             assert_eq!(rig.master_drains(2), sent.concat());
+        }
+    }
+}
+
+/// The rig compares the flags in each cycle. Every round starts one buffer further on in the ring.
+#[test]
+fn each_endpoints_early_flag_is_right_with_packets_of_a_few_bytes() {
+    let mut rig = Rig::start();
+    for (endpoint, depth) in [(2, 4), (2, 3), (4, 2), (6, 4), (6, 3), (8, 2)] {
+        let alone = |cfg: u8| ENDPOINTS.map(|it| if it == endpoint { cfg | depth & 3 } else { 0 });
+        for (wide, length) in [0, WORDWIDE].into_iter().flat_map(|it| [1, 2, 3, 4].map(|n| (it, n)))
+        {
+            rig.configure(alone(0xA0));
+            rig.set(endpoint, "FIFOCFG", AUTOOUT | OEP1 | wide);
+            for count in [depth, 1].repeat(depth.into()) {
+                assert!((0..count).all(|tag| rig.host_sends(endpoint, &pattern(tag, length))));
+                assert_eq!(rig.master_drains(endpoint).len(), usize::from(count) * length);
+            }
+
+            rig.configure(alone(0xE0));
+            rig.set(endpoint, "FIFOCFG", AUTOIN | INFM1 | wide);
+            rig.set_pair(endpoint, "AUTOINLEN", length);
+            let packet = pattern(1, length.next_multiple_of(rig.fifo(endpoint).width()));
+            for count in [depth, 1].repeat(depth.into()) {
+                rig.master_writes(endpoint, &packet.repeat(count.into()));
+                assert!((0..count).all(|_| rig.host_takes(endpoint).as_ref() == Some(&packet)));
+            }
         }
     }
 }

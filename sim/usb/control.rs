@@ -119,6 +119,23 @@ fn hsnak_gates_the_status_stage_and_nothing_else() -> Result<()> {
 }
 
 #[test]
+fn with_no_data_stage_only_an_in_is_the_status_stage() -> Result<()> {
+    let mut chip = Monitor::renumerated(Speed::High)?;
+    for request in [read(0), write(0)] {
+        chip.setup_once(request)?;
+        chip.store("EP0CS", "HSNAK")?;
+        chip.take("USBIRQ")?;
+        assert_eq!(
+            (chip.ping_once(0)?, chip.out_with(0, Pid::Data1, &[])?),
+            (Reply::Nak, Reply::Nak)
+        );
+        assert_eq!(chip.take("USBIRQ")?, "");
+        assert_eq!((chip.in_once(0)?, chip.take("USBIRQ")?), (data1(&[]), "EP0ACK".into()));
+    }
+    Ok(())
+}
+
+#[test]
 fn a_status_stage_ends_a_read_early() -> Result<()> {
     let mut chip = Monitor::renumerated(Speed::High)?;
     chip.setup_once(read(100))?;

@@ -10,7 +10,9 @@ use super::{SPEEDS, builder, connected, pattern};
 #[test]
 fn start_up_sets_the_phy_s_registers_even_when_interrupted() -> Result<()> {
     for delay in 1..=8 {
-        let mut bench = builder(Speed::High).seed(delay).phy_setup(0x39, 0x06).build()?;
+        // A vendor's register, with another value each time.
+        let (address, value) = (0x37 + delay as u8, 1 << (delay - 1));
+        let mut bench = builder(Speed::High).seed(delay).phy_setup(address, value).build()?;
         // A new interruption every so often hits most writes, and still lets each one through.
         bench.host().start_enumeration();
         bench.run_until(super::micros(5000), |bench| {
@@ -19,8 +21,8 @@ fn start_up_sets_the_phy_s_registers_even_when_interrupted() -> Result<()> {
             }
             bench.host().device().is_some()
         })?;
-        let values = [0x39, 0x0D, 0x10, 0x0A, 0x04].map(|address| bench.phy().register(address));
-        assert_eq!(values, [0x06, 0x04, 0x04, 0, 0x40]);
+        let values = [address, 0x0D, 0x10, 0x0A, 0x04].map(|it| bench.phy().register(it));
+        assert_eq!(values, [value, 0x04, 0x04, 0, 0x40]);
     }
     Ok(())
 }

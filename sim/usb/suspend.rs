@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use softfx2::testbench::phy::{Line, Mode};
-use softfx2::testbench::{Event, Pin, Request, Speed, Status};
+use softfx2::testbench::{Event, Packet, Pin, Request, Speed, Status};
 
 use super::monitor::{Monitor, data0, data1};
 use super::{SPEEDS, builder, micros, pattern};
@@ -157,6 +157,24 @@ fn the_shortest_wake_up_pulse_does_no_harm() -> Result<()> {
 }
 
 #[test]
+fn a_wake_up_that_the_host_does_not_join_can_be_repeated() -> Result<()> {
+    let mut chip = suspended(Speed::High)?;
+    for _ in 0..2 {
+        chip.store("USBCS", "SIGRSUME")?;
+        chip.run_until(micros(20), |bench| bench.phy().device_line() == Line::K)?;
+        chip.run_for(micros(2))?;
+        chip.phy().drive(Line::Released);
+        chip.poke("USBCS", 0)?;
+        chip.run_for(micros(10))?;
+        assert_eq!(
+            (chip.phy().device_line(), chip.phy().mode()),
+            (Line::Released, Mode::FullSpeed)
+        );
+    }
+    Ok(())
+}
+
+#[test]
 fn the_host_may_end_its_resume_right_after_the_device() -> Result<()> {
     let mut chip = Monitor::new(Speed::High)?;
     for extra_clocks in (0..240).step_by(30) {
@@ -179,5 +197,33 @@ fn the_device_s_own_packet_counts_as_activity() -> Result<()> {
     // The PHY fails this if the chip leaves high speed too soon.
     chip.run_for(micros(200))?;
     assert_eq!(chip.take("USBIRQ")?, "SUSP");
+    Ok(())
+}
+
+#[test]
+fn at_full_speed_any_state_but_idle_counts_as_activity() -> Result<()> {
+    for line in [Line::K, Line::Se0] {
+        let mut chip = Monitor::new(Speed::Full)?;
+        chip.suspend()?;
+        for _ in 0..20 {
+            for (line, clocks) in [(line, 80), (Line::Released, 6000)] {
+                chip.phy().drive(line);
+                chip.run_clocks(clocks)?;
+            }
+        }
+        assert_eq!(chip.take("USBIRQ")?, "");
+        chip.run_for(micros(1200))?;
+        assert_eq!(chip.take("USBIRQ")?, "SUSP");
+    }
+    Ok(())
+}
+
+#[test]
+fn at_full_speed_a_packet_ends_a_suspend() -> Result<()> {
+    let mut chip = suspended(Speed::Full)?;
+    let start = chip.phy().now() + 10;
+    chip.phy().send(Packet::sof(1), Speed::Full, start);
+    chip.run_for(micros(1200))?;
+    assert_eq!(chip.take("USBIRQ")?, "SUSP", "only a chip that has been awake is suspended again");
     Ok(())
 }
