@@ -12,8 +12,9 @@ use softfx2::internals::Mutant;
 
 use crate::chip_tests::FOLDERS;
 
-/// These run on engines that have no mutant.
-const LEFT_OUT: [&str; 4] = ["all_engines", "rust_hdl", "late_synchronizers", "cpu::size"];
+/// These use engines that have no mutant. To compare with one would catch any change, right or wrong.
+const LEFT_OUT: [&str; 5] =
+    ["all_engines", "bench_command", "rust_hdl", "late_synchronizers", "cpu::size"];
 
 /// A test that takes so many times as long as usual, and so much more, is taken to hang.
 const SLOWEST: (u32, Duration) = (10, Duration::from_secs(30));
