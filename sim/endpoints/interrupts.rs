@@ -3,6 +3,7 @@
 use super::fifo::{AUTOIN, AUTOOUT, INFM1};
 use super::model::ENDPOINTS;
 use super::rig::{Rig, SLAVE_48_MHZ};
+use crate::registers::{assert_reset_values, snapshot};
 use crate::slave_fifo::master::Cycle;
 use crate::support::engine::chip_builder;
 use crate::support::puppet::Puppet;
@@ -104,6 +105,14 @@ fn each_request_of_each_endpoint_is_enabled_read_and_cleared_by_itself() {
             assert_eq!(ENDPOINTS.map(|it| rig.chip.peek(&format!("EP{it}FIFOIRQ"))), left);
         }
     }
+}
+
+#[test]
+fn the_reset_pin_clears_every_request() {
+    let mut rig = Rig::start();
+    raise_all(&mut rig);
+    rig.chip.pulse_reset().unwrap();
+    assert_reset_values(&snapshot(&mut rig.chip));
 }
 
 #[test]

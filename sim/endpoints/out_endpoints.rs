@@ -3,7 +3,7 @@
 use softfx2::testbench::{Exchange, Packet, Pid, Reply};
 
 use super::fifo::AUTOOUT;
-use super::model::{DYN_OUT, ENH_PKT};
+use super::model::{DYN_OUT, ENDPOINTS, ENH_PKT};
 use super::pattern;
 use super::rig::Rig;
 use crate::slave_fifo::master::Cycle;
@@ -57,6 +57,24 @@ fn each_command_passes_on_as_many_bytes_as_the_revision_says() {
         assert_eq!(rig.master_drains(2), pattern(tag, passed.unwrap_or(0)));
         assert_eq!(rig.chip.peek("EP2CS") >> 4, u8::from(passed.is_none()));
         rig.poke_all(&[("REVCTL", 0), ("EP2BCL", 0x80)]);
+    }
+}
+
+#[test]
+fn a_count_of_0x80_skips_unless_its_own_endpoints_upper_half_was_written() {
+    let mut rig = Rig::start();
+    rig.configure([0xA2, 0xA0, 0xA2, 0xA0]);
+    rig.poke("REVCTL", DYN_OUT | ENH_PKT);
+    for written in ENDPOINTS {
+        rig.set(written, "BCH", 0);
+        for endpoint in ENDPOINTS {
+            rig.poke("FIFORESET", endpoint);
+            rig.set(endpoint, "BCL", 0x80);
+            assert_eq!(
+                rig.master_drains(endpoint).len(),
+                if endpoint == written { 0x80 } else { 0 }
+            );
+        }
     }
 }
 

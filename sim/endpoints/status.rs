@@ -2,7 +2,7 @@
 
 use softfx2::testbench::{ExternalClock, Speed};
 
-use super::fifo::{AUTOIN, AUTOOUT, WORDWIDE};
+use super::fifo::{AUTOIN, AUTOOUT, OEP1, WORDWIDE};
 use super::model::ENDPOINTS;
 use super::rig::Rig;
 use super::{IN, pattern};
@@ -67,6 +67,29 @@ fn the_window_moves_on_by_the_next_instruction() {
     let script = "mov MPAGE,#high(EP2FIFOBUF)\n mov r0,#0
         xwrite EP2BCL,#0x80\n movx a,@r0\n report";
     assert_eq!(rig.chip.run(script), [2]);
+}
+
+#[test]
+fn the_byte_count_of_an_in_fifo_includes_every_held_buffer() {
+    let mut rig = Rig::start();
+    rig.set(2, "FIFOCFG", WORDWIDE);
+    for (cfg, size) in [(0xE0, 512), (0xE8, 1024)] {
+        rig.configure([cfg, 0, 0, 0]);
+        for count in 1..=4 {
+            rig.master_writes(2, &pattern(count, size));
+            assert_eq!(rig.chip.peek("EP2FIFOBCH"), count * (size >> 8) as u8);
+        }
+    }
+}
+
+#[test]
+fn an_early_flag_does_not_outlast_ifclk_in_the_registers() {
+    let mut rig = Rig::start();
+    rig.chip.set_ifclk(Some(ExternalClock::from_hz(30_000_000))).unwrap();
+    rig.poke_all(&[("IFCONFIG", 0x03), ("EP2FIFOCFG", AUTOOUT | OEP1)]);
+    rig.chip.set_ifclk(None).unwrap();
+    assert!(rig.host_sends(2, &[1, 2, 3]));
+    assert_eq!(rig.chip.peek("EP2FIFOFLGS"), 0, "not empty");
 }
 
 /// The numbers of bytes, up to `limit`, after which a master that writes one by one sees PF change.

@@ -5,6 +5,7 @@ use softfx2::testbench::{Endpoint, Exchange, Packet, Pid, Setup, Speed, Transfer
 
 use super::monitor::Monitor;
 use super::{builder, micros};
+use crate::registers::{assert_reset_values, snapshot};
 
 /// Each entry of the vector table logs its number at 0x1000, then clears the request with INT2CLR.
 fn with_handlers() -> Result<Monitor> {
@@ -110,6 +111,15 @@ pub fn all_sources_are_delivered_to_their_vectors_in_order_of_priority() -> Resu
     let vectors: Vec<u8> = (0..0x80).step_by(4).filter(|code| !unused.contains(code)).collect();
     assert_eq!(log(&mut chip)?, vectors);
     assert_eq!(chip.fetch("0x45", 1)?, [0x7C]);
+    Ok(())
+}
+
+#[test]
+fn the_reset_pin_clears_every_request() -> Result<()> {
+    let mut chip = with_handlers()?;
+    raise_everything(&mut chip)?;
+    chip.pulse_reset()?;
+    assert_reset_values(&snapshot(&mut chip));
     Ok(())
 }
 

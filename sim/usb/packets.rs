@@ -82,6 +82,18 @@ fn damaged_packets_of_every_kind_are_ignored() -> Result<()> {
 }
 
 #[test]
+fn a_token_counts_with_only_one_of_the_32_crcs() -> Result<()> {
+    let mut bench = connected(Speed::High);
+    for error in 0..32 {
+        let mut token = Packet::token(Pid::In, bench.host().address(), 1);
+        token.bytes[2] ^= error << 3;
+        let expected = if error == 0 { Reply::Nak } else { Reply::Silence };
+        assert_eq!(bench.exchange(Exchange::new([token]))?, expected, "{error:#07b}");
+    }
+    Ok(())
+}
+
+#[test]
 fn the_host_may_be_as_quick_or_as_slow_as_usb_allows() -> Result<()> {
     // The gaps after the host's own packet and after the device's, in clocks.
     let cases =
