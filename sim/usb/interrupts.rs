@@ -120,6 +120,10 @@ fn the_reset_pin_clears_every_request() -> Result<()> {
     raise_everything(&mut chip)?;
     chip.pulse_reset()?;
     assert_reset_values(&snapshot(&mut chip));
+    // The reference leaves these open, and the chip clears them.
+    let firmware = chip.program.firmware();
+    chip.start(&firmware)?;
+    assert_eq!([chip.peek("IBNIRQ")?, chip.peek("NAKIRQ")?], [0, 0]);
     Ok(())
 }
 
