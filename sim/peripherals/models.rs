@@ -70,7 +70,8 @@ fn text_on_a_port_pin_is_decoded_with_or_without_its_rate() {
     let sim =
         |uart| folder.outcome(&format!("sim fw.bin --timers short --uart {uart}")).assert(0, &[]);
     assert!(sim("PD5").results.starts_with("Hello, pin\ndevice"));
-    assert!(!sim("pd5=log:115200").messages.contains("warning["));
+    let messages = sim("pd5=log:115200").messages.replace("warning: SOFTFX2_MUTANT", "");
+    assert!(!messages.contains("warning"));
     assert_eq!(folder.text("log"), "Hello, pin\n");
     sim("PD4").assert(0, &["warning[model]: the UART on PD4 has heard nothing"]);
     folder.outcome("sim --uart PZ1").assert(2, &["no pin is called `PZ1`"]);
