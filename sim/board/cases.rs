@@ -1,14 +1,15 @@
 //! The exported Verilog under Icarus, beside PHYs that are slow to start.
 
-use softfx2::internals::{Board, ChipOptions, UsbTimers, chip_verilog};
+use softfx2::internals::{Board, chip_verilog};
 
 use super::project_text;
+use crate::support::engine::short_timers;
 use crate::support::folder::Folder;
 use crate::support::tools::{run, tool};
 
 /// The words that a bench of `sim/cases` prints.
 fn printed(case: &str, others: &str, options: &[&str]) -> Vec<String> {
-    let chip = chip_verilog(&ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() });
+    let chip = chip_verilog(&short_timers());
     let text = [&project_text(&format!("sim/cases/{case}.v")), &chip.unwrap(), others].join("\n");
     let folder = Folder::with(&[("all.v", text.as_bytes())]);
     run(tool("iverilog")

@@ -5,10 +5,11 @@
 
 use std::collections::HashMap;
 
-use softfx2::internals::{Board, ChipOptions, UsbTimers, chip_verilog};
+use softfx2::internals::{Board, chip_verilog};
 use softfx2::testbench::engine::{Inputs, Outputs};
 
 use super::facts::Facts;
+use crate::support::engine::short_timers;
 
 /// Levels on the board.
 pub struct Probes {
@@ -45,7 +46,7 @@ pub fn verilog(facts: &Facts) -> String {
 /// The same for any shell of that board.
 pub fn around(facts: &Facts, shell: &str, constraints: &str, macros: &[String]) -> String {
     let macros = macros.iter().map(|it| format!("`define {}\n", it.replace('=', " ")));
-    let chip = chip_verilog(&ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() });
+    let chip = chip_verilog(&short_timers());
     let mut board = Harness { facts, nets: nets_by_ball(constraints), lines: Vec::new() };
     board.instance(shell);
     board.phy();

@@ -5,12 +5,13 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
-use softfx2::internals::{ChipOptions, UsbTimers, chip_verilog};
+use softfx2::internals::chip_verilog;
 use softfx2::testbench::Bench;
 use softfx2::testbench::engine::Compiled;
 use tempfile::TempDir;
 
 use super::{generated, scenario};
+use crate::support::engine::short_timers;
 use crate::support::tools::{run, tool};
 
 /// 16 KB of main RAM and 4 KB of endpoint buffers alone fill this many 2 KB blocks.
@@ -52,8 +53,7 @@ fn the_chip_has_no_latch_and_no_loop() {
 #[ignore = "needs Yosys and Verilator"]
 fn the_synthesised_netlist_enumerates_loads_and_streams() -> Result<()> {
     let folder = TempDir::new()?;
-    let options = ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() };
-    fs::write(folder.path().join("softfx2.v"), chip_verilog(&options)?)?;
+    fs::write(folder.path().join("softfx2.v"), chip_verilog(&short_timers())?)?;
     // `synth` in full, but for the step that would turn memories into flip-flops.
     let script = "read_verilog softfx2.v; synth -flatten -top softfx2 -run :fine; \
                   opt -full; techmap; opt -fast; abc; opt -fast; splitnets; opt_clean -purge; \

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use softfx2::internals::{ChipOptions, UsbTimers, chip_verilog};
+use softfx2::internals::chip_verilog;
 use softfx2::testbench::engine::Compiled;
 use softfx2::testbench::{Bench, Builder};
 
@@ -11,14 +11,14 @@ use super::busy_master::{commit_beside_a_stream, cut_a_stream_into_packets};
 use super::fifo::AUTOIN;
 use super::random_actions::act_at_random;
 use super::streaming::stream_at_random;
+use crate::support::engine::short_timers;
 use crate::support::random::scaled;
 
 const MACRO: &str = "SOFTFX2_LATE_SYNCHRONIZERS";
 
 fn late() -> Builder {
     static CHIP: LazyLock<Compiled> = LazyLock::new(|| {
-        let options = ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() };
-        let verilog = chip_verilog(&options).unwrap();
+        let verilog = chip_verilog(&short_timers()).unwrap();
         assert!(verilog.contains(&format!("`ifdef {MACRO}")));
         Compiled::verilog(&verilog, &[&format!("-D{MACRO}")]).unwrap()
     });

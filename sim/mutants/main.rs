@@ -178,9 +178,11 @@ fn main() -> Result<()> {
         record.fates.clear();
     }
     let is_harmless = |it: &Mutant| fingerprint(Some(it)).is_ok_and(|other| other == chip);
-    let harmless = sample(all.keys(), 0, all.len()).into_iter().find(is_harmless);
-    let harmless = harmless.context("every mutant changes the circuit")?;
-    let suite = Suite::new(&options.suite, &harmless, record.times.clone())?;
+    let harmless = || {
+        let found = sample(all.keys(), 0, all.len()).into_iter().find(is_harmless);
+        found.context("every mutant changes the circuit")
+    };
+    let suite = Suite::new(&options.suite, harmless, record.times.clone())?;
     record.times = suite.times().clone();
     record.save()?;
     let equivalent = fs::read_to_string(EQUIVALENT).context(EQUIVALENT)?;

@@ -26,11 +26,11 @@ pub struct Suite {
 }
 
 impl Suite {
-    /// Runs each test that `times` lacks on `harmless`, a mutant that leaves the circuit as it is. A
-    /// test that failed merely because there is a mutant would seem to catch them all.
+    /// Runs each test that `times` lacks on the mutant of `harmless`, which leaves the circuit as it is.
+    /// A test that failed merely because there is a mutant would seem to catch them all.
     pub fn new(
         program: &Path,
-        harmless: &Mutant,
+        harmless: impl FnOnce() -> Result<Mutant>,
         mut times: BTreeMap<String, Duration>,
     ) -> Result<Self> {
         let listed = Command::new(program).args(["--list", "--format", "terse"]).output()?.stdout;
@@ -45,8 +45,11 @@ impl Suite {
         let mut suite = Self { program: program.into(), times };
         let new: Vec<_> =
             names.into_iter().filter(|name| !suite.times.contains_key(*name)).collect();
-        let mut measured = BTreeMap::new();
-        if let Some(test) = suite.run(&new, harmless, &mut measured)? {
+        if new.is_empty() {
+            return Ok(suite);
+        }
+        let (harmless, mut measured) = (harmless()?, BTreeMap::new());
+        if let Some(test) = suite.run(&new, &harmless, &mut measured)? {
             bail!("{test} fails on {harmless}, which changes nothing");
         }
         suite.times.append(&mut measured);
@@ -113,9 +116,6 @@ impl Suite {
         mutant: &Mutant,
         times: &mut BTreeMap<String, Duration>,
     ) -> Result<Option<String>> {
-        if tests.is_empty() {
-            return Ok(None);
-        }
         let mut command = Command::new(&self.program);
         command.args(["--include-ignored", "--test-threads", "1", "--exact"]).args(tests);
         command.env("RUST_BACKTRACE", "0").env("SOFTFX2_MUTANT", mutant.to_string());

@@ -8,7 +8,7 @@ use anyhow::Result;
 use softfx2::internals::Probes;
 use softfx2::testbench::engine::{Clock, Engine, Inputs, Native, Outputs, Watch};
 
-use super::lock_step::short_timers;
+use crate::support::engine::short_timers;
 
 /// What a chip does to its registers until this many edges after power-on does not count.
 const RESET_EDGES: u64 = 1000;

@@ -5,20 +5,16 @@ use std::fs;
 
 use anyhow::Result;
 use softfx2::firmware::Firmware;
-use softfx2::internals::{ChipOptions, Design, Plan, Probes, UsbTimers};
+use softfx2::internals::{Design, Plan, Probes};
 use softfx2::testbench::engine::{Compiled, Engine, LockStep, Native};
 use softfx2::testbench::models::from_description;
 use softfx2::testbench::{Bench, EngineKind, Pin, Request};
 
 use super::activity::{Activity, Watched};
 use crate::endpoints::fifo::{AUTOIN, AUTOOUT};
-use crate::support::engine::choose;
+use crate::support::engine::{choose, short_timers};
 use crate::support::puppet::Puppet;
 use crate::{boot, cpu, endpoints, gpif, peripherals, registers, slave_fifo, usb};
-
-pub fn short_timers() -> ChipOptions {
-    ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() }
-}
 
 fn beside_verilator(native: impl Engine) -> impl Engine {
     LockStep::new(native, Compiled::chip(&short_timers()).unwrap().start())

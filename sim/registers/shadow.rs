@@ -8,13 +8,14 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use anyhow::Result;
+use softfx2::internals::Probes;
 use softfx2::internals::registers::{Kind, reg};
-use softfx2::internals::{ChipOptions, Probes, UsbTimers};
 use softfx2::testbench::Bench;
 use softfx2::testbench::engine::{Engine, Inputs, Native, Outputs};
 
 use crate::peripherals::micros;
 use crate::support::assembler::assemble;
+use crate::support::engine::short_timers;
 use crate::support::puppet::write_of;
 use crate::support::random::Random;
 use crate::support::reference::{Register, register};
@@ -57,8 +58,7 @@ fn the_flip_flops_of_each_stored_register_hold_what_a_read_of_it_gives() -> Resu
     stored.retain(|it| !WITHOUT_FLIP_FLOPS.contains(&it.name));
     let at_reset = |it: &&Register| u64::from(it.mask(|bit| bit.reset == Some(true)));
 
-    let options = ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() };
-    let chip = Shared(Rc::new(RefCell::new(Native::new(&options, &Probes::default())?)));
+    let chip = Shared(Rc::new(RefCell::new(Native::new(&short_timers(), &Probes::default())?)));
     let mut bench = Bench::builder().custom_engine(chip.clone()).build()?;
     bench.connect()?;
     let (mut written, mut seen) = (Vec::new(), Vec::new());

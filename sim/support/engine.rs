@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use softfx2::internals::{ChipOptions, UsbTimers};
 use softfx2::testbench::{Bench, Builder, EngineKind};
 
 type Choice = Box<dyn Fn() -> Builder>;
@@ -22,6 +23,11 @@ pub fn chip_builder() -> Builder {
         Ok("both") => EngineKind::NativeAndVerilator,
         Ok(other) => panic!("SOFTFX2_ENGINE is native, verilator or both, not {other:?}"),
     })
+}
+
+/// The chip that a bench has by default, for tests that make their own engine.
+pub fn short_timers() -> ChipOptions {
+    ChipOptions { timers: UsbTimers::SHORT, ..ChipOptions::default() }
 }
 
 /// Makes [`chip_builder`] call `choice`, for the rest of this test.
