@@ -1,14 +1,15 @@
-//! usbfs answers as Linux's does. The checks are in `clients/usbfs.c`.
+//! usbfs answers as Linux's does. The checks are in `clients/usbfs.c`, which is
+//! static unless the library is to be preloaded.
 
 use std::ffi::OsStr;
 
-use super::{ENTRANCES, Scratch, run_on_gadget};
+use super::{ENTRANCES, Scratch, client_source, run_on_gadget};
 
 #[track_caller]
 fn run_case(name: &str) {
     let scratch = Scratch::new();
-    let client = scratch.client("usbfs.c");
-    for options in ENTRANCES {
+    let clients = [scratch.static_client(client_source("usbfs.c")), scratch.client("usbfs.c")];
+    for (options, client) in ENTRANCES.into_iter().zip(clients) {
         run_on_gadget(options, &[&client, name].map(OsStr::new));
     }
 }
