@@ -7,8 +7,9 @@ use crate::support::tools::run;
 fn run_cases(names: &[&str]) {
     let script = r#"client=$1; shift; for name; do "$client" "$name"; done"#;
     let scratch = Scratch::new();
-    run(exec_script(&[], script).arg(scratch.static_client(client_source("waits.c"))).args(names));
-    run(exec_script(&["--preload"], script).arg(scratch.client("waits.c")).args(names));
+    for (options, client) in scratch.client_by_entrance("waits.c") {
+        run(exec_script(options, script).arg(client).args(names));
+    }
 }
 
 #[test]

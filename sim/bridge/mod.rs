@@ -77,6 +77,14 @@ impl Scratch {
         run(tool("cc").args(options).arg(source).arg("-o").arg(self.path("static")));
         self.path("static")
     }
+
+    /// Each of [`ENTRANCES`] with a build of the client: static, unless the library is to be preloaded.
+    fn client_by_entrance(
+        &self,
+        source: &str,
+    ) -> impl Iterator<Item = (&'static [&'static str], String)> {
+        ENTRANCES.into_iter().zip([self.static_client(client_source(source)), self.client(source)])
+    }
 }
 
 fn client_source(name: &str) -> PathBuf {

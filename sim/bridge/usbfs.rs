@@ -1,15 +1,13 @@
-//! usbfs answers as Linux's does. The checks are in `clients/usbfs.c`, which is
-//! static unless the library is to be preloaded.
+//! usbfs answers as Linux's does. The checks are in `clients/usbfs.c`.
 
 use std::ffi::OsStr;
 
-use super::{ENTRANCES, Scratch, client_source, run_on_gadget};
+use super::{Scratch, run_on_gadget};
 
 #[track_caller]
 fn run_case(name: &str) {
     let scratch = Scratch::new();
-    let clients = [scratch.static_client(client_source("usbfs.c")), scratch.client("usbfs.c")];
-    for (options, client) in ENTRANCES.into_iter().zip(clients) {
+    for (options, client) in scratch.client_by_entrance("usbfs.c") {
         run_on_gadget(options, &[&client, name].map(OsStr::new));
     }
 }
